@@ -1,1 +1,102 @@
-//! The runtime.
+//! Write an abstract machine once, as a transition table in [`machine!`], and get its interpreter
+//! and a sound, terminating analyzer. The method is Van Horn and Might's "Abstracting Abstract
+//! Machines".
+//!
+//! ```
+//! use aam_runtime::{Context, machine};
+//!
+//! machine! {
+//!     /// The call-by-value λ-calculus.
+//!     pub machine Cek;
+//!     syntax {
+//!         x: Var;
+//!         e: Exp ::= x | v | (e0 e1) as App;
+//!         v: Lam ::= (lambda (x) e) binds x in e;
+//!     }
+//!     domains {
+//!         d: Closure = (v, ρ);
+//!         ρ: Env = x -> d;
+//!         κ: Kont ::= mt | ar(e, ρ, κ) | fn(v, ρ, κ);
+//!     }
+//!     state <e, ρ, κ>;
+//!     start e => <e, {}, mt>;
+//!     final <v, ρ, mt> => (v, ρ);
+//!     var:  <x, ρ, κ>                         => <v, ρ1, κ> where (v, ρ1) = ρ(x);
+//!     app:  <(e0 e1), ρ, κ>                   => <e0, ρ, ar(e1, ρ, κ)>;
+//!     arg:  <v, ρ, ar(e, ρ1, κ)>              => <e, ρ1, fn(v, ρ, κ)>;
+//!     #[call]
+//!     call: <v, ρ, fn((lambda (x) e), ρ1, κ)> => <e, ρ1[x -> (v, ρ)], κ>;
+//! }
+//!
+//! fn main() -> Result<(), aam_runtime::SyntaxError> {
+//!     let program = Cek::parse("((lambda (x) x) (lambda (y) y))")?;
+//!     assert_eq!(Cek::run(&program).steps, 4);
+//!     let analysis = Cek::analyze(&program, Context::Kcfa(1));
+//!     assert_eq!(analysis.results()[0].to_string(), "closure at 1:17");
+//!     Ok(())
+//! }
+//! ```
+
+#![warn(missing_docs)]
+
+mod analysis;
+mod base;
+#[cfg(feature = "cli")]
+pub mod cli;
+mod clock;
+mod execute;
+#[doc(hidden)]
+mod heap;
+mod limits;
+mod policy;
+mod run;
+pub mod syntax;
+#[doc(hidden)]
+mod table;
+mod trust;
+pub mod view;
+#[doc(hidden)]
+mod word;
+
+pub use aam_macros::machine;
+pub use analysis::{AbstractState, Analysis, Analyzer, Binding, Engine, Explorer, PossibleError, Site};
+pub use base::{Base, Name};
+pub use limits::{Limit, Limits};
+pub use policy::{Allocation, Context, Event, Policy, Time};
+pub use run::{Console, Finished, Outcome, Run, RunError, Stage};
+pub use syntax::{Position, Program, SyntaxError};
+pub use trust::Verdict;
+pub use view::{Term, Value};
+
+/// A machine that [`machine!`] declared. Only the macro implements this.
+pub trait Machine: Copy + 'static {
+    /// The sort of its programs.
+    type Syntax<'a>: view::View<'a>;
+    /// Its states.
+    type State<'a>: view::View<'a>;
+
+    #[doc(hidden)]
+    fn table() -> &'static generated::Table;
+}
+
+/// What generated code uses. It changes with every version.
+#[doc(hidden)]
+pub mod generated {
+    pub use crate::base::BaseSort;
+    pub use crate::heap::{Fault, Heap};
+    pub use crate::run::Runner;
+    pub use crate::table::*;
+    pub use crate::word::Word;
+    pub use Option::{None, Some};
+    pub use Result::{Err, Ok};
+
+    /// Gives the Rust type of a base sort, by a hash of its name.
+    pub trait HasBase<const NAME: u64> {
+        type Type;
+    }
+}
+
+/// Runs code that may recurse as deep as its input.
+fn with_stack<R>(run: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(256 << 10, 8 << 20, run)
+}

@@ -1,0 +1,98 @@
+//! The Rust types and functions that a table names, and their wrappers on words.
+
+use super::{Emitter, number};
+use crate::model::{Field, Lifted, Rust, SortId};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+/// Identifies a base sort across a machine and its extensions.
+fn key(name: &str) -> Literal {
+    number(
+        name.bytes()
+            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)),
+    )
+}
+
+pub(super) fn wrapper_name(index: usize) -> Ident {
+    format_ident!("__lifted_{index}")
+}
+
+impl Emitter<'_> {
+    /// `outside` is the way to the machine from where the type is written.
+    pub(super) fn base_type(&self, sort: SortId, outside: &TokenStream) -> TokenStream {
+        let (machine, key) = (&self.written.name, key(&self.written.sorts[sort].name));
+        quote!(<#outside #machine as ::aam_runtime::generated::HasBase<#key>>::Type)
+    }
+
+    pub(super) fn lifted(&self) -> TokenStream {
+        let machine = &self.written.name;
+        let bases = self.written.sorts.iter().enumerate().filter_map(|(id, sort)| {
+            let key = key(&sort.name);
+            let rust = match &self.written.base(id)?.rust {
+                Rust::Here(rust) => rust.clone(),
+                Rust::Inherited(parent) => quote!(<#parent as __aam::HasBase<#key>>::Type),
+            };
+            Some(quote!(impl __aam::HasBase<#key> for #machine { type Type = #rust; }))
+        });
+        let functions = self.written.lifted.iter().enumerate().map(|(index, lifted)| self.function(index, lifted));
+        quote!(#(#bases)* #(#functions)*)
+    }
+
+    /// The Rust type of a parameter, and how to get it from a word.
+    fn parameter(&self, field: &Field, word: &TokenStream) -> (TokenStream, TokenStream) {
+        let base = self.written.base(field.sort).map(|_| self.base_type(field.sort, &quote!()));
+        match (base, field.many) {
+            (Some(base), false) => (base, quote!(__heap.base(#word))),
+            (Some(base), true) => (quote!(::std::vec::Vec<#base>), quote!(__heap.bases(#word))),
+            (None, false) => (quote!(::aam_runtime::Term<'_>), quote!(__heap.term(#word))),
+            (None, true) => (quote!(::std::vec::Vec<::aam_runtime::Term<'_>>), quote!(__heap.terms(#word))),
+        }
+    }
+
+    fn function(&self, index: usize, lifted: &Lifted) -> TokenStream {
+        let machine = &self.written.name;
+        let (typed, wrapper) = (format_ident!("__aam_{}", lifted.name), wrapper_name(index));
+        let parameters = lifted
+            .parameters
+            .iter()
+            .enumerate()
+            .map(|(index, field)| self.parameter(field, &quote!(__operands[#index])));
+        let console = lifted.effect.then(|| (quote!(&mut ::aam_runtime::Console), quote!(__console)));
+        let (types, arguments): (Vec<_>, Vec<_>) = console.into_iter().chain(parameters).unzip();
+        let names: Vec<Ident> = (0..types.len()).map(|index| format_ident!("__{index}")).collect();
+        let result = self.base_type(lifted.result, &quote!());
+        let tag = self.written.base(lifted.result).map(|base| base.tag);
+        let (result, word) = match lifted.fallible {
+            true => (quote!(::core::option::Option<#result>), quote!(__heap.add_optional(#tag, __result))),
+            false => (result, quote!(__heap.add_base(#tag, __result))),
+        };
+        let rust = match &lifted.rust {
+            Rust::Here(rust) => rust.clone(),
+            Rust::Inherited(parent) => quote!(<#parent>::#typed),
+        };
+        quote! {
+            impl #machine {
+                #[doc(hidden)]
+                #[inline]
+                pub fn #typed(#(#names: #types),*) -> #result {
+                    let __function: fn(#(#types),*) -> #result = #rust;
+                    __function(#(#names),*)
+                }
+            }
+            #[inline]
+            fn #wrapper(__heap: &mut __aam::Heap, __console: &mut ::aam_runtime::Console, __operands: &[__aam::Word]) -> __aam::Word {
+                let __result = #machine::#typed(#(#arguments),*);
+                #word
+            }
+        }
+    }
+
+    pub(super) fn lifted_data(&self) -> Vec<TokenStream> {
+        let data = |(index, lifted): (usize, &Lifted)| {
+            let (Lifted { name, fallible, effect, .. }, run) = (lifted, wrapper_name(index));
+            let result = self.written.base(lifted.result).map(|base| base.tag);
+            quote!(__aam::Lifted { name: #name, result: #result, fallible: #fallible, effect: #effect, run: #run })
+        };
+        self.written.lifted.iter().enumerate().map(data).collect()
+    }
+}

@@ -1,0 +1,140 @@
+//! The Rust that a table becomes.
+
+mod code;
+mod lifted;
+mod run;
+mod table;
+mod views;
+
+use crate::derive::ops::{Op, Value};
+use crate::derive::{self, Derived};
+use crate::model::{Constant, Machine};
+use crate::names::lowercase;
+use crate::resolve::extend::{self, Ancestor};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote};
+
+struct Emitter<'m> {
+    written: &'m Machine,
+    derived: Derived,
+    constants: Vec<Constant>,
+}
+
+fn number(value: impl TryInto<u64>) -> Literal {
+    Literal::u64_unsuffixed(value.try_into().unwrap_or_default())
+}
+
+fn numbers<T: TryInto<u64> + Copy>(values: &[T]) -> TokenStream {
+    let values = values.iter().map(|value| number(*value));
+    quote!(&[#(#values),*])
+}
+
+/// Makes an identifier of any word, even a keyword.
+fn ident(word: &str) -> Ident {
+    syn::parse_str::<Ident>(word)
+        .or_else(|_| syn::parse_str(&format!("{word}_")))
+        .map_or_else(|_| format_ident!("Unnamed"), |ident| Ident::new(&ident.to_string(), Span::call_site()))
+}
+
+impl Emitter<'_> {
+    fn constant(&self, constant: &Constant) -> Literal {
+        number(self.constants.iter().position(|known| known == constant).unwrap_or_default())
+    }
+}
+
+pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
+    let derived = derive::derive(written);
+    let mut constants = Vec::new();
+    for (_, block) in &derived.code {
+        block.visit(&mut |block| {
+            for op in &block.ops {
+                match op {
+                    Op::Let(_, Value::Constant(constant)) if !constants.contains(constant) => {
+                        constants.push(constant.clone())
+                    }
+                    _ => {}
+                }
+            }
+        });
+    }
+    let emitter = Emitter { written, derived, constants };
+    let own = &ancestors[ancestors.len() - 1].layer;
+    let (name, visibility) = (&own.name, &own.visibility);
+    let module = ident(&lowercase(&name.to_string(), '_'));
+    let docs = if own.docs.is_empty() { vec![format!(" The machine `{name}`.")] } else { own.docs.clone() };
+    let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
+    let (views, table, run, lifted) = (emitter.views(), emitter.table(), emitter.run(), emitter.lifted());
+    let export = export(ancestors);
+    quote! {
+        #(#[doc = #docs])*
+        #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
+        #visibility struct #name;
+
+        #[doc = #module_doc]
+        #[allow(dead_code, unreachable_pub, non_camel_case_types, private_interfaces, clippy::all, clippy::pedantic)]
+        #visibility mod #module { #views }
+
+        #[allow(dead_code)]
+        impl #name {
+            /// Reads a program and checks its scopes.
+            ///
+            /// # Errors
+            /// If the text is not a closed program of this machine's language.
+            pub fn parse(source: &::core::primitive::str) -> ::core::result::Result<::aam_runtime::Program<Self>, ::aam_runtime::SyntaxError> {
+                ::aam_runtime::Program::parse(source)
+            }
+
+            /// Runs a program to its end, by the table as written.
+            #[must_use]
+            pub fn run(program: &::aam_runtime::Program<Self>) -> ::aam_runtime::Finished {
+                ::aam_runtime::Run::new(program, ::aam_runtime::Stage::Written).finish()
+            }
+
+            /// Analyzes a program with the fast engine.
+            #[must_use]
+            pub fn analyze(program: &::aam_runtime::Program<Self>, context: ::aam_runtime::Context) -> ::aam_runtime::Analysis {
+                ::aam_runtime::Analyzer::new(context).analyze(program)
+            }
+        }
+
+        #[allow(unused, non_snake_case, non_local_definitions, private_interfaces, clippy::all, clippy::pedantic)]
+        const _: () = {
+            use ::aam_runtime::generated as __aam;
+            // Greek letters in a table are meant; one that no Latin letter resembles tells rustc so.
+            fn λ() {}
+            #lifted
+            #run
+            static __TABLE: __aam::Table = #table;
+            impl ::aam_runtime::Machine for #name {
+                type Syntax<'a> = #module::Program<'a>;
+                type State<'a> = #module::State<'a>;
+                fn table() -> &'static __aam::Table { &__TABLE }
+            }
+        };
+        #export
+    }
+}
+
+/// A macro named like the machine, so that importing the machine lets another table extend it.
+fn export(ancestors: &[Ancestor]) -> TokenStream {
+    let own = &ancestors[ancestors.len() - 1].layer;
+    let (name, visibility) = (&own.name, &own.visibility);
+    let place = name.span().start();
+    let unique = format_ident!("__aam_{}_{:x}_{}", name, own.id, place.line);
+    let answer = extend::answer(ancestors);
+    let (attribute, visibility) = match visibility.to_string().as_str() {
+        "pub" => (quote!(#[macro_export]), quote!(pub)),
+        _ => (quote!(), visibility.clone()),
+    };
+    quote! {
+        #[doc(hidden)]
+        #[allow(unused_macros, non_local_definitions, clippy::crate_in_macro_def)]
+        #attribute
+        macro_rules! #unique {
+            ($($question:tt)*) => { ::aam_runtime::machine! { $($question)* #answer } };
+        }
+        #[doc(hidden)]
+        #[allow(unused_imports, clippy::single_component_path_imports)]
+        #visibility use #unique as #name;
+    }
+}

@@ -1,0 +1,153 @@
+//! The table as data: sorts, grammar, rules and code.
+
+use super::{Emitter, ident, number, numbers};
+use crate::check::scope;
+use crate::derive::layout::Layout;
+use crate::derive::lower::Control;
+use crate::model::*;
+use crate::names::lowercase;
+use crate::show::{self, rule::STAGES};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+fn summary(docs: &[String]) -> String {
+    docs.iter().map(|line| line.trim()).take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+fn shape(of: &Shape) -> TokenStream {
+    match of {
+        Shape::Keyword(keyword) => quote!(__aam::Shape::Keyword(#keyword)),
+        Shape::Hole(index) => quote!(__aam::Shape::Hole(#index)),
+        Shape::List(items) => {
+            let items = items.iter().map(shape);
+            quote!(__aam::Shape::List(&[#(#items),*]))
+        }
+        Shape::Repeat(item) => {
+            let item = shape(item);
+            quote!(__aam::Shape::Repeat(&#item))
+        }
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn table(&self) -> TokenStream {
+        let machine = &self.derived.machine;
+        let mut code = Vec::new();
+        let mut entries = vec![0; machine.constructors.len()];
+        for (form, block) in &self.derived.code {
+            entries[usize::from(*form)] = self.block_data(block, &mut code);
+        }
+        let constructors = machine.tags().map(|tag| self.constructor_data(tag, entries[usize::from(tag)]));
+        let sorts = machine.sorts.iter().map(|Sort { name, ty, .. }| {
+            let tags = numbers(&ty.tags().into_iter().collect::<Vec<_>>());
+            quote!(__aam::Sort { name: #name, tags: #tags })
+        });
+        let layout = Layout::new(self.written);
+        let rules = self.written.rules.iter().enumerate().map(|(index, rule)| self.rule_data(index, rule, &layout));
+        let constants = self.constants.iter().map(|constant| match constant {
+            Constant::Integer(tag, value) => {
+                let text = value.to_string();
+                quote!(__aam::Constant::Token(#tag, #text))
+            }
+            Constant::Text(tag, text) => quote!(__aam::Constant::Text(#tag, #text)),
+            Constant::Atom(tag) => quote!(__aam::Constant::Atom(#tag)),
+            Constant::EmptySet => quote!(__aam::Constant::EmptySet),
+        });
+        let assigned = scope::assigned_fields(self.written).map_or(quote!(__aam::None), |fields| {
+            let (tags, indices): (Vec<Tag>, Vec<usize>) = fields.into_iter().unzip();
+            quote!(__aam::Some(&[#((#tags, #indices)),*]))
+        });
+        let Machine { name, docs, nondeterministic, dynamic_scope, facts, .. } = machine;
+        let (name, summary, lifted) = (lowercase(&name.to_string(), '-'), summary(docs), self.lifted_data());
+        let (declarations, lexical, start) =
+            (show::declarations(self.written), scope::is_lexical(self.written), machine.rules[0].form);
+        quote!(__aam::Table {
+            name: #name,
+            summary: #summary,
+            nondeterministic: #nondeterministic,
+            dynamic_scope: #dynamic_scope,
+            lexical: #lexical,
+            assigned_fields: #assigned,
+            declarations: &[#(#declarations),*],
+            sorts: &[#(#sorts),*],
+            constructors: &[#(#constructors),*],
+            rules: &[#(#rules),*],
+            constants: &[#(#constants),*],
+            lifted: &[#(#lifted),*],
+            facts: &[#(#facts),*],
+            start: #start,
+            code: &[#(__aam::Op::#code),*],
+            run: __run,
+        })
+    }
+
+    fn constructor_data(&self, tag: Tag, entry: usize) -> TokenStream {
+        let (machine, layout) = (&self.derived.machine, &self.derived.layout);
+        let Constructor { name, report_kind, role, fields, .. } = machine.constructor(tag);
+        let entry = number(entry);
+        let role = match role {
+            Role::Builtin => quote!(Builtin),
+            Role::Data if layout.is_frame(tag) => quote!(Frame),
+            Role::Data => quote!(Data),
+            Role::Tuple => quote!(Tuple),
+            Role::Base(sort) => {
+                let rust = self.base_type(*sort, &quote!());
+                quote!(Base(__aam::BaseSort::of::<#rust>()))
+            }
+            Role::Literal(sort) => {
+                let base = machine.base(*sort).map_or(tag::TRUE, |base| base.tag);
+                quote!(Literal(#base))
+            }
+            Role::Syntax { shape: written, scopes } => {
+                let (written, binders, bodies) =
+                    (shape(written), scopes.iter().map(|scope| scope.binder), scopes.iter().map(|scope| scope.body));
+                quote!(Syntax { shape: #written, scopes: &[#((#binders, #bodies)),*] })
+            }
+            Role::Function { .. } => quote!(Function { entry: #entry }),
+            Role::State => {
+                let control = match self.derived.control(tag) {
+                    Control::Evaluates(register) => quote!(Evaluates(#register)),
+                    Control::Returns(register) => quote!(Returns(#register)),
+                    Control::Carries => quote!(Carries),
+                };
+                let written = self
+                    .derived
+                    .splits
+                    .iter()
+                    .find(|split| split.returning == tag)
+                    .map_or(tag, |split| split.evaluating);
+                quote!(State { entry: #entry, control: __aam::Control::#control, written: #written })
+            }
+        };
+        let fields = fields.iter().enumerate().map(|(index, field)| {
+            let Field { name, sort, many, added, fused } = field;
+            let class = ident(&format!("{:?}", layout.class(machine, tag, index)));
+            let holds = match &machine.sorts[*sort] {
+                _ if machine.is_syntax(*sort) => quote!(Syntax),
+                Sort { ty: Ty::Env(_), .. } => quote!(Env),
+                Sort { ty, .. } if layout.holds_frames(ty) => quote!(Frames),
+                _ => quote!(Other),
+            };
+            quote!(__aam::Field { name: #name, sort: #sort, many: #many, added: #added, fused: #fused, class: __aam::Class::#class, holds: __aam::Holds::#holds })
+        });
+        let (stamped, kind) = (layout.is_stamped(machine, tag), report_kind.as_deref().unwrap_or_default());
+        quote!(__aam::Constructor { name: #name, kind: #kind, role: __aam::Role::#role, stamped: #stamped, fields: &[#(#fields),*] })
+    }
+
+    fn rule_data(&self, index: usize, rule: &Rule, layout: &Layout) -> TokenStream {
+        let is_case = matches!(self.written.constructor(rule.form).role, Role::Function { .. });
+        let kind = match &rule.conclusion {
+            _ if index == 0 => quote!(Start),
+            Conclusion::Step(..) => quote!(Step),
+            Conclusion::Return(_) => quote!(Case),
+            Conclusion::Value(_) | Conclusion::Outcome => quote!(Final),
+            Conclusion::Error(pieces, _) => quote!(Error(&[#(#pieces),*])),
+        };
+        let shown = STAGES.map(|stage| {
+            let show::rule::Shown { left, right, clauses } = show::rule::show(self.written, layout, rule, stage);
+            quote!(__aam::Shown { left: #left, right: #right, clauses: &[#(#clauses),*] })
+        });
+        let (name, summary, rank) = (&rule.name, summary(&rule.docs), rule.rank);
+        quote!(__aam::Rule { name: #name, summary: #summary, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, shown: [#(#shown),*] })
+    }
+}

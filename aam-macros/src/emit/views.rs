@@ -1,0 +1,119 @@
+//! One enum for each sort and one for the state, so that Rust code can match on terms.
+
+use super::{Emitter, ident};
+use crate::model::*;
+use crate::names::camel;
+use crate::show::{Namer, Part, applied};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+impl Emitter<'_> {
+    pub(super) fn views(&self) -> TokenStream {
+        let machine = self.written;
+        let sorts =
+            machine.sorts.iter().enumerate().filter(|(_, sort)| matches!(sort.kind, SortKind::Syntax | SortKind::Data));
+        let sorts = sorts.map(|(id, sort)| {
+            let docs = if sort.docs.is_empty() {
+                vec![format!(" The sort of `{}`.", sort.metavariable)]
+            } else {
+                sort.docs.clone()
+            };
+            self.enumeration(&self.sort_name(id), &docs, sort.ty.tags())
+        });
+        let forms = machine.written_registers.iter().map(|(form, _)| *form).collect();
+        let state = self.enumeration(
+            &ident("State"),
+            &[" A state of the machine, without its store and time.".to_owned()],
+            forms,
+        );
+        let program = self.sort_name(machine.constructor(machine.rules[0].form).fields[0].sort);
+        quote! {
+            #(#sorts)*
+            #state
+            /// The sort of a whole program.
+            pub type Program<'a> = #program<'a>;
+        }
+    }
+
+    fn sort_name(&self, sort: SortId) -> Ident {
+        match self.written.sorts[sort].name.as_str() {
+            taken @ ("State" | "Program") => ident(&format!("{taken}Sort")),
+            name => ident(name),
+        }
+    }
+
+    fn view_type(&self, sort: SortId) -> TokenStream {
+        let view = match (&self.written.sorts[sort].kind, &self.written.sorts[sort].ty) {
+            (SortKind::Var, _) => quote!(::aam_runtime::view::Variable<'a>),
+            (SortKind::Base(_), _) => self.base_type(sort, &quote!(super::)),
+            (SortKind::Syntax | SortKind::Data, _) => {
+                let name = self.sort_name(sort);
+                quote!(#name<'a>)
+            }
+            // These may hold themselves, so they show their contents untyped.
+            (_, Ty::Env(_)) => quote!(::aam_runtime::view::Env<'a>),
+            (_, Ty::Address(_)) => quote!(::aam_runtime::view::Address<'a>),
+            _ => quote!(::aam_runtime::view::Names),
+        };
+        quote!(::aam_runtime::view::Ref<'a, #view>)
+    }
+
+    fn enumeration(&self, name: &Ident, docs: &[String], tags: Tags) -> TokenStream {
+        let machine = self.written;
+        let (mut variants, mut arms, mut namer) = (Vec::new(), Vec::new(), Namer::default());
+        for tag in tags {
+            let constructor = machine.constructor(tag);
+            let whole =
+                |view: TokenStream| (vec![quote!(::aam_runtime::view::Ref<'a, #view>)], vec![quote!(term.typed())]);
+            let (types, values): (Vec<TokenStream>, Vec<TokenStream>) = match &constructor.role {
+                // A literal shows as its value.
+                Role::Literal(_) => continue,
+                Role::Base(sort) => whole(self.base_type(*sort, &quote!(super::))),
+                Role::Builtin if tag == tag::VAR => whole(quote!(::aam_runtime::view::Variable<'a>)),
+                _ => {
+                    let field = |(index, field): (usize, &Field)| {
+                        let view = self.view_type(field.sort);
+                        let view = if field.many {
+                            quote!(::aam_runtime::view::Ref<'a, ::aam_runtime::view::Sequence<#view>>)
+                        } else {
+                            view
+                        };
+                        (view, quote!(term.part(#index)?.typed()))
+                    };
+                    constructor.fields.iter().enumerate().map(field).unzip()
+                }
+            };
+            let variant =
+                ident(&namer.fresh(&camel(if constructor.name.is_empty() { "State" } else { &constructor.name })));
+            let written = applied(machine, tag, constructor.fields.iter().map(Part::declaring).collect()).text();
+            let added = constructor
+                .fields
+                .iter()
+                .filter(|field| field.added)
+                .map(|field| format!(" It starts with the field `{}`.", field.name));
+            let docs = [format!(" `{written}`")].into_iter().chain(added).chain(constructor.docs.iter().cloned());
+            let (types, values) =
+                if types.is_empty() { (quote!(), quote!()) } else { (quote!((#(#types),*)), quote!((#(#values),*))) };
+            variants.push(quote!(#(#[doc = #docs])* #variant #types));
+            arms.push(quote!(#tag => Self::#variant #values));
+        }
+        quote! {
+            #(#[doc = #docs])*
+            #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
+            pub enum #name<'a> {
+                #(#variants,)*
+                #[doc(hidden)]
+                __Lifetime(::core::convert::Infallible, ::core::marker::PhantomData<&'a ()>),
+            }
+            impl<'a> ::aam_runtime::view::View<'a> for #name<'a> {
+                #[allow(unreachable_code)]
+                fn view(term: ::aam_runtime::Term<'a>) -> ::core::option::Option<Self> {
+                    ::core::option::Option::Some(match term.written_tag() {
+                        #(#arms,)*
+                        _ => return ::core::option::Option::None,
+                    })
+                }
+            }
+        }
+    }
+}

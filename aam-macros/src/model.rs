@@ -1,0 +1,449 @@
+//! The normal form of a table: sorted, with inheritance flattened and the store made implicit.
+//! The checks, the derivation and the generators all read this.
+
+use proc_macro2::{Span, TokenStream};
+use std::collections::BTreeSet;
+
+/// Names a constructor. Every term starts with one, so a sort is a set of tags.
+pub type Tag = u16;
+pub type Tags = BTreeSet<Tag>;
+pub type SortId = usize;
+pub type VarId = usize;
+
+/// The tags that every machine has. They mirror `aam_runtime::word::tag`.
+pub mod tag {
+    use super::Tag;
+    pub const FALSE: Tag = 1;
+    pub const TRUE: Tag = 2;
+    pub const NIL: Tag = 3;
+    pub const CONS: Tag = 4;
+    pub const EMPTY_ENV: Tag = 5;
+    pub const VAR: Tag = 6;
+    pub const NOTHING: Tag = 7;
+    pub const FIRST_FREE: Tag = 20;
+}
+
+pub const BOOL: SortId = 0;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ty {
+    Union(Tags),
+    Seq(Box<Ty>),
+    /// Holds the sort of the range, as do the next two.
+    Env(SortId),
+    Store(SortId),
+    Address(SortId),
+    Set,
+}
+
+impl Ty {
+    pub fn of(tags: impl IntoIterator<Item = Tag>) -> Ty {
+        Ty::Union(tags.into_iter().collect())
+    }
+
+    pub fn boolean() -> Ty {
+        Ty::of([tag::FALSE, tag::TRUE])
+    }
+
+    /// The tags that a pattern can tell apart.
+    pub fn tags(&self) -> Tags {
+        match self {
+            Ty::Union(tags) => tags.clone(),
+            Ty::Seq(_) => [tag::NIL, tag::CONS].into(),
+            _ => Tags::new(),
+        }
+    }
+
+    pub fn is_within(&self, other: &Ty) -> bool {
+        match (self, other) {
+            (Ty::Union(mine), Ty::Union(theirs)) => mine.is_subset(theirs),
+            (Ty::Seq(mine), Ty::Seq(theirs)) => mine.is_within(theirs),
+            _ => self == other,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Sort {
+    pub name: String,
+    pub metavariable: String,
+    pub docs: Vec<String>,
+    pub kind: SortKind,
+    pub ty: Ty,
+    pub subsorts: Vec<SortId>,
+}
+
+#[derive(Clone)]
+pub enum SortKind {
+    Var,
+    Base(Base),
+    Syntax,
+    Data,
+    /// An environment, store, address or set.
+    Builtin,
+}
+
+#[derive(Clone)]
+pub struct Base {
+    pub tag: Tag,
+    /// The tag of a literal of this sort in a program; its one field is the value.
+    pub literal: Tag,
+    pub rust: Rust,
+}
+
+/// A Rust type or function that a table mentions. Its tokens mean something only where they were
+/// written, so an extension reaches it through its parent.
+#[derive(Clone)]
+pub enum Rust {
+    Here(TokenStream),
+    Inherited(TokenStream),
+}
+
+#[derive(Clone)]
+pub struct Constructor {
+    pub name: String,
+    pub span: Span,
+    pub docs: Vec<String>,
+    /// The `kind` in reports.
+    pub report_kind: Option<String>,
+    pub role: Role,
+    /// Fields added by `with` come first, so they have one index in every constructor of a sort.
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone)]
+pub enum Role {
+    Builtin,
+    Base(SortId),
+    Literal(SortId),
+    Syntax { shape: Shape, scopes: Vec<Scope> },
+    Data,
+    Tuple,
+    State,
+    Function { result: Field },
+}
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Keyword(String),
+    Hole(usize),
+    List(Vec<Shape>),
+    Repeat(Box<Shape>),
+}
+
+/// The variables in field `binder` are in scope in field `body`.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub binder: usize,
+    pub body: usize,
+}
+
+#[derive(Clone)]
+pub struct Field {
+    pub name: String,
+    pub sort: SortId,
+    pub many: bool,
+    /// Added by `with`: patterns and constructor calls leave it out.
+    pub added: bool,
+    /// Holds a pair that the table writes as two fields.
+    pub fused: bool,
+}
+
+impl Field {
+    pub fn new(name: impl Into<String>, sort: SortId, many: bool) -> Field {
+        Field { name: name.into(), sort, many, added: false, fused: false }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Any,
+    Bind(VarId, Box<Pattern>),
+    OneOf(Tags),
+    Make(Tag, Vec<Pattern>),
+    Either(Vec<Pattern>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Integer(Tag, i64),
+    Text(Tag, String),
+    /// A form with no parts, such as `#f`.
+    Atom(Tag),
+    EmptySet,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr {
+    Var(VarId),
+    /// A register or argument, or a value that the rule's body has computed.
+    Slot(usize),
+    Constant(Constant),
+    Apply(Operator, Vec<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Make(Tag),
+    /// A field of a term with this tag.
+    Field(Tag, usize),
+    /// `[term, value]`: a copy with one added field changed.
+    With(usize),
+    EmptyEnv(SortId),
+    /// `[env, variable]`, as are the next two.
+    Lookup,
+    Locate,
+    IsBound,
+    /// `[env, variable, value]`, with no value for an unset binding.
+    Extend {
+        many: bool,
+    },
+    /// `[address]` or `[address, index]`.
+    Read,
+    Call(Tag),
+    Lifted(usize),
+    /// Whether each operand is spliced in.
+    Sequence(Vec<bool>),
+    SameLength,
+    Equal,
+    Not,
+    SetOf,
+    Union,
+    Difference,
+    Intersection,
+    Complement,
+}
+
+impl Expr {
+    pub fn field(self, tag: Tag, index: usize) -> Expr {
+        Expr::Apply(Operator::Field(tag, index), vec![self])
+    }
+
+    /// Rebuilds the expression from the leaves up.
+    pub fn map(&self, change: &mut impl FnMut(Expr) -> Expr) -> Expr {
+        let rebuilt = match self {
+            Expr::Apply(operator, operands) => {
+                Expr::Apply(operator.clone(), operands.iter().map(|operand| operand.map(change)).collect())
+            }
+            leaf => leaf.clone(),
+        };
+        change(rebuilt)
+    }
+
+    pub fn visit(&self, see: &mut impl FnMut(&Expr)) {
+        see(self);
+        if let Expr::Apply(_, operands) = self {
+            operands.iter().for_each(|operand| operand.visit(see));
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    /// Empty for one that the author did not write.
+    pub name: String,
+    pub span: Span,
+    pub ty: Ty,
+}
+
+#[derive(Clone)]
+pub enum Statement {
+    Let(VarId, Expr),
+    /// With a length and a fill, an array.
+    Fresh(VarId, Vec<Expr>),
+    /// `[address]` or `[address, index]`, and the value. It takes effect as the rule ends.
+    Write(Vec<Expr>, Expr),
+    Record(usize, Expr),
+}
+
+#[derive(Clone)]
+pub enum Conclusion {
+    Step(Tag, Vec<Expr>),
+    Return(Expr),
+    Value(Expr),
+    /// The machine stops with the rule's name as its outcome.
+    Outcome,
+    /// The message is cut where it quotes each value.
+    Error(Vec<String>, Vec<Expr>),
+}
+
+/// A transition, a final state or a metafunction's case: match, test, then build.
+#[derive(Clone)]
+pub struct Rule {
+    pub name: String,
+    pub span: Span,
+    pub docs: Vec<String>,
+    pub variables: Vec<Variable>,
+    /// The state form or the metafunction.
+    pub form: Tag,
+    pub patterns: Vec<Pattern>,
+    pub tests: Vec<(Pattern, Expr)>,
+    pub body: Vec<Statement>,
+    pub conclusion: Conclusion,
+    /// Of two rules that match, the lower rank wins.
+    pub rank: usize,
+    /// `#[call]`: the rule applies this value.
+    pub callee: Option<Expr>,
+    /// `#[site]`: the rule enters an application.
+    pub enters_site: bool,
+}
+
+impl Rule {
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        let mut all: Vec<&mut Expr> = self.tests.iter_mut().map(|(_, subject)| subject).collect();
+        for statement in &mut self.body {
+            match statement {
+                Statement::Let(_, value) | Statement::Record(_, value) => all.push(value),
+                Statement::Fresh(_, operands) => all.extend(operands),
+                Statement::Write(target, value) => all.extend(target.iter_mut().chain([value])),
+            }
+        }
+        match &mut self.conclusion {
+            Conclusion::Step(_, operands) | Conclusion::Error(_, operands) => all.extend(operands),
+            Conclusion::Return(value) | Conclusion::Value(value) => all.push(value),
+            Conclusion::Outcome => {}
+        }
+        all.extend(&mut self.callee);
+        all
+    }
+
+    pub fn expressions(&self) -> Vec<Expr> {
+        self.clone().expressions_mut().into_iter().map(|expr| expr.clone()).collect()
+    }
+}
+
+#[derive(Clone)]
+pub struct Lifted {
+    pub name: String,
+    pub parameters: Vec<Field>,
+    pub result: SortId,
+    pub fallible: bool,
+    pub effect: bool,
+    pub rust: Rust,
+}
+
+/// The fact that `#[call]` records.
+pub const CALLS: usize = 0;
+
+#[derive(Clone)]
+pub struct Machine {
+    pub name: proc_macro2::Ident,
+    pub docs: Vec<String>,
+    pub nondeterministic: bool,
+    pub dynamic_scope: bool,
+    pub sorts: Vec<Sort>,
+    /// Indexed by tag.
+    pub constructors: Vec<Constructor>,
+    /// Each state form's registers as written, the store among them.
+    pub written_registers: Vec<(Tag, Vec<Field>)>,
+    /// The first is `start`, a case of a function of the program.
+    pub rules: Vec<Rule>,
+    pub lifted: Vec<Lifted>,
+    pub facts: Vec<String>,
+}
+
+impl Machine {
+    pub fn constructor(&self, tag: Tag) -> &Constructor {
+        &self.constructors[usize::from(tag)]
+    }
+
+    pub fn tags(&self) -> impl Iterator<Item = Tag> + use<> {
+        0..self.constructors.len() as Tag
+    }
+
+    pub fn field_ty(&self, field: &Field) -> Ty {
+        let ty = self.sorts[field.sort].ty.clone();
+        if field.many { Ty::Seq(Box::new(ty)) } else { ty }
+    }
+
+    pub fn is_syntax(&self, sort: SortId) -> bool {
+        matches!(self.sorts[sort].kind, SortKind::Syntax | SortKind::Var)
+    }
+
+    pub fn is_env(&self, field: &Field) -> bool {
+        matches!(self.field_ty(field), Ty::Env(_))
+    }
+
+    pub fn base(&self, sort: SortId) -> Option<&Base> {
+        match &self.sorts[sort].kind {
+            SortKind::Base(base) => Some(base),
+            _ => None,
+        }
+    }
+
+    /// The sort of an expression, given those of its variables and slots. `known` may also narrow
+    /// any other subexpression.
+    pub fn ty(&self, expr: &Expr, known: &impl Fn(&Expr) -> Option<Ty>) -> Ty {
+        if let Some(ty) = known(expr) {
+            return ty;
+        }
+        let (operator, operands) = match expr {
+            Expr::Apply(operator, operands) => (operator, operands),
+            Expr::Constant(Constant::Integer(tag, _) | Constant::Text(tag, _) | Constant::Atom(tag)) => {
+                return Ty::of([*tag]);
+            }
+            Expr::Constant(Constant::EmptySet) => return Ty::Set,
+            Expr::Var(_) | Expr::Slot(_) => return Ty::of([]),
+        };
+        let first = || self.ty(&operands[0], known);
+        match operator {
+            Operator::Make(tag) => Ty::of([*tag]),
+            Operator::Field(tag::CONS, index) => match first() {
+                Ty::Seq(element) if *index == 0 => *element,
+                sequence => sequence,
+            },
+            Operator::Field(tag, index) => self.field_ty(&self.constructor(*tag).fields[*index]),
+            Operator::With(_) | Operator::Extend { .. } => first(),
+            Operator::EmptyEnv(range) => Ty::Env(*range),
+            Operator::Lookup | Operator::Read | Operator::Locate => match first() {
+                Ty::Env(range) if *operator == Operator::Locate => Ty::Address(range),
+                Ty::Env(range) | Ty::Address(range) => self.sorts[range].ty.clone(),
+                other => other,
+            },
+            Operator::Call(function) => match &self.constructor(*function).role {
+                Role::Function { result } => self.field_ty(result),
+                _ => Ty::of([]),
+            },
+            Operator::Lifted(index) => {
+                let lifted = &self.lifted[*index];
+                Ty::of(self.sorts[lifted.result].ty.tags().into_iter().chain(lifted.fallible.then_some(tag::NOTHING)))
+            }
+            Operator::Sequence(spliced) => {
+                let elements = operands.iter().zip(spliced).map(|(operand, spliced)| match self.ty(operand, known) {
+                    Ty::Seq(element) if *spliced => *element,
+                    element => element,
+                });
+                let joined = elements.reduce(|left, right| match (left, right) {
+                    (Ty::Union(left), Ty::Union(right)) => Ty::Union(&left | &right),
+                    (Ty::Union(_), other) | (other, _) => other,
+                });
+                Ty::Seq(Box::new(joined.unwrap_or(Ty::of([]))))
+            }
+            Operator::IsBound | Operator::SameLength | Operator::Equal | Operator::Not => Ty::boolean(),
+            Operator::SetOf
+            | Operator::Union
+            | Operator::Difference
+            | Operator::Intersection
+            | Operator::Complement => Ty::Set,
+        }
+    }
+
+    pub fn describe(&self, ty: &Ty) -> String {
+        if let Some(sort) = self.sorts.iter().find(|sort| sort.ty == *ty) {
+            return sort.name.clone();
+        }
+        match ty {
+            Ty::Seq(element) => format!("[{} ...]", self.describe(element)),
+            Ty::Address(range) => format!("&{}", self.sorts[*range].name),
+            Ty::Union(tags) => {
+                let around =
+                    self.sorts.iter().filter(|sort| ty.is_within(&sort.ty)).min_by_key(|sort| sort.ty.tags().len());
+                around.map_or_else(
+                    || tags.iter().map(|tag| self.constructor(*tag).name.as_str()).collect::<Vec<_>>().join(" | "),
+                    |sort| sort.name.clone(),
+                )
+            }
+            Ty::Env(_) | Ty::Store(_) | Ty::Set => "a map or set".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! A table as written, before any name is looked up.
+
+use proc_macro2::{Ident, Span, TokenStream};
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+/// One `machine!` invocation. A machine is its own layer on top of its ancestors'.
+#[derive(Clone)]
+pub struct Layer {
+    /// A hash of the tokens, so that an ancestor reached twice counts once.
+    pub id: u64,
+    pub docs: Vec<String>,
+    pub visibility: TokenStream,
+    pub name: Ident,
+    pub parents: Vec<TokenStream>,
+    pub nondeterministic: bool,
+    pub dynamic_scope: bool,
+    pub declarations: Vec<Declaration>,
+    pub states: Vec<StateDeclaration>,
+    pub start: Option<Start>,
+    pub rules: Vec<Rule>,
+    pub signatures: Vec<Signature>,
+    pub cases: Vec<Rule>,
+    pub removals: Vec<Name>,
+}
+
+#[derive(Clone, Default)]
+pub struct Attributes {
+    pub docs: Vec<String>,
+    /// `#[name]`, `#[name(tokens)]` or `#[name = tokens]`.
+    pub items: Vec<(Name, TokenStream)>,
+}
+
+impl Attributes {
+    pub fn get(&self, name: &str) -> Option<&TokenStream> {
+        self.items.iter().find(|(key, _)| key.text == name).map(|(_, tokens)| tokens)
+    }
+}
+
+#[derive(Clone)]
+pub struct Declaration {
+    pub attributes: Attributes,
+    pub in_syntax: bool,
+    pub metavariable: Name,
+    pub body: Body,
+}
+
+#[derive(Clone)]
+pub enum Body {
+    /// `x: Var`
+    Existing(Name),
+    /// `e: Exp ::= …`
+    Sum(Name, Vec<Alternative>),
+    /// `e += …`
+    More(Vec<Alternative>),
+    /// `κ with m = default`
+    Field(Name, Term),
+    /// `d: Closure = (v, ρ)`
+    Tuple(Name, Vec<Term>),
+    /// `ρ: Env = x -> d`
+    Map(Name, Name, Name),
+    /// `a: Addr = &d`
+    Address(Name, Name),
+    /// `R: Perms = {p ...}`
+    Set(Name, Name),
+    /// `n: Number = base path::Type`
+    Base(Name, TokenStream),
+}
+
+#[derive(Clone)]
+pub struct Alternative {
+    pub attributes: Attributes,
+    pub term: Term,
+    pub name: Option<Name>,
+    /// `binds x, y in e1, e2`
+    pub binds: Vec<(Vec<Name>, Vec<Name>)>,
+}
+
+#[derive(Clone)]
+pub struct StateDeclaration {
+    pub name: Name,
+    /// Each register, with its value in inherited rules that do not mention it.
+    pub registers: Vec<(Term, Option<Term>)>,
+}
+
+/// `form<a, b>`, or the left side of a metafunction's case. An unnamed form has an empty name.
+#[derive(Clone)]
+pub struct State {
+    pub form: Name,
+    pub registers: Vec<Term>,
+}
+
+#[derive(Clone)]
+pub struct Start {
+    pub program: Name,
+    pub state: State,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Clone)]
+pub struct Rule {
+    pub attributes: Attributes,
+    pub name: Name,
+    pub left: State,
+    pub right: Right,
+    pub clauses: Vec<Clause>,
+    pub otherwise: bool,
+}
+
+#[derive(Clone)]
+pub enum Right {
+    Step(State),
+    Return(Term),
+    Value(Term),
+    Outcome,
+    Error(Name),
+}
+
+#[derive(Clone)]
+pub enum Clause {
+    Match(Term, Term),
+    Guard(Term),
+    /// `fresh a`, or `fresh a[length] = fill`
+    Fresh(Name, Option<(Term, Term)>),
+    Assign(Term, Term),
+    Record(Name, Term),
+}
+
+#[derive(Clone)]
+pub struct Signature {
+    pub attributes: Attributes,
+    pub name: Name,
+    pub parameters: Vec<Term>,
+    pub result: Term,
+    pub fallible: bool,
+    /// The Rust function, if this is a lifted function and not a metafunction.
+    pub rust: Option<TokenStream>,
+}
+
+/// A pattern or an expression: the two share their notation.
+#[derive(Clone, Debug)]
+pub struct Term {
+    pub span: Span,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Name(String),
+    Wildcard,
+    Integer(i64),
+    Text(String),
+    Apply(Name, Vec<Term>),
+    Tuple(Vec<Term>),
+    /// Parentheses without commas: object syntax, or else the term that they group.
+    Form(Vec<Term>, Option<Box<Term>>),
+    Sequence(Vec<Term>),
+    Set(Vec<Term>),
+    Dots(Box<Term>),
+    Named(Name, Box<Term>),
+    /// `_(.., κ)`: any frame that has a tail.
+    AnyFrame(Box<Term>),
+    Update(Box<Term>, Vec<(Term, Term)>),
+    Index(Box<Term>, Box<Term>),
+    Field(Box<Term>, Name),
+    Prefix(char, Box<Term>),
+    Infix(&'static str, Box<Term>, Box<Term>),
+}
+
+impl Term {
+    pub fn name(&self) -> Option<Name> {
+        match &self.kind {
+            Kind::Name(text) => Some(Name { text: text.clone(), span: self.span }),
+            _ => None,
+        }
+    }
+
+    /// Object syntax as text, to recognize a form that a rule repeats on its right side.
+    pub fn spelling(&self) -> String {
+        match &self.kind {
+            Kind::Name(text) => text.clone(),
+            Kind::Integer(value) => value.to_string(),
+            Kind::Text(text) => format!("{text:?}"),
+            Kind::Dots(item) => format!("{} ...", item.spelling()),
+            Kind::Named(name, _) => name.text.clone(),
+            Kind::Form(items, _) => {
+                format!("({})", items.iter().map(Term::spelling).collect::<Vec<_>>().join(" "))
+            }
+            _ => "_".to_owned(),
+        }
+    }
+}

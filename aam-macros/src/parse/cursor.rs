@@ -1,0 +1,178 @@
+//! A position in a list of tokens.
+
+use super::ast::{Attributes, Name};
+use crate::diagnostics::{Fallible, fail};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+
+#[derive(Clone)]
+pub struct Cursor {
+    tokens: Vec<TokenTree>,
+    next: usize,
+    /// Where to point when the tokens run out.
+    end: Span,
+}
+
+/// `macro_rules!` wraps what it substitutes in invisible groups.
+fn flatten(stream: TokenStream, into: &mut Vec<TokenTree>) {
+    for token in stream {
+        match token {
+            TokenTree::Group(group) if group.delimiter() == Delimiter::None => flatten(group.stream(), into),
+            token => into.push(token),
+        }
+    }
+}
+
+impl Cursor {
+    pub fn new(stream: TokenStream, end: Span) -> Self {
+        let mut tokens = Vec::new();
+        flatten(stream, &mut tokens);
+        Self { tokens, next: 0, end }
+    }
+
+    pub fn inside(group: &Group) -> Self {
+        Self::new(group.stream(), group.span_close())
+    }
+
+    pub fn peek(&self) -> Option<&TokenTree> {
+        self.peek_at(0)
+    }
+
+    pub fn peek_at(&self, offset: usize) -> Option<&TokenTree> {
+        self.tokens.get(self.next + offset)
+    }
+
+    pub fn advance(&mut self) -> Option<TokenTree> {
+        let token = self.peek().cloned();
+        self.next += usize::from(token.is_some());
+        token
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.peek().is_none()
+    }
+
+    pub fn span(&self) -> Span {
+        self.peek().map_or(self.end, TokenTree::span)
+    }
+
+    /// Whether the next token follows the last one with no space between.
+    pub fn touches_previous(&self) -> bool {
+        match (self.next.checked_sub(1).map(|last| &self.tokens[last]), self.peek()) {
+            (Some(last), Some(next)) => last.span().end() == next.span().start(),
+            _ => false,
+        }
+    }
+
+    /// Whether a keyword or a run of punctuation comes `offset` tokens ahead.
+    pub fn sees_at(&self, offset: usize, text: &str) -> bool {
+        if let Some(TokenTree::Ident(word)) = self.peek_at(offset) {
+            return word == text;
+        }
+        text.chars().enumerate().all(|(index, wanted)| {
+            matches!(self.peek_at(offset + index), Some(TokenTree::Punct(mark)) if mark.as_char() == wanted)
+        })
+    }
+
+    pub fn sees(&self, text: &str) -> bool {
+        self.sees_at(0, text)
+    }
+
+    pub fn eat(&mut self, text: &str) -> bool {
+        let seen = self.sees(text);
+        if seen {
+            self.next += if matches!(self.peek(), Some(TokenTree::Ident(_))) { 1 } else { text.len() };
+        }
+        seen
+    }
+
+    pub fn expected<T>(&self, what: &str) -> Fallible<T> {
+        match self.peek() {
+            Some(TokenTree::Group(_)) | None => fail(self.span(), format!("expected {what}")),
+            Some(token) => fail(self.span(), format!("expected {what}, found `{token}`")),
+        }
+    }
+
+    pub fn expect(&mut self, text: &str) -> Fallible<()> {
+        if self.eat(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
+    }
+
+    pub fn finish(&self, what: &str) -> Fallible<()> {
+        if self.is_empty() { Ok(()) } else { self.expected(what) }
+    }
+
+    pub fn name(&mut self, what: &str) -> Fallible<Name> {
+        let Some(TokenTree::Ident(word)) = self.peek() else { return self.expected(what) };
+        let name = Name { text: word.to_string(), span: word.span() };
+        self.next += 1;
+        Ok(name)
+    }
+
+    pub fn group(&mut self, delimiter: Delimiter) -> Option<Group> {
+        let Some(TokenTree::Group(group)) = self.peek() else { return None };
+        let group = (group.delimiter() == delimiter).then(|| group.clone())?;
+        self.next += 1;
+        Some(group)
+    }
+
+    pub fn string(&mut self) -> Option<Name> {
+        let Some(TokenTree::Literal(literal)) = self.peek() else { return None };
+        let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) else { return None };
+        self.next += 1;
+        Some(Name { text: text.value(), span: text.span() })
+    }
+
+    /// Takes the tokens up to `separator`, and skips the separator.
+    pub fn until(&mut self, separator: &str) -> Cursor {
+        let start = self.next;
+        while !self.is_empty() && !self.sees(separator) {
+            self.next += 1;
+        }
+        let tokens = self.tokens[start..self.next].to_vec();
+        let end = self.peek().or(tokens.last()).map_or(self.end, TokenTree::span);
+        self.eat(separator);
+        Cursor { tokens, next: 0, end }
+    }
+
+    pub fn rest(&mut self) -> TokenStream {
+        std::iter::from_fn(|| self.advance()).collect()
+    }
+
+    /// Parses items separated by commas, up to the end.
+    pub fn commas<T>(&mut self, mut item: impl FnMut(&mut Self) -> Fallible<T>) -> Fallible<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.is_empty() {
+            items.push(item(self)?);
+            if !self.is_empty() {
+                self.expect(",")?;
+            }
+        }
+        Ok(items)
+    }
+
+    pub fn attributes(&mut self, known: &[&str]) -> Fallible<Attributes> {
+        let mut attributes = Attributes::default();
+        while let (true, Some(TokenTree::Group(group))) = (self.sees("#"), self.peek_at(1)) {
+            if group.delimiter() != Delimiter::Bracket {
+                break;
+            }
+            let mut inside = Cursor::inside(group);
+            self.next += 2;
+            let name = inside.name("an attribute")?;
+            inside.eat("=");
+            if name.text == "doc" {
+                attributes.docs.extend(inside.string().map(|line| line.text));
+            } else if known.contains(&name.text.as_str()) {
+                let tokens = inside.group(Delimiter::Parenthesis).map_or_else(|| inside.rest(), |group| group.stream());
+                attributes.items.push((name, tokens));
+            } else if known.is_empty() {
+                return fail(name.span, "only doc comments are allowed here");
+            } else {
+                return fail(
+                    name.span,
+                    format!("unknown attribute `{}`; here you may use `{}`", name.text, known.join("`, `")),
+                );
+            }
+        }
+        Ok(attributes)
+    }
+}

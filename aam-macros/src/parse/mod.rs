@@ -1,0 +1,311 @@
+//! From tokens to a [`Layer`]. A faulty statement is reported and skipped.
+
+pub mod ast;
+pub mod cursor;
+pub mod term;
+
+use crate::diagnostics::{Diagnostics, Fallible, fail};
+use ast::*;
+use cursor::Cursor;
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use term::term;
+
+pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer> {
+    let mut hasher = DefaultHasher::new();
+    hash_tokens(tokens.clone(), &mut hasher);
+    let mut input = Cursor::new(tokens, Span::call_site());
+    let mut layer = diagnostics.keep(header(&mut input.until(";"), hasher.finish()))?;
+    while !input.is_empty() {
+        let in_syntax = input.sees("syntax");
+        if let (true, Some(TokenTree::Group(block))) = (in_syntax || input.sees("domains"), input.peek_at(1)) {
+            let mut block = Cursor::inside(block);
+            input.advance();
+            input.advance();
+            while !block.is_empty() {
+                layer.declarations.extend(diagnostics.keep(declaration(&mut block.until(";"), in_syntax)));
+            }
+        } else {
+            diagnostics.keep(statement(&mut input.until(";"), &mut layer));
+        }
+    }
+    Some(layer)
+}
+
+/// Hashes names alone: spacing and doc comments change on the way through `macro_rules!`.
+fn hash_tokens(tokens: TokenStream, hasher: &mut DefaultHasher) {
+    for token in tokens {
+        match token {
+            TokenTree::Group(group) => hash_tokens(group.stream(), hasher),
+            TokenTree::Ident(word) => word.to_string().hash(hasher),
+            TokenTree::Punct(_) | TokenTree::Literal(_) => {}
+        }
+    }
+}
+
+fn header(input: &mut Cursor, id: u64) -> Fallible<Layer> {
+    let docs = input.attributes(&[])?.docs;
+    let start = input.span();
+    let visibility = input.until("machine").rest();
+    if input.is_empty() || syn::parse2::<syn::Visibility>(visibility.clone()).is_err() {
+        return fail(start, "a table starts with `machine Name;` or `machine Name extends Parent;`");
+    }
+    let name = match input.peek().map(|name| syn::parse2::<syn::Ident>(name.clone().into())) {
+        Some(Ok(name)) if name.to_string().starts_with(char::is_uppercase) => name,
+        _ => return input.expected("the machine's name, which starts with a capital letter"),
+    };
+    input.advance();
+    let mut parents = Vec::new();
+    if input.eat("extends") {
+        while parents.is_empty() || !input.is_empty() {
+            let span = input.span();
+            let path = input.until(",").rest();
+            if syn::parse2::<syn::Path>(path.clone()).is_err() {
+                return fail(span, "expected the path of a machine");
+            }
+            parents.push(path);
+        }
+    }
+    input.finish("`;`")?;
+    Ok(Layer {
+        id,
+        docs,
+        visibility,
+        name,
+        parents,
+        nondeterministic: false,
+        dynamic_scope: false,
+        declarations: Vec::new(),
+        states: Vec::new(),
+        start: None,
+        rules: Vec::new(),
+        signatures: Vec::new(),
+        cases: Vec::new(),
+        removals: Vec::new(),
+    })
+}
+
+fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
+    let attributes = input.attributes(&["kind"])?;
+    let metavariable = input.name("a metavariable, as in `e: Exp ::= …`")?;
+    let body = if input.eat("+=") {
+        Body::More(alternatives(input)?)
+    } else if input.eat("with") {
+        let field = input.name("the new field")?;
+        input.expect("=")?;
+        Body::Field(field, term(input)?)
+    } else {
+        input.expect(":")?;
+        let sort = input.name("the name of a sort")?;
+        if input.eat("::=") {
+            Body::Sum(sort, alternatives(input)?)
+        } else if input.eat("=") {
+            definition(input, sort)?
+        } else {
+            Body::Existing(sort)
+        }
+    };
+    input.finish("`;`")?;
+    Ok(Declaration { attributes, in_syntax, metavariable, body })
+}
+
+fn definition(input: &mut Cursor, sort: Name) -> Fallible<Body> {
+    if input.eat("base") {
+        let span = input.span();
+        let rust = input.rest();
+        return match syn::parse2::<syn::Type>(rust.clone()) {
+            Ok(_) => Ok(Body::Base(sort, rust)),
+            Err(_) => fail(span, "expected a Rust type after `base`"),
+        };
+    }
+    if input.eat("&") {
+        return Ok(Body::Address(sort, input.name("the sort that the address holds")?));
+    }
+    if let Some(group) = input.group(Delimiter::Parenthesis) {
+        return Ok(Body::Tuple(sort, Cursor::inside(&group).commas(term)?));
+    }
+    if let Some(group) = input.group(Delimiter::Brace) {
+        let mut inside = Cursor::inside(&group);
+        let member = inside.name("the sort of the members")?;
+        inside.expect("...")?;
+        return Ok(Body::Set(sort, member));
+    }
+    let key = input.name("`(a, b)`, `x -> d`, `&d` or `{p ...}`")?;
+    if !input.eat("->") {
+        return input.expected("`->`; alternatives are declared with `::=`");
+    }
+    Ok(Body::Map(sort, key, input.name("the sort of the values")?))
+}
+
+fn names(input: &mut Cursor) -> Fallible<Vec<Name>> {
+    let mut names = vec![input.name("a name")?];
+    while input.eat(",") {
+        names.push(input.name("a name")?);
+    }
+    Ok(names)
+}
+
+fn alternatives(input: &mut Cursor) -> Fallible<Vec<Alternative>> {
+    let mut all = Vec::new();
+    input.eat("|");
+    loop {
+        let attributes = input.attributes(&["kind"])?;
+        let term = term(input)?;
+        let name = input.eat("as").then(|| input.name("a name for the form")).transpose()?;
+        let mut binds = Vec::new();
+        while input.eat("binds") {
+            let binders = names(input)?;
+            input.expect("in")?;
+            binds.push((binders, names(input)?));
+        }
+        all.push(Alternative { attributes, term, name, binds });
+        if !input.eat("|") {
+            return Ok(all);
+        }
+    }
+}
+
+fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
+    let attributes = input.attributes(&["call", "site", "before", "effect"])?;
+    let span = input.span();
+    if input.sees_at(1, ":") {
+        let name = input.name("the rule's name")?;
+        input.advance();
+        let left = state(input)?;
+        input.expect("=>")?;
+        let right = match error(input) {
+            Some(error) => error,
+            None => Right::Step(state(input)?),
+        };
+        layer.rules.push(rule(input, attributes, name, left, right)?);
+    } else if input.eat("final") {
+        let left = state(input)?;
+        input.expect("=>")?;
+        let (name, right) = if input.eat("outcome") {
+            (input.name("the name of the outcome")?, Right::Outcome)
+        } else {
+            (Name { text: "value".to_owned(), span }, Right::Value(term(input)?))
+        };
+        layer.rules.push(rule(input, attributes, name, left, right)?);
+    } else if input.eat("fn") {
+        layer.signatures.push(signature(input, attributes)?);
+    } else if input.eat("state") {
+        layer.states.extend(input.commas(state_declaration)?);
+    } else if input.eat("start") {
+        let program = input.name("a metavariable for the program")?;
+        input.expect("=>")?;
+        let state = state(input)?;
+        if layer.start.replace(Start { program, state, clauses: clauses(input)? }).is_some() {
+            return fail(span, "a table has one `start`");
+        }
+    } else if input.eat("remove") {
+        layer.removals.extend(names(input)?);
+    } else if input.eat("nondeterministic") {
+        layer.nondeterministic = true;
+    } else if input.eat("dynamic") {
+        input.expect("scope")?;
+        layer.dynamic_scope = true;
+    } else {
+        layer.cases.push(case(input, attributes)?);
+    }
+    input.finish("`;`")
+}
+
+fn case(input: &mut Cursor, attributes: Attributes) -> Fallible<Rule> {
+    const STATEMENT: &str = "a rule, as in `name: <…> => <…>;`";
+    let start = input.clone();
+    let name = input.name(STATEMENT)?;
+    let Some(group) = input.group(Delimiter::Parenthesis) else { return start.expected(STATEMENT) };
+    let left = State { form: name.clone(), registers: Cursor::inside(&group).commas(term)? };
+    input.expect("=")?;
+    let right = match error(input) {
+        Some(error) => error,
+        None => Right::Return(term(input)?),
+    };
+    rule(input, attributes, name, left, right)
+}
+
+fn error(input: &mut Cursor) -> Option<Right> {
+    let mut ahead = input.clone();
+    let message = ahead.eat("error").then(|| ahead.string())??;
+    *input = ahead;
+    Some(Right::Error(message))
+}
+
+fn rule(input: &mut Cursor, attributes: Attributes, name: Name, left: State, right: Right) -> Fallible<Rule> {
+    let clauses = clauses(input)?;
+    let otherwise = input.eat("otherwise");
+    input.finish("`;`")?;
+    Ok(Rule { attributes, name, left, right, clauses, otherwise })
+}
+
+fn clauses(input: &mut Cursor) -> Fallible<Vec<Clause>> {
+    let mut all = Vec::new();
+    while input.eat(if all.is_empty() { "where" } else { "," }) {
+        all.push(clause(input)?);
+    }
+    Ok(all)
+}
+
+fn clause(input: &mut Cursor) -> Fallible<Clause> {
+    if input.eat("fresh") {
+        let address = input.name("a metavariable for the address")?;
+        let Some(group) = input.group(Delimiter::Bracket) else { return Ok(Clause::Fresh(address, None)) };
+        let length = term(&mut Cursor::inside(&group))?;
+        input.expect("=")?;
+        return Ok(Clause::Fresh(address, Some((length, term(input)?))));
+    }
+    if input.sees("record") && matches!(input.peek_at(1), Some(TokenTree::Ident(_))) {
+        input.advance();
+        let fact = term(input)?;
+        return match fact.kind {
+            Kind::Apply(name, mut arguments) if arguments.len() == 1 => Ok(Clause::Record(name, arguments.remove(0))),
+            _ => fail(fact.span, "a fact is recorded as `record name(value)`"),
+        };
+    }
+    let left = term(input)?;
+    Ok(if input.eat(":=") {
+        Clause::Assign(left, term(input)?)
+    } else if input.eat("=") {
+        Clause::Match(left, term(input)?)
+    } else {
+        Clause::Guard(left)
+    })
+}
+
+fn angled<T>(input: &mut Cursor, register: fn(&mut Cursor) -> Fallible<T>) -> Fallible<(Name, Vec<T>)> {
+    let form = if input.sees("<") {
+        Name { text: String::new(), span: input.span() }
+    } else {
+        input.name("a state, as in `<e, ρ, κ>`")?
+    };
+    input.expect("<")?;
+    let mut registers = vec![register(input)?];
+    while input.eat(",") {
+        registers.push(register(input)?);
+    }
+    if input.eat(">") { Ok((form, registers)) } else { input.expected("`,` or `>`") }
+}
+
+fn state(input: &mut Cursor) -> Fallible<State> {
+    angled(input, term).map(|(form, registers)| State { form, registers })
+}
+
+fn state_declaration(input: &mut Cursor) -> Fallible<StateDeclaration> {
+    let register = |input: &mut Cursor| Ok((term(input)?, input.eat("=").then(|| term(input)).transpose()?));
+    angled(input, register).map(|(name, registers)| StateDeclaration { name, registers })
+}
+
+fn signature(input: &mut Cursor, attributes: Attributes) -> Fallible<Signature> {
+    let name = input.name("the function's name")?;
+    let Some(group) = input.group(Delimiter::Parenthesis) else { return input.expected("the sorts of the parameters") };
+    let parameters = Cursor::inside(&group).commas(term)?;
+    input.expect("->")?;
+    let result = term(input)?;
+    let fallible = input.eat("?");
+    let rust = input.eat("=").then(|| input.rest());
+    if rust.as_ref().is_some_and(TokenStream::is_empty) {
+        return input.expected("a Rust function");
+    }
+    Ok(Signature { attributes, name, parameters, result, fallible, rust })
+}

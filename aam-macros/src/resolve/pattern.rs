@@ -1,0 +1,251 @@
+//! Patterns, checked against the sort of the place they stand in.
+
+use super::rule::RuleResolver;
+use crate::diagnostics::{Fallible, fail};
+use crate::model::*;
+use crate::parse::ast::{Kind, Name, Term};
+use proc_macro2::Span;
+
+impl RuleResolver<'_> {
+    pub fn mismatch<T>(&self, span: Span, found: &Ty, wanted: &Ty) -> Fallible<T> {
+        let (found, wanted) = (self.machine().describe(found), self.machine().describe(wanted));
+        fail(span, format!("expected `{wanted}`, found `{found}`"))
+    }
+
+    pub fn pattern(&mut self, term: &Term, place: &Ty) -> Fallible<Pattern> {
+        let span = term.span;
+        match &term.kind {
+            Kind::Wildcard => Ok(Pattern::Any),
+            Kind::Name(text) => {
+                let name = Name { text: text.clone(), span };
+                if let Some(sort) = self.resolver.sort_of(text) {
+                    return self.metavariable(&name, sort, place, Pattern::Any);
+                }
+                self.constructor_pattern(&name, &[], place)
+            }
+            Kind::Named(name, inner) => {
+                let Some(sort) = self.resolver.sort_of(&name.text) else {
+                    return fail(name.span, format!("`{}` is not a metavariable", name.text));
+                };
+                let own = self.machine().sorts[sort].ty.clone();
+                let inner = self.pattern(inner, &own)?;
+                self.metavariable(name, sort, place, inner)
+            }
+            Kind::Apply(name, fields) => self.constructor_pattern(name, fields, place),
+            Kind::Tuple(fields) => {
+                let tag = self.tuple(span, fields.len(), Some(place))?;
+                let name = Name { text: self.machine().constructor(tag).name.clone(), span };
+                Ok(Pattern::Make(tag, self.field_patterns(tag, &name, fields)?))
+            }
+            Kind::Form(..) => self.form_pattern(term, place),
+            Kind::Sequence(items) => self.sequence_pattern(span, items, place),
+            Kind::AnyFrame(tail) => {
+                let tail = self.pattern(tail, place)?;
+                let frame = |tag: Tag| {
+                    let fields = &self.machine().constructor(tag).fields;
+                    let index = fields.iter().rposition(|field| self.machine().field_ty(field) == *place)?;
+                    let patterns =
+                        (0..fields.len()).map(|each| if each == index { tail.clone() } else { Pattern::Any });
+                    Some(Pattern::Make(tag, patterns.collect()))
+                };
+                Ok(Pattern::Either(place.tags().into_iter().filter_map(frame).collect()))
+            }
+            Kind::Integer(_) | Kind::Text(_) | Kind::Set(_) => {
+                let constant = self.check(term, place)?;
+                let ty = self.ty(&constant);
+                let variable = self.bind("", span, ty.clone())?;
+                let equal = Expr::Apply(Operator::Equal, vec![Expr::Var(variable), constant]);
+                self.constant_tests.push((Pattern::Make(tag::TRUE, Vec::new()), equal));
+                let filter = if ty == Ty::Set { Pattern::Any } else { Pattern::OneOf(ty.tags()) };
+                Ok(self.or_literal(Pattern::Bind(variable, Box::new(filter)), &ty, place))
+            }
+            Kind::Dots(_) => fail(span, "`...` is not allowed here; a sequence is written `[e ...]`"),
+            _ => fail(span, "this computes a value, so it cannot be a pattern; move it to a `where` clause"),
+        }
+    }
+
+    fn metavariable(&mut self, name: &Name, sort: SortId, place: &Ty, inner: Pattern) -> Fallible<Pattern> {
+        let own = self.machine().sorts[sort].ty.clone();
+        let (ty, filter) = match (&own, place) {
+            _ if place.is_within(&own) => (place.clone(), Pattern::Any),
+            (Ty::Union(mine), Ty::Union(theirs)) if !mine.is_disjoint(theirs) => {
+                (Ty::Union(mine & theirs), Pattern::OneOf(mine & theirs))
+            }
+            _ => return self.mismatch(name.span, &own, place),
+        };
+        let variable = self.bind(&name.text, name.span, ty)?;
+        let inner = if matches!(inner, Pattern::Any) { filter } else { inner };
+        Ok(self.or_literal(Pattern::Bind(variable, Box::new(inner)), &own, place))
+    }
+
+    /// Where syntax may stand, a pattern for a base value also matches a literal with that value.
+    fn or_literal(&self, pattern: Pattern, ty: &Ty, place: &Ty) -> Pattern {
+        let machine = self.machine();
+        let base = (0..machine.sorts.len())
+            .filter(|sort| ty.is_within(&machine.sorts[*sort].ty))
+            .find_map(|sort| machine.base(sort));
+        match base {
+            Some(base) if place.tags().contains(&base.literal) => {
+                Pattern::Either(vec![Pattern::Make(base.literal, vec![pattern.clone()]), pattern])
+            }
+            _ => pattern,
+        }
+    }
+
+    pub fn atom_called(&self, text: &str) -> Option<Tag> {
+        let spelled = |tag: &Tag| matches!(&self.machine().constructor(*tag).role, Role::Syntax { shape: Shape::Keyword(keyword), .. } if keyword == text);
+        self.machine().tags().find(spelled)
+    }
+
+    fn constructor_pattern(&mut self, name: &Name, fields: &[Term], place: &Ty) -> Fallible<Pattern> {
+        let candidates = [self.resolver.constructor_called(&name.text), self.atom_called(&name.text)];
+        let mut candidates = candidates.into_iter().flatten();
+        let Some(tag) = candidates.clone().find(|tag| place.tags().contains(tag)).or(candidates.next()) else {
+            return fail(name.span, format!("`{}` is neither a constructor nor a metavariable", name.text));
+        };
+        if !place.tags().contains(&tag) {
+            return self.mismatch(name.span, &Ty::of([tag]), place);
+        }
+        let pattern = Pattern::Make(tag, self.field_patterns(tag, name, fields)?);
+        Ok(self.or_literal(pattern, &Ty::of([tag]), place))
+    }
+
+    /// The fields of a constructor, once `written` is known to give those that authors write.
+    pub fn written_fields(&self, tag: Tag, name: &Name, written: usize) -> Fallible<Vec<Field>> {
+        let fields = self.machine().constructor(tag).fields.clone();
+        let names: Vec<&str> = fields.iter().filter(|field| !field.added).map(|field| field.name.as_str()).collect();
+        if names.len() != written {
+            let (text, wanted) = (&name.text, names.len());
+            return fail(name.span, format!("`{text}({})` takes {wanted}, but is given {written}", names.join(", ")));
+        }
+        Ok(fields)
+    }
+
+    pub fn field_patterns(&mut self, tag: Tag, name: &Name, terms: &[Term]) -> Fallible<Vec<Pattern>> {
+        let fields = self.written_fields(tag, name, terms.len())?;
+        let mut patterns = vec![Pattern::Any; fields.len() - terms.len()];
+        for (field, term) in fields[patterns.len()..].iter().zip(terms) {
+            patterns.push(self.pattern(term, &self.machine().field_ty(field))?);
+        }
+        Ok(patterns)
+    }
+
+    pub fn tuple(&self, span: Span, width: usize, place: Option<&Ty>) -> Fallible<Tag> {
+        let fits = |tag: &Tag| {
+            let constructor = self.machine().constructor(*tag);
+            matches!(constructor.role, Role::Tuple)
+                && constructor.fields.len() == width
+                && place.is_none_or(|place| place.tags().contains(tag))
+        };
+        match (self.machine().tags().find(fits), place) {
+            (Some(tag), _) => Ok(tag),
+            (None, Some(place)) => {
+                fail(span, format!("expected `{}`, found a tuple of {width}", self.machine().describe(place)))
+            }
+            (None, None) => fail(span, format!("no domain is a tuple of {width}")),
+        }
+    }
+
+    fn sequence_pattern(&mut self, span: Span, items: &[Term], place: &Ty) -> Fallible<Pattern> {
+        let Ty::Seq(element) = place else {
+            return fail(span, format!("expected `{}`, found a sequence", self.machine().describe(place)));
+        };
+        let (prefix, rest) = match items.split_last() {
+            Some((Term { kind: Kind::Dots(rest), .. }, prefix)) => (prefix, Some(rest)),
+            _ => (items, None),
+        };
+        let mut heads = Vec::new();
+        for item in prefix {
+            if matches!(item.kind, Kind::Dots(_)) {
+                return fail(item.span, "in a pattern, `...` can only follow the last element");
+            }
+            heads.push(self.pattern(item, element)?);
+        }
+        let rest = match rest.map(|rest| (rest, rest.name().and_then(|name| self.resolver.sort_of(&name.text)))) {
+            None => Pattern::Make(tag::NIL, Vec::new()),
+            Some((rest, _)) if matches!(rest.kind, Kind::Wildcard) => Pattern::Any,
+            Some((rest, Some(sort))) if element.is_within(&self.machine().sorts[sort].ty) => {
+                Pattern::Bind(self.bind(&rest.spelling(), rest.span, place.clone())?, Box::new(Pattern::Any))
+            }
+            Some((rest, _)) => {
+                let sort = self.machine().describe(element);
+                return fail(
+                    rest.span,
+                    format!(
+                        "`...` must follow `_` or a metavariable for any `{sort}`; test the elements with a metafunction"
+                    ),
+                );
+            }
+        };
+        Ok(heads.into_iter().rfold(rest, |tail, head| Pattern::Make(tag::CONS, vec![head, tail])))
+    }
+
+    fn form_pattern(&mut self, term: &Term, place: &Ty) -> Fallible<Pattern> {
+        let mut first_failure = None;
+        for tag in place.tags() {
+            let constructor = self.machine().constructor(tag);
+            let Role::Syntax { shape, .. } = &constructor.role else { continue };
+            let mut parts = vec![Vec::new(); constructor.fields.len()];
+            if !self.split(shape, term, false, &mut parts) {
+                continue;
+            }
+            let part = |(field, mut terms): (&Field, Vec<Term>)| match field.many {
+                true => Term { span: term.span, kind: Kind::Sequence(terms) },
+                false => terms.remove(0),
+            };
+            let parts: Vec<Term> = constructor.fields.iter().zip(parts).map(part).collect();
+            let name = Name { text: constructor.name.clone(), span: term.span };
+            let before = (self.variables.len(), self.matched_forms.len(), self.constant_tests.len());
+            match self.field_patterns(tag, &name, &parts) {
+                Ok(patterns) => {
+                    let variable = self.bind("", term.span, Ty::of([tag]))?;
+                    self.matched_forms.push((term.spelling(), variable));
+                    return Ok(Pattern::Bind(variable, Box::new(Pattern::Make(tag, patterns))));
+                }
+                Err(error) => first_failure = first_failure.or(Some(error)),
+            }
+            self.variables.truncate(before.0);
+            self.matched_forms.truncate(before.1);
+            self.constant_tests.truncate(before.2);
+        }
+        let sort = self.machine().describe(place);
+        first_failure
+            .map_or_else(|| fail(term.span, format!("no form of `{sort}` looks like `{}`", term.spelling())), Err)
+    }
+
+    /// Lays a written form over a production, and gathers what falls in each of its holes.
+    fn split(&self, shape: &Shape, term: &Term, repeated: bool, parts: &mut [Vec<Term>]) -> bool {
+        match (shape, &term.kind) {
+            (Shape::Keyword(keyword), Kind::Name(text)) => keyword == text,
+            (Shape::Hole(_), Kind::Dots(_)) => false,
+            (Shape::Hole(_), Kind::Name(text))
+                if self.resolver.sort_of(text).is_none()
+                    && self.atom_called(text).or(self.resolver.constructor_called(text)).is_none() =>
+            {
+                false
+            }
+            (Shape::Hole(index), _) => {
+                parts[*index].push(if repeated {
+                    Term { span: term.span, kind: Kind::Dots(Box::new(term.clone())) }
+                } else {
+                    term.clone()
+                });
+                true
+            }
+            (Shape::Repeat(item), Kind::Dots(inner)) => self.split(item, inner, true, parts),
+            (Shape::Repeat(item), _) => self.split(item, term, false, parts),
+            (Shape::List(shapes), Kind::Form(items, _)) => {
+                let repeat = shapes.iter().position(|shape| matches!(shape, Shape::Repeat(_)));
+                let fits = if repeat.is_some() { items.len() + 1 >= shapes.len() } else { items.len() == shapes.len() };
+                let shape_at = |index: usize| match repeat {
+                    Some(repeat) if index > repeat || items.len() < shapes.len() && index == repeat => {
+                        &shapes[(index + shapes.len()).saturating_sub(items.len()).max(repeat)]
+                    }
+                    _ => &shapes[index],
+                };
+                fits && items.iter().enumerate().all(|(index, item)| self.split(shape_at(index), item, repeated, parts))
+            }
+            _ => false,
+        }
+    }
+}

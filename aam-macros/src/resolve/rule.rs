@@ -1,0 +1,304 @@
+//! One rule: its two sides and its clauses.
+
+use super::{Forms, Register, Resolver};
+use crate::diagnostics::{Fallible, fail};
+use crate::model::*;
+use crate::parse::ast::{self, Clause, Kind, Name, Right, Term};
+use crate::parse::{cursor::Cursor, term::term};
+use proc_macro2::Span;
+
+pub(super) struct RuleResolver<'a> {
+    pub resolver: &'a mut Resolver,
+    /// The state forms that the rule's author saw, and those of the finished machine.
+    seen_forms: &'a Forms,
+    all_forms: &'a Forms,
+    pub variables: Vec<Variable>,
+    /// The forms matched so far, by spelling: a rule may repeat one but not build one.
+    pub matched_forms: Vec<(String, VarId)>,
+    /// Tests that stand in for the constants in a pattern.
+    pub constant_tests: Vec<(Pattern, Expr)>,
+    pub writes: Vec<Statement>,
+    /// The fields added by `with` whose default is being read.
+    pub open_defaults: Vec<String>,
+    carried: Vec<(Register, VarId)>,
+}
+
+impl<'a> RuleResolver<'a> {
+    pub fn new(resolver: &'a mut Resolver, seen_forms: &'a Forms, all_forms: &'a Forms) -> Self {
+        RuleResolver {
+            resolver,
+            seen_forms,
+            all_forms,
+            variables: Vec::new(),
+            matched_forms: Vec::new(),
+            constant_tests: Vec::new(),
+            writes: Vec::new(),
+            open_defaults: Vec::new(),
+            carried: Vec::new(),
+        }
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.resolver.machine
+    }
+
+    pub fn variable_called(&self, name: &str) -> Option<VarId> {
+        self.variables.iter().position(|variable| variable.name == name)
+    }
+
+    pub fn bind(&mut self, name: &str, span: Span, ty: Ty) -> Fallible<VarId> {
+        if !name.is_empty() && self.variable_called(name).is_some() {
+            return fail(
+                span,
+                format!("`{name}` is bound twice; rename one, and compare them with `==` if they must be equal"),
+            );
+        }
+        self.variables.push(Variable { name: name.to_owned(), span, ty });
+        Ok(self.variables.len() - 1)
+    }
+
+    pub fn ty(&self, expr: &Expr) -> Ty {
+        self.machine().ty(expr, &|expr| match expr {
+            Expr::Var(variable) => Some(self.variables[*variable].ty.clone()),
+            _ => None,
+        })
+    }
+
+    pub fn rule(mut self, rule: &ast::Rule, is_case: bool) -> Fallible<Rule> {
+        let (form, patterns) = if is_case { self.parameters(&rule.left)? } else { self.left_state(&rule.left)? };
+        let mut tests = std::mem::take(&mut self.constant_tests);
+        let mut body = Vec::new();
+        for clause in &rule.clauses {
+            self.clause(clause, &mut tests, &mut body)?;
+        }
+        let conclusion = match &rule.right {
+            Right::Step(state) => self.right_state(state)?,
+            Right::Value(value) => Conclusion::Value(self.infer(value)?),
+            Right::Outcome => Conclusion::Outcome,
+            Right::Error(message) => self.message(message)?,
+            Right::Return(value) => match self.machine().constructor(form).role.clone() {
+                Role::Function { result } => Conclusion::Return(self.check(value, &self.machine().field_ty(&result))?),
+                _ => return fail(value.span, "expected a state"),
+            },
+        };
+        let callee = rule
+            .attributes
+            .get("call")
+            .map(|tokens| self.callee(Cursor::new(tokens.clone(), rule.name.span), rule))
+            .transpose()?;
+        body.append(&mut self.writes);
+        Ok(Rule {
+            name: rule.name.text.clone(),
+            span: rule.name.span,
+            docs: rule.attributes.docs.clone(),
+            variables: self.variables,
+            form,
+            patterns,
+            tests,
+            body,
+            conclusion,
+            rank: 0,
+            callee,
+            enters_site: rule.attributes.get("site").is_some(),
+        })
+    }
+
+    fn parameters(&mut self, left: &ast::State) -> Fallible<(Tag, Vec<Pattern>)> {
+        let Some(function) = self.resolver.function_called(&left.form.text) else {
+            let name = &left.form.text;
+            return fail(
+                left.form.span,
+                format!("`{name}` is not a metafunction; declare it, as in `fn {name}(e, ρ) -> d;`"),
+            );
+        };
+        Ok((function, self.field_patterns(function, &left.form, &left.registers)?))
+    }
+
+    /// Pairs each register of the finished machine with what the author wrote for it, if anything.
+    fn align<'t>(&self, state: &'t ast::State) -> Fallible<(Tag, Vec<(Register, Option<&'t Term>)>)> {
+        let Name { text: name, span } = &state.form;
+        let called = |forms: &Forms| forms.iter().position(|(form, _)| form.text == *name);
+        let (Some(seen), Some(index)) = (called(self.seen_forms), called(self.all_forms)) else {
+            let known: Vec<String> = self.seen_forms.iter().map(|(form, _)| format!("`{}<…>`", form.text)).collect();
+            return fail(*span, format!("this machine has no state `{name}<…>`; it has {}", known.join(", ")));
+        };
+        let seen = &self.seen_forms[seen].1;
+        if seen.len() != state.registers.len() {
+            let names: Vec<&str> = seen.iter().map(|register| register.field.name.as_str()).collect();
+            let (wanted, found) = (seen.len(), state.registers.len());
+            return fail(
+                *span,
+                format!("the state `{name}<{}>` has {wanted} registers, but this has {found}", names.join(", ")),
+            );
+        }
+        let written =
+            |register: &Register| seen.iter().position(|other| other.is(register)).map(|index| &state.registers[index]);
+        let registers = self.all_forms[index].1.iter().map(|register| (register.clone(), written(register))).collect();
+        Ok((self.machine().written_registers[index].0, registers))
+    }
+
+    fn left_state(&mut self, state: &ast::State) -> Fallible<(Tag, Vec<Pattern>)> {
+        let (form, registers) = self.align(state)?;
+        let mut patterns = Vec::new();
+        for (register, written) in registers {
+            let ty = self.machine().field_ty(&register.field);
+            let pattern = match written {
+                Some(term) => self.pattern(term, &ty)?,
+                None => {
+                    let variable = self.bind("", state.form.span, ty.clone())?;
+                    self.carried.push((register, variable));
+                    Pattern::Bind(variable, Box::new(Pattern::Any))
+                }
+            };
+            if !matches!(ty, Ty::Store(_)) {
+                patterns.push(pattern);
+            }
+        }
+        Ok((form, patterns))
+    }
+
+    fn right_state(&mut self, state: &ast::State) -> Fallible<Conclusion> {
+        let (form, registers) = self.align(state)?;
+        let mut operands = Vec::new();
+        for (register, written) in registers {
+            let ty = self.machine().field_ty(&register.field);
+            let carried = self.carried.iter().find(|(other, _)| other.is(&register)).map(|(_, variable)| *variable);
+            match (written.or(register.default.as_ref().filter(|_| carried.is_none())), &ty) {
+                (Some(term), Ty::Store(range)) => self.store(term, *range)?,
+                (Some(term), _) => operands.push(self.check(term, &ty)?),
+                (None, Ty::Store(_)) => {}
+                (None, _) => operands.extend(carried.map(Expr::Var)),
+            }
+        }
+        Ok(Conclusion::Step(form, operands))
+    }
+
+    /// There is one store, so a term for it stands for the writes that it makes.
+    fn store(&mut self, term: &Term, range: SortId) -> Fallible<()> {
+        match &term.kind {
+            Kind::Set(members) if members.is_empty() => Ok(()),
+            Kind::Update(base, entries) => {
+                self.store(base, range)?;
+                entries.iter().try_for_each(|(address, value)| self.write(address, value))
+            }
+            _ => self.check(term, &Ty::Store(range)).map(drop),
+        }
+    }
+
+    fn write(&mut self, address: &Term, value: &Term) -> Fallible<()> {
+        let (target, range) = self.address(address)?;
+        let value = self.check(value, &self.machine().sorts[range].ty.clone())?;
+        self.writes.push(Statement::Write(target, value));
+        Ok(())
+    }
+
+    fn clause(&mut self, clause: &Clause, tests: &mut Vec<(Pattern, Expr)>, body: &mut Vec<Statement>) -> Fallible<()> {
+        let (span, pattern, subject) = match clause {
+            Clause::Guard(guard) => {
+                let (mut subject, mut wanted) = (self.check(guard, &Ty::boolean())?, true);
+                while let Expr::Apply(Operator::Not, operands) = &subject {
+                    (subject, wanted) = (operands[0].clone(), !wanted);
+                }
+                (guard.span, Pattern::Make(if wanted { tag::TRUE } else { tag::FALSE }, Vec::new()), subject)
+            }
+            Clause::Match(pattern, subject) => {
+                let hint = pattern
+                    .name()
+                    .and_then(|name| self.resolver.sort_of(&name.text))
+                    .map(|sort| self.machine().sorts[sort].ty.clone());
+                let subject = self.expr(subject, hint.as_ref())?;
+                if matches!(self.ty(&subject), Ty::Store(_)) {
+                    return fail(pattern.span, "a store cannot be renamed; update it on the right side");
+                }
+                (pattern.span, self.pattern(pattern, &self.ty(&subject))?, subject)
+            }
+            Clause::Assign(address, value) => return self.write(address, value),
+            Clause::Fresh(name, array) => {
+                return self.fresh(name, array.as_ref()).map(|statement| body.push(statement));
+            }
+            Clause::Record(name, value) => {
+                let facts = &mut self.resolver.machine.facts;
+                let fact = facts.iter().position(|fact| *fact == name.text).unwrap_or(facts.len());
+                facts.extend((fact == facts.len()).then(|| name.text.clone()));
+                body.push(Statement::Record(fact, self.infer(value)?));
+                return Ok(());
+            }
+        };
+        if let Pattern::Bind(variable, inner) = &pattern
+            && matches!(**inner, Pattern::Any)
+            && self.constant_tests.is_empty()
+        {
+            body.push(Statement::Let(*variable, subject));
+            return Ok(());
+        }
+        // The names that the test may use are computed ahead of it, and so ahead of the choice of rule.
+        for statement in std::mem::take(body) {
+            match statement {
+                Statement::Let(variable, value) => tests.push((Pattern::Bind(variable, Box::new(Pattern::Any)), value)),
+                Statement::Fresh(..) => return fail(span, "a condition cannot follow `fresh`; put `fresh` after it"),
+                other => body.push(other),
+            }
+        }
+        tests.push((pattern, subject));
+        tests.append(&mut self.constant_tests);
+        let mut has_effect = false;
+        for (_, subject) in tests.iter() {
+            subject.visit(&mut |expr| {
+                has_effect |=
+                    matches!(expr, Expr::Apply(Operator::Lifted(index), _) if self.machine().lifted[*index].effect)
+            });
+        }
+        if has_effect {
+            return fail(
+                span,
+                "the choice of a rule cannot depend on an effect; put its result in the next state, and match it there",
+            );
+        }
+        Ok(())
+    }
+
+    fn fresh(&mut self, name: &Name, array: Option<&(Term, Term)>) -> Fallible<Statement> {
+        let ty = self.resolver.sort_of(&name.text).map(|sort| self.machine().sorts[sort].ty.clone());
+        let Some(Ty::Address(range)) = ty else {
+            return fail(name.span, format!("`{}` is not an address; declare one, as in `a: Addr = &d;`", name.text));
+        };
+        let operands = match array {
+            Some((length, fill)) => {
+                vec![self.index(length)?, self.check(fill, &self.machine().sorts[range].ty.clone())?]
+            }
+            None => Vec::new(),
+        };
+        Ok(Statement::Fresh(self.bind(&name.text, name.span, Ty::Address(range))?, operands))
+    }
+
+    fn message(&mut self, message: &Name) -> Fallible<Conclusion> {
+        let (mut pieces, mut values) = (Vec::new(), Vec::new());
+        let mut rest = message.text.as_str();
+        while let Some((before, after)) = rest.split_once('{') {
+            let Some((name, after)) = after.split_once('}') else {
+                return fail(message.span, "this message has a `{` without its `}`");
+            };
+            let Some(variable) = self.variable_called(name) else {
+                return fail(message.span, format!("this message quotes `{name}`, which the rule does not bind"));
+            };
+            pieces.push(before.to_owned());
+            values.push(Expr::Var(variable));
+            rest = after;
+        }
+        pieces.push(rest.to_owned());
+        Ok(Conclusion::Error(pieces, values))
+    }
+
+    /// A bare `#[call]` applies the binding form that the rule matches.
+    fn callee(&mut self, mut written: Cursor, rule: &ast::Rule) -> Fallible<Expr> {
+        if !written.is_empty() {
+            return self.infer(&term(&mut written)?);
+        }
+        let binds = |tag: &Tag| matches!(&self.machine().constructor(*tag).role, Role::Syntax { scopes, .. } if !scopes.is_empty());
+        let mut forms = self.matched_forms.iter().map(|(_, variable)| *variable);
+        match forms.find(|variable| self.variables[*variable].ty.tags().iter().any(binds)) {
+            Some(variable) => Ok(Expr::Var(variable)),
+            None => fail(rule.name.span, "say what this rule applies, as in `#[call(d)]`"),
+        }
+    }
+}

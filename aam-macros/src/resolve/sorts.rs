@@ -1,0 +1,435 @@
+//! The `syntax` and `domains` blocks: sorts, constructors and the grammar.
+
+use super::Resolver;
+use super::extend::Ancestor;
+use crate::diagnostics::{Diagnostics, Fallible, fail};
+use crate::model::*;
+use crate::parse::ast::{Alternative, Attributes, Body, Declaration, Kind, Name, Term};
+use crate::parse::cursor::Cursor;
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+
+impl Resolver {
+    pub(super) fn add_constructor(&mut self, name: &str, span: Span, role: Role, fields: Vec<Field>) -> Tag {
+        let constructor =
+            Constructor { name: name.to_owned(), span, docs: Vec::new(), report_kind: None, role, fields };
+        self.machine.constructors.push(constructor);
+        (self.machine.constructors.len() - 1) as Tag
+    }
+
+    fn add_sort(&mut self, name: &str, kind: SortKind, ty: Ty) -> SortId {
+        let metavariable = name.to_owned();
+        self.machine.sorts.push(Sort {
+            name: name.to_owned(),
+            metavariable,
+            docs: Vec::new(),
+            kind,
+            ty,
+            subsorts: Vec::new(),
+        });
+        self.machine.sorts.len() - 1
+    }
+
+    fn add_base(&mut self, name: &str, span: Span, rust: Rust) -> SortId {
+        let sort = self.machine.sorts.len();
+        let tag = if sort == BOOL { tag::TRUE } else { self.add_constructor(name, span, Role::Base(sort), Vec::new()) };
+        let literal = self.add_constructor(name, span, Role::Literal(sort), vec![Field::new("value", sort, false)]);
+        let ty = if sort == BOOL { Ty::boolean() } else { Ty::of([tag]) };
+        self.add_sort(name, SortKind::Base(Base { tag, literal, rust }), ty)
+    }
+
+    pub(super) fn add_builtins(&mut self) {
+        for tag in 0..tag::FIRST_FREE {
+            let name = match tag {
+                tag::FALSE => "false",
+                tag::TRUE => "true",
+                tag::NOTHING => "nothing",
+                tag::VAR => "Var",
+                _ => "",
+            };
+            self.add_constructor(name, Span::call_site(), Role::Builtin, Vec::new());
+        }
+        self.add_base("Bool", Span::call_site(), Rust::Here(quote!(::core::primitive::bool)));
+    }
+
+    /// Finds a sort by its name, making a built-in one on first use.
+    fn sort_called(&mut self, name: &Name) -> Option<SortId> {
+        if let Some(sort) = self.machine.sorts.iter().position(|sort| sort.name == name.text) {
+            return Some(sort);
+        }
+        let rust = match name.text.as_str() {
+            "Var" => return Some(self.add_sort("Var", SortKind::Var, Ty::of([tag::VAR]))),
+            "Int" => quote!(::core::primitive::i64),
+            "Str" => quote!(::std::string::String),
+            "Name" => quote!(::aam_runtime::Name),
+            _ => return None,
+        };
+        Some(self.add_base(&name.text, name.span, Rust::Here(rust)))
+    }
+
+    /// The sort of `ρ`, `ρ1`, `ρʼ` or `ρ_body`.
+    pub(super) fn sort_of(&self, metavariable: &str) -> Option<SortId> {
+        let stem = metavariable.trim_start_matches('_');
+        let stems = [stem, stem.split('_').next().unwrap_or(stem)];
+        let mut stems = stems
+            .into_iter()
+            .flat_map(|stem| [stem, stem.trim_end_matches(|last: char| last.is_ascii_digit() || last == 'ʼ')]);
+        stems.find_map(|stem| self.metavariables.get(stem).copied())
+    }
+
+    fn sort_named(&mut self, name: &Name) -> Fallible<SortId> {
+        match self.sort_of(&name.text).or_else(|| self.sort_called(name)) {
+            Some(sort) => Ok(sort),
+            None => fail(
+                name.span,
+                format!("`{}` is not a metavariable; declare it under `syntax` or `domains`", name.text),
+            ),
+        }
+    }
+
+    /// Reads `e` or `[e ...]` as the declaration of a field.
+    pub(super) fn field(&mut self, term: &Term) -> Fallible<Field> {
+        let (name, many) = match &term.kind {
+            Kind::Sequence(items) => match items.as_slice() {
+                [Term { kind: Kind::Dots(item), .. }] => (item.name(), true),
+                _ => (None, true),
+            },
+            _ => (term.name(), false),
+        };
+        let Some(name) = name else {
+            return fail(term.span, "expected a metavariable, as in `e`, or a sequence, as in `[e ...]`");
+        };
+        Ok(Field::new(&name.text, self.sort_named(&name)?, many))
+    }
+
+    pub(super) fn fields(&mut self, terms: &[Term]) -> Fallible<Vec<Field>> {
+        let field = |term: &Term| {
+            let field = self.field(term)?;
+            match self.machine.sorts[field.sort].ty {
+                Ty::Store(_) => fail(term.span, "a store can only be a register of the state"),
+                _ => Ok(field),
+            }
+        };
+        terms.iter().map(field).collect()
+    }
+
+    pub(super) fn declare_sorts(&mut self, ancestors: &[Ancestor], diagnostics: &mut Diagnostics) {
+        let all = || {
+            ancestors.iter().flat_map(|ancestor| ancestor.layer.declarations.iter().map(move |each| (ancestor, each)))
+        };
+        for (ancestor, declaration) in all() {
+            diagnostics.keep(self.name_sort(declaration, ancestor));
+        }
+        if !diagnostics.errors.is_empty() {
+            return;
+        }
+        // Addresses come first: a map is a store if its keys are addresses.
+        for addresses in [true, false] {
+            for (_, declaration) in all().filter(|(_, each)| matches!(each.body, Body::Address(..)) == addresses) {
+                diagnostics.keep(self.define_builtin(declaration));
+            }
+        }
+        for (ancestor, declaration) in all() {
+            let removed: Vec<&Name> = ancestors
+                .iter()
+                .filter(|later| later.builds_on(ancestor))
+                .flat_map(|later| &later.layer.removals)
+                .collect();
+            let defined = self.define_constructors(declaration, &removed, diagnostics);
+            diagnostics.keep(defined);
+        }
+        self.close_subsorts();
+        for (_, declaration) in all() {
+            diagnostics.keep(self.add_field(declaration));
+        }
+    }
+
+    fn name_sort(&mut self, declaration: &Declaration, ancestor: &Ancestor) -> Fallible<()> {
+        let sort = match &declaration.body {
+            Body::More(_) | Body::Field(..) => return Ok(()),
+            Body::Existing(name) => match self.sort_called(name) {
+                Some(sort) => sort,
+                None => {
+                    return fail(
+                        name.span,
+                        format!(
+                            "unknown sort `{}`; the built-in sorts are `Var`, `Name`, `Int`, `Bool` and `Str`",
+                            name.text
+                        ),
+                    );
+                }
+            },
+            Body::Sum(name, _)
+            | Body::Tuple(name, _)
+            | Body::Map(name, ..)
+            | Body::Address(name, _)
+            | Body::Set(name, _)
+            | Body::Base(name, _) => {
+                if self.machine.sorts.iter().any(|sort| sort.name == name.text) {
+                    return fail(name.span, format!("the sort `{}` is declared twice; add to it with `+=`", name.text));
+                }
+                let sort = match &declaration.body {
+                    Body::Base(_, rust) => self.add_base(&name.text, name.span, ancestor.locate(rust)),
+                    Body::Sum(..) if declaration.in_syntax => self.add_sort(&name.text, SortKind::Syntax, Ty::of([])),
+                    _ if declaration.in_syntax => return fail(name.span, "this sort belongs under `domains`"),
+                    Body::Sum(..) | Body::Tuple(..) => self.add_sort(&name.text, SortKind::Data, Ty::of([])),
+                    _ => self.add_sort(&name.text, SortKind::Builtin, Ty::Set),
+                };
+                self.machine.sorts[sort].docs.clone_from(&declaration.attributes.docs);
+                sort
+            }
+        };
+        let Name { text, span } = &declaration.metavariable;
+        if self.metavariables.insert(text.clone(), sort).is_some_and(|earlier| earlier != sort) {
+            return fail(*span, format!("the metavariable `{text}` already stands for another sort"));
+        }
+        let sort = &mut self.machine.sorts[sort];
+        if sort.metavariable == sort.name {
+            sort.metavariable.clone_from(text);
+        }
+        Ok(())
+    }
+
+    fn define_builtin(&mut self, declaration: &Declaration) -> Fallible<()> {
+        let sort = self.sort_named(&declaration.metavariable)?;
+        self.machine.sorts[sort].ty = match &declaration.body {
+            Body::Address(_, target) => Ty::Address(self.sort_named(target)?),
+            Body::Map(_, key, range) => {
+                let (key_sort, range) = (self.sort_named(key)?, self.sort_named(range)?);
+                match &self.machine.sorts[key_sort] {
+                    Sort { kind: SortKind::Var, .. } => Ty::Env(range),
+                    Sort { ty: Ty::Address(target), .. } if *target == range => Ty::Store(range),
+                    _ => return fail(key.span, "a map is from variables, or from addresses to what they hold"),
+                }
+            }
+            Body::Set(_, member) => {
+                let member_sort = self.sort_named(member)?;
+                if self.machine.sorts[member_sort].name != "Name" {
+                    return fail(member.span, "a set holds names; declare this metavariable as a `Name`");
+                }
+                Ty::Set
+            }
+            _ => return Ok(()),
+        };
+        Ok(())
+    }
+
+    fn define_constructors(
+        &mut self,
+        declaration: &Declaration,
+        removed: &[&Name],
+        diagnostics: &mut Diagnostics,
+    ) -> Fallible<()> {
+        let sort = self.sort_named(&declaration.metavariable)?;
+        match &declaration.body {
+            Body::Tuple(name, fields) => {
+                let fields = self.fields(fields)?;
+                let tag = self.add_constructor(&name.text, name.span, Role::Tuple, fields);
+                self.adopt(sort, tag, &declaration.attributes, &declaration.attributes);
+            }
+            Body::Sum(_, alternatives) | Body::More(alternatives) => {
+                let is_tuple = self.machine.sorts[sort]
+                    .ty
+                    .tags()
+                    .iter()
+                    .any(|tag| matches!(self.machine.constructor(*tag).role, Role::Tuple));
+                if is_tuple || !matches!(self.machine.sorts[sort].kind, SortKind::Syntax | SortKind::Data) {
+                    return fail(
+                        declaration.metavariable.span,
+                        "only a sort declared with `::=` can gain alternatives",
+                    );
+                }
+                for alternative in alternatives {
+                    let only_form = alternatives.len() == 1 && matches!(declaration.body, Body::Sum(..));
+                    let Some(Some(tag)) =
+                        diagnostics.keep(self.alternative(sort, alternative, declaration.in_syntax, only_form))
+                    else {
+                        continue;
+                    };
+                    let name = self.machine.constructor(tag).name.clone();
+                    if removed.iter().any(|removed| removed.text == name) {
+                        self.machine.constructors.pop();
+                        self.removed.push(name);
+                    } else {
+                        self.adopt(sort, tag, &alternative.attributes, &declaration.attributes);
+                    }
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn adopt(&mut self, sort: SortId, tag: Tag, own: &Attributes, shared: &Attributes) {
+        let kind = own.get("kind").or(shared.get("kind"));
+        let constructor = &mut self.machine.constructors[usize::from(tag)];
+        constructor.report_kind =
+            kind.and_then(|kind| Cursor::new(kind.clone(), constructor.span).string()).map(|kind| kind.text);
+        constructor.docs.clone_from(&own.docs);
+        if let Ty::Union(tags) = &mut self.machine.sorts[sort].ty {
+            tags.insert(tag);
+        }
+    }
+
+    /// Adds a subsort, or makes a constructor and returns it.
+    fn alternative(
+        &mut self,
+        sort: SortId,
+        alternative: &Alternative,
+        in_syntax: bool,
+        only_form: bool,
+    ) -> Fallible<Option<Tag>> {
+        let term = &alternative.term;
+        if let Some(subsort) = term.name().and_then(|name| self.metavariables.get(&name.text).copied()) {
+            return match self.machine.sorts[subsort].kind {
+                SortKind::Builtin => {
+                    fail(term.span, format!("wrap this in a constructor, as in `name({})`", term.spelling()))
+                }
+                SortKind::Data if in_syntax => {
+                    fail(term.span, "a domain cannot be written in a program; add it to the sort under `domains`")
+                }
+                _ => {
+                    self.machine.sorts[sort].subsorts.push(subsort);
+                    Ok(None)
+                }
+            };
+        }
+        if in_syntax {
+            if !matches!(self.machine.sorts[sort].kind, SortKind::Syntax) {
+                return fail(term.span, "this sort is a domain; add to it under `domains`");
+            }
+            return self.form(sort, alternative, only_form).map(Some);
+        }
+        let (name, fields) = match (&term.kind, term.name()) {
+            (Kind::Apply(name, fields), _) => (name.clone(), self.fields(fields)?),
+            (_, Some(name)) => (name, Vec::new()),
+            _ => return fail(term.span, "expected a constructor, as in `mt` or `ar(e, ρ, κ)`"),
+        };
+        if self.constructor_called(&name.text).is_some_and(|tag| tag >= tag::FIRST_FREE) {
+            return fail(name.span, format!("the constructor `{}` is declared twice", name.text));
+        }
+        if self.sort_of(&name.text).is_some() {
+            return fail(
+                name.span,
+                format!("`{}` reads as a metavariable; give the constructor another name", name.text),
+            );
+        }
+        Ok(Some(self.add_constructor(&name.text, name.span, Role::Data, fields)))
+    }
+
+    fn form(&mut self, sort: SortId, alternative: &Alternative, only_form: bool) -> Fallible<Tag> {
+        let term = &alternative.term;
+        let mut fields = Vec::new();
+        let shape = self.shape(term, false, &mut fields)?;
+        let keyword = match &shape {
+            Shape::List(items) => items.first(),
+            atom => Some(atom),
+        };
+        let name = match (&alternative.name, keyword) {
+            (Some(name), _) => name.text.clone(),
+            (None, _) if only_form => self.machine.sorts[sort].name.clone(),
+            (None, Some(Shape::Keyword(keyword))) if crate::names::camel(keyword).starts_with(char::is_alphabetic) => {
+                crate::names::camel(keyword)
+            }
+            _ => return fail(term.span, format!("name this form, as in `{} as Name`", term.spelling())),
+        };
+        if self.machine.constructors.iter().any(|other| other.name == name && matches!(other.role, Role::Syntax { .. }))
+        {
+            return fail(term.span, format!("two forms are named `{name}`; give this one another name with `as`"));
+        }
+        let position = |name: &Name| {
+            let mut found = (0..fields.len()).filter(|index| fields[*index].name == name.text);
+            match (found.next(), found.next()) {
+                (Some(index), None) => Ok(index),
+                (None, _) => fail(name.span, format!("this form has no part called `{}`", name.text)),
+                _ => fail(
+                    name.span,
+                    format!("this form has several parts called `{0}`; number them, as in `{0}1`", name.text),
+                ),
+            }
+        };
+        let mut scopes = Vec::new();
+        for (binders, bodies) in &alternative.binds {
+            for name in binders {
+                let binder = position(name)?;
+                if !matches!(self.machine.sorts[fields[binder].sort].kind, SortKind::Var) {
+                    return fail(name.span, format!("`{}` cannot bind: it is not a `Var`", name.text));
+                }
+                for body in bodies {
+                    scopes.push(Scope { binder, body: position(body)? });
+                }
+            }
+        }
+        Ok(self.add_constructor(&name, term.span, Role::Syntax { shape, scopes }, fields))
+    }
+
+    fn shape(&mut self, term: &Term, repeated: bool, fields: &mut Vec<Field>) -> Fallible<Shape> {
+        match &term.kind {
+            Kind::Name(text) => {
+                let Some(sort) = self.sort_of(text) else { return Ok(Shape::Keyword(text.clone())) };
+                if matches!(self.machine.sorts[sort].kind, SortKind::Data | SortKind::Builtin) {
+                    return fail(term.span, format!("`{text}` is a domain, which cannot be written in a program"));
+                }
+                fields.push(Field::new(text, sort, repeated));
+                Ok(Shape::Hole(fields.len() - 1))
+            }
+            Kind::Dots(_) if repeated => fail(term.span, "`...` does not nest; give the inner list a sort of its own"),
+            Kind::Dots(item) => {
+                let before = fields.len();
+                let item = self.shape(item, true, fields)?;
+                if fields.len() == before {
+                    return fail(term.span, "`...` must repeat something with a metavariable in it");
+                }
+                Ok(Shape::Repeat(Box::new(item)))
+            }
+            Kind::Form(items, _) => {
+                if let Some(second) = items.iter().filter(|item| matches!(item.kind, Kind::Dots(_))).nth(1) {
+                    return fail(second.span, "a list has at most one `...`");
+                }
+                items.iter().map(|item| self.shape(item, repeated, fields)).collect::<Fallible<_>>().map(Shape::List)
+            }
+            _ => fail(term.span, "expected object syntax, as in `(lambda (x) e)`"),
+        }
+    }
+
+    fn close_subsorts(&mut self) {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for sort in 0..self.machine.sorts.len() {
+                for subsort in self.machine.sorts[sort].subsorts.clone() {
+                    let mut tags = self.machine.sorts[subsort].ty.tags();
+                    tags.extend(
+                        self.machine.base(subsort).filter(|_| self.machine.is_syntax(sort)).map(|base| base.literal),
+                    );
+                    if let Ty::Union(own) = &mut self.machine.sorts[sort].ty {
+                        changed |= !tags.is_subset(own);
+                        own.extend(tags);
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_field(&mut self, declaration: &Declaration) -> Fallible<()> {
+        let Body::Field(name, default) = &declaration.body else { return Ok(()) };
+        let owner = self.sort_named(&declaration.metavariable)?;
+        let field = Field { added: true, ..Field::new(&name.text, self.sort_named(name)?, false) };
+        let tags = self.machine.sorts[owner].ty.tags();
+        if tags.is_empty() || tags.iter().any(|tag| !matches!(self.machine.constructor(*tag).role, Role::Data)) {
+            return fail(declaration.metavariable.span, "`with` adds a field to a domain made of constructors");
+        }
+        if self.defaults.insert(name.text.clone(), default.clone()).is_some() {
+            return fail(name.span, format!("the field `{}` is added twice", name.text));
+        }
+        for tag in tags {
+            self.machine.constructors[usize::from(tag)].fields.insert(0, field.clone());
+        }
+        Ok(())
+    }
+}
+
+impl Ancestor {
+    pub(super) fn locate(&self, rust: &TokenStream) -> Rust {
+        self.via.clone().map_or_else(|| Rust::Here(rust.clone()), Rust::Inherited)
+    }
+}

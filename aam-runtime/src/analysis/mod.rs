@@ -1,0 +1,113 @@
+//! The analyzers that a table yields.
+
+mod bitset;
+mod explorer;
+mod flow;
+mod global;
+mod per_state;
+mod results;
+pub(crate) mod space;
+mod stores;
+
+pub use explorer::{AbstractState, Explorer};
+pub use results::{Analysis, Binding, PossibleError, Site};
+
+use crate::clock::Clock;
+use crate::syntax::Tree;
+use crate::{Context, Limits, Machine, Policy, Program};
+use global::Global;
+use per_state::PerState;
+use results::Solution;
+use space::Space;
+use std::rc::Rc;
+use std::time::Instant;
+
+/// How an analysis reaches its fixed point.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Engine {
+    /// One store, with values passed by reference. As precise as `Widened`, or nearly, and far faster.
+    #[default]
+    Fast,
+    /// The paper's machine with one store for all states.
+    Widened,
+    /// The paper's machine with a store in each state. It may take exponential time.
+    PerState,
+    /// `PerState`, with each store cut down to what its state can reach.
+    Collecting,
+}
+
+impl Engine {
+    /// Every engine.
+    pub const ALL: &[Engine] = &[Engine::Fast, Engine::Widened, Engine::PerState, Engine::Collecting];
+}
+
+/// The settings of an analysis.
+#[derive(Clone)]
+#[must_use]
+pub struct Analyzer {
+    policy: Rc<dyn Policy>,
+    context: Option<Context>,
+    engine: Engine,
+    pub(crate) limits: Limits,
+    pub(crate) keeps_graph: bool,
+}
+
+impl Analyzer {
+    /// The fast engine with a bundled policy.
+    pub fn new(context: Context) -> Analyzer {
+        Analyzer { context: Some(context), ..Analyzer::with_policy(context) }
+    }
+
+    /// The fast engine with your own `tick` and `alloc`.
+    pub fn with_policy(policy: impl Policy + 'static) -> Analyzer {
+        Analyzer {
+            policy: Rc::new(policy),
+            context: None,
+            engine: Engine::Fast,
+            limits: Limits::default(),
+            keeps_graph: false,
+        }
+    }
+
+    /// Picks the engine.
+    pub fn engine(self, engine: Engine) -> Analyzer {
+        Analyzer { engine, ..self }
+    }
+
+    /// Bounds the analysis.
+    pub fn limits(self, limits: Limits) -> Analyzer {
+        Analyzer { limits, ..self }
+    }
+
+    /// Finds all that a program may do.
+    pub fn analyze<M: Machine>(&self, program: &Program<M>) -> Analysis {
+        self.analyze_tree(&program.tree)
+    }
+
+    /// The engine that runs. The paper's contexts come with the paper's states.
+    pub(crate) fn effective_engine(&self) -> Engine {
+        if self.engine == Engine::Fast && matches!(self.context, Some(Context::Paper(_))) {
+            Engine::Widened
+        } else {
+            self.engine
+        }
+    }
+
+    fn space(&self, tree: &Rc<Tree>) -> Space {
+        let clock = Clock::new(tree, self.policy.clone(), self.context.is_some_and(Context::is_constant));
+        Space::new(tree, clock, self.limits, self.keeps_graph)
+    }
+
+    pub(crate) fn analyze_tree(&self, tree: &Rc<Tree>) -> Analysis {
+        let (started, engine) = (Instant::now(), self.effective_engine());
+        let space = self.space(tree);
+        let solution = match engine {
+            Engine::Fast | Engine::Widened => Solution::Global(Box::new(Global::solve(space, engine == Engine::Fast))),
+            Engine::PerState | Engine::Collecting => {
+                Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))
+            }
+        };
+        Analysis::new(solution, engine, started.elapsed())
+    }
+}

@@ -1,0 +1,269 @@
+//! What an analysis found.
+
+use super::Engine;
+use super::global::Global;
+use super::per_state::PerState;
+use super::space::{Space, StateId, Subject};
+use super::stores::Store;
+use crate::Limit;
+use crate::clock::Purpose;
+use crate::heap::Fault;
+use crate::syntax::{Label, Position, Span};
+use crate::table::{CALLS, RuleKind};
+use crate::view::{Cells, Term, Value};
+use crate::word::{Word, tag};
+use rustc_hash::FxHashMap;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use std::time::Duration;
+
+pub(crate) enum Solution {
+    Global(Box<Global>),
+    PerState(Box<PerState>),
+}
+
+/// All that a program may do. Every list is in a fixed order, with no repeats.
+pub struct Analysis {
+    pub(crate) solution: Solution,
+    pub(crate) engine: Engine,
+    duration: Duration,
+    gathered: OnceCell<BTreeMap<Subject, Vec<Word>>>,
+    described: RefCell<FxHashMap<Word, Rc<[Value]>>>,
+}
+
+/// An expression, with something found about it.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Site<T> {
+    /// Where it starts.
+    pub at: Position,
+    /// Its text.
+    pub span: Span,
+    /// What may happen there.
+    pub found: Vec<T>,
+}
+
+/// A variable, with the values that it may have.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Binding {
+    /// Its spelling.
+    pub name: Rc<str>,
+    /// Where it is bound.
+    pub at: Position,
+    /// Its values.
+    pub values: Vec<Value>,
+}
+
+/// An error that the program may end with.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[non_exhaustive]
+pub struct PossibleError {
+    /// Where the expression at fault starts.
+    pub at: Position,
+    /// Its text.
+    pub span: Span,
+    /// The name of the error rule, or `stuck` if no rule names this error.
+    pub rule: &'static str,
+    /// What goes wrong.
+    pub message: String,
+    /// The values that the message quotes.
+    pub values: Vec<Value>,
+}
+
+impl Analysis {
+    pub(crate) fn new(solution: Solution, engine: Engine, duration: Duration) -> Analysis {
+        Analysis { solution, engine, duration, gathered: OnceCell::new(), described: RefCell::default() }
+    }
+
+    pub(crate) fn space(&self) -> &Space {
+        match &self.solution {
+            Solution::Global(global) => &global.space,
+            Solution::PerState(engine) => &engine.space,
+        }
+    }
+
+    /// What a cell holds in a state.
+    pub(crate) fn members(&self, state: StateId, cell: usize) -> Vec<Word> {
+        match &self.solution {
+            Solution::Global(global) => global.flow.members(cell),
+            Solution::PerState(engine) => Store(&engine.stores, engine.store_of(state)).members(cell),
+        }
+    }
+
+    pub(crate) fn gathered(&self) -> &BTreeMap<Subject, Vec<Word>> {
+        self.gathered.get_or_init(|| {
+            let space = self.space();
+            let mut found = space.facts.values.clone();
+            if let Solution::Global(_) = self.solution {
+                found.extend(space.clock.cells.iter().enumerate().filter_map(|(cell, name)| match name.purpose {
+                    Purpose::Binding(binder) => Some((Subject::Binding(binder), Word::new(tag::CELL, cell))),
+                    _ => None,
+                }));
+            }
+            found.sort_unstable();
+            found.dedup();
+            let subjects = found.chunk_by(|left, right| left.0 == right.0).map(|values| {
+                let members = |(_, word): &(Subject, Word)| {
+                    if word.tag() == tag::CELL { self.members(0, word.index()) } else { vec![*word] }
+                };
+                (values[0].0, values.iter().flat_map(members).collect::<Vec<Word>>())
+            });
+            subjects.filter(|(_, words)| !words.is_empty()).collect()
+        })
+    }
+
+    fn values(&self, words: impl IntoIterator<Item = Word>) -> Vec<Value> {
+        let cells: Option<&dyn Cells> =
+            if let Solution::Global(global) = &self.solution { Some(&global.flow) } else { None };
+        let mut described = self.described.borrow_mut();
+        let mut values = Vec::new();
+        for word in words {
+            values.extend_from_slice(
+                described.entry(word).or_insert_with(|| Term::new(&self.space().heap, cells, word).values().into()),
+            );
+        }
+        values.sort_unstable();
+        values.dedup();
+        // "Any number" says all that the numbers after it would.
+        values.dedup_by(|later, earlier| {
+            earlier.kind == later.kind && earlier.at.is_none() && earlier.text.is_none() && later.at.is_none()
+        });
+        values
+    }
+
+    fn values_of(&self, subject: Subject) -> Vec<Value> {
+        self.values(self.gathered().get(&subject).into_iter().flatten().copied())
+    }
+
+    /// Groups by position, since one piece of text may stand for several expressions.
+    fn sites<T, U>(&self, found: impl Iterator<Item = (Label, T)>, finish: impl Fn(Vec<T>) -> Vec<U>) -> Vec<Site<U>> {
+        let tree = &self.space().heap.tree;
+        let mut sites: BTreeMap<u32, (Span, Vec<T>)> = BTreeMap::new();
+        for (label, item) in found {
+            let span = tree.node(label).span;
+            sites.entry(span.start).or_insert((span, Vec::new())).1.push(item);
+        }
+        sites
+            .into_values()
+            .map(|(span, items)| Site { at: tree.source.position(span), span, found: finish(items) })
+            .collect()
+    }
+
+    /// Whether the fixed point was reached. If not, nothing here is a guarantee.
+    pub fn is_complete(&self) -> bool {
+        self.limit().is_none()
+    }
+
+    /// What cut the analysis short.
+    pub fn limit(&self) -> Option<Limit> {
+        self.space().limit
+    }
+
+    /// How many abstract states it found.
+    pub fn states(&self) -> usize {
+        self.space().states.len()
+    }
+
+    /// How long the fixed point took.
+    pub fn duration(&self) -> Duration {
+        self.duration
+    }
+
+    /// The ways in which the program may end: `value`, `error`, or the table's own outcomes.
+    pub fn outcomes(&self) -> Vec<&'static str> {
+        let Space { heap, facts, .. } = self.space();
+        let named = facts
+            .stops
+            .iter()
+            .map(|(rule, _)| &heap.table.rules[usize::from(*rule)])
+            .map(|rule| if rule.kind == RuleKind::Final { rule.name } else { "error" });
+        named.chain(facts.faults.iter().map(|_| "error")).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The values that the program may return.
+    pub fn results(&self) -> Vec<Value> {
+        self.values_of(Subject::Result)
+    }
+
+    /// For each application, what may be applied there.
+    pub fn calls(&self) -> Vec<Site<Value>> {
+        self.recorded(CALLS)
+    }
+
+    /// For each expression, the values that rules noted there with `record name(…)`.
+    pub fn facts(&self, name: &str) -> Vec<Site<Value>> {
+        let fact = self.space().heap.table.facts.iter().position(|fact| *fact == name);
+        fact.map(|fact| self.recorded(fact as u16)).unwrap_or_default()
+    }
+
+    fn recorded(&self, fact: u16) -> Vec<Site<Value>> {
+        let found = self.gathered().iter().filter_map(|(subject, words)| match subject {
+            Subject::Recorded(own, label) if *own == fact => Some((*label, words)),
+            _ => None,
+        });
+        self.sites(found, |lists| self.values(lists.into_iter().flatten().copied()))
+    }
+
+    /// For each expression that is reached, the names of the rules that may fire there.
+    pub fn rules(&self) -> Vec<Site<&'static str>> {
+        let Space { heap, facts, .. } = self.space();
+        self.sites(facts.fired.iter().copied(), |mut rules| {
+            rules.sort_unstable();
+            rules.dedup();
+            rules.into_iter().map(|rule| heap.table.rules[usize::from(rule)].name).collect()
+        })
+    }
+
+    /// For each variable that gets a value, the values that it may have.
+    pub fn bindings(&self) -> Vec<Binding> {
+        let tree = &self.space().heap.tree;
+        let mut variables: BTreeMap<(Span, &Rc<str>), Vec<Word>> = BTreeMap::new();
+        for (subject, words) in self.gathered() {
+            if let Subject::Binding(binder) = subject {
+                let binder = &tree.binders[*binder as usize];
+                variables.entry((tree.node(binder.label).span, &binder.name)).or_default().extend(words);
+            }
+        }
+        let binding = |((span, name), words): ((Span, &Rc<str>), _)| Binding {
+            name: name.clone(),
+            at: tree.source.position(span),
+            values: self.values(words),
+        };
+        variables.into_iter().map(binding).collect()
+    }
+
+    /// The errors that the program may end with.
+    pub fn errors(&self) -> Vec<PossibleError> {
+        let Space { heap, facts, .. } = self.space();
+        let error = |label: Label, rule, message, values| PossibleError {
+            at: heap.tree.position(label),
+            span: heap.tree.node(label).span,
+            rule,
+            message,
+            values,
+        };
+        let named = facts.stops.iter().filter_map(|(index, label)| {
+            let rule = &heap.table.rules[usize::from(*index)];
+            let RuleKind::Error(pieces) = rule.kind else { return None };
+            let quoted: Vec<Vec<Value>> = (0..pieces.len() as u8 - 1)
+                .map(|place| self.values_of(Subject::Quoted(*index, *label, place)))
+                .collect();
+            let message = pieces
+                .iter()
+                .zip(quoted.iter().map(|values| either(values)).chain([String::new()]))
+                .map(|(piece, value)| format!("{piece}{value}"));
+            Some(error(*label, rule.name, message.collect(), quoted.concat()))
+        });
+        let unnamed =
+            facts.faults.iter().map(|(fault, label)| error(*label, Fault::RULE, fault.message(&heap.tree), Vec::new()));
+        named.chain(unnamed).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+}
+
+fn either(values: &[Value]) -> String {
+    const SHOWN: usize = 3;
+    let shown: Vec<String> = values.iter().take(SHOWN).map(Value::to_string).collect();
+    shown.join(" or ") + if values.len() > SHOWN { " or others" } else { "" }
+}

@@ -1,0 +1,190 @@
+//! What every engine keeps: interned terms and states, and the facts found so far.
+
+use crate::clock::Clock;
+use crate::execute::Moment;
+use crate::heap::{Fault, Heap};
+use crate::syntax::{Label, Tree};
+use crate::table::RuleKind;
+use crate::word::{Tag, Word, tag};
+use crate::{Limit, Limits};
+use hashbrown::HashTable;
+use rustc_hash::{FxHashSet, FxHasher};
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+use std::time::Instant;
+
+pub type StateId = u32;
+
+#[inline]
+fn hash(tag: Tag, words: &[Word]) -> u64 {
+    let mut hasher = FxHasher::default();
+    tag.hash(&mut hasher);
+    words.iter().for_each(|word| word.hash(&mut hasher));
+    hasher.finish()
+}
+
+/// A set of terms, each with its hash and the width that its tag may not tell.
+#[derive(Default)]
+pub struct Interner(HashTable<(Word, u32, u32)>);
+
+impl Interner {
+    /// Each new term comes after one word, which is its owner's to use.
+    #[inline]
+    pub fn intern(&mut self, heap: &mut Heap, tag: Tag, fields: &[Word]) -> (Word, bool) {
+        let spread = |short: u32| u64::from(short) << 32 | u64::from(short);
+        let short = hash(tag, fields) as u32;
+        let is_same = |(word, width, own): &(Word, u32, u32)| {
+            *own == short && word.tag() == tag && heap.words[word.index()..][..*width as usize] == *fields
+        };
+        if let Some((word, ..)) = self.0.find(spread(short), is_same) {
+            return (*word, false);
+        }
+        heap.words.push(Word::UNSET);
+        let word = heap.make_from(tag, fields);
+        self.0.insert_unique(spread(short), (word, fields.len() as u32, short), |(.., short)| spread(*short));
+        (word, true)
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.capacity() * 20
+    }
+}
+
+/// Something that a set of values is gathered for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Subject {
+    Result,
+    Recorded(u16, Label),
+    Binding(u32),
+    /// The value that an error rule quotes, by its place in the message.
+    Quoted(u16, Label, u8),
+}
+
+#[derive(Default)]
+pub struct Facts {
+    /// A value may be a cell of the global store, which stands for its final members.
+    pub values: Vec<(Subject, Word)>,
+    pub fired: Vec<(Label, u16)>,
+    /// The final and error rules reached.
+    pub stops: FxHashSet<(u16, Label)>,
+    pub faults: FxHashSet<(Fault, Label)>,
+}
+
+pub struct Space {
+    pub heap: Heap,
+    pub clock: Clock,
+    pub terms: Interner,
+    /// Each state is a term: its registers, then its stamp, then whatever its engine adds.
+    pub states: Vec<Word>,
+    /// `(from, rule, to)`, if they are wanted.
+    pub transitions: Option<FxHashSet<(StateId, u16, StateId)>>,
+    pub facts: Facts,
+    pub limit: Option<Limit>,
+    /// The last rule fired at each label, which spares most repeats in the list.
+    last_fired: Vec<u16>,
+    limits: Limits,
+    started: Instant,
+    work: u32,
+}
+
+/// The owner of the start rule, which is no state.
+pub const NOBODY: u32 = u32::MAX;
+
+impl Space {
+    pub fn new(tree: &Rc<Tree>, clock: Clock, limits: Limits, keeps_graph: bool) -> Space {
+        let mut heap = Heap::new(tree, true);
+        heap.is_abstract = true;
+        Space {
+            heap,
+            clock,
+            terms: Interner::default(),
+            states: Vec::new(),
+            transitions: keeps_graph.then(FxHashSet::default),
+            facts: Facts::default(),
+            limit: None,
+            last_fired: vec![0; tree.nodes.len()],
+            limits,
+            started: Instant::now(),
+            work: 0,
+        }
+    }
+
+    #[inline]
+    pub fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        self.terms.intern(&mut self.heap, tag, fields).0
+    }
+
+    /// The number of a state and whether it is new, unless it is one too many.
+    #[inline]
+    pub fn state(&mut self, form: Tag, key: &[Word]) -> Option<(StateId, bool)> {
+        let (word, _) = self.terms.intern(&mut self.heap, form, key);
+        match self.heap.words[word.index() - 1] {
+            Word::UNSET => {
+                let state = self.add_state(word)?;
+                self.heap.words[word.index() - 1] = Word::new(tag::RAW, state as usize);
+                Some((state, true))
+            }
+            number => Some((number.index() as StateId, false)),
+        }
+    }
+
+    #[inline]
+    pub fn add_state(&mut self, word: Word) -> Option<StateId> {
+        if self.states.len() >= self.limits.states {
+            self.limit = Some(Limit::States);
+            return None;
+        }
+        self.states.push(word);
+        Some(self.states.len() as StateId - 1)
+    }
+
+    /// A state's registers and its stamp.
+    #[inline]
+    pub fn registers(&self, state: Word) -> (&[Word], Word) {
+        let registers = self.heap.fields(state);
+        (registers, self.heap.field(state, registers.len()))
+    }
+
+    #[inline]
+    pub fn transition(&mut self, at: &Moment, to: StateId) {
+        if let Some(transitions) = &mut self.transitions {
+            transitions.insert((at.owner, at.rule, to));
+        }
+    }
+
+    #[inline]
+    pub fn fire(&mut self, at: &Moment) {
+        if std::mem::replace(&mut self.last_fired[at.label.0 as usize], at.rule) != at.rule {
+            self.facts.fired.push((at.label, at.rule));
+        }
+    }
+
+    /// Notes a final or error rule, and says what each of its values is a fact about.
+    pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
+        let (is_final, label) = (self.heap.table.rules[usize::from(rule)].kind == RuleKind::Final, at.label);
+        self.facts.stops.insert((rule, label));
+        move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, label, index as u8) }
+    }
+
+    /// Counts a unit of work, and now and then looks at the limits. `bytes` is the engine's own memory.
+    #[inline]
+    pub fn may_go_on(&mut self, bytes: impl FnOnce() -> usize) -> bool {
+        self.work = self.work.wrapping_add(1);
+        if self.work % 256 == 1 && self.limit.is_none() {
+            let graph = self.transitions.as_ref().map_or(0, |transitions| transitions.capacity() * 16);
+            let own = self.heap.bytes()
+                + self.clock.bytes()
+                + self.terms.bytes()
+                + self.facts.values.len() * 24
+                + self.facts.fired.len() * 8
+                + graph;
+            // Growing a table needs room for the old one and the new.
+            if 3 * (own + bytes()) / 2 > self.limits.memory || self.heap.words.len() > u32::MAX as usize / 2 {
+                self.limit = Some(Limit::Memory);
+            } else if self.limits.is_late(self.started) {
+                self.limit = Some(Limit::Time);
+            }
+        }
+        self.limit.is_none()
+    }
+}

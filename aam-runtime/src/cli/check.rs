@@ -1,0 +1,40 @@
+//! `aam check`.
+
+use super::arguments::{CheckOptions, Format, limit_reached};
+use super::json::Json;
+use super::{Done, Status, terminal};
+use crate::syntax::Tree;
+use crate::{Outcome, Verdict};
+use std::io::Write;
+use std::rc::Rc;
+
+pub(super) fn check(tree: &Rc<Tree>, options: &CheckOptions, out: &mut dyn Write) -> Done {
+    let verdict = options.settings.analyzer(options.max_steps)?.check_tree(tree, options.seed);
+    let (status, name, steps, message) = match &verdict {
+        Verdict::Covered(run) | Verdict::CoveredSoFar(run) => {
+            let covered =
+                format!("the stages agree on {}, and the analysis covers them", terminal::count(run.steps, "step"));
+            match run.outcome {
+                Outcome::Limit(limit) => {
+                    (Status::Limit, "limit", Some(run.steps), format!("{covered}; then {}", limit_reached(limit)))
+                }
+                _ => (Status::Done, "covered", Some(run.steps), covered),
+            }
+        }
+        Verdict::Incomplete(limit) => {
+            (Status::Limit, "limit", None, format!("the analysis is incomplete: {}", limit_reached(*limit)))
+        }
+        Verdict::Missed { step, reason } => {
+            (Status::Failed, "missed", Some(*step), format!("after {}, {reason}", terminal::count(*step, "step")))
+        }
+    };
+    match options.format {
+        Format::Text => writeln!(out, "{name}: {}", terminal::harmless(&message))?,
+        Format::Json => Json::document(out, |json| {
+            json.key("verdict")?.text(name)?;
+            steps.iter().try_for_each(|steps| json.key("steps")?.scalar(*steps))?;
+            json.key("message")?.text(&message)
+        })?,
+    }
+    Ok(status)
+}

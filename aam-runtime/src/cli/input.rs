@@ -1,0 +1,42 @@
+//! From a file to a program.
+
+use super::arguments::Input;
+use super::{Cli, Failure, terminal};
+use crate::syntax::{MAX_SOURCE_BYTES, Source, Span, Tree};
+use std::io::{self, Read};
+use std::path::Path;
+use std::rc::Rc;
+
+impl Cli {
+    pub(super) fn load(&self, input: &Input) -> Result<Rc<Tree>, Failure> {
+        let extension = input.file.extension().and_then(|extension| extension.to_str());
+        let by_extension = extension.filter(|extension| self.machines.iter().any(|table| table.name == *extension));
+        let table = self.table(input.machine.as_deref().or(by_extension))?;
+        let source = read(&input.file)?;
+        Tree::read(table, &source).map_err(|error| Failure::BadInput(terminal::syntax_error(&source, &error)))
+    }
+}
+
+fn read(path: &Path) -> Result<Source, Failure> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy() };
+    let stream: io::Result<Box<dyn Read>> =
+        if is_stdin { Ok(Box::new(io::stdin())) } else { std::fs::File::open(path).map(|file| Box::new(file) as _) };
+    let mut bytes = Vec::new();
+    stream
+        .and_then(|stream| stream.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| Failure::usage(&format!("cannot read {name}: {error}"), ""))?;
+    if bytes.len() > MAX_SOURCE_BYTES {
+        return Err(Failure::usage(&format!("{name} is larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20), ""));
+    }
+    match std::str::from_utf8(&bytes) {
+        Ok(text) => Ok(Source::new(&name, text)),
+        Err(error) => {
+            let source = Source::new(&name, &String::from_utf8_lossy(&bytes[..error.valid_up_to()]));
+            let end = source.text().len();
+            let error =
+                source.error(Span::new(end, end), "this is not UTF-8 text").with_help("save the program as UTF-8");
+            Err(Failure::BadInput(terminal::syntax_error(&source, &error)))
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The command line, for any machine: `run`, `analyze`, `check` and `show`.
+//!
+//! ```no_run
+//! # fn example<MyMachine: aam_runtime::Machine>() -> std::process::ExitCode {
+//! aam_runtime::cli::main::<MyMachine>()
+//! # }
+//! ```
+
+mod analyze;
+mod arguments;
+mod check;
+mod input;
+mod json;
+mod run;
+mod show;
+mod terminal;
+
+use crate::Machine;
+use crate::table::Table;
+use arguments::{Arguments, Command};
+use clap::Parser;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// A command line for one machine.
+pub fn main<M: Machine>() -> ExitCode {
+    Cli::new().machine::<M>().main()
+}
+
+/// A command line for several machines, which `--machine` picks among.
+#[derive(Default)]
+#[must_use]
+pub struct Cli {
+    machines: Vec<&'static Table>,
+}
+
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    /// The program did not end in a value, or a check failed.
+    Failed = 1,
+    BadInput = 2,
+    Limit = 3,
+}
+
+enum Failure {
+    /// A message, ready for the terminal.
+    BadInput(String),
+    Output(io::Error),
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+impl Failure {
+    fn usage(message: &str, help: &str) -> Failure {
+        Failure::BadInput(terminal::plain_error(message, help))
+    }
+}
+
+type Done = Result<Status, Failure>;
+
+impl Cli {
+    /// A command line with no machines yet.
+    pub fn new() -> Cli {
+        Cli::default()
+    }
+
+    /// Adds a machine. The first is the default.
+    pub fn machine<M: Machine>(mut self) -> Cli {
+        self.machines.push(M::table());
+        self
+    }
+
+    /// Does what the process's arguments ask.
+    pub fn main(self) -> ExitCode {
+        let arguments = Arguments::parse();
+        let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let done = self.perform(arguments.command, &mut out).and_then(|status| Ok(out.flush().map(|()| status)?));
+        ExitCode::from(match done {
+            Ok(status) => status,
+            Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
+            Err(Failure::Output(error)) => {
+                terminal::complain(&terminal::plain_error(&format!("cannot write the output: {error}"), ""));
+                Status::BadInput
+            }
+            Err(Failure::BadInput(message)) => {
+                terminal::complain(&message);
+                Status::BadInput
+            }
+        } as u8)
+    }
+
+    fn perform(&self, command: Command, out: &mut dyn Write) -> Done {
+        match command {
+            Command::Machines => {
+                let width = self.machines.iter().map(|table| table.name.len()).max().unwrap_or_default();
+                self.machines.iter().try_for_each(|table| writeln!(out, "{:width$}  {}", table.name, table.summary))?;
+                Ok(Status::Done)
+            }
+            Command::Run(options) => run::run(&self.load(&options.input)?, &options, out),
+            Command::Analyze(options) => analyze::analyze(&self.load(&options.input)?, &options, out),
+            Command::Check(options) => check::check(&self.load(&options.input)?, &options, out),
+            Command::Show(options) => show::show(self.table(options.machine.as_deref())?, &options, out),
+        }
+    }
+
+    fn table(&self, name: Option<&str>) -> Result<&'static Table, Failure> {
+        let found = self.machines.iter().find(|table| name.is_none_or(|name| name == table.name));
+        found.copied().ok_or_else(|| {
+            let names: Vec<&str> = self.machines.iter().map(|table| table.name).collect();
+            Failure::usage(
+                &format!("unknown machine `{}`", name.unwrap_or_default()),
+                &format!("the machines are: {}", names.join(", ")),
+            )
+        })
+    }
+}

@@ -1,0 +1,105 @@
+//! `aam run`.
+
+use super::arguments::{Format, RunOptions, limit_reached};
+use super::json::Json;
+use super::{Done, Status, terminal};
+use crate::clock::unstamp;
+use crate::run::Execution;
+use crate::syntax::Tree;
+use crate::{Finished, Outcome, Stage};
+use std::io::{self, Write};
+use std::rc::Rc;
+
+pub(super) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) -> Done {
+    let mut execution = Execution::new(tree, options.stage);
+    execution.set_limits(options.bounds.limits(options.max_steps));
+    execution.runner.seed = options.seed;
+    let finished = match options.format {
+        Format::Json => json(&mut execution, options, out)?,
+        Format::Text => text(tree, &mut execution, options, out)?,
+    };
+    Ok(match finished.outcome {
+        Outcome::Value(_) => Status::Done,
+        Outcome::Limit(_) => Status::Limit,
+        _ => Status::Failed,
+    })
+}
+
+/// Each state, with the rule that led to it.
+fn trace(execution: &mut Execution, stage: Stage) -> impl Iterator<Item = (u64, &'static str, String)> {
+    let mut first = Some(execution.runner.heap.table.rules[0].name);
+    std::iter::from_fn(move || {
+        let rule = first.take().or_else(|| execution.step().map(|rule| rule.name))?;
+        let mut state = execution.state().to_string();
+        if let Some(refinement) = execution.refinement.as_ref().filter(|_| stage == Stage::Timed) {
+            let calls = &refinement.clock.times[unstamp(refinement.stamp).1 as usize].calls;
+            state.extend(
+                calls
+                    .iter()
+                    .flatten()
+                    .map(|site| format!("  after the call at {}", execution.runner.heap.tree.position(*site))),
+            );
+        }
+        Some((execution.steps, rule, state))
+    })
+}
+
+fn json(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) -> io::Result<Finished> {
+    Json::document(out, |json| {
+        if options.trace {
+            json.key("trace")?.array(trace(execution, options.stage), |json, (_, rule, state)| {
+                json.object(|json| json.key("rule")?.text(rule).and_then(|()| json.key("state")?.text(&state)))
+            })?;
+        }
+        let Finished { outcome, steps, output } = execution.finish();
+        json.key("outcome")?.text(outcome.name())?;
+        match &outcome {
+            Outcome::Value(value) => json.key("value")?.value(value)?,
+            Outcome::Limit(limit) => json.key("limit")?.text(&limit.to_string())?,
+            Outcome::Error(error) => json.key("error")?.object(|json| {
+                json.key("at")?.text(&error.at.to_string())?;
+                json.key("rule")?.text(error.rule)?;
+                json.key("message")?.text(&error.message)
+            })?,
+            Outcome::Named(_) => {}
+        }
+        json.key("steps")?.scalar(steps)?;
+        json.key("output")?.text(&output)
+    })?;
+    Ok(execution.finish())
+}
+
+fn text(tree: &Tree, execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) -> io::Result<Finished> {
+    if options.trace {
+        let width = tree.table.rules.iter().map(|rule| rule.name.chars().count()).max().unwrap_or_default();
+        trace(execution, options.stage).try_for_each(|(step, rule, state)| {
+            writeln!(out, "{step:>4}  {rule:width$}  {}", terminal::harmless(&state))
+        })?;
+    } else {
+        execution.runner.console.stream = Some(Box::new(io::stdout()));
+    }
+    let finished = execution.finish();
+    out.write_all(finished.output.as_bytes())?;
+    out.flush()?;
+    let steps = terminal::count(finished.steps, "step");
+    match &finished.outcome {
+        Outcome::Value(value) => writeln!(out, "{}", terminal::value(&tree.source, value))?,
+        Outcome::Error(error) => {
+            terminal::complain(&terminal::located_error(&tree.source, error.span, &error.message, None))
+        }
+        Outcome::Limit(limit) => terminal::complain(&terminal::plain_error(
+            &format!("the run stopped after {steps}"),
+            &limit_reached(*limit),
+        )),
+        Outcome::Named(name) => {
+            let span = tree.node(execution.last_label()).span;
+            terminal::complain(&terminal::located_error(
+                &tree.source,
+                span,
+                &format!("the run ended as `{name}` after {steps}"),
+                None,
+            ));
+        }
+    }
+    Ok(finished)
+}

@@ -1,0 +1,395 @@
+//! Runs a table's code. The refined stages and every engine run it through this one function; they
+//! differ only in their [`World`], that is, in what an address is and what reading one gives.
+
+mod approximate;
+mod bindings;
+
+use crate::clock::{CellId, CellName, Clock, ORIGIN, Purpose, TimeId, stamp, unstamp};
+use crate::heap::{Fault, Heap};
+use crate::policy::{Allocation, Event};
+use crate::syntax::Label;
+use crate::table::{Control, Holder, Op, Slot, Table};
+use crate::word::{Tag, Word, tag};
+use smallvec::SmallVec;
+
+pub type Words = SmallVec<[Word; 8]>;
+
+/// What a running rule knows besides its slots.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub label: Label,
+    pub anchor: u32,
+    pub before: TimeId,
+    pub time: TimeId,
+    pub rule: u16,
+    /// The state or call that is running, as the world numbers it.
+    pub owner: u32,
+}
+
+#[derive(Clone)]
+pub struct Activation {
+    pub slots: Vec<Word>,
+    pub at: Moment,
+}
+
+impl Moment {
+    pub fn new(stamp: Word, owner: u32) -> Moment {
+        let (label, time) = unstamp(stamp);
+        Moment { label, anchor: label.0, before: time, time, rule: 0, owner }
+    }
+}
+
+impl Activation {
+    pub fn new(registers: &[Word], stamp: Word, owner: u32) -> Activation {
+        Activation { slots: registers.to_vec(), at: Moment::new(stamp, owner) }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Word {
+        self.slots[usize::from(slot)]
+    }
+
+    #[inline(always)]
+    fn gather(&self, slots: &[Slot]) -> Words {
+        slots.iter().map(|slot| self.get(*slot)).collect()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Demand {
+    Force,
+    Pop,
+    Arrive,
+}
+
+/// What a world does with the fields that the derivation may put in the store.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Storage {
+    /// Nothing: only bindings have addresses.
+    Bindings,
+    /// Recursive fields have addresses.
+    Pointers,
+    /// Every field that holds a value is a cell.
+    References,
+}
+
+pub trait World: Sized {
+    const ABSTRACT: bool;
+
+    fn heap(&mut self) -> &mut Heap;
+    fn clock(&mut self) -> &mut Clock;
+    fn storage(&self) -> Storage;
+    fn make(&mut self, tag: Tag, fields: &[Word]) -> Word;
+
+    /// An address whose abstraction is `cell`.
+    fn allocate(&mut self, cell: CellId) -> Word;
+    /// The abstraction of an address.
+    fn abstraction(&mut self, address: Word) -> CellId;
+    /// Puts a value at an address; if the value is a cell, what that holds.
+    fn write(&mut self, address: Word, value: Word);
+
+    /// Reads the cell in a slot. It returns what to go on with, or else sees to it that the code
+    /// from `next` runs with each member in the slot.
+    fn force(&mut self, demand: Demand, slot: Slot, activation: &Activation, next: u32) -> Option<Word>;
+    /// Runs one of several futures, and leaves the world ready for the next.
+    fn branch(&mut self, activation: Activation, next: u32);
+    /// Like `force`, for the result of a metafunction, which goes in a new slot.
+    fn call(&mut self, function: Tag, arguments: &[Word], activation: &Activation, next: u32) -> Option<Word>;
+    /// Returns whether the caller should run the function itself, in place of the current one.
+    fn tail_call(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> bool;
+    fn give(&mut self, value: Word, at: &Moment);
+
+    /// Returns whether the rule may run.
+    fn fire(&mut self, at: &Moment) -> bool;
+    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment);
+    /// A final or error rule ends the run.
+    fn stop(&mut self, rule: u16, values: &[Word], at: &Moment);
+    fn fault(&mut self, fault: Fault, at: &Moment);
+    fn record(&mut self, fact: u16, value: Word, at: &Moment);
+
+    /// In a run, the choice among so many rules.
+    fn choose(&mut self, _count: usize) -> usize {
+        0
+    }
+
+    /// In a run, calls a Rust function.
+    fn perform(&mut self, _function: usize, _arguments: &[Word]) -> Word {
+        Word::UNSET
+    }
+
+    /// In a run, notes that an element of an array was written.
+    fn wrote_element(&mut self, _array: Word, _value: Word) {}
+}
+
+/// The cell for an allocation that the table numbers `place`.
+pub fn named<W: World>(world: &mut W, place: u32, distance: u8, at: &Moment) -> CellId {
+    let clock = world.clock();
+    let context = clock.context(Allocation::Other(at.label), at.before, at.time);
+    clock.cell(CellName { purpose: Purpose::Place(place, distance), label: at.label, anchor: at.anchor, context })
+}
+
+/// A state keeps a label only if it has nowhere else to find one, and a time only if it will use it.
+pub fn state_stamp(table: &Table, clock: &Clock, root: Label, form: Tag, at: &Moment) -> Word {
+    match table.control(form) {
+        Control::Carries => stamp(at.label, at.time),
+        Control::Returns(_) if clock.has_flat_closures => stamp(root, ORIGIN),
+        Control::Returns(_) | Control::Evaluates(_) => stamp(root, at.time),
+    }
+}
+
+fn hold<W: World>(world: &mut W, value: Word, place: u32, cut: bool, holder: Holder, at: &Moment) -> Word {
+    let is_cell = value.tag() == tag::CELL;
+    let stays = match world.storage() {
+        Storage::Bindings => true,
+        Storage::Pointers => is_cell || !cut,
+        // A value may outlive the state that made it, so it gets cells of its own.
+        Storage::References => holder == Holder::Register || is_cell && holder == Holder::Frame,
+    };
+    if stays {
+        return value;
+    }
+    let cell = named(world, place, 0, at);
+    let address = world.allocate(cell);
+    world.write(address, value);
+    address
+}
+
+/// Goes on with each of several results, and returns the last for the caller to go on with.
+fn each<W: World>(world: &mut W, results: &[Word], activation: &Activation, next: u32) -> Option<Word> {
+    let (last, others) = results.split_last()?;
+    for result in others {
+        let mut other = activation.clone();
+        other.slots.push(*result);
+        world.branch(other, next);
+    }
+    Some(*last)
+}
+
+/// Runs the code from `next` to the end of one rule, on every path that the world allows.
+pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) -> Option<()> {
+    let table = world.heap().table;
+    loop {
+        let op = &table.code[next as usize];
+        next += 1;
+        let result = match *op {
+            Op::Force(slot) | Op::Pop(slot) | Op::Arrive(slot) => {
+                if this.get(slot).tag() == tag::CELL {
+                    let demand = match op {
+                        Op::Force(_) => Demand::Force,
+                        Op::Pop(_) => Demand::Pop,
+                        _ => Demand::Arrive,
+                    };
+                    this.slots[usize::from(slot)] = world.force(demand, slot, this, next)?;
+                }
+                continue;
+            }
+            Op::Fire(rule) => {
+                this.at.rule = rule;
+                world.fire(&this.at).then_some(())?;
+                continue;
+            }
+            Op::Label(slot) => {
+                this.at.label = world.heap().tree.label(this.get(slot)).unwrap_or(this.at.label);
+                this.at.anchor = this.at.label.0;
+                continue;
+            }
+            Op::Resume(frame) => {
+                if let Some((label, time)) = world.heap().stamp(this.get(frame)).map(unstamp) {
+                    let time = if world.clock().has_flat_closures { time } else { this.at.time };
+                    this.at = Moment { label, anchor: label.0, before: time, time, ..this.at };
+                }
+                continue;
+            }
+            Op::Anchor(slot) => {
+                let heap = world.heap();
+                let syntax = this.get(slot);
+                let first =
+                    if syntax.tag() == tag::CONS && heap.is_static(syntax) { heap.field(syntax, 0) } else { syntax };
+                this.at.anchor = heap.tree.label(first).map_or(this.at.anchor, |label| label.0);
+                continue;
+            }
+            Op::Enter | Op::Tick => {
+                let event =
+                    if matches!(op, Op::Enter) { Event::Enter(this.at.label) } else { Event::Call(this.at.label) };
+                this.at.time = world.clock().tick(this.at.time, event);
+                continue;
+            }
+            Op::Record { fact, value } => {
+                world.record(fact, this.get(value), &this.at);
+                continue;
+            }
+            Op::Write { address, index: Some(index), value } if !W::ABSTRACT => {
+                let value = world.heap().follow(this.get(value));
+                if let Err(fault) = world.heap().write_element(this.get(address), this.get(index), value) {
+                    world.fault(fault, &this.at);
+                    return None;
+                }
+                world.wrote_element(this.get(address), value);
+                continue;
+            }
+            Op::Write { address, value, .. } => {
+                world.write(this.get(address), this.get(value));
+                continue;
+            }
+            Op::Hold { from, cut: false, .. }
+                if this.get(from).tag() == tag::CELL && world.storage() != Storage::References =>
+            {
+                // The term takes the member, and the slot that it came from stays a cell.
+                this.slots.push(this.get(from));
+                let slot = this.slots.len() - 1;
+                this.slots[slot] = world.force(Demand::Force, slot as Slot, this, next)?;
+                continue;
+            }
+            Op::Switch { on, arms } => {
+                let subject = this.get(on).tag();
+                let arm = if arms.len() <= 8 {
+                    arms.iter().find(|arm| arm.tag == subject)
+                } else {
+                    arms.binary_search_by_key(&subject, |arm| arm.tag).ok().map(|index| &arms[index])
+                };
+                match arm {
+                    Some(arm) => next = arm.target,
+                    None => {
+                        // Cells that the analysis merges may hold more sorts than a rule can meet.
+                        if !W::ABSTRACT {
+                            world.fault(Fault::NoRule, &this.at);
+                        }
+                        return None;
+                    }
+                }
+                continue;
+            }
+            Op::Choose { targets } => {
+                let chosen = world.choose(targets.len());
+                if W::ABSTRACT {
+                    targets[1..].iter().for_each(|target| world.branch(this.clone(), *target));
+                }
+                next = targets[chosen];
+                continue;
+            }
+            Op::Goto { form, registers } => {
+                let root = world.heap().tree.root_label();
+                let stamp = state_stamp(table, world.clock(), root, form, &this.at);
+                world.goto(form, &this.gather(registers), stamp, &this.at);
+                return None;
+            }
+            Op::TailCall { function, arguments } => {
+                let arguments = this.gather(arguments);
+                world.tail_call(function, &arguments, &this.at).then_some(())?;
+                this.slots.clear();
+                this.slots.extend(arguments);
+                this.at = Moment::new(stamp(this.at.label, this.at.time), this.at.owner);
+                next = table.entry(function);
+                continue;
+            }
+            Op::Return { value } => return Some(world.give(this.get(value), &this.at)),
+            Op::Finish { rule, value } => return Some(world.stop(rule, &this.gather(value.as_slice()), &this.at)),
+            Op::Error { rule, values } => return Some(world.stop(rule, &this.gather(values), &this.at)),
+            Op::Stuck => Err(Fault::NoRule),
+
+            Op::Immediate { tag } => Ok(Word::immediate(tag)),
+            Op::Constant { index } => Ok(world.heap().constant(index)),
+            Op::Field { of, index } => Ok(world.heap().field(this.get(of), usize::from(index))),
+            Op::Hold { from, place, cut, holder } => Ok(hold(world, this.get(from), place, cut, holder, &this.at)),
+            Op::Make { tag, fields, stamped } => {
+                let mut fields = this.gather(fields);
+                if stamped {
+                    fields.push(stamp(
+                        this.at.label,
+                        if world.clock().has_flat_closures { this.at.before } else { ORIGIN },
+                    ));
+                }
+                Ok(world.make(tag, &fields))
+            }
+            Op::With { of, index, value } => {
+                let mut fields = Words::from_slice(world.heap().fields(this.get(of)));
+                fields[usize::from(index)] = this.get(value);
+                Ok(world.make(this.get(of).tag(), &fields))
+            }
+            Op::Lookup { env, variable } => bindings::lookup(world, this.get(env), this.get(variable)),
+            Op::Locate { env, variable } => {
+                bindings::locate(world, this.get(env), this.get(variable)).map(|cell| cell.with_tag(tag::ADDRESS))
+            }
+            Op::IsBound { env, variable } => {
+                Ok(Word::boolean(bindings::locate(world, this.get(env), this.get(variable)).is_ok()))
+            }
+            Op::Extend { env, names, values, many } => bindings::extend(
+                world,
+                this.get(env),
+                this.get(names),
+                values.map(|slot| this.get(slot)),
+                many,
+                &this.at,
+            ),
+            Op::Flatten { env, body } => Ok(bindings::flatten(world, this.get(env), this.get(body), &this.at)),
+            Op::Read { address, .. } if W::ABSTRACT => Ok(this.get(address).with_tag(tag::CELL)),
+            Op::Read { address, index: None } => world.heap().read(this.get(address)),
+            Op::Read { address, index: Some(index) } => world.heap().read_element(this.get(address), this.get(index)),
+            Op::Fresh { place, length, fill } => {
+                fresh(world, place, length.zip(fill).map(|(length, fill)| (this.get(length), this.get(fill))), &this.at)
+            }
+            Op::Sequence { place, parts } if W::ABSTRACT => Ok(approximate::sequence(world, place, parts, this)),
+            Op::Sequence { parts, .. } => {
+                let heap = world.heap();
+                Ok(parts.iter().rfold(Word::NIL, |rest, (part, spliced)| match spliced {
+                    true if rest == Word::NIL => this.get(*part),
+                    true => heap.append(this.get(*part), rest),
+                    false => heap.cons(heap.follow(this.get(*part)), rest),
+                }))
+            }
+            Op::SameLength { left, right } if W::ABSTRACT => {
+                let results = approximate::same_length(world.heap(), this.get(left), this.get(right));
+                Ok(each(world, results, this, next)?)
+            }
+            Op::SameLength { left, right } => {
+                Ok(Word::boolean(world.heap().same_length(this.get(left), this.get(right))))
+            }
+            Op::Equal { left, right } if W::ABSTRACT => {
+                let results = approximate::equal(world.heap(), this.get(left), this.get(right));
+                Ok(each(world, results, this, next)?)
+            }
+            Op::Equal { left, right } => Ok(Word::boolean(world.heap().equal(this.get(left), this.get(right)))),
+            Op::Not { of } => Ok(Word::boolean(this.get(of) == Word::FALSE)),
+            Op::Set { operation, left, right } => {
+                Ok(world.heap().set_operation(operation, this.get(left), this.get(right)))
+            }
+            Op::Call { function, arguments } => Ok(world.call(function, &this.gather(arguments), this, next)?),
+            Op::Lifted { function, arguments } if W::ABSTRACT => {
+                let results = approximate::lifted(world.heap(), function, &this.gather(arguments));
+                Ok(each(world, &results, this, next)?)
+            }
+            Op::Lifted { function, arguments } => Ok(world.perform(function, &this.gather(arguments))),
+        };
+        match result {
+            Ok(word) if W::ABSTRACT && word.tag() == tag::MANY => {
+                // A summary is empty, or has a first element; unfolding it here spares every test.
+                let unfolded = approximate::unfold(world, word);
+                let last = each(world, &unfolded, this, next)?;
+                this.slots.push(last);
+            }
+            Ok(word) => this.slots.push(word),
+            Err(fault) => return Some(world.fault(fault, &this.at)),
+        }
+    }
+}
+
+fn fresh<W: World>(world: &mut W, place: u32, array: Option<(Word, Word)>, at: &Moment) -> Result<Word, Fault> {
+    let cell = named(world, place, 0, at);
+    match array {
+        Some((length, fill)) if !W::ABSTRACT => {
+            let heap = world.heap();
+            let fill = heap.follow(fill);
+            let array = heap.fresh_array(length, fill)?;
+            heap.words[array.index() + 1] = Word::new(tag::RAW, cell as usize);
+            world.wrote_element(array, fill);
+            Ok(array)
+        }
+        _ => {
+            let address = world.allocate(cell).with_tag(tag::ADDRESS);
+            if let Some((_, fill)) = array {
+                world.write(address, fill);
+            }
+            Ok(address)
+        }
+    }
+}

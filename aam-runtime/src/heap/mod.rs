@@ -1,0 +1,303 @@
+//! The memory of a run or an analysis: the program's words, then the terms built from them.
+
+mod collect;
+pub(crate) mod env;
+pub(crate) mod live;
+mod sets;
+
+use crate::base::{Base, Boxed, unboxed};
+use crate::syntax::Tree;
+use crate::table::{Role, Table};
+use crate::view::Term;
+use crate::word::{Payload, Tag, Word, tag};
+use std::rc::Rc;
+
+/// A way in which a run can go wrong that no rule of its table names.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Fault {
+    NoRule,
+    Unbound(Word),
+    Unset,
+    Lengths,
+    Index,
+    Memory,
+}
+
+pub struct Heap {
+    pub(crate) words: Vec<Word>,
+    pub(crate) boxes: Vec<Boxed>,
+    pub(crate) tree: Rc<Tree>,
+    pub(crate) table: &'static Table,
+    /// Whether an address points to its contents, as in a run, or numbers a cell of an analysis.
+    pub(crate) is_abstract: bool,
+    pub(crate) max_words: usize,
+    sets: sets::Sets,
+    collector: collect::Collector,
+}
+
+impl Heap {
+    pub(crate) fn new(tree: &Rc<Tree>, has_store: bool) -> Heap {
+        Heap {
+            words: tree.words.clone(),
+            boxes: tree.boxes.clone(),
+            tree: tree.clone(),
+            table: tree.table,
+            is_abstract: false,
+            max_words: u32::MAX as usize,
+            sets: sets::Sets::default(),
+            collector: collect::Collector::new(tree, has_store),
+        }
+    }
+
+    #[inline(always)]
+    pub fn field(&self, word: Word, index: usize) -> Word {
+        self.words[word.index() + index]
+    }
+
+    /// The fields of a constructor's term, with its stamp if it has one.
+    pub(crate) fn fields(&self, word: Word) -> &[Word] {
+        let constructor = self.table.constructor(word.tag());
+        let width =
+            if word.tag() == tag::CONS { 2 } else { constructor.fields.len() + usize::from(constructor.stamped) };
+        if width == 0 { &[] } else { &self.words[word.index()..][..width] }
+    }
+
+    #[inline(always)]
+    pub fn make<const N: usize>(&mut self, tag: Tag, fields: [Word; N]) -> Word {
+        let word = Word::new(tag, self.words.len());
+        self.words.extend(fields);
+        word
+    }
+
+    pub(crate) fn make_from(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        let word = Word::new(tag, self.words.len());
+        self.words.extend_from_slice(fields);
+        word
+    }
+
+    pub fn with(&mut self, word: Word, index: usize, value: Word) -> Word {
+        let (start, width) = (self.words.len(), self.fields(word).len());
+        self.words.extend_from_within(word.index()..word.index() + width);
+        self.words[start + index] = value;
+        word.with_index(start)
+    }
+
+    #[inline]
+    pub fn stamp(&self, frame: Word) -> Option<Word> {
+        let constructor = self.table.constructor(frame.tag());
+        constructor.stamped.then(|| self.field(frame, constructor.fields.len()))
+    }
+
+    #[inline]
+    pub fn constant(&self, index: usize) -> Word {
+        self.tree.constants[index]
+    }
+
+    /// Whether the word is part of the program, and so the same in every heap.
+    pub(crate) fn is_static(&self, word: Word) -> bool {
+        self.tree.label(word).is_some() || word.tag() == tag::CONS && word.index() < self.tree.words.len()
+    }
+
+    /// In a run, what a cell holds; any other word stands for itself.
+    #[inline]
+    pub(crate) fn follow(&self, word: Word) -> Word {
+        if word.tag() == tag::CELL && !self.is_abstract { self.field(word, 0) } else { word }
+    }
+
+    /// The value of a literal; any other word stands for itself.
+    pub(crate) fn unwrap_literal(&self, word: Word) -> Word {
+        if matches!(self.table.constructor(word.tag()).role, Role::Literal(_)) { self.field(word, 0) } else { word }
+    }
+
+    #[inline(always)]
+    pub fn cons(&mut self, head: Word, tail: Word) -> Word {
+        self.make(tag::CONS, [head, tail])
+    }
+
+    /// The elements of a sequence, up to its end or its summary.
+    pub(crate) fn elements(&self, sequence: Word) -> impl Iterator<Item = Word> + '_ {
+        self.links(sequence).filter(|link| link.tag() == tag::CONS).map(|link| self.field(link, 0))
+    }
+
+    /// The sequence and each of its tails, the empty one included.
+    pub(crate) fn links(&self, sequence: Word) -> impl Iterator<Item = Word> + '_ {
+        std::iter::successors(Some(sequence), |link| (link.tag() == tag::CONS).then(|| self.field(*link, 1)))
+    }
+
+    #[inline]
+    pub fn append(&mut self, mut front: Word, back: Word) -> Word {
+        if front.tag() != tag::CONS {
+            return back;
+        }
+        let result = Word::new(tag::CONS, self.words.len());
+        while front.tag() == tag::CONS {
+            let head = self.field(front, 0);
+            front = self.field(front, 1);
+            let tail = if front.tag() == tag::CONS { Word::new(tag::CONS, self.words.len() + 2) } else { back };
+            self.words.extend([head, tail]);
+        }
+        result
+    }
+
+    #[inline]
+    pub fn same_length(&self, mut left: Word, mut right: Word) -> bool {
+        while left.tag() == tag::CONS && right.tag() == tag::CONS {
+            (left, right) = (self.field(left, 1), self.field(right, 1));
+        }
+        left == right
+    }
+
+    #[inline]
+    pub fn fresh(&mut self) -> Word {
+        self.make(tag::ADDRESS, [Word::UNSET])
+    }
+
+    fn integer(&self, word: Word) -> Option<usize> {
+        if let Payload::Small(value) = self.follow(word).payload() { usize::try_from(value).ok() } else { None }
+    }
+
+    pub fn fresh_array(&mut self, length: Word, fill: Word) -> Result<Word, Fault> {
+        let length = self.integer(length).ok_or(Fault::Index)?;
+        if self.words.len() + length > self.max_words {
+            return Err(Fault::Memory);
+        }
+        let array = self.make(tag::ARRAY, [Word::new(tag::RAW, length), Word::new(tag::RAW, 0)]);
+        self.words.resize(self.words.len() + length, fill);
+        Ok(array)
+    }
+
+    #[inline]
+    pub fn read(&self, address: Word) -> Result<Word, Fault> {
+        match self.field(address, address.spare()) {
+            Word::UNSET => Err(Fault::Unset),
+            _ if address.tag() == tag::ARRAY => Err(Fault::Index),
+            value => Ok(value),
+        }
+    }
+
+    #[inline]
+    pub fn write(&mut self, address: Word, value: Word) {
+        if address.tag() != tag::ARRAY {
+            self.overwrite(address.index() + address.spare(), value);
+        }
+    }
+
+    #[inline]
+    fn element(&self, array: Word, index: Word) -> Result<usize, Fault> {
+        let index =
+            self.integer(index).filter(|index| array.tag() == tag::ARRAY && *index < self.field(array, 0).index());
+        Ok(array.index() + 2 + index.ok_or(Fault::Index)?)
+    }
+
+    #[inline]
+    pub fn read_element(&self, array: Word, index: Word) -> Result<Word, Fault> {
+        Ok(self.words[self.element(array, index)?])
+    }
+
+    #[inline]
+    pub fn write_element(&mut self, array: Word, index: Word, value: Word) -> Result<(), Fault> {
+        self.overwrite(self.element(array, index)?, value);
+        Ok(())
+    }
+
+    /// Base values are equal by value, addresses and environments by identity, and constructors by
+    /// their fields.
+    #[inline]
+    pub fn equal(&self, left: Word, right: Word) -> bool {
+        left == right || self.equal_parts(left, right)
+    }
+
+    fn equal_parts(&self, left: Word, right: Word) -> bool {
+        let mut pending = smallvec::SmallVec::<[(Word, Word); 8]>::from_slice(&[(left, right)]);
+        while let Some((left, right)) = pending.pop() {
+            let [left, right] = [left, right].map(|word| self.unwrap_literal(self.follow(word)));
+            let constructor = self.table.constructor(left.tag());
+            let is_equal = match constructor.role {
+                _ if left == right => true,
+                _ if left.tag() != right.tag() => false,
+                _ if left.tag() == tag::VAR => self.field(left, 0) == self.field(right, 0),
+                Role::Base(_) => {
+                    matches!((left.payload(), right.payload()), (Payload::Boxed(left), Payload::Boxed(right)) if self.boxes[left] == self.boxes[right])
+                }
+                Role::Syntax { .. } => constructor.fields.is_empty(),
+                Role::Builtin if left.tag() != tag::CONS => false,
+                _ => {
+                    let width = if left.tag() == tag::CONS { 2 } else { constructor.fields.len() };
+                    pending.extend((0..width).map(|index| (self.field(left, index), self.field(right, index))));
+                    true
+                }
+            };
+            if !is_equal {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_base<T: Base>(&self, word: Word) -> Option<T> {
+        match word.payload() {
+            _ if word.tag() <= tag::TRUE => T::unpack(i64::from(word == Word::TRUE)),
+            Payload::Small(packed) => T::unpack(packed),
+            Payload::Boxed(index) => self.boxes[index].get().cloned(),
+            Payload::Any => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn base<T: Base>(&self, word: Word) -> T {
+        self.try_base(word).expect("`Base::unpack` must undo `Base::pack`")
+    }
+
+    pub fn bases<T: Base>(&self, sequence: Word) -> Vec<T> {
+        self.elements(sequence).map(|word| self.base(word)).collect()
+    }
+
+    #[inline(always)]
+    pub fn add_base<T: Base>(&mut self, tag: Tag, value: T) -> Word {
+        value.pack().and_then(|packed| unboxed(tag, packed)).unwrap_or_else(|| self.add_boxed(tag, Boxed::new(value)))
+    }
+
+    #[inline(always)]
+    pub fn add_optional<T: Base>(&mut self, tag: Tag, value: Option<T>) -> Word {
+        value.map_or(Word::NOTHING, |value| self.add_base(tag, value))
+    }
+
+    pub(crate) fn add_boxed(&mut self, tag: Tag, value: Boxed) -> Word {
+        self.boxes.push(value);
+        Word::boxed(tag, self.boxes.len() - 1)
+    }
+
+    /// The value of a word of a base sort, if it is exact.
+    pub(crate) fn boxed(&self, word: Word) -> Option<Boxed> {
+        let sort = self.table.base_sort(word.tag())?;
+        match word.payload() {
+            _ if word.tag() <= tag::TRUE => Some(Boxed::new(word == Word::TRUE)),
+            Payload::Small(packed) => (sort.unpack)(packed),
+            Payload::Boxed(index) => Some(self.boxes[index].clone()),
+            Payload::Any => None,
+        }
+    }
+
+    /// The word that the program has for this base value, if the program or the table mentions it.
+    pub(crate) fn as_literal(&self, word: Word) -> Option<Word> {
+        match word.payload() {
+            _ if word.tag() <= tag::TRUE => Some(word),
+            Payload::Boxed(index) => self.tree.boxed_literals.get(&(word.tag(), self.boxes[index].clone())).copied(),
+            _ => self.tree.literals.contains(&word).then_some(word),
+        }
+    }
+
+    pub fn term(&self, word: Word) -> Term<'_> {
+        Term::new(self, None, word)
+    }
+
+    pub fn terms(&self, sequence: Word) -> Vec<Term<'_>> {
+        self.elements(sequence).map(|word| self.term(word)).collect()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        const BOX_BYTES: usize = 64;
+        self.words.len() * size_of::<Word>() + self.boxes.len() * BOX_BYTES
+    }
+}

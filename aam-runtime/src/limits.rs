@@ -1,0 +1,71 @@
+//! Bounds on a run or an analysis.
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+/// When to give up. By default only memory is bounded, at 4 GB.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[must_use]
+pub struct Limits {
+    pub(crate) steps: u64,
+    pub(crate) states: usize,
+    pub(crate) time: Option<Duration>,
+    pub(crate) memory: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { steps: u64::MAX, states: usize::MAX, time: None, memory: 4000 << 20 }
+    }
+}
+
+impl Limits {
+    /// At most so many steps of a run.
+    pub fn steps(self, steps: u64) -> Limits {
+        Limits { steps, ..self }
+    }
+
+    /// At most so many states of an analysis.
+    pub fn states(self, states: usize) -> Limits {
+        Limits { states, ..self }
+    }
+
+    /// At most so long.
+    pub fn time(self, time: Duration) -> Limits {
+        Limits { time: Some(time), ..self }
+    }
+
+    /// At most about so many bytes.
+    pub fn memory(self, bytes: usize) -> Limits {
+        Limits { memory: bytes, ..self }
+    }
+
+    pub(crate) fn is_late(&self, started: Instant) -> bool {
+        self.time.is_some_and(|time| started.elapsed() >= time)
+    }
+}
+
+/// Why a run or an analysis was cut short.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Too many steps.
+    Steps,
+    /// Too many states.
+    States,
+    /// Too long.
+    Time,
+    /// Too much memory.
+    Memory,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Limit::Steps => "steps",
+            Limit::States => "states",
+            Limit::Time => "time",
+            Limit::Memory => "memory",
+        })
+    }
+}

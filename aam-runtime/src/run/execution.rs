@@ -1,0 +1,185 @@
+//! Drives a run of any machine: fuel, collection, limits and the outcome.
+
+use super::refined::Refinement;
+use super::runner::{Console, Runner, Stop};
+use super::{Finished, Outcome, RunError, Stage};
+use crate::clock::{Clock, ORIGIN, stamp};
+use crate::execute::{Storage, Words};
+use crate::heap::{Fault, Heap};
+use crate::syntax::{Label, Tree};
+use crate::table::{Rule, RuleKind};
+use crate::view::Term;
+use crate::word::Word;
+use crate::{Context, Limit, Limits};
+use std::rc::Rc;
+use std::time::Instant;
+
+/// The steps between looks at the heap and the clock.
+const BURST: u64 = 2048;
+
+pub struct Execution {
+    pub runner: Runner,
+    pub refinement: Option<Refinement>,
+    pub steps: u64,
+    pub limit: Option<Limit>,
+    limits: Limits,
+    started: Instant,
+}
+
+impl Execution {
+    pub fn new(tree: &Rc<Tree>, stage: Stage) -> Execution {
+        let clock = |context: Context| Clock::new(tree, Rc::new(context), context.is_constant());
+        let refinement = match stage {
+            Stage::Written => None,
+            Stage::Store => Some((Storage::Bindings, clock(Context::Zero))),
+            Stage::Pointer => Some((Storage::Pointers, clock(Context::Zero))),
+            Stage::Timed => Some((Storage::Pointers, clock(Context::Kcfa(1)))),
+        };
+        let mut execution = Execution::unstarted(tree, refinement);
+        execution.start();
+        execution
+    }
+
+    pub fn unstarted(tree: &Rc<Tree>, refinement: Option<(Storage, Clock)>) -> Execution {
+        let runner = Runner {
+            heap: Heap::new(tree, refinement.is_some()),
+            console: Console::default(),
+            form: tree.table.start,
+            label: tree.root,
+            rule: 0,
+            registers: Words::from_slice(&[tree.root]),
+            stop: None,
+            seed: 0,
+            horizon: 0,
+            tape: None,
+            depth: 0,
+        };
+        let refinement =
+            refinement.map(|(storage, clock)| Refinement::new(storage, clock, stamp(tree.root_label(), ORIGIN)));
+        let mut execution =
+            Execution { runner, refinement, steps: 0, limit: None, limits: Limits::default(), started: Instant::now() };
+        execution.set_limits(Limits::default());
+        execution
+    }
+
+    /// Moves to the first state, which takes no step.
+    pub fn start(&mut self) {
+        self.advance(0);
+    }
+
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+        // A full collection needs room for a copy of what lives.
+        self.runner.heap.max_words = (limits.memory / 2 / size_of::<Word>()).min(u32::MAX as usize / 2);
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.runner.stop.is_some() || self.limit.is_some()
+    }
+
+    pub fn cut_short(&self) -> Option<Limit> {
+        if matches!(self.runner.stop, Some((Stop::Fault(Fault::Memory), _))) { Some(Limit::Memory) } else { self.limit }
+    }
+
+    fn advance(&mut self, fuel: u64) {
+        let runner = &mut self.runner;
+        runner.horizon = self.steps + fuel;
+        let left = match &mut self.refinement {
+            Some(refinement) => refinement.run(runner, fuel),
+            None => (runner.heap.table.run)(runner, fuel),
+        };
+        self.steps += fuel - left;
+    }
+
+    fn burst(&mut self, most: u64) {
+        let runner = &mut self.runner;
+        if runner.heap.wants_collection() {
+            runner.heap.collect(runner.form, &mut runner.registers);
+        }
+        if runner.heap.words.len() + runner.console.captured.len() / size_of::<Word>() > runner.heap.max_words {
+            self.limit = Some(Limit::Memory);
+        } else if self.limits.is_late(self.started) {
+            self.limit = Some(Limit::Time);
+        } else {
+            // With no fuel a final state is still recognized, so a run may use its last step.
+            let fuel = most.min(self.limits.steps.saturating_sub(self.steps));
+            self.advance(fuel);
+            self.limit = (fuel == 0 && self.runner.stop.is_none()).then_some(Limit::Steps);
+        }
+    }
+
+    pub fn step(&mut self) -> Option<&'static Rule> {
+        let before = self.steps;
+        if !self.is_over() {
+            self.burst(1);
+        }
+        (self.steps > before).then(|| &self.runner.heap.table.rules[usize::from(self.runner.rule)])
+    }
+
+    pub fn finish(&mut self) -> Finished {
+        while !self.is_over() {
+            self.burst(BURST);
+        }
+        Finished { outcome: self.outcome(), steps: self.steps, output: self.runner.console.captured.clone() }
+    }
+
+    pub fn state(&mut self) -> Term<'_> {
+        let runner = &mut self.runner;
+        let state = runner.heap.make_from(runner.form, &runner.registers);
+        runner.heap.term(state)
+    }
+
+    pub fn result(&self) -> Option<Word> {
+        match &self.runner.stop {
+            Some((Stop::Rule(rule, values), _))
+                if self.runner.heap.table.rules[usize::from(*rule)].kind == RuleKind::Final =>
+            {
+                values.first().copied()
+            }
+            _ => None,
+        }
+    }
+
+    /// The expression at which the run stopped.
+    pub fn last_label(&self) -> Label {
+        let tree = &self.runner.heap.tree;
+        self.runner.stop.as_ref().and_then(|(_, node)| tree.label(*node)).unwrap_or(tree.root_label())
+    }
+
+    fn outcome(&self) -> Outcome {
+        let heap = &self.runner.heap;
+        let error = |rule: &'static str, message: String| {
+            let span = heap.tree.node(self.last_label()).span;
+            Outcome::Error(RunError { rule, at: heap.tree.source.position(span), span, message })
+        };
+        match &self.runner.stop {
+            None => Outcome::Limit(self.limit.unwrap_or(Limit::Steps)),
+            Some((Stop::Fault(Fault::Memory), _)) => Outcome::Limit(Limit::Memory),
+            Some((Stop::Fault(fault), _)) => error(Fault::RULE, fault.message(&heap.tree)),
+            Some((Stop::Rule(rule, values), _)) => match (&heap.table.rules[usize::from(*rule)], values.first()) {
+                (Rule { name, kind: RuleKind::Error(pieces), .. }, _) => {
+                    let values = values.iter().map(|value| heap.term(*value).brief()).chain([String::new()]);
+                    error(name, pieces.iter().zip(values).map(|(piece, value)| format!("{piece}{value}")).collect())
+                }
+                (_, Some(value)) => Outcome::Value(heap.term(*value).values().remove(0)),
+                (rule, None) => Outcome::Named(rule.name),
+            },
+        }
+    }
+}
+
+impl Fault {
+    /// What reports call an error that no rule names.
+    pub(crate) const RULE: &str = "stuck";
+
+    pub(crate) fn message(self, tree: &Tree) -> String {
+        match self {
+            Fault::NoRule => "no rule applies".to_owned(),
+            Fault::Unbound(variable) => format!("`{}` is not bound", tree.variable_name(variable)),
+            Fault::Unset => "a variable or address is read before it has a value".to_owned(),
+            Fault::Lengths => "the numbers of variables and of values differ".to_owned(),
+            Fault::Index => "an index or a length is out of range".to_owned(),
+            Fault::Memory => "out of memory".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The world of the store, pointer and timed stages: every address is new, and holds one term.
+
+use super::runner::Runner;
+use crate::clock::{CellId, Clock, stamp};
+use crate::execute::{Activation, Demand, Moment, Storage, Words, World, execute};
+use crate::heap::{Fault, Heap};
+use crate::syntax::Label;
+use crate::table::{RuleKind, Slot};
+use crate::word::{Tag, Word, tag};
+
+/// What a step did besides change the registers.
+#[derive(Clone, Copy)]
+pub enum Deed {
+    Wrote(CellId, Word),
+    Recorded(u16, Label, Word),
+    Fired(u16, Label),
+}
+
+pub struct Refinement {
+    pub storage: Storage,
+    pub clock: Clock,
+    /// The label and time of the current state.
+    pub stamp: Word,
+    /// Of the last step, if anyone is watching.
+    pub deeds: Option<Vec<Deed>>,
+    allocated: u64,
+}
+
+struct Refined<'a> {
+    runner: &'a mut Runner,
+    refinement: &'a mut Refinement,
+    fuel: u64,
+    returned: Option<Word>,
+    moved: bool,
+}
+
+impl Refinement {
+    pub fn new(storage: Storage, clock: Clock, stamp: Word) -> Refinement {
+        Refinement { storage, clock, stamp, deeds: None, allocated: 0 }
+    }
+
+    /// Like the generated interpreter, it takes up to `fuel` steps and returns the fuel left. But it
+    /// stops as soon as the fuel is gone, unless it had none to begin with.
+    pub fn run(&mut self, runner: &mut Runner, fuel: u64) -> u64 {
+        let mut activation = Activation::new(&[], self.stamp, 0);
+        let mut world = Refined { runner, refinement: self, fuel, returned: None, moved: true };
+        while std::mem::take(&mut world.moved) && (world.fuel > 0 || fuel == 0) {
+            activation.slots.clear();
+            activation.slots.extend_from_slice(&world.runner.registers);
+            activation.at = Moment::new(world.refinement.stamp, 0);
+            let entry = world.runner.heap.table.entry(world.runner.form);
+            execute(&mut world, &mut activation, entry);
+        }
+        world.fuel
+    }
+}
+
+impl Refined<'_> {
+    fn note(&mut self, deed: Deed) {
+        if let Some(deeds) = &mut self.refinement.deeds {
+            deeds.push(deed);
+        }
+    }
+
+    fn node(&self, at: &Moment) -> Word {
+        self.runner.heap.tree.node(at.label).word
+    }
+}
+
+impl World for Refined<'_> {
+    const ABSTRACT: bool = false;
+
+    fn heap(&mut self) -> &mut Heap {
+        &mut self.runner.heap
+    }
+
+    fn clock(&mut self) -> &mut Clock {
+        &mut self.refinement.clock
+    }
+
+    fn storage(&self) -> Storage {
+        self.refinement.storage
+    }
+
+    fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        self.runner.heap.make_from(tag, fields)
+    }
+
+    fn allocate(&mut self, cell: CellId) -> Word {
+        self.refinement.allocated += 1;
+        self.runner
+            .heap
+            .make(tag::CELL, [Word::UNSET, Word::new(tag::RAW, cell as usize), Word::wide(self.refinement.allocated)])
+    }
+
+    fn abstraction(&mut self, address: Word) -> CellId {
+        self.runner.heap.field(address, 1).index() as CellId
+    }
+
+    fn write(&mut self, address: Word, value: Word) {
+        let value = self.runner.heap.follow(value);
+        self.runner.heap.write(address, value);
+        self.wrote_element(address, value);
+    }
+
+    fn wrote_element(&mut self, array: Word, value: Word) {
+        let cell = self.abstraction(array);
+        self.note(Deed::Wrote(cell, value));
+    }
+
+    fn force(&mut self, _: Demand, slot: Slot, activation: &Activation, _: u32) -> Option<Word> {
+        Some(self.runner.heap.follow(activation.get(slot)))
+    }
+
+    fn branch(&mut self, mut activation: Activation, next: u32) {
+        execute(self, &mut activation, next);
+    }
+
+    fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, _: u32) -> Option<Word> {
+        if self.runner.descend(self.node(&caller.at)) {
+            let callee = Activation::new(arguments, stamp(caller.at.label, caller.at.time), 0);
+            let entry = self.runner.heap.table.entry(function);
+            crate::with_stack(|| self.branch(callee, entry));
+        }
+        self.runner.depth -= 1;
+        self.returned.take()
+    }
+
+    fn tail_call(&mut self, _: Tag, _: &[Word], _: &Moment) -> bool {
+        true
+    }
+
+    fn give(&mut self, value: Word, _: &Moment) {
+        self.returned = Some(value);
+    }
+
+    fn fire(&mut self, at: &Moment) -> bool {
+        if self.runner.heap.table.rules[usize::from(at.rule)].kind == RuleKind::Step {
+            let Some(fuel) = self.fuel.checked_sub(1) else { return false };
+            (self.fuel, self.runner.rule) = (fuel, at.rule);
+        }
+        self.note(Deed::Fired(at.rule, at.label));
+        true
+    }
+
+    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) {
+        self.runner.label = self.node(at);
+        (self.runner.form, self.runner.registers) = (form, Words::from_slice(registers));
+        (self.refinement.stamp, self.moved) = (stamp, true);
+    }
+
+    fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {
+        let values: Words = values.iter().map(|value| self.runner.heap.follow(*value)).collect();
+        self.runner.stop(rule, self.node(at), &values);
+    }
+
+    fn fault(&mut self, fault: Fault, at: &Moment) {
+        self.runner.fault(fault, self.node(at));
+    }
+
+    fn record(&mut self, fact: u16, value: Word, at: &Moment) {
+        self.note(Deed::Recorded(fact, at.label, self.runner.heap.follow(value)));
+    }
+
+    fn choose(&mut self, count: usize) -> usize {
+        self.runner.choose(count, self.fuel)
+    }
+
+    fn perform(&mut self, function: usize, arguments: &[Word]) -> Word {
+        let Runner { heap, console, tape, .. } = &mut *self.runner;
+        let lifted = &heap.table.lifted[function];
+        if let Some((result, boxed)) = tape.as_mut().filter(|_| lifted.effect).and_then(|tape| tape.pop_front()) {
+            return boxed.map_or(result, |boxed| heap.add_boxed(result.tag(), boxed));
+        }
+        let arguments: Words = arguments.iter().map(|argument| heap.follow(*argument)).collect();
+        (lifted.run)(heap, console, &arguments)
+    }
+}

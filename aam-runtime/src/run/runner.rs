@@ -1,0 +1,129 @@
+//! The registers and memory of a run. The generated interpreter works on this directly.
+
+use crate::base::Boxed;
+use crate::execute::Words;
+use crate::heap::{Fault, Heap};
+use crate::word::{Payload, Tag, Word};
+use std::collections::VecDeque;
+use std::{fmt, io};
+
+/// Where a program's output goes. A Rust function marked `#[effect]` gets it as its first argument.
+#[derive(Default)]
+pub struct Console {
+    pub(crate) captured: String,
+    pub(crate) stream: Option<Box<dyn io::Write>>,
+}
+
+impl Console {
+    /// Prints text.
+    pub fn print(&mut self, text: &str) {
+        match &mut self.stream {
+            // A reader that has gone away is no reason to stop the program.
+            Some(stream) => drop(stream.write_all(text.as_bytes())),
+            None => self.captured.push_str(text),
+        }
+    }
+}
+
+impl fmt::Write for Console {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.print(text);
+        Ok(())
+    }
+}
+
+pub(crate) enum Stop {
+    /// A final or error rule, with the values that it gives.
+    Rule(u16, Words),
+    Fault(Fault),
+}
+
+/// The results of effects, so that stages in lock-step perform each only once.
+pub(crate) type Tape = VecDeque<(Word, Option<Boxed>)>;
+
+/// A generous guess at the native stack of one call of a metafunction.
+const CALL_BYTES: usize = 512;
+
+#[doc(hidden)]
+pub struct Runner {
+    pub heap: Heap,
+    pub console: Console,
+    pub form: Tag,
+    /// The node that the machine is working on.
+    pub label: Word,
+    /// The rule of the last step.
+    pub rule: u16,
+    pub(crate) registers: Words,
+    pub(crate) stop: Option<(Stop, Word)>,
+    pub(crate) seed: u64,
+    /// The count of steps at which the fuel runs out.
+    pub(crate) horizon: u64,
+    pub(crate) tape: Option<Tape>,
+    pub(crate) depth: usize,
+}
+
+#[doc(hidden)]
+impl Runner {
+    #[inline]
+    pub fn registers<const N: usize>(&self) -> [Word; N] {
+        std::array::from_fn(|index| self.registers.get(index).copied().unwrap_or(Word::UNSET))
+    }
+
+    #[inline]
+    pub fn pause(&mut self, form: Tag, registers: &[Word], label: Word, rule: u16) {
+        (self.form, self.label, self.rule) = (form, label, rule);
+        self.registers = Words::from_slice(&registers[..self.heap.table.constructor(form).fields.len()]);
+    }
+
+    #[cold]
+    pub fn stop(&mut self, rule: u16, label: Word, values: &[Word]) {
+        self.stop = Some((Stop::Rule(rule, Words::from_slice(values)), label));
+    }
+
+    #[cold]
+    pub fn fault(&mut self, fault: Fault, label: Word) {
+        self.stop = Some((Stop::Fault(fault), label));
+    }
+
+    /// A choice depends on the seed and the step alone, so every stage makes the same one.
+    pub fn choose(&self, count: usize, fuel: u64) -> usize {
+        let mut mixed = self.seed.wrapping_add((self.horizon - fuel + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ (mixed >> 31)) % count as u64) as usize
+    }
+
+    /// Counts one more call of a metafunction, unless they have used up the memory.
+    #[inline]
+    pub(crate) fn descend(&mut self, label: Word) -> bool {
+        self.depth += 1;
+        let fits = self.depth * CALL_BYTES / size_of::<Word>() + self.heap.words.len() < self.heap.max_words;
+        if !fits {
+            self.fault(Fault::Memory, label);
+        }
+        fits
+    }
+
+    /// Calls a metafunction that may recurse to any depth.
+    #[inline]
+    pub fn nested(&mut self, label: Word, call: impl FnOnce(&mut Runner) -> Word) -> Word {
+        let result = match self.descend(label) {
+            true if self.depth.is_multiple_of(16) => crate::with_stack(|| call(self)),
+            true => call(self),
+            false => Word::UNSET,
+        };
+        self.depth -= 1;
+        result
+    }
+
+    #[inline]
+    pub fn performed(&mut self, result: Word) -> Word {
+        if let Some(tape) = &mut self.tape {
+            tape.push_back((
+                result,
+                if let Payload::Boxed(index) = result.payload() { Some(self.heap.boxes[index].clone()) } else { None },
+            ));
+        }
+        result
+    }
+}

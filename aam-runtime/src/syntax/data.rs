@@ -1,0 +1,111 @@
+//! S-expressions, before a grammar gives them meaning.
+
+use super::source::Span;
+use crate::base::{Base, Boxed};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// An S-expression in a [`Data`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Datum(u32);
+
+/// A name in a [`Data`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Symbol(pub(crate) u32);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Item {
+    Symbol(Symbol),
+    Text(Rc<str>),
+    Value(Boxed),
+    List(u32, u32),
+}
+
+/// An arena of S-expressions. A language with its own parser builds its programs here.
+#[derive(Clone, Default, Debug)]
+pub struct Data {
+    items: Vec<(Item, Span)>,
+    children: Vec<Datum>,
+    pub(crate) spellings: Vec<Rc<str>>,
+    symbols: FxHashMap<Rc<str>, Symbol>,
+}
+
+impl Data {
+    /// An empty arena.
+    pub fn new() -> Data {
+        Data::default()
+    }
+
+    fn add(&mut self, item: Item, span: Span) -> Datum {
+        self.items.push((item, span));
+        Datum(self.items.len() as u32 - 1)
+    }
+
+    /// The one symbol with this spelling.
+    pub fn intern(&mut self, spelling: &str) -> Symbol {
+        if let Some(symbol) = self.symbols.get(spelling) {
+            return *symbol;
+        }
+        let symbol = self.unique(spelling);
+        self.symbols.insert(self.spellings[symbol.0 as usize].clone(), symbol);
+        symbol
+    }
+
+    /// A symbol that differs from every other, and is no keyword, whatever its spelling.
+    pub fn unique(&mut self, spelling: &str) -> Symbol {
+        self.spellings.push(spelling.into());
+        Symbol(self.spellings.len() as u32 - 1)
+    }
+
+    /// A keyword, a variable or a literal token.
+    pub fn token(&mut self, spelling: &str, span: Span) -> Datum {
+        let symbol = self.intern(spelling);
+        self.symbol(symbol, span)
+    }
+
+    /// An occurrence of a symbol.
+    pub fn symbol(&mut self, symbol: Symbol, span: Span) -> Datum {
+        self.add(Item::Symbol(symbol), span)
+    }
+
+    /// A literal in double quotes.
+    pub fn text(&mut self, text: &str, span: Span) -> Datum {
+        self.add(Item::Text(text.into()), span)
+    }
+
+    /// A literal of a base sort that is already read.
+    pub fn value(&mut self, value: impl Base, span: Span) -> Datum {
+        self.add(Item::Value(Boxed::new(value)), span)
+    }
+
+    /// A list.
+    pub fn list(&mut self, items: &[Datum], span: Span) -> Datum {
+        let start = self.children.len() as u32;
+        self.children.extend_from_slice(items);
+        self.add(Item::List(start, self.children.len() as u32), span)
+    }
+
+    pub(crate) fn item(&self, datum: Datum) -> &Item {
+        &self.items[datum.0 as usize].0
+    }
+
+    /// Where a datum lies in its source.
+    pub fn span(&self, datum: Datum) -> Span {
+        self.items[datum.0 as usize].1
+    }
+
+    /// The items of a list.
+    pub fn items(&self, datum: Datum) -> Option<&[Datum]> {
+        match self.item(datum) {
+            Item::List(start, end) => Some(&self.children[*start as usize..*end as usize]),
+            _ => None,
+        }
+    }
+
+    /// The spelling of a symbol that is not [`unique`](Data::unique).
+    pub fn spelling(&self, datum: Datum) -> Option<&str> {
+        let Item::Symbol(symbol) = self.item(datum) else { return None };
+        let spelling = &self.spellings[symbol.0 as usize];
+        (self.symbols.get(spelling) == Some(symbol)).then_some(spelling)
+    }
+}

@@ -1,0 +1,294 @@
+//! Gives S-expressions meaning by a table's grammar, and resolves each variable to its binder.
+
+use super::data::{Data, Datum, Item, Symbol};
+use super::printer::production;
+use super::source::{Source, Span, SyntaxError};
+use super::{Binder, Label, Node, Tree};
+use crate::base::Boxed;
+use crate::table::{Constant, Role, Shape, Table};
+use crate::word::{Tag, Word, tag};
+use smallvec::SmallVec;
+
+type Parsed<T> = Result<T, SyntaxError>;
+/// What falls in each hole of a form.
+type Parts = SmallVec<[SmallVec<[Datum; 2]>; 3]>;
+
+/// A label shares a word with a time.
+pub const MAX_NODES: usize = 1 << 26;
+
+struct Parser<'a> {
+    tree: Tree,
+    data: &'a Data,
+    /// For each symbol, the binders in scope, innermost last.
+    scopes: Vec<SmallVec<[u32; 2]>>,
+}
+
+pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -> Parsed<Tree> {
+    let tree = Tree {
+        table,
+        source: source.clone(),
+        words: Vec::new(),
+        boxes: Vec::new(),
+        root: Word::UNSET,
+        nodes: Vec::new(),
+        binders: Vec::new(),
+        spellings: if table.dynamic_scope { data.spellings.clone() } else { Vec::new() },
+        constants: Vec::new(),
+        literals: Default::default(),
+        boxed_literals: Default::default(),
+    };
+    let mut parser = Parser { tree, data, scopes: vec![SmallVec::new(); data.spellings.len()] };
+    parser.tree.root = parser.term(root, table.constructor(table.start).fields[0].sort)?;
+    parser.tree.constants =
+        table.constants.iter().map(|constant| parser.constant(constant, root)).collect::<Parsed<_>>()?;
+    Ok(parser.tree)
+}
+
+fn spells(keyword: &str, token: &str) -> bool {
+    keyword == token || matches!((keyword, token), ("lambda", "λ") | ("λ", "lambda"))
+}
+
+impl Parser<'_> {
+    fn error(&self, datum: Datum, message: impl Into<String>) -> SyntaxError {
+        self.tree.source.error(self.data.span(datum), message)
+    }
+
+    fn node(&mut self, tag: Tag, fields: &[Word], span: Span, first_descendant: usize) -> Word {
+        let tree = &mut self.tree;
+        tree.words.push(Word::new(tag::RAW, tree.nodes.len()));
+        let word = Word::new(tag, tree.words.len());
+        tree.words.extend_from_slice(fields);
+        tree.nodes.push(Node { word, span, first_descendant: first_descendant as u32 });
+        word
+    }
+
+    fn leaf(&mut self, tag: Tag, fields: &[Word], datum: Datum) -> Word {
+        self.node(tag, fields, self.data.span(datum), self.tree.nodes.len())
+    }
+
+    fn literal(&mut self, tag: Tag, value: Boxed) -> Word {
+        let Tree { boxes, boxed_literals, literals, .. } = &mut self.tree;
+        let word = value.unboxed(tag).unwrap_or_else(|| {
+            *boxed_literals.entry((tag, value.clone())).or_insert_with(|| {
+                boxes.push(value);
+                Word::boxed(tag, boxes.len() - 1)
+            })
+        });
+        literals.insert(word);
+        word
+    }
+
+    fn constant(&mut self, constant: &Constant, root: Datum) -> Parsed<Word> {
+        let table = self.tree.table;
+        let (tag, text, value) = match *constant {
+            Constant::EmptySet => return Ok(Word::new(tag::SET, 0)),
+            Constant::Atom(tag) => return Ok(self.leaf(tag, &[], root)),
+            Constant::Token(tag, text) => (tag, text, table.base_sort(tag).and_then(|sort| (sort.from_token)(text))),
+            Constant::Text(tag, text) => (tag, text, table.base_sort(tag).and_then(|sort| (sort.from_text)(text))),
+        };
+        match value {
+            Some(value) => Ok(self.literal(tag, value)),
+            None => Err(self.error(
+                root,
+                format!(
+                    "the machine's table has the literal `{text}`, which `{}` cannot read",
+                    table.constructor(tag).name
+                ),
+            )),
+        }
+    }
+
+    fn read_base(&self, tag: Tag, datum: Datum) -> Option<Boxed> {
+        let sort = self.tree.table.base_sort(tag)?;
+        match self.data.item(datum) {
+            Item::Symbol(_) => (sort.from_token)(self.data.spelling(datum)?),
+            Item::Text(text) => (sort.from_text)(text),
+            Item::Value(value) => (sort.contains)(value).then(|| value.clone()),
+            Item::List(..) => None,
+        }
+    }
+
+    fn term(&mut self, datum: Datum, sort: usize) -> Parsed<Word> {
+        if self.tree.nodes.len() >= MAX_NODES - self.tree.table.constants.len() - super::MAX_NESTING {
+            return Err(self.error(datum, "the program has too many expressions"));
+        }
+        match self.data.items(datum) {
+            Some(items) => crate::with_stack(|| self.form(datum, items, sort)),
+            None => self.atom(datum, sort),
+        }
+    }
+
+    fn atom(&mut self, datum: Datum, sort: usize) -> Parsed<Word> {
+        let table = self.tree.table;
+        let tags = table.sorts[sort].tags;
+        let variable = match self.data.item(datum) {
+            Item::Symbol(symbol) if tags.contains(&tag::VAR) => Some(*symbol),
+            _ => None,
+        };
+        if let Some(symbol) = variable
+            && let Some(binder) = self.scopes[symbol.0 as usize].last()
+        {
+            return Ok(self.variable(datum, symbol, *binder as usize));
+        }
+        let token = self.data.spelling(datum).unwrap_or_default();
+        let is_keyword = |tag: &&Tag| matches!(table.constructor(**tag).role, Role::Syntax { shape: Shape::Keyword(keyword), .. } if spells(keyword, token));
+        if let Some(tag) = tags.iter().find(is_keyword) {
+            return Ok(self.leaf(*tag, &[], datum));
+        }
+        // Any token reads as a `Name`, so the other sorts go first.
+        let literals = tags.iter().filter_map(|tag| {
+            if let Role::Literal(base) = table.constructor(*tag).role { Some((Some(*tag), base)) } else { None }
+        });
+        let bare = tags.last().filter(|_| literals.clone().next().is_none()).map(|tag| (None, *tag));
+        let read = literals.chain(bare).filter_map(|(node, base)| Some((node, base, self.read_base(base, datum)?)));
+        if let Some((node, base, value)) = read.min_by_key(|(.., value)| value.get::<crate::Name>().is_some()) {
+            let value = self.literal(base, value);
+            return Ok(node.map_or(value, |tag| self.leaf(tag, &[value], datum)));
+        }
+        match variable {
+            Some(symbol) if table.dynamic_scope => Ok(self.variable(datum, symbol, usize::MAX)),
+            Some(symbol) => {
+                Err(self.error(datum, format!("unbound variable `{}`", self.data.spellings[symbol.0 as usize])))
+            }
+            None => Err(self.unexpected(datum, sort)),
+        }
+    }
+
+    /// Its first word is what environments know it by; a rib that binds it alone starts the same.
+    fn variable(&mut self, datum: Datum, symbol: Symbol, binder: usize) -> Word {
+        let key = if self.tree.table.dynamic_scope { symbol.0 as usize } else { binder };
+        if let Some(binder) = self.tree.binders.get_mut(binder) {
+            binder.mentions.push(self.tree.nodes.len() as u32);
+        }
+        self.leaf(tag::VAR, &[Word::new(tag::RAW, key).with_spare(1), Word::new(tag::RAW, binder)], datum)
+    }
+
+    fn binder(&mut self, datum: Datum) -> Parsed<(Symbol, Word)> {
+        let table = self.tree.table;
+        let mut literals = (0..table.constructors.len() as Tag)
+            .filter(|tag| *tag > tag::TRUE)
+            .filter_map(|tag| self.read_base(tag, datum));
+        match self.data.item(datum) {
+            Item::Symbol(symbol) if literals.all(|value| value.get::<crate::Name>().is_some()) => {
+                let (name, label) =
+                    (self.data.spellings[symbol.0 as usize].clone(), Label(self.tree.nodes.len() as u32));
+                self.tree.binders.push(Binder {
+                    name,
+                    label,
+                    assigned: table.assigned_fields.is_none(),
+                    mentions: SmallVec::new(),
+                });
+                Ok((*symbol, self.variable(datum, *symbol, self.tree.binders.len() - 1)))
+            }
+            _ => Err(self.error(datum, "expected a variable to bind")),
+        }
+    }
+
+    fn unexpected(&self, datum: Datum, sort: usize) -> SyntaxError {
+        let table = self.tree.table;
+        let forms: Vec<String> = table.sorts[sort].tags.iter().filter_map(|tag| production(table, *tag)).collect();
+        let error = self.error(datum, format!("this is not a form of `{}`", table.sorts[sort].name));
+        if forms.is_empty() { error } else { error.with_help(format!("expected one of: {}", forms.join("  "))) }
+    }
+
+    fn form(&mut self, datum: Datum, items: &[Datum], sort: usize) -> Parsed<Word> {
+        let table = self.tree.table;
+        let forms = table.sorts[sort].tags.iter().filter_map(|tag| match &table.constructor(*tag).role {
+            Role::Syntax { shape: shape @ Shape::List(parts), scopes } => Some((*tag, shape, *parts, *scopes)),
+            _ => None,
+        });
+        let keyword_at =
+            |index: usize, part: &Shape| match (part, items.get(index).and_then(|item| self.data.spelling(*item))) {
+                (Shape::Keyword(keyword), Some(token)) => spells(keyword, token),
+                _ => false,
+            };
+        // A list that starts with a keyword is one of that keyword's forms, or wrong.
+        let is_headed = |parts: &[Shape]| parts.first().is_some_and(|head| keyword_at(0, head));
+        let headed = forms.clone().find(|(_, _, parts, _)| is_headed(parts));
+        let mut best: Option<(usize, Tag, _, Parts)> = None;
+        for (tag, shape, parts, scopes) in forms.filter(|(_, _, parts, _)| headed.is_none() || is_headed(parts)) {
+            let mut holes: Parts = table.constructor(tag).fields.iter().map(|_| SmallVec::new()).collect();
+            let keywords = parts.iter().filter(|part| matches!(part, Shape::Keyword(_))).count();
+            if best.as_ref().is_none_or(|(most, ..)| keywords > *most) && self.split(shape, datum, &mut holes) {
+                best = Some((keywords, tag, scopes, holes));
+            }
+        }
+        match (best, headed.and_then(|(tag, ..)| production(table, tag))) {
+            (Some((_, tag, scopes, holes)), _) => self.build(datum, tag, scopes, &holes),
+            (None, Some(form)) => {
+                let keyword = self.data.spelling(items[0]).unwrap_or_default();
+                Err(self.error(datum, format!("malformed `{keyword}`")).with_help(format!("expected {form}")))
+            }
+            (None, None) => Err(self.unexpected(datum, sort)),
+        }
+    }
+
+    fn split(&self, shape: &Shape, datum: Datum, holes: &mut Parts) -> bool {
+        match shape {
+            Shape::Keyword(keyword) => self.data.spelling(datum).is_some_and(|token| spells(keyword, token)),
+            Shape::Hole(index) => {
+                holes[*index].push(datum);
+                true
+            }
+            Shape::Repeat(item) => self.split(item, datum, holes),
+            Shape::List(shapes) => {
+                let Some(items) = self.data.items(datum) else { return false };
+                let repeat = shapes.iter().position(|shape| matches!(shape, Shape::Repeat(_)));
+                let fits = if repeat.is_some() { items.len() + 1 >= shapes.len() } else { items.len() == shapes.len() };
+                let shape_at = |index: usize| match repeat {
+                    Some(repeat) if index >= repeat => (index + shapes.len()).saturating_sub(items.len()).max(repeat),
+                    _ => index,
+                };
+                fits && items.iter().enumerate().all(|(index, item)| self.split(&shapes[shape_at(index)], *item, holes))
+            }
+        }
+    }
+
+    fn build(&mut self, datum: Datum, tag: Tag, scopes: &[(usize, usize)], holes: &Parts) -> Parsed<Word> {
+        let table = self.tree.table;
+        let fields = table.constructor(tag).fields;
+        let first_descendant = self.tree.nodes.len();
+        let is_binder = |field: usize| scopes.iter().any(|(binder, _)| *binder == field);
+        let mut parsed: SmallVec<[SmallVec<[Word; 2]>; 3]> = fields.iter().map(|_| SmallVec::new()).collect();
+        let mut bound: SmallVec<[(usize, Symbol, u32); 2]> = SmallVec::new();
+        for field in (0..fields.len()).filter(|field| is_binder(*field)) {
+            let mut seen = rustc_hash::FxHashSet::default();
+            for item in &holes[field] {
+                let (symbol, word) = self.binder(*item)?;
+                if holes[field].len() > 1 && !seen.insert(symbol) {
+                    return Err(
+                        self.error(*item, format!("`{}` is bound twice here", self.data.spellings[symbol.0 as usize]))
+                    );
+                }
+                bound.push((field, symbol, self.tree.binders.len() as u32 - 1));
+                parsed[field].push(word);
+            }
+        }
+        for field in (0..fields.len()).filter(|field| !is_binder(*field)) {
+            let visible = || bound.iter().filter(|(binder, ..)| scopes.contains(&(*binder, field)));
+            visible().for_each(|(_, symbol, binder)| self.scopes[symbol.0 as usize].push(*binder));
+            for item in &holes[field] {
+                parsed[field].push(self.term(*item, fields[field].sort)?);
+            }
+            visible().for_each(|(_, symbol, _)| drop(self.scopes[symbol.0 as usize].pop()));
+        }
+        for (_, field) in table.assigned_fields.unwrap_or_default().iter().filter(|(form, _)| *form == tag) {
+            for variable in parsed[*field].iter().filter(|word| word.tag() == tag::VAR) {
+                if let Some(binder) = self.tree.binders.get_mut(self.tree.words[variable.index() + 1].index()) {
+                    binder.assigned = true;
+                }
+            }
+        }
+        let words = &mut self.tree.words;
+        let mut cons = |tail: Word, head: &Word| {
+            words.extend([*head, tail]);
+            Word::new(tag::CONS, words.len() - 2)
+        };
+        let fields = fields
+            .iter()
+            .zip(&parsed)
+            .map(|(field, items)| if field.many { items.iter().rfold(Word::NIL, &mut cons) } else { items[0] });
+        let fields: SmallVec<[Word; 4]> = fields.collect();
+        Ok(self.node(tag, &fields, self.data.span(datum), first_descendant))
+    }
+}

@@ -1,0 +1,88 @@
+//! Syntax trees as S-expressions.
+
+use super::Tree;
+use crate::table::{Field, Role, Shape, Table};
+use crate::word::{Payload, Tag, Word, tag};
+
+/// How a form or a literal is written, for a message.
+pub fn production(table: &Table, tag: Tag) -> Option<String> {
+    fn text(shape: &Shape, fields: &[Field]) -> String {
+        match shape {
+            Shape::Keyword(keyword) => (*keyword).to_owned(),
+            Shape::Hole(index) => fields[*index].name.to_owned(),
+            Shape::Repeat(item) => format!("{} ...", text(item, fields)),
+            Shape::List(items) => {
+                format!("({})", items.iter().map(|item| text(item, fields)).collect::<Vec<_>>().join(" "))
+            }
+        }
+    }
+    let constructor = table.constructor(tag);
+    match &constructor.role {
+        Role::Syntax { shape, .. } => Some(text(shape, constructor.fields)),
+        Role::Literal(base) => Some(format!("<{}>", table.base_sort(*base)?.kind)),
+        _ => (tag == tag::VAR).then(|| "<variable>".to_owned()),
+    }
+}
+
+/// Appends a node, with `…` for the rest of each list once `out` is `limit` bytes long.
+pub fn write_syntax(tree: &Tree, word: Word, limit: usize, out: &mut String) {
+    let constructor = tree.table.constructor(word.tag());
+    match &constructor.role {
+        _ if word.tag() == tag::VAR => out.push_str(tree.variable_name(word)),
+        Role::Literal(_) => write_syntax(tree, tree.words[word.index()], limit, out),
+        Role::Syntax { shape, .. } => {
+            let mut fields = tree.words[word.index()..][..constructor.fields.len()].to_vec();
+            crate::with_stack(|| write_shape(tree, shape, &mut fields, limit, out));
+        }
+        _ => {
+            let value = match word.payload() {
+                Payload::Boxed(index) => tree.boxes.get(index).cloned(),
+                _ if word.tag() <= tag::TRUE => Some(crate::base::Boxed::new(word == Word::TRUE)),
+                Payload::Small(packed) => tree.table.base_sort(word.tag()).and_then(|sort| (sort.unpack)(packed)),
+                Payload::Any => None,
+            };
+            out.extend(value.map(|value| value.0.literal_text()));
+        }
+    }
+}
+
+/// Takes the next element of each sequence in `fields` that the shape mentions.
+fn write_shape(tree: &Tree, shape: &Shape, fields: &mut [Word], limit: usize, out: &mut String) {
+    match shape {
+        Shape::Keyword(keyword) => out.push_str(keyword),
+        Shape::Hole(index) if fields[*index].tag() == tag::CONS => {
+            let cell = fields[*index].index();
+            fields[*index] = tree.words[cell + 1];
+            write_syntax(tree, tree.words[cell], limit, out);
+        }
+        Shape::Hole(index) => write_syntax(tree, fields[*index], limit, out),
+        Shape::Repeat(item) => write_shape(tree, item, fields, limit, out),
+        Shape::List(items) => {
+            out.push('(');
+            let start = out.len();
+            'items: for item in *items {
+                let mut once = !matches!(item, Shape::Repeat(_));
+                while std::mem::take(&mut once) || matches!(item, Shape::Repeat(_)) && has_more(item, fields) {
+                    if out.len() > start {
+                        out.push(' ');
+                    }
+                    if out.len() >= limit {
+                        out.push('…');
+                        break 'items;
+                    }
+                    write_shape(tree, item, fields, limit, out);
+                }
+            }
+            out.push(')');
+        }
+    }
+}
+
+fn has_more(shape: &Shape, fields: &[Word]) -> bool {
+    match shape {
+        Shape::Keyword(_) => false,
+        Shape::Hole(index) => fields[*index].tag() == tag::CONS,
+        Shape::List(items) => items.iter().any(|item| has_more(item, fields)),
+        Shape::Repeat(item) => has_more(item, fields),
+    }
+}

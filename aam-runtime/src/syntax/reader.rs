@@ -1,0 +1,119 @@
+//! Reads one S-expression from text.
+
+use super::data::{Data, Datum};
+use super::source::{MAX_SOURCE_BYTES, Source, Span, SyntaxError};
+
+/// The deepest nesting of brackets.
+pub const MAX_NESTING: usize = 1_000_000;
+
+struct Open {
+    offset: usize,
+    closer: char,
+    first_item: usize,
+}
+
+fn ends_token(letter: char) -> bool {
+    letter.is_whitespace() || letter.is_control() || matches!(letter, '(' | ')' | '[' | ']' | ';' | '"')
+}
+
+impl Data {
+    /// Reads a source that holds exactly one S-expression.
+    ///
+    /// # Errors
+    /// If it holds none or several, or is not well bracketed.
+    pub fn read(&mut self, source: &Source) -> Result<Datum, SyntaxError> {
+        let text = source.text();
+        if text.len() > MAX_SOURCE_BYTES {
+            return Err(source.error(
+                Span::default(),
+                format!("the program is larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20),
+            ));
+        }
+        let (mut open, mut items) = (Vec::<Open>::new(), Vec::new());
+        let mut offset = 0;
+        while let Some(letter) = text[offset..].chars().next() {
+            let start = offset;
+            offset += letter.len_utf8();
+            let here = Span::new(start, offset);
+            let until = |stop: fn(char) -> bool| text[start..].find(stop).map_or(text.len(), |length| start + length);
+            match letter {
+                ';' => offset = until(|letter| matches!(letter, '\n' | '\r')),
+                _ if letter.is_whitespace() => {}
+                _ if letter.is_control() => {
+                    return Err(source.error(
+                        here,
+                        format!("unexpected control character U+{:04X}; is this a text file?", letter as u32),
+                    ));
+                }
+                ')' | ']' => {
+                    let Some(list) = open.pop() else {
+                        return Err(source.error(here, format!("this `{letter}` closes nothing")));
+                    };
+                    if list.closer != letter {
+                        let opened = source.position(Span::new(list.offset, list.offset));
+                        return Err(source.error(
+                            here,
+                            format!("expected `{}` to close the bracket at {opened}, found `{letter}`", list.closer),
+                        ));
+                    }
+                    let datum = self.list(&items[list.first_item..], Span::new(list.offset, offset));
+                    items.truncate(list.first_item);
+                    items.push(datum);
+                }
+                _ if open.is_empty() && !items.is_empty() => {
+                    return Err(source.error(here, "a program is one expression, but a second starts here"));
+                }
+                '(' | '[' if open.len() == MAX_NESTING => {
+                    return Err(
+                        source.error(here, format!("the program is nested deeper than the limit of {MAX_NESTING}"))
+                    );
+                }
+                '(' | '[' => open.push(Open {
+                    offset: start,
+                    closer: if letter == '(' { ')' } else { ']' },
+                    first_item: items.len(),
+                }),
+                '"' => {
+                    let (content, end) = quoted(source, start)?;
+                    offset = end;
+                    items.push(self.text(&content, Span::new(start, end)));
+                }
+                _ => {
+                    offset = until(ends_token);
+                    items.push(self.token(&text[start..offset], Span::new(start, offset)));
+                }
+            }
+        }
+        match (open.last(), items.first()) {
+            (Some(list), _) => {
+                Err(source.error(Span::new(list.offset, list.offset + 1), "this bracket is never closed"))
+            }
+            (None, Some(datum)) => Ok(*datum),
+            (None, None) => Err(source.error(Span::default(), "the program is empty")),
+        }
+    }
+}
+
+/// The content of the string that starts at `start`, and where it ends.
+fn quoted(source: &Source, start: usize) -> Result<(String, usize), SyntaxError> {
+    let mut content = String::new();
+    let mut letters =
+        source.text()[start + 1..].char_indices().map(|(index, letter)| (start + 1 + index, letter)).peekable();
+    while let Some((offset, letter)) = letters.next() {
+        match letter {
+            '"' => return Ok((content, offset + 1)),
+            '\r' if letters.peek().is_some_and(|(_, next)| *next == '\n') => {}
+            '\\' => content.push(match letters.next() {
+                Some((_, 'n')) => '\n',
+                Some((_, 't')) => '\t',
+                Some((_, escaped @ ('"' | '\\'))) => escaped,
+                _ => {
+                    return Err(source
+                        .error(Span::new(offset, offset + 1), "unknown escape; use `\\n`, `\\t`, `\\\"` or `\\\\`"));
+                }
+            }),
+            _ => content.push(letter),
+        }
+    }
+    Err(source.error(Span::new(start, start + 1), "this string is never closed"))
+}

@@ -1,0 +1,164 @@
+//! Program text, and positions in it.
+
+use std::fmt;
+use std::rc::Rc;
+
+/// The largest program text, in bytes.
+pub const MAX_SOURCE_BYTES: usize = 128 << 20;
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+pub struct Span {
+    /// The first byte.
+    pub start: u32,
+    /// The byte after the last.
+    pub end: u32,
+}
+
+impl Span {
+    /// The bytes from `start` up to `end`.
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+}
+
+/// A line and a column, both from 1. Columns count Unicode scalar values.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[non_exhaustive]
+pub struct Position {
+    /// The file, if it is not the program's first.
+    pub file: Option<Rc<str>>,
+    /// The line.
+    pub line: u32,
+    /// The column.
+    pub column: u32,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(file) = &self.file {
+            write!(out, "{file}:")?;
+        }
+        write!(out, "{}:{}", self.line, self.column)
+    }
+}
+
+/// The text of a program: one file, or several laid end to end.
+#[derive(Clone, Default, Debug)]
+pub struct Source {
+    text: String,
+    /// The name and first byte of each file.
+    files: Vec<(Rc<str>, u32)>,
+    line_starts: Vec<u32>,
+    /// The bytes that start no character, so that a column takes no scan of its line.
+    continuations: Vec<u32>,
+}
+
+impl Source {
+    /// A source of one file.
+    pub fn new(name: &str, text: &str) -> Source {
+        let mut source = Source::default();
+        source.add_file(name, text);
+        source
+    }
+
+    /// Adds a file, without its byte order mark, and returns where it lies.
+    pub fn add_file(&mut self, name: &str, text: &str) -> Span {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        if !self.files.is_empty() {
+            self.text.push('\n');
+        }
+        let start = self.text.len();
+        self.files.push((name.into(), start as u32));
+        self.line_starts.push(start as u32);
+        let bytes = text.as_bytes();
+        for (offset, byte) in bytes.iter().enumerate() {
+            match byte {
+                b'\r' if bytes.get(offset + 1) == Some(&b'\n') => {}
+                b'\n' | b'\r' => self.line_starts.push((start + offset + 1) as u32),
+                0x80..0xc0 => self.continuations.push((start + offset) as u32),
+                _ => {}
+            }
+        }
+        self.text.push_str(text);
+        Span::new(start, self.text.len())
+    }
+
+    /// All the text. Spans index this.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The text of a span, or nothing if it lies outside.
+    pub fn slice(&self, span: Span) -> &str {
+        self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
+    }
+
+    fn file_index(&self, offset: u32) -> usize {
+        self.files.partition_point(|(_, start)| *start <= offset).saturating_sub(1)
+    }
+
+    /// The name of the file that holds a span.
+    pub fn file_name(&self, span: Span) -> &str {
+        self.files.get(self.file_index(span.start)).map_or("", |(name, _)| name)
+    }
+
+    /// The line on which a span starts, without its ending.
+    pub fn line(&self, span: Span) -> Span {
+        let line = self.line_starts.partition_point(|start| *start <= span.start);
+        let start = line.checked_sub(1).map_or(0, |line| self.line_starts[line]);
+        let whole = Span { start, end: self.line_starts.get(line).copied().unwrap_or(self.text.len() as u32) };
+        Span::new(start as usize, start as usize + self.slice(whole).trim_end_matches(['\r', '\n']).len())
+    }
+
+    /// Where a span starts.
+    pub fn position(&self, span: Span) -> Position {
+        let file = self.file_index(span.start);
+        let lines_through = |offset: u32| self.line_starts.partition_point(|start| *start <= offset);
+        let characters_before = |offset: u32| offset - self.continuations.partition_point(|byte| *byte < offset) as u32;
+        let Some((name, file_start)) = self.files.get(file) else {
+            return Position { file: None, line: 1, column: span.start + 1 };
+        };
+        let line = lines_through(span.start);
+        Position {
+            file: (file > 0).then(|| name.clone()),
+            line: (line - lines_through(*file_start)) as u32 + 1,
+            column: characters_before(span.start) - characters_before(self.line_starts[line - 1]) + 1,
+        }
+    }
+
+    /// An error at a span of this source.
+    pub fn error(&self, span: Span, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { message: message.into(), span, position: self.position(span), help: None }
+    }
+}
+
+/// Why a text is not a program.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct SyntaxError {
+    /// What is wrong.
+    pub message: String,
+    /// The bytes at fault.
+    pub span: Span,
+    /// Where they start.
+    pub position: Position,
+    /// What to write instead.
+    pub help: Option<String>,
+}
+
+impl SyntaxError {
+    /// Adds what to write instead.
+    #[must_use]
+    pub fn with_help(self, help: impl Into<String>) -> SyntaxError {
+        SyntaxError { help: Some(help.into()), ..self }
+    }
+}
+
+impl fmt::Display for SyntaxError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}: {}", self.position, self.message)
+    }
+}
+
+impl std::error::Error for SyntaxError {}

@@ -1,0 +1,363 @@
+//! A machine as data. `machine!` writes one of these; nothing else should.
+
+use crate::base::BaseSort;
+use crate::heap::Heap;
+use crate::run::{Console, Runner};
+use crate::word::{Tag, Word};
+
+pub struct Table {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub nondeterministic: bool,
+    pub dynamic_scope: bool,
+    /// Every expression runs in the environment that came with it, or an extension of that.
+    pub lexical: bool,
+    /// The fields of forms whose variable may be assigned; `None` if any may.
+    pub assigned_fields: Option<&'static [(Tag, usize)]>,
+    pub declarations: &'static [&'static str],
+    pub sorts: &'static [Sort],
+    /// Indexed by tag.
+    pub constructors: &'static [Constructor],
+    pub rules: &'static [Rule],
+    pub constants: &'static [Constant],
+    pub lifted: &'static [Lifted],
+    pub facts: &'static [&'static str],
+    /// The function from a program to its first state.
+    pub start: Tag,
+    pub code: &'static [Op],
+    /// Takes up to so many steps of the table as written, and returns how many are left.
+    pub run: fn(&mut Runner, u64) -> u64,
+}
+
+/// The fact that `#[call]` records.
+pub const CALLS: u16 = 0;
+
+impl Table {
+    #[inline]
+    pub fn constructor(&self, tag: Tag) -> &'static Constructor {
+        &self.constructors[usize::from(tag)]
+    }
+
+    /// Where the code of a state form or metafunction starts.
+    #[inline]
+    pub fn entry(&self, form: Tag) -> u32 {
+        match self.constructor(form).role {
+            Role::State { entry, .. } | Role::Function { entry } => entry,
+            _ => unreachable!("only states and metafunctions have code"),
+        }
+    }
+
+    #[inline]
+    pub fn control(&self, form: Tag) -> Control {
+        match self.constructor(form).role {
+            Role::State { control, .. } => control,
+            _ => Control::Carries,
+        }
+    }
+}
+
+pub struct Sort {
+    pub name: &'static str,
+    pub tags: &'static [Tag],
+}
+
+pub struct Constructor {
+    pub name: &'static str,
+    /// The `kind` in reports, or empty for the default.
+    pub kind: &'static str,
+    pub role: Role,
+    /// One more word follows the fields: the label and time at which the frame was pushed.
+    pub stamped: bool,
+    pub fields: &'static [Field],
+}
+
+pub enum Role {
+    Builtin,
+    Base(BaseSort),
+    /// A literal in the program, of the base sort with this tag.
+    Literal(Tag),
+    /// Each scope pairs a field of binders with a field in which they are bound.
+    Syntax {
+        shape: Shape,
+        scopes: &'static [(usize, usize)],
+    },
+    Data,
+    Frame,
+    Tuple,
+    /// `written` is the form that the author wrote, of which this may be the returning half.
+    State {
+        entry: u32,
+        control: Control,
+        written: Tag,
+    },
+    Function {
+        entry: u32,
+    },
+}
+
+/// Where a state finds the label of the expression that it works on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Control {
+    Evaluates(usize),
+    /// In the frame that it pops from this register.
+    Returns(usize),
+    Carries,
+}
+
+pub enum Shape {
+    Keyword(&'static str),
+    Hole(usize),
+    List(&'static [Shape]),
+    Repeat(&'static Shape),
+}
+
+pub struct Field {
+    pub name: &'static str,
+    pub sort: usize,
+    pub many: bool,
+    /// Added by `with`.
+    pub added: bool,
+    /// A closure that the table writes as two fields.
+    pub fused: bool,
+    pub class: Class,
+    pub holds: Holds,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Class {
+    /// Always part of the term that holds it.
+    Inline,
+    /// Part of the term, except that the fast engine keeps it in a cell.
+    Flow,
+    /// An address, from the pointer stage on.
+    Cut,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holds {
+    Syntax,
+    Env,
+    Frames,
+    Other,
+}
+
+pub struct Rule {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub kind: RuleKind,
+    /// Whether it belongs to a metafunction.
+    pub is_case: bool,
+    /// Of two rules that match, the lower rank wins.
+    pub rank: usize,
+    /// At each concrete stage, then abstracted.
+    pub shown: [Shown; 5],
+}
+
+#[derive(PartialEq)]
+pub enum RuleKind {
+    Start,
+    Step,
+    Case,
+    /// The rule's name is the outcome.
+    Final,
+    /// The message, cut where it quotes each value.
+    Error(&'static [&'static str]),
+}
+
+pub struct Shown {
+    pub left: &'static str,
+    pub right: &'static str,
+    pub clauses: &'static [&'static str],
+}
+
+pub enum Constant {
+    Token(Tag, &'static str),
+    Text(Tag, &'static str),
+    Atom(Tag),
+    EmptySet,
+}
+
+pub struct Lifted {
+    pub name: &'static str,
+    /// The base sort of the result; `TRUE` for `Bool`.
+    pub result: Tag,
+    pub fallible: bool,
+    pub effect: bool,
+    pub run: fn(&mut Heap, &mut Console, &[Word]) -> Word,
+}
+
+/// Indexes the stack of a running rule. The registers come first, and each operation that has a
+/// result pushes it.
+pub type Slot = u16;
+
+pub struct Arm {
+    pub tag: Tag,
+    pub target: u32,
+    /// If not, the arm does the same for every term with this tag.
+    pub reads_subject: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holder {
+    Register,
+    Frame,
+    Value,
+}
+
+#[derive(Clone, Copy)]
+pub enum SetOp {
+    Insert,
+    InsertAll,
+    Union,
+    Difference,
+    Intersection,
+    Complement,
+}
+
+pub enum Op {
+    /// If the slot holds a cell, replaces it by what the cell holds: in an analysis, by each member.
+    Force(Slot),
+    /// `Force`, for the frame that a returning state pops.
+    Pop(Slot),
+    /// `Force`, for something just read; the fast engine only waits until the cell has a member.
+    Arrive(Slot),
+    /// The rule is chosen.
+    Fire(u16),
+    /// This expression is the current label.
+    Label(Slot),
+    /// The current label, and perhaps the time, are those of this frame.
+    Resume(Slot),
+    /// Later allocations are named after this expression too.
+    Anchor(Slot),
+    /// Time ticks for entering an application.
+    Enter,
+    /// Time ticks for a call.
+    Tick,
+    Record {
+        fact: u16,
+        value: Slot,
+    },
+    Write {
+        address: Slot,
+        index: Option<Slot>,
+        value: Slot,
+    },
+
+    Immediate {
+        tag: Tag,
+    },
+    Constant {
+        index: usize,
+    },
+    Field {
+        of: Slot,
+        index: u16,
+    },
+    /// Gives a term the shape that a `Flow` or `Cut` field needs.
+    Hold {
+        from: Slot,
+        place: u32,
+        cut: bool,
+        holder: Holder,
+    },
+    Make {
+        tag: Tag,
+        fields: &'static [Slot],
+        stamped: bool,
+    },
+    With {
+        of: Slot,
+        index: u16,
+        value: Slot,
+    },
+    Lookup {
+        env: Slot,
+        variable: Slot,
+    },
+    Locate {
+        env: Slot,
+        variable: Slot,
+    },
+    IsBound {
+        env: Slot,
+        variable: Slot,
+    },
+    Extend {
+        env: Slot,
+        names: Slot,
+        values: Option<Slot>,
+        many: bool,
+    },
+    /// Under flat closures, copies the body's free variables into the current context.
+    Flatten {
+        env: Slot,
+        body: Slot,
+    },
+    Read {
+        address: Slot,
+        index: Option<Slot>,
+    },
+    Fresh {
+        place: u32,
+        length: Option<Slot>,
+        fill: Option<Slot>,
+    },
+    /// Each part is an element, or a sequence to splice in.
+    Sequence {
+        place: u32,
+        parts: &'static [(Slot, bool)],
+    },
+    SameLength {
+        left: Slot,
+        right: Slot,
+    },
+    Equal {
+        left: Slot,
+        right: Slot,
+    },
+    Not {
+        of: Slot,
+    },
+    Set {
+        operation: SetOp,
+        left: Slot,
+        right: Slot,
+    },
+    Call {
+        function: Tag,
+        arguments: &'static [Slot],
+    },
+    Lifted {
+        function: usize,
+        arguments: &'static [Slot],
+    },
+
+    /// The arms are sorted by tag.
+    Switch {
+        on: Slot,
+        arms: &'static [Arm],
+    },
+    Choose {
+        targets: &'static [u32],
+    },
+    Goto {
+        form: Tag,
+        registers: &'static [Slot],
+    },
+    Return {
+        value: Slot,
+    },
+    TailCall {
+        function: Tag,
+        arguments: &'static [Slot],
+    },
+    Finish {
+        rule: u16,
+        value: Option<Slot>,
+    },
+    Error {
+        rule: u16,
+        values: &'static [Slot],
+    },
+    Stuck,
+}

@@ -1,0 +1,226 @@
+//! Follows a timed run through an analysis.
+//!
+//! Every engine must have each rule, call, binding, result and error of the run. The paper's engines
+//! must also have a path of states that abstract the run's, with each write in their stores.
+
+use crate::analysis::space::{NOBODY, StateId, Subject};
+use crate::clock::Purpose;
+use crate::heap::Heap;
+use crate::run::Execution;
+use crate::run::refined::Deed;
+use crate::run::runner::Stop;
+use crate::syntax::Label;
+use crate::table::{Holds, Role, RuleKind};
+use crate::word::{Payload, Tag, Word, tag};
+use crate::{Analysis, Engine};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+const DEPTH: usize = 4;
+
+/// As much of a value as reports tell apart: its constructor, and its code or literal.
+type Signature = (Tag, Word);
+
+pub struct Coverage<'a> {
+    analysis: &'a Analysis,
+    fired: FxHashSet<(Label, u16)>,
+    values: FxHashSet<(Subject, Signature)>,
+    successors: FxHashMap<(StateId, u16), Vec<StateId>>,
+    /// The abstract states that stand for the current one.
+    candidates: Vec<StateId>,
+}
+
+fn signature(heap: &Heap, word: Word) -> Signature {
+    let word = heap.unwrap_literal(heap.follow(word));
+    let constructor = heap.table.constructor(word.tag());
+    let detail = match constructor.role {
+        Role::Base(_) if word.payload() != Payload::Any => heap.as_literal(word).unwrap_or(Word::any(word.tag())),
+        Role::Base(_) | Role::Syntax { .. } => word,
+        Role::Data | Role::Tuple => {
+            let code = constructor
+                .fields
+                .iter()
+                .position(|field| field.holds == Holds::Syntax)
+                .map(|index| heap.field(word, index));
+            code.filter(|code| heap.is_static(*code)).unwrap_or(Word::UNSET)
+        }
+        _ => Word::UNSET,
+    };
+    (word.tag(), detail)
+}
+
+impl<'a> Coverage<'a> {
+    pub fn new(analysis: &'a Analysis) -> Coverage<'a> {
+        let space = analysis.space();
+        let values = analysis
+            .gathered()
+            .iter()
+            .flat_map(|(subject, words)| words.iter().map(|word| (*subject, signature(&space.heap, *word))));
+        let mut successors: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (from, rule, to) in space.transitions.iter().flatten() {
+            successors.entry((*from, *rule)).or_default().push(*to);
+        }
+        Coverage {
+            analysis,
+            fired: space.facts.fired.iter().copied().collect(),
+            values: values.collect(),
+            successors,
+            candidates: vec![NOBODY],
+        }
+    }
+
+    /// Checks the step that the run has just taken, or how it ended.
+    pub fn follow(&mut self, timed: &mut Execution) -> Result<(), String> {
+        let Some(refinement) = &mut timed.refinement else { return Ok(()) };
+        let mut deeds = refinement.deeds.take().unwrap_or_default();
+        let checked =
+            deeds.iter().try_for_each(|deed| self.deed(*deed, timed)).and_then(|()| match &timed.runner.stop {
+                Some((stop, _)) => self.stop(stop, timed),
+                None if self.analysis.engine == Engine::Fast => Ok(()),
+                None => self.state(&deeds, timed),
+            });
+        deeds.clear();
+        if let Some(refinement) = &mut timed.refinement {
+            refinement.deeds = Some(deeds);
+        }
+        checked
+    }
+
+    fn value(&self, subject: Subject, heap: &Heap, word: Word, what: impl FnOnce() -> String) -> Result<(), String> {
+        let (tag, detail) = signature(heap, word);
+        if [detail, Word::any(tag)].into_iter().any(|detail| self.values.contains(&(subject, (tag, detail)))) {
+            return Ok(());
+        }
+        Err(format!("the analysis misses {} as {}", heap.term(word).brief(), what()))
+    }
+
+    fn deed(&self, deed: Deed, timed: &Execution) -> Result<(), String> {
+        let heap = &timed.runner.heap;
+        let tree = &heap.tree;
+        match deed {
+            Deed::Fired(rule, label) if !self.fired.contains(&(label, rule)) => Err(format!(
+                "the analysis misses the rule `{}` at {}",
+                tree.table.rules[usize::from(rule)].name,
+                tree.position(label)
+            )),
+            Deed::Fired(..) => Ok(()),
+            Deed::Recorded(fact, label, value) => self.value(Subject::Recorded(fact, label), heap, value, || {
+                format!("one of the {} at {}", tree.table.facts[usize::from(fact)], tree.position(label))
+            }),
+            Deed::Wrote(cell, value) => {
+                match timed.refinement.as_ref().map(|refinement| refinement.clock.cells[cell as usize].purpose) {
+                    Some(Purpose::Binding(binder)) => self.value(Subject::Binding(binder), heap, value, || {
+                        let binder = &tree.binders[binder as usize];
+                        format!("a value of `{}` at {}", binder.name, tree.position(binder.label))
+                    }),
+                    _ => Ok(()),
+                }
+            }
+        }
+    }
+
+    fn stop(&self, stop: &Stop, timed: &Execution) -> Result<(), String> {
+        let (facts, heap, label) = (&self.analysis.space().facts, &timed.runner.heap, timed.last_label());
+        let missed = match stop {
+            Stop::Fault(fault) if !facts.faults.contains(&(*fault, label)) => fault.message(&heap.tree),
+            Stop::Rule(rule, _) if !facts.stops.contains(&(*rule, label)) => {
+                format!("`{}`", heap.table.rules[usize::from(*rule)].name)
+            }
+            Stop::Rule(rule, values) if heap.table.rules[usize::from(*rule)].kind == RuleKind::Final => {
+                return values
+                    .iter()
+                    .try_for_each(|value| self.value(Subject::Result, heap, *value, || "a result".to_owned()));
+            }
+            _ => return Ok(()),
+        };
+        Err(format!("the analysis misses the end of the run at {}: {missed}", heap.tree.position(label)))
+    }
+
+    fn state(&mut self, deeds: &[Deed], timed: &mut Execution) -> Result<(), String> {
+        let (space, runner) = (self.analysis.space(), &timed.runner);
+        let stamp = timed.refinement.as_ref().map(|refinement| refinement.stamp);
+        let mut next: Vec<StateId> = self
+            .candidates
+            .iter()
+            .filter_map(|from| self.successors.get(&(*from, runner.rule)))
+            .flatten()
+            .copied()
+            .collect();
+        next.sort_unstable();
+        next.dedup();
+        next.retain(|state| {
+            let (term, order) =
+                (space.states[*state as usize], Order { analysis: self.analysis, state: *state, run: &runner.heap });
+            let (registers, own_stamp) = space.registers(term);
+            let holds = |deed: &Deed| match *deed {
+                // A collecting engine may drop a cell at once; if it was live, a later read fails.
+                Deed::Wrote(cell, _)
+                    if self.analysis.engine == Engine::Collecting
+                        && self.analysis.members(*state, cell as usize).is_empty() =>
+                {
+                    true
+                }
+                Deed::Wrote(cell, value) => order.holds(cell as usize, value, DEPTH),
+                _ => true,
+            };
+            (term.tag(), Some(own_stamp)) == (runner.form, stamp)
+                && order.all(registers, &runner.registers, DEPTH)
+                && deeds.iter().all(holds)
+        });
+        self.candidates = next;
+        if self.candidates.is_empty() {
+            Err(format!("no state of the analysis abstracts {}", timed.state()))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// The paper's `α(ς) ⊑ ς̂`, to a bounded depth.
+struct Order<'a> {
+    analysis: &'a Analysis,
+    state: StateId,
+    run: &'a Heap,
+}
+
+impl Order<'_> {
+    fn holds(&self, cell: usize, concrete: Word, depth: usize) -> bool {
+        self.analysis.members(self.state, cell).into_iter().any(|member| self.covers(member, concrete, depth))
+    }
+
+    fn all(&self, abstracted: &[Word], concrete: &[Word], depth: usize) -> bool {
+        abstracted.iter().zip(concrete).all(|(abstracted, concrete)| self.covers(*abstracted, *concrete, depth))
+    }
+
+    fn covers(&self, abstracted: Word, concrete: Word, depth: usize) -> bool {
+        let heap = &self.analysis.space().heap;
+        match (abstracted.tag(), concrete.tag()) {
+            // The collector of the run has dropped this binding.
+            (_, tag::UNSET) => true,
+            (tag::CELL, tag::CELL) | (tag::ADDRESS, tag::ADDRESS | tag::ARRAY) => {
+                abstracted.index() == self.run.field(concrete, 1).index()
+            }
+            _ if depth == 0 => true,
+            (tag::CELL, _) => self.holds(abstracted.index(), concrete, depth - 1),
+            (tag::MANY, tag::NIL | tag::CONS) => self
+                .run
+                .elements(concrete)
+                .take(DEPTH)
+                .all(|element| self.holds(abstracted.index(), element, depth - 1)),
+            (own, theirs) if own != theirs => false,
+            (tag::SET, _) => heap.set_members(abstracted) == self.run.set_members(concrete),
+            (tag::RIB, _) => {
+                heap.keys(abstracted) == self.run.keys(concrete)
+                    && self.all(heap.rib_values(abstracted), self.run.rib_values(concrete), depth)
+                    && self.covers(heap.field(abstracted, 1), self.run.field(concrete, 1), depth - 1)
+            }
+            (tag::RAW, _) => abstracted == concrete,
+            _ if heap.is_static(abstracted) && abstracted == concrete => true,
+            _ if heap.tree.label(abstracted).is_some() => false,
+            _ if heap.table.base_sort(abstracted.tag()).is_some() => {
+                abstracted.payload() == Payload::Any && abstracted.tag() > tag::TRUE
+                    || self.run.as_literal(concrete) == Some(abstracted)
+            }
+            _ => self.all(heap.fields(abstracted), self.run.fields(concrete), depth - 1),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! A refined stage is the machine as written, once its addresses are followed.
+
+use crate::Stage;
+use crate::heap::Heap;
+use crate::run::Execution;
+use crate::run::runner::Stop;
+use crate::table::Role;
+use crate::word::{Word, tag};
+
+const DEPTH: usize = 2;
+
+pub fn compare(written: &mut Execution, refined: &mut Execution, stage: Stage) -> Result<(), String> {
+    let (left, right) = (&written.runner, &refined.runner);
+    let all_same = |ours: &[Word], theirs: &[Word]| {
+        ours.iter().zip(theirs).all(|(our, their)| same(&left.heap, *our, &right.heap, *their, DEPTH))
+    };
+    let agree = match (&left.stop, &right.stop) {
+        (None, None) => {
+            (left.form, left.rule) == (right.form, right.rule) && all_same(&left.registers, &right.registers)
+        }
+        (Some((Stop::Rule(ours, our_values), _)), Some((Stop::Rule(theirs, their_values), _))) => {
+            ours == theirs && all_same(our_values, their_values)
+        }
+        (Some((Stop::Fault(ours), _)), Some((Stop::Fault(theirs), _))) => ours == theirs,
+        _ => false,
+    };
+    if agree && written.steps == refined.steps {
+        return Ok(());
+    }
+    let stage = format!("{stage:?}").to_lowercase();
+    Err(format!(
+        "the {stage} stage is in the state {}, but the machine as written is in {}",
+        refined.state(),
+        written.state()
+    ))
+}
+
+/// Environments are left out: the collectors drop dead bindings at different times, and a live one
+/// is compared when it is read.
+fn same(left_heap: &Heap, left: Word, right_heap: &Heap, right: Word, depth: usize) -> bool {
+    let right = right_heap.follow(right);
+    let constructor = left_heap.table.constructor(left.tag());
+    match (left.tag(), &constructor.role) {
+        (tag::RIB | tag::EMPTY_ENV, _) => matches!(right.tag(), tag::RIB | tag::EMPTY_ENV),
+        (tag::ADDRESS | tag::LOCATION, _) => right.tag() == tag::ADDRESS,
+        _ if left.tag() != right.tag() => false,
+        (tag::ARRAY, _) => left_heap.field(left, 0) == right_heap.field(right, 0),
+        (tag::SET, _) => left_heap.set_members(left) == right_heap.set_members(right),
+        (tag::VAR, _) | (_, Role::Syntax { .. } | Role::Literal(_)) => left == right,
+        (_, Role::Base(_)) => {
+            left == right && left.spare() & 3 == 0 || left_heap.boxed(left) == right_heap.boxed(right)
+        }
+        _ if depth == 0 => true,
+        _ => {
+            let width = if left.tag() == tag::CONS { 2 } else { constructor.fields.len() };
+            (0..width).all(|index| {
+                same(left_heap, left_heap.field(left, index), right_heap, right_heap.field(right, index), depth - 1)
+            })
+        }
+    }
+}

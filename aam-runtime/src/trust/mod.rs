@@ -1,0 +1,92 @@
+//! The paper's lemmas and its soundness theorem, tested on one run.
+//!
+//! The four stages must take the same steps through the same states, and the analysis must cover
+//! the timed one. Each step costs a bounded amount: only the registers and what the step wrote are
+//! compared, since everything else was compared when it was new.
+
+mod coverage;
+mod lock_step;
+
+use crate::execute::Storage;
+use crate::run::Execution;
+use crate::run::runner::Tape;
+use crate::syntax::Tree;
+use crate::{Analyzer, Engine, Finished, Limit, Machine, Outcome, Program, Stage};
+use coverage::Coverage;
+use std::rc::Rc;
+
+/// What [`Analyzer::check`] found.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The stages agree on the whole run, and the analysis covers it.
+    Covered(Finished),
+    /// The same, for the steps that were taken before a limit stopped the run.
+    CoveredSoFar(Finished),
+    /// A limit stopped the analysis, so it promises nothing. The stages agree.
+    Incomplete(Limit),
+    /// Two stages disagree, or the analysis misses something.
+    Missed {
+        /// How many steps had been taken.
+        step: u64,
+        /// What is wrong.
+        reason: String,
+    },
+}
+
+impl Analyzer {
+    /// Runs a program at every stage in lock-step, and follows the run through its analysis. The
+    /// limits apply to each.
+    pub fn check<M: Machine>(&self, program: &Program<M>) -> Verdict {
+        self.check_tree(&program.tree, 0)
+    }
+
+    pub(crate) fn check_tree(&self, tree: &Rc<Tree>, seed: u64) -> Verdict {
+        let mut analyzer = self.clone();
+        analyzer.keeps_graph = self.effective_engine() != Engine::Fast;
+        let analysis = analyzer.analyze_tree(tree);
+        let mut stages = [Stage::Written, Stage::Store, Stage::Pointer].map(|stage| Execution::new(tree, stage));
+        let mut timed = Execution::unstarted(tree, Some((Storage::Pointers, analysis.space().clock.clone())));
+        if let Some(refinement) = &mut timed.refinement {
+            refinement.deeds = Some(Vec::new());
+        }
+        timed.start();
+        for execution in stages.iter_mut().chain([&mut timed]) {
+            execution.set_limits(self.limits);
+            (execution.runner.seed, execution.runner.tape) = (seed, Some(Tape::new()));
+        }
+        let mut coverage = analysis.is_complete().then(|| Coverage::new(&analysis));
+        let [written, store, pointer] = &mut stages;
+        let mut refined = [(Stage::Store, store), (Stage::Pointer, pointer), (Stage::Timed, &mut timed)];
+        let limit = loop {
+            if let Some(limit) =
+                refined.iter().map(|(_, execution)| &**execution).chain([&*written]).find_map(Execution::cut_short)
+            {
+                break Some(limit);
+            }
+            let agreement =
+                refined.iter_mut().try_for_each(|(stage, execution)| lock_step::compare(written, execution, *stage));
+            if let Err(reason) =
+                agreement.and_then(|()| coverage.as_mut().map_or(Ok(()), |coverage| coverage.follow(refined[2].1)))
+            {
+                return Verdict::Missed { step: written.steps, reason };
+            }
+            if written.is_over() {
+                break None;
+            }
+            written.step();
+            let effects = written.runner.tape.replace(Tape::new());
+            for (_, execution) in &mut refined {
+                execution.runner.tape.clone_from(&effects);
+                execution.step();
+            }
+        };
+        written.limit = limit;
+        let finished = written.finish();
+        match (analysis.limit(), limit) {
+            (Some(limit), _) => Verdict::Incomplete(limit),
+            (None, Some(limit)) => Verdict::CoveredSoFar(Finished { outcome: Outcome::Limit(limit), ..finished }),
+            (None, None) => Verdict::Covered(finished),
+        }
+    }
+}

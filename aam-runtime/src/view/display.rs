@@ -1,0 +1,113 @@
+//! Terms in the table's notation, cut to a size that a person can read.
+
+use super::{Env, Names, Term};
+use crate::syntax::write_syntax;
+use crate::table::Role;
+use crate::word::{Word, tag};
+use std::fmt::{self, Write};
+
+const DEPTH: usize = 4;
+const SYNTAX_BYTES: usize = 48;
+const LIST_ITEMS: usize = 6;
+
+impl Term<'_> {
+    /// A value as a message quotes it: a closure shows only its code.
+    pub(crate) fn brief(self) -> String {
+        let term = self.at(self.heap.follow(self.word));
+        let constructor = self.heap.table.constructor(term.word.tag());
+        let is_closure = matches!(constructor.fields, [code, env] if code.holds == crate::table::Holds::Syntax && env.holds == crate::table::Holds::Env);
+        if is_closure { term.at(self.heap.field(term.word, 0)) } else { term }.to_string()
+    }
+
+    fn write(self, depth: usize, out: &mut String) -> fmt::Result {
+        let Term { heap, word, .. } = self;
+        let constructor = heap.table.constructor(word.tag());
+        let list = |open: &str, close: &str, items: &mut dyn Iterator<Item = (String, Word)>, out: &mut String| {
+            out.push_str(open);
+            for (index, (prefix, item)) in items.take(LIST_ITEMS + 1).enumerate() {
+                out.push_str(if index == 0 { "" } else { ", " });
+                if depth == 0 || index == LIST_ITEMS {
+                    out.push('…');
+                    break;
+                }
+                out.push_str(&prefix);
+                self.at(item).write(depth - 1, out)?;
+            }
+            out.write_str(close)
+        };
+        match (word.tag(), &constructor.role) {
+            _ if heap.tree.label(word).is_some() => {
+                write_syntax(&heap.tree, word, out.len() + SYNTAX_BYTES, out);
+                Ok(())
+            }
+            (tag::UNSET, _) => out.write_str("_"),
+            (tag::FALSE | tag::TRUE, _) | (_, Role::Base(_)) => match heap.boxed(word) {
+                Some(value) => out.write_str(&value.0.literal_text()),
+                None => write!(out, "any {}", constructor.name),
+            },
+            (tag::CELL | tag::ADDRESS, _) if heap.is_abstract => write!(out, "@{}", word.index()),
+            (tag::MANY, _) => write!(out, "@{} ...", word.index()),
+            (tag::CELL, _) => {
+                write!(out, "@{}:", heap.field(word, 2).wide_value())?;
+                self.at(heap.follow(word)).write(depth, out)
+            }
+            (tag::ADDRESS | tag::LOCATION, _) => {
+                list("&", "", &mut heap.read(word).into_iter().map(|value| (String::new(), value)), out)
+            }
+            (tag::ARRAY, _) => list(
+                "&[",
+                "]",
+                &mut (0..heap.field(word, 0).index()).map(|index| (String::new(), heap.field(word, 2 + index))),
+                out,
+            ),
+            (tag::NIL | tag::CONS, _) => {
+                let items = heap
+                    .links(word)
+                    .filter(|link| *link != Word::NIL)
+                    .map(|link| if link.tag() == tag::CONS { heap.field(link, 0) } else { link });
+                list("[", "]", &mut items.map(|item| (String::new(), item)), out)
+            }
+            (tag::RIB | tag::EMPTY_ENV, _) => {
+                list("{", "}", &mut Env(self).bindings().map(|(name, value)| (format!("{name} -> "), value.word)), out)
+            }
+            (tag::SET, _) => {
+                let names = self.get::<Names>().map(|names| names.0).unwrap_or_default();
+                write!(out, "{{{}}}", names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", "))
+            }
+            _ if constructor.fields.is_empty() => out.write_str(constructor.name),
+            (_, role) => {
+                let fields = || constructor.fields.iter().zip(heap.fields(word));
+                let written = fields().filter(|(field, _)| !field.added).flat_map(|(field, word)| {
+                    match field.fused && word.tag() != tag::CELL {
+                        true => heap.fields(*word).to_vec(),
+                        false => vec![*word],
+                    }
+                });
+                let mut written = written.map(|word| (String::new(), word)).peekable();
+                match role {
+                    Role::Tuple => list("(", ")", &mut written, out)?,
+                    Role::State { .. } => list(&format!("{}<", constructor.name), ">", &mut written, out)?,
+                    _ if written.peek().is_none() => out.push_str(constructor.name),
+                    _ => list(&format!("{}(", constructor.name), ")", &mut written, out)?,
+                }
+                fields().filter(|(field, _)| field.added).try_for_each(|(field, word)| {
+                    list("[", "]", &mut [(format!("{} -> ", field.name), *word)].into_iter(), out)
+                })
+            }
+        }
+    }
+}
+
+impl fmt::Display for Term<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mut text = String::new();
+        self.write(DEPTH, &mut text)?;
+        out.write_str(&text)
+    }
+}
+
+impl fmt::Debug for Term<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}

@@ -1,0 +1,277 @@
+//! Looking inside terms from Rust. Each machine has a module with one enum for each sort, whose
+//! fields are [`Ref`]s.
+
+mod display;
+mod value;
+
+pub use value::Value;
+
+use crate::base::{Base, Name};
+use crate::heap::Heap;
+use crate::syntax::{Position, Span};
+use crate::table::Role;
+use crate::word::{Tag, Word, tag};
+use std::fmt;
+use std::marker::PhantomData;
+
+/// The store of an analysis.
+pub(crate) trait Cells {
+    fn members(&self, cell: usize) -> Vec<Word>;
+}
+
+/// A term of any sort, in a run or an analysis. It displays in the table's notation.
+#[derive(Clone, Copy)]
+pub struct Term<'a> {
+    pub(crate) heap: &'a Heap,
+    pub(crate) cells: Option<&'a dyn Cells>,
+    pub(crate) word: Word,
+}
+
+impl<'a> Term<'a> {
+    pub(crate) fn new(heap: &'a Heap, cells: Option<&'a dyn Cells>, word: Word) -> Term<'a> {
+        Term { heap, cells, word }
+    }
+
+    pub(crate) fn at(self, word: Word) -> Term<'a> {
+        Term { word, ..self }
+    }
+
+    /// The terms that this may be: just one in a run, and each member of a cell in an analysis.
+    pub(crate) fn choices(self) -> Vec<Term<'a>> {
+        match self.cells {
+            Some(cells) if self.word.tag() == tag::CELL => {
+                cells.members(self.word.index()).into_iter().map(|word| self.at(word)).collect()
+            }
+            _ => vec![self.at(self.heap.follow(self.word))],
+        }
+    }
+
+    /// The term as a `T`, if it is exactly one term and of that sort.
+    pub fn get<T: View<'a>>(self) -> Option<T> {
+        self.typed().get()
+    }
+
+    /// Where the term starts, if it is syntax.
+    pub fn position(self) -> Option<Position> {
+        self.span().map(|span| self.heap.tree.source.position(span))
+    }
+
+    /// Where the term lies in the source, if it is syntax.
+    pub fn span(self) -> Option<Span> {
+        self.heap.tree.label(self.word).map(|label| self.heap.tree.node(label).span)
+    }
+
+    #[doc(hidden)]
+    pub fn typed<T>(self) -> Ref<'a, T> {
+        Ref { term: self, sort: PhantomData }
+    }
+
+    /// The constructor as the table writes it.
+    #[doc(hidden)]
+    pub fn written_tag(self) -> Tag {
+        match self.heap.table.constructor(self.word.tag()).role {
+            Role::State { written, .. } => written,
+            Role::Literal(_) => self.heap.field(self.word, 0).tag(),
+            _ => self.word.tag(),
+        }
+    }
+
+    /// A field as the table writes it, where a fused closure counts as two.
+    #[doc(hidden)]
+    pub fn part(self, mut index: usize) -> Option<Term<'a>> {
+        for (field, word) in self.heap.table.constructor(self.word.tag()).fields.iter().zip(self.heap.fields(self.word))
+        {
+            let width = 1 + usize::from(field.fused);
+            if index < width {
+                return if field.fused { self.at(*word).only()?.part(index) } else { Some(self.at(*word)) };
+            }
+            index -= width;
+        }
+        None
+    }
+
+    fn only(self) -> Option<Term<'a>> {
+        match self.cells {
+            None => Some(self.at(self.heap.follow(self.word))).filter(|term| term.word.tag() != tag::CELL),
+            Some(_) => <[Term; 1]>::try_from(self.choices()).ok().map(|[term]| term),
+        }
+    }
+}
+
+/// A Rust type that shows the terms of one sort.
+pub trait View<'a>: Sized {
+    #[doc(hidden)]
+    fn view(term: Term<'a>) -> Option<Self>;
+}
+
+/// A term of the sort that `T` shows. It may lie behind an address, which is followed on demand.
+pub struct Ref<'a, T> {
+    term: Term<'a>,
+    sort: PhantomData<fn() -> T>,
+}
+
+impl<'a, T: View<'a>> Ref<'a, T> {
+    /// The term, unless an analysis knows several or none, or only its sort.
+    pub fn get(self) -> Option<T> {
+        T::view(self.term.only()?)
+    }
+
+    /// Each term that this may be.
+    pub fn all(self) -> Vec<T> {
+        self.term.choices().into_iter().filter_map(T::view).collect()
+    }
+}
+
+impl<'a, T> Ref<'a, T> {
+    /// The term without its sort.
+    pub fn term(self) -> Term<'a> {
+        self.term
+    }
+
+    /// Whether the derivation has put an address here, in place of the term.
+    pub fn is_address(self) -> bool {
+        self.term.word.tag() == tag::CELL
+    }
+}
+
+impl<T> Clone for Ref<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Ref<'_, T> {}
+
+impl<T> fmt::Display for Ref<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.term.fmt(out)
+    }
+}
+
+impl<T> fmt::Debug for Ref<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl<'a, T: Base> View<'a> for T {
+    fn view(term: Term<'a>) -> Option<T> {
+        let word = term.heap.unwrap_literal(term.word);
+        term.heap.boxed(word)?.get().cloned()
+    }
+}
+
+/// A variable in the program.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable<'a>(Term<'a>);
+
+impl<'a> Variable<'a> {
+    /// Its spelling.
+    pub fn name(self) -> &'a str {
+        self.0.heap.tree.variable_name(self.0.word)
+    }
+
+    /// Where it is bound; nowhere, for a free variable under dynamic scope.
+    pub fn binder(self) -> Option<Position> {
+        let tree = &self.0.heap.tree;
+        tree.binders.get(self.0.heap.field(self.0.word, 1).index()).map(|binder| tree.position(binder.label))
+    }
+}
+
+impl<'a> View<'a> for Variable<'a> {
+    fn view(term: Term<'a>) -> Option<Self> {
+        (term.word.tag() == tag::VAR).then_some(Variable(term))
+    }
+}
+
+/// A sequence. In an analysis it may go on beyond the elements that it lists.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sequence<T> {
+    /// Its first elements.
+    pub elements: Vec<T>,
+    /// What any further elements may be.
+    pub more: Option<T>,
+}
+
+impl<'a, T> View<'a> for Sequence<Ref<'a, T>> {
+    fn view(term: Term<'a>) -> Option<Self> {
+        let end = term.heap.links(term.word).last().filter(|end| matches!(end.tag(), tag::NIL | tag::MANY))?;
+        Some(Sequence {
+            elements: term.heap.elements(term.word).map(|word| term.at(word).typed()).collect(),
+            more: (end.tag() == tag::MANY).then(|| term.at(end.with_tag(tag::CELL)).typed()),
+        })
+    }
+}
+
+/// An environment.
+#[derive(Clone, Copy, Debug)]
+pub struct Env<'a>(Term<'a>);
+
+impl<'a> Env<'a> {
+    /// Its bindings, innermost first. The collector drops those that can never be used again.
+    pub fn bindings(self) -> impl Iterator<Item = (&'a str, Term<'a>)> {
+        let (term, heap) = (self.0, self.0.heap);
+        let all = heap.ribs(term.word).flat_map(move |rib| heap.keys(rib).zip(heap.rib_values(rib)));
+        all.filter(|(_, value)| **value != Word::UNSET)
+            .map(move |(key, value)| (&**heap.tree.name_of(key), term.at(*value)))
+    }
+}
+
+impl<'a> View<'a> for Env<'a> {
+    fn view(term: Term<'a>) -> Option<Self> {
+        matches!(term.word.tag(), tag::RIB | tag::EMPTY_ENV).then_some(Env(term))
+    }
+}
+
+/// An address that a table made with `fresh` or `&`. Two are equal if they are the same address.
+#[derive(Clone, Copy, Debug)]
+pub struct Address<'a>(Term<'a>);
+
+impl<'a> Address<'a> {
+    /// What it holds: one term, or the elements of an array. An analysis has one term for them all.
+    pub fn contents(self) -> Vec<Term<'a>> {
+        let Term { heap, word, .. } = self.0;
+        match word.tag() {
+            _ if heap.is_abstract => vec![self.0.at(word.with_tag(tag::CELL))],
+            tag::ARRAY => heap.words[word.index() + 2..][..heap.field(word, 0).index()]
+                .iter()
+                .map(|element| self.0.at(*element))
+                .collect(),
+            _ => heap.read(word).into_iter().map(|value| self.0.at(value)).collect(),
+        }
+    }
+}
+
+impl PartialEq for Address<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.word == other.0.word
+    }
+}
+
+impl Eq for Address<'_> {}
+
+impl std::hash::Hash for Address<'_> {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.0.word.hash(hasher);
+    }
+}
+
+impl<'a> View<'a> for Address<'a> {
+    fn view(term: Term<'a>) -> Option<Self> {
+        matches!(term.word.tag(), tag::ADDRESS | tag::LOCATION | tag::ARRAY).then_some(Address(term))
+    }
+}
+
+/// A set of names, in order.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Names(pub Vec<Name>);
+
+impl<'a> View<'a> for Names {
+    fn view(term: Term<'a>) -> Option<Self> {
+        let members = (term.word.tag() == tag::SET).then(|| term.heap.set_members(term.word))?;
+        let mut names: Vec<Name> = members.iter().filter_map(|word| term.heap.try_base(*word)).collect();
+        names.sort();
+        Some(Names(names))
+    }
+}
