@@ -102,7 +102,7 @@ impl Emitter<'_> {
             }
             End::Goto(form, values) => {
                 let assign = assign(values);
-                quote!(#assign __form = #form; continue 'run;)
+                quote!(#assign __form = #form; if __fuel == 0 { break 'run; } continue 'run;)
             }
             End::TailCall(function, arguments) if *function == within.form => {
                 let assign = assign(arguments);

@@ -50,11 +50,15 @@ pub fn located_error(source: &Source, span: Span, message: &str, help: Option<&s
     let snippet = Snippet::source(excerpt)
         .line_start(position.line as usize)
         .annotation(AnnotationKind::Primary.span(before.len()..before.len() + marked.len()));
-    // The excerpt may start in the middle of its line, so the position is given apart.
-    let origin = Origin::path(harmless(source.file_name(span)))
-        .line(position.line as usize)
-        .char_column(position.column as usize);
-    let group = Level::ERROR.primary_title(harmless(message)).element(origin).element(snippet);
+    let (title, path) = (Level::ERROR.primary_title(harmless(message)), harmless(source.file_name(span)));
+    let group = if from == line_start {
+        title.element(snippet.path(path))
+    } else {
+        // The renderer would count the column from the start of the excerpt.
+        title
+            .element(Origin::path(path).line(position.line as usize).char_column(position.column as usize))
+            .element(snippet)
+    };
     renderer().render(&[group.elements(help.map(|help| Level::HELP.message(harmless(help))))])
 }
 

@@ -39,19 +39,20 @@ impl Refinement {
         Refinement { storage, clock, stamp, deeds: None, allocated: 0 }
     }
 
-    /// Like the generated interpreter, it takes up to `fuel` steps and returns the fuel left. But it
-    /// stops as soon as the fuel is gone, unless it had none to begin with.
+    /// Like the generated interpreter, it takes up to `fuel` steps and returns the fuel left.
     pub fn run(&mut self, runner: &mut Runner, fuel: u64) -> u64 {
         let mut activation = Activation::new(&[], self.stamp, 0);
-        let mut world = Refined { runner, refinement: self, fuel, returned: None, moved: true };
-        while std::mem::take(&mut world.moved) && (world.fuel > 0 || fuel == 0) {
+        let mut world = Refined { runner, refinement: self, fuel, returned: None, moved: false };
+        loop {
             activation.slots.clear();
             activation.slots.extend_from_slice(&world.runner.registers);
             activation.at = Moment::new(world.refinement.stamp, 0);
             let entry = world.runner.heap.table.entry(world.runner.form);
             execute(&mut world, &mut activation, entry);
+            if !std::mem::take(&mut world.moved) || world.fuel == 0 {
+                return world.fuel;
+            }
         }
-        world.fuel
     }
 }
 

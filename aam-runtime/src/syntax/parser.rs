@@ -270,7 +270,9 @@ impl Parser<'_> {
             for item in &holes[field] {
                 parsed[field].push(self.term(*item, fields[field].sort)?);
             }
-            visible().for_each(|(_, symbol, _)| drop(self.scopes[symbol.0 as usize].pop()));
+            for (_, symbol, _) in visible() {
+                self.scopes[symbol.0 as usize].pop();
+            }
         }
         for (_, field) in table.assigned_fields.unwrap_or_default().iter().filter(|(form, _)| *form == tag) {
             for variable in parsed[*field].iter().filter(|word| word.tag() == tag::VAR) {
