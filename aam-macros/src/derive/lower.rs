@@ -33,10 +33,9 @@ impl Derived {
             return Control::Evaluates(register);
         }
         let builder = Builder { knowledge: Knowledge::new(machine, form), all_matches: false };
-        let popped = |register: &usize| {
-            self.layout.holds_frames(&machine.field_ty(&fields[*register])) && builder.mostly_inspects(form, *register)
-        };
-        (0..fields.len()).find(popped).map_or(Control::Carries, Control::Returns)
+        let stacks =
+            (0..fields.len()).filter(|register| self.layout.holds_frames(&machine.field_ty(&fields[*register])));
+        builder.most_inspected(form, stacks).map_or(Control::Carries, Control::Returns)
     }
 }
 

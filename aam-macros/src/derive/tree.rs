@@ -92,12 +92,13 @@ impl Builder<'_> {
         self.simplify(order.into_iter().map(row))
     }
 
-    /// Whether most rules of the form look inside a register.
-    pub fn mostly_inspects(&self, form: Tag, register: usize) -> bool {
+    /// Of these registers, the one that the most rules look inside, if most of them do.
+    pub fn most_inspected(&self, form: Tag, registers: impl Iterator<Item = usize>) -> Option<usize> {
         let rows = self.rows(form);
-        let inspecting =
-            rows.iter().filter(|row| row.columns.iter().any(|(subject, _)| *subject == Expr::Slot(register)));
-        2 * inspecting.count() > rows.len()
+        let inspects =
+            |row: &Row, register: usize| row.columns.iter().any(|(subject, _)| *subject == Expr::Slot(register));
+        let counts = registers.map(|register| (rows.iter().filter(|row| inspects(row, register)).count(), register));
+        counts.max().filter(|(count, _)| 2 * count > rows.len()).map(|(_, register)| register)
     }
 
     pub fn tree(&mut self, form: Tag, first_register: Option<usize>) -> Tree {
