@@ -1,1 +1,5 @@
 //! Helpers shared by the tests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/notation.md")]
+pub struct Notation;
