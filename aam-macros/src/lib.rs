@@ -27,10 +27,11 @@ pub fn machine(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn expand(input: TokenStream, diagnostics: &mut Diagnostics) -> Option<TokenStream> {
-    let ancestors = match extend::lineage(input, diagnostics)? {
+    let mut ancestors = match extend::lineage(input, diagnostics)? {
         Lineage::Ask(question) => return Some(question),
         Lineage::Complete(ancestors) => ancestors,
     };
+    resolve::primitive::declare_keywords(&mut ancestors);
     let machine = resolve::machine(&ancestors, diagnostics)?;
     check::check(&machine, diagnostics);
     // A table with a gap still gets its items, so that the code that uses it reports nothing more.

@@ -263,6 +263,8 @@ pub enum Conclusion {
     Value(Expr),
     /// The machine stops with the rule's name as its outcome.
     Outcome,
+    /// The author promises that no run gets here, and an analysis goes no further.
+    Impossible,
     /// The message is cut where it quotes each value.
     Error(Vec<String>, Vec<Expr>),
 }
@@ -301,7 +303,7 @@ impl Rule {
         match &mut self.conclusion {
             Conclusion::Step(_, operands) | Conclusion::Error(_, operands) => all.extend(operands),
             Conclusion::Return(value) | Conclusion::Value(value) => all.push(value),
-            Conclusion::Outcome => {}
+            Conclusion::Outcome | Conclusion::Impossible => {}
         }
         all.extend(&mut self.callee);
         all
@@ -320,6 +322,14 @@ pub struct Lifted {
     pub fallible: bool,
     pub effect: bool,
     pub rust: Rust,
+    /// It answers a case: it takes references, and returns an `Answer`.
+    pub answers: Option<Answers>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Answers {
+    /// The constructor that `None` and `()` stand for.
+    pub none: Option<Tag>,
 }
 
 /// The fact that `#[call]` records.
@@ -340,6 +350,8 @@ pub struct Machine {
     pub rules: Vec<Rule>,
     pub lifted: Vec<Lifted>,
     pub facts: Vec<String>,
+    /// Of two with one name, the later counts.
+    pub hooks: Vec<(String, Rust)>,
 }
 
 impl Machine {

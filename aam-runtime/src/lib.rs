@@ -40,6 +40,8 @@
 #![warn(missing_docs)]
 
 mod analysis;
+#[doc(hidden)]
+mod answer;
 mod base;
 #[cfg(feature = "cli")]
 pub mod cli;
@@ -60,6 +62,8 @@ mod word;
 
 pub use aam_macros::machine;
 pub use analysis::{AbstractState, Analysis, Analyzer, Binding, Engine, Explorer, PossibleError, Site};
+#[doc(inline)]
+pub use answer::{Answer, Receiver};
 pub use base::{Base, Name};
 pub use limits::{Limit, Limits};
 pub use policy::{Allocation, Context, Event, Policy, Time};
@@ -82,6 +86,7 @@ pub trait Machine: Copy + 'static {
 /// What generated code uses. It changes with every version.
 #[doc(hidden)]
 pub mod generated {
+    pub use crate::answer::{WordReceiver, viewed};
     pub use crate::base::BaseSort;
     pub use crate::heap::{Fault, Heap};
     pub use crate::run::Runner;

@@ -3,6 +3,7 @@
 use crate::base::BaseSort;
 use crate::heap::Heap;
 use crate::run::{Console, Runner};
+use crate::syntax::{Data, Datum, Grammar, Source, SyntaxError};
 use crate::word::{Tag, Word};
 
 pub struct Table {
@@ -27,10 +28,21 @@ pub struct Table {
     pub code: &'static [Op],
     /// Takes up to so many steps of the table as written, and returns how many are left.
     pub run: fn(&mut Runner, u64) -> u64,
+    /// The machine's own reader, in place of the one for S-expressions.
+    pub read: Option<Read>,
+    /// Changes how reports show a value.
+    pub describe: Option<Describe>,
+    /// The extensions of its programs' files, besides its name.
+    pub extensions: &'static [&'static str],
 }
+
+pub type Read = fn(&mut Source, Grammar) -> Result<(Data, Datum), SyntaxError>;
+pub type Describe = fn(crate::Term<'_>, &mut crate::Value);
 
 /// The fact that `#[call]` records.
 pub const CALLS: u16 = 0;
+/// The fact that a rule records when the analysis takes something on trust.
+pub const ASSUMPTIONS: &str = "assumptions";
 
 impl Table {
     #[inline]
@@ -179,9 +191,8 @@ pub enum Constant {
 
 pub struct Lifted {
     pub name: &'static str,
-    /// The base sort of the result; `TRUE` for `Bool`.
-    pub result: Tag,
-    pub fallible: bool,
+    /// The base sorts and the constructors without fields that it may give.
+    pub results: &'static [Tag],
     pub effect: bool,
     pub run: fn(&mut Heap, &mut Console, &[Word]) -> Word,
 }
@@ -360,4 +371,6 @@ pub enum Op {
         values: &'static [Slot],
     },
     Stuck,
+    /// Like `Stuck`, but the table says that no run gets here, so an analysis reports nothing.
+    Impossible,
 }

@@ -202,6 +202,7 @@ impl Path<'_> {
             Conclusion::Value(value) => {
                 End::Finish { rule: origin, value: Some(self.value(&mut ops, &found.close(value))) }
             }
+            Conclusion::Impossible => End::Impossible,
             Conclusion::Outcome => End::Finish { rule: origin, value: None },
             Conclusion::Error(_, values) => End::Error {
                 rule: origin,

@@ -115,6 +115,7 @@ pub enum End {
     },
     /// Reached only with a term of the wrong sort, which a checked table cannot build.
     Stuck,
+    Impossible,
 }
 
 impl Value {
@@ -164,7 +165,7 @@ impl Block {
                 }
                 End::Return(value) => *value == slot,
                 End::Finish { value, .. } => *value == Some(slot),
-                End::Stuck => false,
+                End::Stuck | End::Impossible => false,
             }
     }
 

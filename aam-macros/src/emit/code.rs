@@ -55,6 +55,7 @@ impl Emitter<'_> {
                 quote!(Error { rule: #rule, values: #values })
             }
             End::Stuck => quote!(Stuck),
+            End::Impossible => quote!(Impossible),
         };
         start
     }

@@ -1,7 +1,7 @@
 //! The Rust types and functions that a table names, and their wrappers on words.
 
 use super::{Emitter, number};
-use crate::model::{Field, Lifted, Rust, SortId};
+use crate::model::{Field, Lifted, Rust, SortId, tag};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -35,7 +35,8 @@ impl Emitter<'_> {
             Some(quote!(impl __aam::HasBase<#key> for #machine { type Type = #rust; }))
         });
         let functions = self.written.lifted.iter().enumerate().map(|(index, lifted)| self.function(index, lifted));
-        quote!(#(#bases)* #(#functions)*)
+        let hooks = self.hooks();
+        quote!(#(#bases)* #(#functions)* #hooks)
     }
 
     /// The Rust type of a parameter, and how to get it from a word.
@@ -63,20 +64,23 @@ impl Emitter<'_> {
         let result = self.base_type(lifted.result, &quote!());
         let tag = self.written.base(lifted.result).map(|base| base.tag);
         let (result, word) = match lifted.fallible {
+            _ if let Some(answers) = lifted.answers => {
+                (quote!(impl ::aam_runtime::Answer + use<>), self.answer_word(lifted, answers))
+            }
             true => (quote!(::core::option::Option<#result>), quote!(__heap.add_optional(#tag, __result))),
             false => (result, quote!(__heap.add_base(#tag, __result))),
         };
-        let rust = match &lifted.rust {
-            Rust::Here(rust) => rust.clone(),
-            Rust::Inherited(parent) => quote!(<#parent>::#typed),
+        let body = match &lifted.rust {
+            Rust::Here(rust) if lifted.answers.is_some() => self.borrowing_call(lifted, rust, &names),
+            Rust::Here(rust) => quote!(let __function: fn(#(#types),*) -> #result = #rust; __function(#(#names),*)),
+            Rust::Inherited(parent) => quote!(<#parent>::#typed(#(#names),*)),
         };
         quote! {
             impl #machine {
                 #[doc(hidden)]
                 #[inline]
                 pub fn #typed(#(#names: #types),*) -> #result {
-                    let __function: fn(#(#types),*) -> #result = #rust;
-                    __function(#(#names),*)
+                    #body
                 }
             }
             #[inline]
@@ -90,8 +94,9 @@ impl Emitter<'_> {
     pub(super) fn lifted_data(&self) -> Vec<TokenStream> {
         let data = |(index, lifted): (usize, &Lifted)| {
             let (Lifted { name, fallible, effect, .. }, run) = (lifted, wrapper_name(index));
-            let result = self.written.base(lifted.result).map(|base| base.tag);
-            quote!(__aam::Lifted { name: #name, result: #result, fallible: #fallible, effect: #effect, run: #run })
+            let mut results = self.written.sorts[lifted.result].ty.tags();
+            results.extend(fallible.then_some(tag::NOTHING));
+            quote!(__aam::Lifted { name: #name, results: &[#(#results),*], effect: #effect, run: #run })
         };
         self.written.lifted.iter().enumerate().map(data).collect()
     }

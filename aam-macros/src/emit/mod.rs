@@ -2,6 +2,7 @@
 
 mod code;
 mod lifted;
+mod primitive;
 mod run;
 mod table;
 mod views;

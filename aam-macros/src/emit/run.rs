@@ -124,7 +124,7 @@ impl Emitter<'_> {
                 let (rule, values) = (number(*rule), slots(values));
                 quote!(__m.stop(#rule, __label, &[#(#values),*]); #leave;)
             }
-            End::Stuck => quote!(__m.fault(__aam::Fault::NoRule, __label); #leave;),
+            End::Stuck | End::Impossible => quote!(__m.fault(__aam::Fault::NoRule, __label); #leave;),
         };
         quote!(#(#ops)* #end)
     }

@@ -61,6 +61,7 @@ impl Emitter<'_> {
         let (name, summary, lifted) = (lowercase(&name.to_string(), '-'), summary(docs), self.lifted_data());
         let (declarations, lexical, start) =
             (show::declarations(self.written), scope::is_lexical(self.written), machine.rules[0].form);
+        let ident = &machine.name;
         quote!(__aam::Table {
             name: #name,
             summary: #summary,
@@ -78,6 +79,9 @@ impl Emitter<'_> {
             start: #start,
             code: &[#(__aam::Op::#code),*],
             run: __run,
+            read: #ident::__AAM_READ,
+            describe: #ident::__AAM_DESCRIBE,
+            extensions: #ident::__AAM_EXTENSIONS,
         })
     }
 
@@ -139,7 +143,7 @@ impl Emitter<'_> {
         let kind = match &rule.conclusion {
             _ if index == 0 => quote!(Start),
             Conclusion::Step(..) => quote!(Step),
-            Conclusion::Return(_) => quote!(Case),
+            Conclusion::Return(_) | Conclusion::Impossible => quote!(Case),
             Conclusion::Value(_) | Conclusion::Outcome => quote!(Final),
             Conclusion::Error(pieces, _) => quote!(Error(&[#(#pieces),*])),
         };

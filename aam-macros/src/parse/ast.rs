@@ -26,6 +26,8 @@ pub struct Layer {
     pub signatures: Vec<Signature>,
     pub cases: Vec<Rule>,
     pub removals: Vec<Name>,
+    /// `read = …`, `describe = …` and `extensions = …`.
+    pub hooks: Vec<(String, TokenStream)>,
 }
 
 #[derive(Clone, Default)]
@@ -47,6 +49,8 @@ pub struct Declaration {
     pub in_syntax: bool,
     pub metavariable: Name,
     pub body: Body,
+    /// `::= cases of f`: the cases of this function supply the alternatives.
+    pub cases_of: Option<Name>,
 }
 
 #[derive(Clone)]
@@ -118,6 +122,7 @@ pub enum Right {
     Value(Term),
     Outcome,
     Error(Name),
+    Impossible,
 }
 
 #[derive(Clone)]
@@ -136,6 +141,8 @@ pub struct Signature {
     pub name: Name,
     pub parameters: Vec<Term>,
     pub result: Term,
+    /// All the results of a function that answers a case, and none for any other.
+    pub answers: Vec<Term>,
     pub fallible: bool,
     /// The Rust function, if this is a lifted function and not a metafunction.
     pub rust: Option<TokenStream>,

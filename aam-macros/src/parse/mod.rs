@@ -2,6 +2,7 @@
 
 pub mod ast;
 pub mod cursor;
+mod primitive;
 pub mod term;
 
 use crate::diagnostics::{Diagnostics, Fallible, fail};
@@ -82,12 +83,14 @@ fn header(input: &mut Cursor, id: u64) -> Fallible<Layer> {
         signatures: Vec::new(),
         cases: Vec::new(),
         removals: Vec::new(),
+        hooks: Vec::new(),
     })
 }
 
 fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
     let attributes = input.attributes(&["kind"])?;
     let metavariable = input.name("a metavariable, as in `e: Exp ::= …`")?;
+    let mut cases_of = None;
     let body = if input.eat("+=") {
         Body::More(alternatives(input)?)
     } else if input.eat("with") {
@@ -98,7 +101,11 @@ fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
         input.expect(":")?;
         let sort = input.name("the name of a sort")?;
         if input.eat("::=") {
-            Body::Sum(sort, alternatives(input)?)
+            if input.sees("cases") && input.sees_at(1, "of") {
+                input.until("of");
+                cases_of = Some(input.name("a metafunction")?);
+            }
+            Body::Sum(sort, if cases_of.is_some() { Vec::new() } else { alternatives(input)? })
         } else if input.eat("=") {
             definition(input, sort)?
         } else {
@@ -106,7 +113,7 @@ fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
         }
     };
     input.finish("`;`")?;
-    Ok(Declaration { attributes, in_syntax, metavariable, body })
+    Ok(Declaration { attributes, in_syntax, metavariable, body, cases_of })
 }
 
 fn definition(input: &mut Cursor, sort: Name) -> Fallible<Body> {
@@ -200,26 +207,37 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         }
     } else if input.eat("remove") {
         layer.removals.extend(names(input)?);
+    } else if let Some(hook) =
+        ["read", "describe", "extensions"].into_iter().find(|hook| input.sees(hook) && input.sees_at(1, "="))
+    {
+        input.until("=");
+        layer.hooks.push((hook.to_owned(), input.rest()));
     } else if input.eat("nondeterministic") {
         layer.nondeterministic = true;
     } else if input.eat("dynamic") {
         input.expect("scope")?;
         layer.dynamic_scope = true;
     } else {
-        layer.cases.push(case(input, attributes)?);
+        let case = case(input, attributes, layer)?;
+        layer.cases.push(case);
     }
     input.finish("`;`")
 }
 
-fn case(input: &mut Cursor, attributes: Attributes) -> Fallible<Rule> {
+fn case(input: &mut Cursor, attributes: Attributes, layer: &mut Layer) -> Fallible<Rule> {
     const STATEMENT: &str = "a rule, as in `name: <…> => <…>;`";
     let start = input.clone();
     let name = input.name(STATEMENT)?;
     let Some(group) = input.group(Delimiter::Parenthesis) else { return start.expected(STATEMENT) };
     let left = State { form: name.clone(), registers: Cursor::inside(&group).commas(term)? };
+    if input.eat("->") {
+        let call = primitive::answer(input, &attributes, &left, layer)?;
+        return rule(input, attributes, name, left, Right::Return(call));
+    }
     input.expect("=")?;
     let right = match error(input) {
         Some(error) => error,
+        None if input.eat("impossible") => Right::Impossible,
         None => Right::Return(term(input)?),
     };
     rule(input, attributes, name, left, right)
@@ -307,5 +325,5 @@ fn signature(input: &mut Cursor, attributes: Attributes) -> Fallible<Signature> 
     if rust.as_ref().is_some_and(TokenStream::is_empty) {
         return input.expected("a Rust function");
     }
-    Ok(Signature { attributes, name, parameters, result, fallible, rust })
+    Ok(Signature { attributes, name, parameters, result, answers: Vec::new(), fallible, rust })
 }

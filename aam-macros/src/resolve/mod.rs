@@ -3,6 +3,7 @@
 mod expr;
 pub mod extend;
 mod pattern;
+pub mod primitive;
 mod rule;
 mod sorts;
 
@@ -51,6 +52,9 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         rules: Vec::new(),
         lifted: Vec::new(),
         facts: vec!["calls".to_owned()],
+        hooks: (ancestors.iter())
+            .flat_map(|ancestor| ancestor.layer.hooks.iter().map(|(name, rust)| (name.clone(), ancestor.locate(rust))))
+            .collect(),
     };
     let mut resolver =
         Resolver { machine, metavariables: HashMap::new(), defaults: HashMap::new(), removed: Vec::new() };
@@ -157,7 +161,11 @@ impl Resolver {
             return fail(*span, format!("the name `{name}` is already in use"));
         }
         let parameters = self.fields(&signature.parameters)?;
-        let result = self.fields(std::slice::from_ref(&signature.result))?.remove(0);
+        let answers = (!signature.answers.is_empty()).then(|| self.answers(&signature.answers)).transpose()?;
+        let result = match answers {
+            Some((sort, _)) => Field::new("", sort, false),
+            None => self.fields(std::slice::from_ref(&signature.result))?.remove(0),
+        };
         let Some(rust) = &signature.rust else {
             if signature.fallible {
                 return fail(
@@ -169,7 +177,7 @@ impl Resolver {
             self.machine.constructors[usize::from(tag)].docs.clone_from(&signature.attributes.docs);
             return Ok(());
         };
-        if result.many || self.machine.base(result.sort).is_none() {
+        if answers.is_none() && (result.many || self.machine.base(result.sort).is_none()) {
             return fail(signature.result.span, "a Rust function must return a base sort, such as `Int` or `Bool`");
         }
         self.machine.lifted.push(Lifted {
@@ -179,6 +187,7 @@ impl Resolver {
             fallible: signature.fallible,
             effect: signature.attributes.get("effect").is_some(),
             rust: ancestor.locate(rust),
+            answers: answers.map(|(_, answers)| answers),
         });
         Ok(())
     }

@@ -50,6 +50,9 @@ impl RuleResolver<'_> {
                 };
                 Ok(Pattern::Either(place.tags().into_iter().filter_map(frame).collect()))
             }
+            Kind::Text(text) if let Some(tag) = self.atom_called(text).filter(|tag| place.tags().contains(tag)) => {
+                Ok(Pattern::Make(tag, Vec::new()))
+            }
             Kind::Integer(_) | Kind::Text(_) | Kind::Set(_) => {
                 let constant = self.check(term, place)?;
                 let ty = self.ty(&constant);

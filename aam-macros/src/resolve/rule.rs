@@ -75,6 +75,7 @@ impl<'a> RuleResolver<'a> {
             Right::Step(state) => self.right_state(state)?,
             Right::Value(value) => Conclusion::Value(self.infer(value)?),
             Right::Outcome => Conclusion::Outcome,
+            Right::Impossible => Conclusion::Impossible,
             Right::Error(message) => self.message(message)?,
             Right::Return(value) => match self.machine().constructor(form).role.clone() {
                 Role::Function { result } => Conclusion::Return(self.check(value, &self.machine().field_ty(&result))?),

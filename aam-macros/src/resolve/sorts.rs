@@ -17,7 +17,7 @@ impl Resolver {
         (self.machine.constructors.len() - 1) as Tag
     }
 
-    fn add_sort(&mut self, name: &str, kind: SortKind, ty: Ty) -> SortId {
+    pub(super) fn add_sort(&mut self, name: &str, kind: SortKind, ty: Ty) -> SortId {
         let metavariable = name.to_owned();
         self.machine.sorts.push(Sort {
             name: name.to_owned(),
@@ -373,6 +373,7 @@ impl Resolver {
                 fields.push(Field::new(text, sort, repeated));
                 Ok(Shape::Hole(fields.len() - 1))
             }
+            Kind::Text(keyword) => Ok(Shape::Keyword(keyword.clone())),
             Kind::Dots(_) if repeated => fail(term.span, "`...` does not nest; give the inner list a sort of its own"),
             Kind::Dots(item) => {
                 let before = fields.len();

@@ -201,6 +201,7 @@ impl Writer<'_> {
                 )
             }
             Conclusion::Return(value) | Conclusion::Value(value) => self.expr(value).text(),
+            Conclusion::Impossible => "impossible".to_owned(),
             Conclusion::Outcome => format!("outcome {}", self.rule.name),
             Conclusion::Error(pieces, values) => {
                 let quoted =

@@ -192,6 +192,11 @@ impl Analysis {
         self.recorded(CALLS)
     }
 
+    /// What the result takes on trust, as the table notes with `record assumptions("…")`.
+    pub fn assumptions(&self) -> Vec<Site<Value>> {
+        self.facts(crate::table::ASSUMPTIONS)
+    }
+
     /// For each expression, the values that rules noted there with `record name(…)`.
     pub fn facts(&self, name: &str) -> Vec<Site<Value>> {
         let fact = self.space().heap.table.facts.iter().position(|fact| *fact == name);
@@ -200,6 +205,7 @@ impl Analysis {
 
     fn recorded(&self, fact: u16) -> Vec<Site<Value>> {
         let found = self.gathered().iter().filter_map(|(subject, words)| match subject {
+            Subject::Recorded(CALLS, label) if self.space().heap.tree.node(*label).implied => None,
             Subject::Recorded(own, label) if *own == fact => Some((*label, words)),
             _ => None,
         });
@@ -221,7 +227,9 @@ impl Analysis {
         let tree = &self.space().heap.tree;
         let mut variables: BTreeMap<(Span, &Rc<str>), Vec<Word>> = BTreeMap::new();
         for (subject, words) in self.gathered() {
-            if let Subject::Binding(binder) = subject {
+            if let Subject::Binding(binder) = subject
+                && !tree.node(tree.binders[*binder as usize].label).implied
+            {
                 let binder = &tree.binders[*binder as usize];
                 variables.entry((tree.node(binder.label).span, &binder.name)).or_default().extend(words);
             }

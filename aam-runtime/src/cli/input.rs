@@ -10,10 +10,12 @@ use std::rc::Rc;
 impl Cli {
     pub(super) fn load(&self, input: &Input) -> Result<Rc<Tree>, Failure> {
         let extension = input.file.extension().and_then(|extension| extension.to_str());
-        let by_extension = extension.filter(|extension| self.machines.iter().any(|table| table.name == *extension));
-        let table = self.table(input.machine.as_deref().or(by_extension))?;
-        let source = read(&input.file)?;
-        Tree::read(table, &source).map_err(|error| Failure::BadInput(terminal::syntax_error(&source, &error)))
+        let by_extension = extension.and_then(|extension| {
+            self.machines.iter().find(|table| table.name == extension || table.extensions.contains(&extension))
+        });
+        let table = self.table(input.machine.as_deref().or(by_extension.map(|table| table.name)))?;
+        let mut source = read(&input.file)?;
+        Tree::read(table, &mut source).map_err(|error| Failure::BadInput(terminal::syntax_error(&source, &error)))
     }
 }
 

@@ -92,7 +92,8 @@ pub fn equal(heap: &Heap, left: Word, right: Word) -> &'static [Word] {
 /// A pure function of exact values is run, and its result is exact if the program mentions it.
 /// Otherwise the result is any value of its sort.
 pub fn lifted(heap: &mut Heap, function: usize, arguments: &[Word]) -> Words {
-    let lifted = &heap.table.lifted[function];
+    let table = heap.table;
+    let lifted = &table.lifted[function];
     let is_exact = |word: &Word| match heap.table.constructor(word.tag()) {
         _ if heap.is_static(*word) || matches!(word.tag(), tag::FALSE | tag::TRUE | tag::NIL | tag::SET) => true,
         constructor => match constructor.role {
@@ -101,19 +102,15 @@ pub fn lifted(heap: &mut Heap, function: usize, arguments: &[Word]) -> Words {
             _ => false,
         },
     };
+    let is_base = |tag| matches!(table.constructor(tag).role, Role::Base(_));
     if !lifted.effect && arguments.iter().all(is_exact) {
         let boxes = heap.boxes.len();
-        let result = (lifted.run)(heap, &mut Console::default(), arguments);
-        let result =
-            if result == Word::NOTHING { result } else { heap.as_literal(result).unwrap_or(Word::any(lifted.result)) };
+        let mut result = (lifted.run)(heap, &mut Console::default(), arguments);
+        if is_base(result.tag()) {
+            result = heap.as_literal(result).unwrap_or(Word::any(result.tag()));
+        }
         heap.boxes.truncate(boxes);
         return Words::from_slice(&[result]);
     }
-    let mut results = if lifted.result == tag::TRUE {
-        Words::from_slice(EITHER)
-    } else {
-        Words::from_slice(&[Word::any(lifted.result)])
-    };
-    results.extend(lifted.fallible.then_some(Word::NOTHING));
-    results
+    lifted.results.iter().map(|tag| if is_base(*tag) { Word::any(*tag) } else { Word::immediate(*tag) }).collect()
 }

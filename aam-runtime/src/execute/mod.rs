@@ -285,7 +285,8 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
             Op::Return { value } => return Some(world.give(this.get(value), &this.at)),
             Op::Finish { rule, value } => return Some(world.stop(rule, &this.gather(value.as_slice()), &this.at)),
             Op::Error { rule, values } => return Some(world.stop(rule, &this.gather(values), &this.at)),
-            Op::Stuck => Err(Fault::NoRule),
+            Op::Impossible if W::ABSTRACT => return None,
+            Op::Stuck | Op::Impossible => Err(Fault::NoRule),
 
             Op::Immediate { tag } => Ok(Word::immediate(tag)),
             Op::Constant { index } => Ok(world.heap().constant(index)),

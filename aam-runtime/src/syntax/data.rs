@@ -26,6 +26,7 @@ pub(crate) enum Item {
 pub struct Data {
     items: Vec<(Item, Span)>,
     children: Vec<Datum>,
+    implied: Vec<bool>,
     pub(crate) spellings: Vec<Rc<str>>,
     symbols: FxHashMap<Rc<str>, Symbol>,
 }
@@ -38,6 +39,7 @@ impl Data {
 
     fn add(&mut self, item: Item, span: Span) -> Datum {
         self.items.push((item, span));
+        self.implied.push(false);
         Datum(self.items.len() as u32 - 1)
     }
 
@@ -83,6 +85,17 @@ impl Data {
         let start = self.children.len() as u32;
         self.children.extend_from_slice(items);
         self.add(Item::List(start, self.children.len() as u32), span)
+    }
+
+    /// Marks a datum as made on behalf of the text at its span, and not written there. Reports
+    /// place its errors at that span, and leave out the calls that it makes and the variable that it binds.
+    pub fn imply(&mut self, datum: Datum) -> Datum {
+        self.implied[datum.0 as usize] = true;
+        datum
+    }
+
+    pub(crate) fn is_implied(&self, datum: Datum) -> bool {
+        self.implied[datum.0 as usize]
     }
 
     pub(crate) fn item(&self, datum: Datum) -> &Item {

@@ -1,12 +1,14 @@
 //! Programs: their text, their S-expressions, and their checked syntax trees.
 
 mod data;
+mod grammar;
 mod parser;
 mod printer;
 mod reader;
 mod source;
 
 pub use data::{Data, Datum, Symbol};
+pub use grammar::Grammar;
 pub(crate) use printer::write_syntax;
 pub use reader::MAX_NESTING;
 pub use source::{MAX_SOURCE_BYTES, Position, Source, Span, SyntaxError};
@@ -30,6 +32,8 @@ pub(crate) struct Node {
     pub span: Span,
     /// Labels are in post-order, so a node's descendants are those from here up to itself.
     pub first_descendant: u32,
+    /// A reader made it on behalf of the text at `span`.
+    pub implied: bool,
 }
 
 pub(crate) struct Binder {
@@ -58,7 +62,11 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    pub fn read(table: &'static Table, source: &Source) -> Result<Rc<Tree>, SyntaxError> {
+    pub fn read(table: &'static Table, source: &mut Source) -> Result<Rc<Tree>, SyntaxError> {
+        if let Some(read) = table.read {
+            let (data, root) = read(source, Grammar(table))?;
+            return parser::parse(table, source, &data, root).map(Rc::new);
+        }
         let mut data = Data::new();
         let root = data.read(source)?;
         parser::parse(table, source, &data, root).map(Rc::new)
@@ -118,7 +126,15 @@ impl<M: Machine> Program<M> {
     /// # Errors
     /// If the text is not a closed program of the machine's language.
     pub fn parse(text: &str) -> Result<Self, SyntaxError> {
-        Tree::read(M::table(), &Source::new("", text)).map(Self::new)
+        Tree::read(M::table(), &mut Source::new("", text)).map(Self::new)
+    }
+
+    /// Like [`parse`](Self::parse), for a named file. The files that it includes are added to `source`.
+    ///
+    /// # Errors
+    /// If the text is not a closed program of the machine's language.
+    pub fn read(source: &mut Source) -> Result<Self, SyntaxError> {
+        Tree::read(M::table(), source).map(Self::new)
     }
 
     /// Makes a program of an S-expression, whose spans lie in `source`.

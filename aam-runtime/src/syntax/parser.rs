@@ -2,7 +2,7 @@
 
 use super::data::{Data, Datum, Item, Symbol};
 use super::printer::production;
-use super::source::{Source, Span, SyntaxError};
+use super::source::{Source, SyntaxError};
 use super::{Binder, Label, Node, Tree};
 use crate::base::Boxed;
 use crate::table::{Constant, Role, Shape, Table};
@@ -53,17 +53,18 @@ impl Parser<'_> {
         self.tree.source.error(self.data.span(datum), message)
     }
 
-    fn node(&mut self, tag: Tag, fields: &[Word], span: Span, first_descendant: usize) -> Word {
+    fn node(&mut self, tag: Tag, fields: &[Word], datum: Datum, first_descendant: usize) -> Word {
+        let (span, implied) = (self.data.span(datum), self.data.is_implied(datum));
         let tree = &mut self.tree;
         tree.words.push(Word::new(tag::RAW, tree.nodes.len()));
         let word = Word::new(tag, tree.words.len());
         tree.words.extend_from_slice(fields);
-        tree.nodes.push(Node { word, span, first_descendant: first_descendant as u32 });
+        tree.nodes.push(Node { word, span, first_descendant: first_descendant as u32, implied });
         word
     }
 
     fn leaf(&mut self, tag: Tag, fields: &[Word], datum: Datum) -> Word {
-        self.node(tag, fields, self.data.span(datum), self.tree.nodes.len())
+        self.node(tag, fields, datum, self.tree.nodes.len())
     }
 
     fn literal(&mut self, tag: Tag, value: Boxed) -> Word {
@@ -291,6 +292,6 @@ impl Parser<'_> {
             .zip(&parsed)
             .map(|(field, items)| if field.many { items.iter().rfold(Word::NIL, &mut cons) } else { items[0] });
         let fields: SmallVec<[Word; 4]> = fields.collect();
-        Ok(self.node(tag, &fields, self.data.span(datum), first_descendant))
+        Ok(self.node(tag, &fields, datum, first_descendant))
     }
 }

@@ -10,7 +10,7 @@ use crate::run::Execution;
 use crate::run::refined::Deed;
 use crate::run::runner::Stop;
 use crate::syntax::Label;
-use crate::table::{Holds, Role, RuleKind};
+use crate::table::{ASSUMPTIONS, Holds, Role, RuleKind};
 use crate::word::{Payload, Tag, Word, tag};
 use crate::{Analysis, Engine};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,6 +27,8 @@ pub struct Coverage<'a> {
     successors: FxHashMap<(StateId, u16), Vec<StateId>>,
     /// The abstract states that stand for the current one.
     candidates: Vec<StateId>,
+    /// The run has passed an assumption, after which the analysis promises nothing.
+    is_excused: bool,
 }
 
 fn signature(heap: &Heap, word: Word) -> Signature {
@@ -65,6 +67,7 @@ impl<'a> Coverage<'a> {
             values: values.collect(),
             successors,
             candidates: vec![NOBODY],
+            is_excused: false,
         }
     }
 
@@ -72,6 +75,13 @@ impl<'a> Coverage<'a> {
     pub fn follow(&mut self, timed: &mut Execution) -> Result<(), String> {
         let Some(refinement) = &mut timed.refinement else { return Ok(()) };
         let mut deeds = refinement.deeds.take().unwrap_or_default();
+        let facts = timed.runner.heap.table.facts;
+        self.is_excused |= deeds
+            .iter()
+            .any(|deed| matches!(deed, Deed::Recorded(fact, ..) if facts[usize::from(*fact)] == ASSUMPTIONS));
+        if self.is_excused {
+            return Ok(());
+        }
         let checked =
             deeds.iter().try_for_each(|deed| self.deed(*deed, timed)).and_then(|()| match &timed.runner.stop {
                 Some((stop, _)) => self.stop(stop, timed),

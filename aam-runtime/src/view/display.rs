@@ -8,15 +8,30 @@ use std::fmt::{self, Write};
 
 const DEPTH: usize = 4;
 const SYNTAX_BYTES: usize = 48;
+const QUOTED_CHARACTERS: usize = 400;
 const LIST_ITEMS: usize = 6;
 
 impl Term<'_> {
     /// A value as a message quotes it: a closure shows only its code.
     pub(crate) fn brief(self) -> String {
         let term = self.at(self.heap.follow(self.word));
+        if self.heap.table.describe.is_some() {
+            return term.described();
+        }
         let constructor = self.heap.table.constructor(term.word.tag());
         let is_closure = matches!(constructor.fields, [code, env] if code.holds == crate::table::Holds::Syntax && env.holds == crate::table::Holds::Env);
         if is_closure { term.at(self.heap.field(term.word, 0)) } else { term }.to_string()
+    }
+
+    /// A value, or those of a sequence, in the words of the table's `describe`.
+    fn described(self) -> String {
+        let values: Vec<String> = match self.word.tag() {
+            tag::NIL => return "nothing".to_owned(),
+            tag::CONS => self.heap.elements(self.word).map(|element| self.at(element).brief()).collect(),
+            _ => self.values().iter().map(ToString::to_string).collect(),
+        };
+        let text = values.join(", ");
+        text.char_indices().nth(QUOTED_CHARACTERS).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
     }
 
     fn write(self, depth: usize, out: &mut String) -> fmt::Result {

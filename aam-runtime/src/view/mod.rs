@@ -51,6 +51,23 @@ impl<'a> Term<'a> {
         self.typed().get()
     }
 
+    /// The name of its constructor, or of its base sort.
+    #[inline]
+    pub fn constructor(self) -> &'static str {
+        self.heap.table.constructor(self.heap.follow(self.word).tag()).name
+    }
+
+    /// Whether two terms of one run are equal, as the table's `==` has it.
+    #[inline]
+    pub fn equals(self, other: Term<'a>) -> bool {
+        self.heap.equal(self.word, other.word)
+    }
+
+    /// Whether it belongs to an analysis, and so may stand for many terms.
+    pub fn is_abstract(self) -> bool {
+        self.heap.is_abstract
+    }
+
     /// Where the term starts, if it is syntax.
     pub fn position(self) -> Option<Position> {
         self.span().map(|span| self.heap.tree.source.position(span))
@@ -77,7 +94,6 @@ impl<'a> Term<'a> {
     }
 
     /// A field as the table writes it, where a fused closure counts as two.
-    #[doc(hidden)]
     pub fn part(self, mut index: usize) -> Option<Term<'a>> {
         for (field, word) in self.heap.table.constructor(self.word.tag()).fields.iter().zip(self.heap.fields(self.word))
         {
@@ -151,6 +167,13 @@ impl<T> fmt::Display for Ref<'_, T> {
 impl<T> fmt::Debug for Ref<'_, T> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         fmt::Display::fmt(self, out)
+    }
+}
+
+impl<'a> View<'a> for Term<'a> {
+    #[inline]
+    fn view(term: Term<'a>) -> Option<Self> {
+        Some(term)
     }
 }
 
@@ -229,6 +252,13 @@ impl<'a> View<'a> for Env<'a> {
 pub struct Address<'a>(Term<'a>);
 
 impl<'a> Address<'a> {
+    /// In a run, what it holds, unless it is an array.
+    #[inline]
+    pub fn content(self) -> Option<Term<'a>> {
+        let Term { heap, word, .. } = self.0;
+        if heap.is_abstract { None } else { heap.read(word).ok().map(|value| self.0.at(heap.follow(value))) }
+    }
+
     /// What it holds: one term, or the elements of an array. An analysis has one term for them all.
     pub fn contents(self) -> Vec<Term<'a>> {
         let Term { heap, word, .. } = self.0;

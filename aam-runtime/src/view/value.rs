@@ -3,6 +3,7 @@
 use super::Term;
 use crate::syntax::{Position, Span};
 use crate::table::{Holds, Role, Shape};
+use crate::word::tag;
 use std::fmt;
 use std::rc::Rc;
 
@@ -44,6 +45,9 @@ impl Term<'_> {
         let code = |term: Term, kind| Value { kind, at: term.position(), span: term.span(), text: None };
         let atom = |kind, text: Option<&str>| Value { kind, at: None, span: None, text: text.map(Rc::from) };
         let mut values = match (&constructor.role, heap.table.base_sort(word.tag())) {
+            _ if heap.is_abstract && matches!(word.tag(), tag::NIL | tag::CONS) => {
+                return heap.elements(word).flat_map(|element| self.at(element).values()).collect();
+            }
             (_, Some(sort)) => vec![atom(sort.kind, heap.boxed(word).map(|value| value.0.literal_text()).as_deref())],
             (Role::Tuple, _) => self.at(heap.field(word, 0)).values(),
             (Role::Syntax { shape: Shape::Keyword(keyword), .. }, _) => vec![atom(constructor.name, Some(keyword))],
@@ -62,6 +66,9 @@ impl Term<'_> {
         };
         if !constructor.kind.is_empty() {
             values.iter_mut().for_each(|value| value.kind = constructor.kind);
+        }
+        if let Some(describe) = heap.table.describe {
+            values.iter_mut().for_each(|value| describe(self.at(word), value));
         }
         values
     }

@@ -1,0 +1,43 @@
+//! A case that a Rust function answers: `binary("+", n1, n2) -> n = number::add;`. It stands for a
+//! lifted function of the case's metavariables, and a case that calls it.
+
+use super::ast::*;
+use super::cursor::Cursor;
+use super::term::term;
+use crate::diagnostics::{Fallible, fail};
+use crate::names::lowercase;
+use proc_macro2::TokenTree;
+
+/// Reads what follows the `->`, adds the function to `layer`, and returns the call of it.
+pub(super) fn answer(input: &mut Cursor, attributes: &Attributes, left: &State, layer: &mut Layer) -> Fallible<Term> {
+    let mut results = vec![term(input)?];
+    while input.eat("|") {
+        results.push(term(input)?);
+    }
+    input.expect("=")?;
+    let span = input.span();
+    let rust = input.rest();
+    let stem = match rust.clone().into_iter().last() {
+        Some(TokenTree::Ident(last)) => last.to_string(),
+        Some(_) => left.form.text.clone(),
+        None => return fail(span, "expected a Rust function"),
+    };
+    let text = format!("{stem}_{}{}", lowercase(&layer.name.to_string(), '_'), layer.signatures.len());
+    let name = Name { text, span };
+    let named = |pattern: &Term| match &pattern.kind {
+        Kind::Named(name, _) => Some(Term { span: name.span, kind: Kind::Name(name.text.clone()) }),
+        Kind::Name(_) => Some(pattern.clone()),
+        _ => None,
+    };
+    let parameters: Vec<Term> = left.registers.iter().filter_map(named).collect();
+    layer.signatures.push(Signature {
+        attributes: attributes.clone(),
+        name: name.clone(),
+        parameters: parameters.clone(),
+        result: results[0].clone(),
+        answers: results,
+        fallible: false,
+        rust: Some(rust),
+    });
+    Ok(Term { span, kind: Kind::Apply(name, parameters) })
+}
