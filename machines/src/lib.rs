@@ -24,3 +24,6 @@ tables! {
     cm_table = "cm.rs",
     lk_table = "lk.rs",
 }
+
+pub mod scheme;
+pub use scheme::Scheme;

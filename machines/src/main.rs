@@ -3,5 +3,11 @@
 use aam_machines::*;
 
 fn main() -> std::process::ExitCode {
-    aam_runtime::cli::Cli::new().machine::<Cek>().machine::<Lk>().machine::<Ceshk>().machine::<Cm>().main()
+    aam_runtime::cli::Cli::new()
+        .machine::<Cek>()
+        .machine::<Lk>()
+        .machine::<Ceshk>()
+        .machine::<Cm>()
+        .machine::<Scheme>()
+        .main()
 }

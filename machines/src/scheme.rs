@@ -1,0 +1,313 @@
+//! Scheme: R5RS, with the records, exceptions and parameters of R7RS.
+//!
+//! The expander turns a program into the core language below. Three tables give that its meaning,
+//! each extending the last: [`SchemeCore`], [`SchemeControl`] and, with the primitives, [`Scheme`].
+
+mod datum;
+mod emit;
+mod eval;
+mod expand;
+mod front;
+mod narrow;
+mod number;
+mod port;
+mod primitives;
+mod print;
+mod reader;
+mod sorts;
+mod text;
+mod tree;
+
+pub use datum::Tag;
+pub use number::Number;
+pub use port::Port;
+pub use primitives::{Scheme, scheme as views};
+pub use sorts::{Complex, Real, Title};
+pub use text::{Char, Symbol, Text};
+
+use aam_runtime::machine;
+
+/// The result of a primitive that can fail, with the reason.
+type Fallible<T> = Result<T, String>;
+
+/// Runs one level of a recursion that is as deep as its input, on a stack that grows.
+fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}
+
+machine! {
+    /// The core of Scheme: procedures, assignment, pairs and records.
+    pub machine SchemeCore;
+
+    read = front::read;
+    describe = print::describe;
+    extensions = ["scm", "sch", "ss"];
+
+    syntax {
+        x: Var;
+        /// The operands of a call are atoms; the expander names any other with a `let`.
+        e: Exp ::= t
+            | (if e0 e1 e2)
+            | (or e0 e1)
+            | (begin e0 e1)
+            | (let x e0 e1) binds x in e1
+            | (declare (x ...) e) binds x in e
+            | (set! x t)
+            | (call t0 t ...)
+            | (primitive nul) as Call0
+            | (primitive un t) as Call1
+            | (primitive bin t1 t2) as Call2
+            | (primitive ter t1 t2 t3) as Call3
+            // The body of a library procedure, in place of a call of it.
+            | (inlined title e)
+            | (unbound y);
+        t: Atom ::= x | lam | op | b | n | w | c | s | y | τ | "()" as Null | "#!unspecified" as Unspecified | "#!eof" as Eof
+            // A use of a variable that a test has shown to be of the kinds in the bit set `i`.
+            | (narrow i x)
+            // Likewise, one that is or is not a record of type `τ`.
+            | (narrow-record τ b t);
+        lam: Lambda ::= (lambda title (x ...) e) binds x in e
+            // The last parameter takes the remaining operands.
+            | (variadic title (x ...) e) binds x in e
+            | (cases title lam1 lam2);
+        op: Primitive ::= nul | un | bin | ter;
+        nul: Nullary ::= cases of nullary;
+        un: Unary ::= cases of unary;
+        bin: Binary ::= cases of binary;
+        ter: Ternary ::= cases of ternary;
+    }
+    domains {
+        b: Bool;
+        i: Int;
+        m: Str;
+        n: Real = base Real;
+        w: Complex = base Complex;
+        z: Number ::= n | w;
+        c: Char = base Char;
+        s: Text = base Text;
+        y: Symbol = base Symbol;
+        port: Port = base Port;
+        τ: Tag = base Tag;
+        title: Title = base Title;
+        proc: Procedure ::= op | closure(lam, ρ);
+        d: Value ::= proc | b | z | c | s | y | port | τ | null | unspecified | eof
+            | pair(a1, a2) | vector(n, a) | record(τ, d);
+        a: Address = &d;
+        ρ: Env = x -> d;
+        κ: Kont ::= halt | branch(e1, e2, ρ, κ) | either(e, ρ, κ) | then(e, ρ, κ) | bind(x, e, ρ, κ);
+        f: Failure ::= m | unbound(y) | not_a_procedure(d) | wrong_count(d, [d1 ...]) | wrong_type(d, [d1 ...]) | bad_index(d, n);
+        r: Result ::= d | f;
+    }
+
+    // Evaluate, continue, apply, and take a result that may be a failure.
+    state ev<e, ρ, κ>, co<d, κ>, ap<d, [d1 ...], κ>, re<r, κ>;
+    start e => ev<e, {}, halt>;
+    final co<d, halt> => d;
+
+    atom:    ev<t, ρ, κ>                          => co<value(t, ρ), κ>;
+    test:    ev<(if e0 e1 e2), ρ, κ>              => ev<e0, ρ, branch(e1, e2, ρ, κ)>;
+    else:    co<false, branch(_, e, ρ, κ)>        => ev<e, ρ, κ>;
+    then:    co<_, branch(e, _, ρ, κ)>            => ev<e, ρ, κ> otherwise;
+    or:      ev<(or e0 e1), ρ, κ>                 => ev<e0, ρ, either(e1, ρ, κ)>;
+    or_next: co<false, either(e, ρ, κ)>           => ev<e, ρ, κ>;
+    or_done: co<d, either(_, _, κ)>               => co<d, κ> otherwise;
+    begin:   ev<(begin e0 e1), ρ, κ>              => ev<e0, ρ, then(e1, ρ, κ)>;
+    next:    co<_, then(e, ρ, κ)>                 => ev<e, ρ, κ>;
+    let:     ev<(let x e0 e1), ρ, κ>              => ev<e0, ρ, bind(x, e1, ρ, κ)>;
+    bind:    co<d, bind(x, e, ρ, κ)>              => ev<e, ρ[x -> d], κ>;
+    declare: ev<(declare (x ...) e), ρ, κ>        => ev<e, ρ[x ... -> _], κ>;
+    assign:  ev<(set! x t), ρ, κ>                 => co<unspecified, κ> where &ρ(x) := value(t, ρ);
+    inlined: ev<(inlined title e), ρ, κ>          => ev<e, ρ, κ> where record calls(title);
+    free:    ev<(unbound y), _, κ>                => re<unbound(y), κ>;
+    #[site]
+    call:    ev<(call t0 t ...), ρ, κ>            => ap<value(t0, ρ), values([t ...], ρ), κ>;
+    call0:   ev<(primitive nul), _, κ>            => re<nullary(nul), κ> where record calls(nul);
+    call1:   ev<(primitive un t), ρ, κ>           => re<unary(un, value(t, ρ)), κ> where record calls(un);
+    call2:   ev<(primitive bin t1 t2), ρ, κ>      => re<binary(bin, value(t1, ρ), value(t2, ρ)), κ> where record calls(bin);
+    call3:   ev<(primitive ter t1 t2 t3), ρ, κ>   => re<ternary(ter, value(t1, ρ), value(t2, ρ), value(t3, ρ)), κ> where record calls(ter);
+
+    #[call(proc)]
+    enter:      ap<proc @ closure((lambda _ (x ...) e), ρ), [d ...], κ>   => ev<e, ρ[x ... -> d ...], κ>
+                where same_length([x ...], [d ...]);
+    #[call(proc)]
+    enter_rest: ap<proc @ closure((variadic _ (x ...) e), ρ), [d ...], κ> => ev<e, ρ[x ... -> gather([x ...], [d ...]) ...], κ>
+                where enough([x ...], [d ...]);
+    this_case:  ap<closure((cases _ lam _), ρ), [d ...], κ>    => ap<closure(lam, ρ), [d ...], κ> where accepts(lam, [d ...]);
+    next_case:  ap<closure((cases _ _ lam), ρ), [d ...], κ>    => ap<closure(lam, ρ), [d ...], κ> otherwise;
+    apply0:     ap<nul, [], κ>           => re<nullary(nul), κ> where record calls(nul);
+    apply1:     ap<un, [d], κ>           => re<unary(un, d), κ> where record calls(un);
+    apply2:     ap<bin, [d1, d2], κ>     => re<binary(bin, d1, d2), κ> where record calls(bin);
+    apply3:     ap<ter, [d1, d2, d3], κ> => re<ternary(ter, d1, d2, d3), κ> where record calls(ter);
+    miscount:   ap<proc, [d ...], κ>     => re<wrong_count(proc, [d ...]), κ> where record calls(proc) otherwise;
+    misapply:   ap<d, _, κ>              => re<not_a_procedure(d), κ> otherwise;
+
+    succeed:         re<d, κ>                       => co<d, κ>;
+    unbound:         re<unbound(y), _>              => error "`{y}` is not defined";
+    not_a_procedure: re<not_a_procedure(d), _>      => error "{d} is not a procedure";
+    wrong_count:     re<wrong_count(d, [d1 ...]), _> => error "wrong number of arguments: {d} is given {d1}";
+    wrong_type:      re<wrong_type(d, [d1 ...]), _> => error "wrong type: `{d}` is given {d1}";
+    bad_index:       re<bad_index(d, n), _>         => error "{d} is not an index of a vector of length {n}";
+    bad_argument:    re<m, _>                       => error "{m}";
+
+    /// The value of an atom.
+    fn value(t, ρ) -> d;
+    value(x, ρ) = ρ(x);
+    value((narrow i x), ρ) = narrowed(i, ρ(x));
+    value((narrow-record τ b t), ρ) = typed(τ, b, value(t, ρ));
+    value(lam, ρ) = closure(lam, ρ);
+    value(op, _) = op;
+    value(b, _) = b;
+    value(n, _) = n;
+    value(w, _) = w;
+    value(c, _) = c;
+    value(s, _) = s;
+    value(y, _) = y;
+    value(τ, _) = τ;
+    value("()", _) = null;
+    value("#!unspecified", _) = unspecified;
+    value("#!eof", _) = eof;
+
+    fn values([t ...], ρ) -> [d ...];
+    values([], _) = [];
+    values([t, t1 ...], ρ) = [value(t, ρ), values([t1 ...], ρ) ...];
+
+    /// The value itself, which in a run is always of one of the kinds in `i`.
+    fn narrowed(i, d) -> d;
+    narrowed(i, false) = impossible where lacks(i, 0);
+    narrowed(i, true) = impossible where lacks(i, 1);
+    narrowed(i, null) = impossible where lacks(i, 2);
+    narrowed(i, pair(_, _)) = impossible where lacks(i, 3);
+    narrowed(i, z) = impossible where lacks(i, 4);
+    narrowed(i, y) = impossible where lacks(i, 5);
+    narrowed(i, s) = impossible where lacks(i, 6);
+    narrowed(i, c) = impossible where lacks(i, 7);
+    narrowed(i, vector(_, _)) = impossible where lacks(i, 8);
+    narrowed(i, proc) = impossible where lacks(i, 9);
+    narrowed(i, eof) = impossible where lacks(i, 10);
+    narrowed(i, port) = impossible where lacks(i, 11);
+    narrowed(i, record(_, _)) = impossible where lacks(i, 12);
+    narrowed(i, unspecified) = impossible where lacks(i, 13);
+    narrowed(_, d) = d;
+    fn lacks(i, i) -> b = |kinds, bit| (kinds >> bit) & 1 == 0;
+
+    fn typed(τ, b, d) -> d;
+    typed(τ, true, d @ record(τ1, _)) = d where τ == τ1;
+    typed(_, true, _) = impossible;
+    typed(τ, false, record(τ1, _)) = impossible where τ == τ1;
+    typed(_, false, d) = d;
+
+    /// Whether the first clause of a `case-lambda` takes these operands.
+    fn accepts(lam, [d ...]) -> b;
+    accepts((lambda _ (x ...) _), [d ...]) = same_length([x ...], [d ...]);
+    accepts((variadic _ (x ...) _), [d ...]) = enough([x ...], [d ...]);
+    accepts(_, _) = true;
+
+    /// Whether each parameter but the last has an operand.
+    fn enough([x ...], [d ...]) -> b;
+    enough([_], _) = true;
+    enough([_, x ...], [_, d ...]) = enough([x ...], [d ...]);
+    enough(_, _) = false;
+
+    /// One value for each parameter, the last a new list.
+    fn gather([x ...], [d ...]) -> [d ...];
+    gather([_], [d ...]) = [list([d ...])];
+    gather([_, x ...], [d, d1 ...]) = [d, gather([x ...], [d1 ...]) ...];
+    gather(_, _) = impossible;
+
+    fn list([d ...]) -> d;
+    list([]) = null;
+    list([d, d1 ...]) = pair(a1, a2) where fresh a1, fresh a2, a1 := d, a2 := list([d1 ...]);
+
+    fn nullary(nul) -> r;
+    nullary("%empty-vector") = vector(0, a) where fresh a;
+
+    fn unary(un, d) -> r;
+    unary("car", pair(a, _)) = *a;
+    unary("cdr", pair(_, a)) = *a;
+    unary("vector-length", vector(n, _)) = n;
+    unary(un, d) = wrong_type(un, [d]);
+
+    fn binary(bin, d, d) -> r;
+    binary("cons", d1, d2) = pair(a1, a2) where fresh a1, fresh a2, a1 := d1, a2 := d2;
+    binary("set-car!", pair(a, _), d) = unspecified where a := d;
+    binary("set-cdr!", pair(_, a), d) = unspecified where a := d;
+    binary("make-vector", n, d) = vector(n, a) where i = size(n), fresh a[i] = d;
+    binary("vector-ref", vector(n, a), n1) = *a[i] where i = position(n1, n);
+    binary("vector-ref", vector(n, _), d) = bad_index(d, n);
+    binary("%vector", n, d) = vector(n, a) where fresh a[trusted(n)] = d;
+    binary("%vector-get", vector(_, a), n) = *a[trusted(n)];
+    binary("%seal", τ, d) = record(τ, d);
+    binary("%unseal", τ, record(τ1, d)) = d where τ == τ1;
+    binary("%unseal", τ, d) = wrong_type(τ, [d]);
+    binary("%wrong-type", y, d) = wrong_type(y, [d]);
+    binary(bin, d1, d2) = wrong_type(bin, [d1, d2]);
+
+    fn ternary(ter, d, d, d) -> r;
+    ternary("vector-set!", vector(n, a), n1, d) = unspecified where i = position(n1, n), a[i] := d;
+    ternary("vector-set!", vector(n, _), d, _) = bad_index(d, n);
+    ternary("%vector-put!", vector(_, a), n, d) = unspecified where a[trusted(n)] := d;
+    ternary(ter, d1, d2, d3) = wrong_type(ter, [d1, d2, d3]);
+
+    fn size(n) -> i? = sorts::size;
+    fn position(n, n) -> i? = sorts::position;
+    /// An index or a length that the library has computed, and so is in range.
+    fn trusted(n) -> i = |n| sorts::size(n).unwrap_or(-1);
+}
+
+machine! {
+    /// Continuations, several values and exceptions. The register `h` points to the innermost
+    /// exception handler, or to `#f`.
+    pub machine SchemeControl extends SchemeCore;
+
+    syntax {
+        op += ctl;
+        #[kind = "primitive"]
+        ctl: Controller ::= "%call/cc" as Capture | "%apply" as Apply | "%values" as Values
+            | "%call-with-values" as Produce | "%handler" as Handler | "%with-handler" as Handle;
+    }
+    domains {
+        h: Handlers = &d;
+        proc += continuation(κ, h);
+        #[kind = "values"]
+        d += several([d ...]);
+        κ += consume(d, κ) | restore(h, κ);
+        f += raised(d);
+    }
+    state ev<e, ρ, h = h, κ>, co<d, h = h, κ>, ap<d, [d1 ...], h = h, κ>, re<r, h = h, κ>;
+    start e => ev<e, {}, h, halt> where fresh h, h := false;
+
+    capture:  ap<"%call/cc", [d], h, κ>                  => ap<d, [continuation(κ, h)], h, κ>;
+    throw:    ap<proc @ continuation(κ, h), [d ...], _, _> => co<bundle([d ...]), h, κ> where record calls(proc);
+    apply:    ap<"%apply", [d, d1], h, κ>                => ap<d, elements(d1), h, κ> where is_list(d1);
+    unlisted: ap<ctl @ "%apply", [_, d], h, κ>           => re<wrong_type(ctl, [d]), h, κ> otherwise;
+    bundle:   ap<"%values", [d ...], h, κ>               => co<bundle([d ...]), h, κ>;
+    produce:  ap<"%call-with-values", [d, d1], h, κ>     => ap<d, [], h, consume(d1, κ)>;
+    consume:  co<several([d1 ...]), h, consume(d, κ)>    => ap<d, [d1 ...], h, κ>;
+    consume1: co<d1, h, consume(d, κ)>                   => ap<d, [d1], h, κ> otherwise;
+    handler:  ap<"%handler", [], h, κ>                   => co<*h, h, κ>;
+    install:  ap<"%with-handler", [d, d1], h, κ>         => ap<d1, [], h1, restore(h, κ)> where fresh h1, h1 := d;
+    restore:  co<d, _, restore(h, κ)>                    => co<d, h, κ>;
+    #[before(unbound, not_a_procedure, wrong_count, wrong_type, bad_index, bad_argument, raised)]
+    trap:     re<f, h, κ>                                => ap<proc, [explain(f)], h, κ> where proc = *h;
+    raised:   re<raised(d), _, _>                        => error "{d}";
+
+    unary("%unhandled", d) = raised(d);
+
+    fn bundle([d ...]) -> d;
+    bundle([d]) = d;
+    bundle([d ...]) = several([d ...]);
+
+    /// This does not loop in constant space, so on a cycle it ends at the memory limit.
+    fn is_list(d) -> b;
+    is_list(null) = true;
+    is_list(pair(_, a)) = b where b = is_list(*a);
+    is_list(_) = false;
+
+    fn elements(d) -> [d ...];
+    elements(null) = [];
+    elements(pair(a1, a2)) = [*a1, elements(*a2) ...];
+    elements(_) = impossible;
+
+    #[effect]
+    fn explain(f) -> s = print::explain;
+}

@@ -1,0 +1,164 @@
+//! What the reader yields and macros rewrite: data that know where they were written.
+
+use std::rc::Rc;
+
+use super::deep;
+use super::number::Number;
+use super::text::{Char, Symbol, Text};
+
+/// The bytes of the source that a form stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin {
+    pub start: usize,
+    pub end: usize,
+    /// The form was made on behalf of those bytes, and is not written there.
+    pub synthetic: bool,
+}
+
+impl Origin {
+    /// Code of the library, which takes the position of whatever refers to it.
+    pub const LIBRARY: Origin = Origin { start: usize::MAX, end: usize::MAX, synthetic: true };
+
+    pub fn implied(self) -> Origin {
+        Origin { synthetic: true, ..self }
+    }
+
+    /// This origin, or `site` in place of the library.
+    pub fn or(self, site: Origin) -> Origin {
+        if self == Origin::LIBRARY { site.implied() } else { self }
+    }
+}
+
+/// Why a program is refused.
+#[derive(Clone, Debug)]
+pub struct SyntaxError {
+    pub origin: Origin,
+    pub message: String,
+}
+
+pub type Parsed<T> = Result<T, SyntaxError>;
+
+pub fn refuse<T>(origin: Origin, message: impl Into<String>) -> Parsed<T> {
+    Err(SyntaxError { origin, message: message.into() })
+}
+
+/// A constant without parts.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Atom {
+    Boolean(bool),
+    Number(Number),
+    Char(Char),
+    Text(Text),
+    Symbol(Symbol),
+    Tag(Tag),
+    Null,
+    Unspecified,
+    Eof,
+}
+
+/// The type of a record.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Tag {
+    pub(super) name: Symbol,
+    /// Tells apart types of one name. The library's own have serial 0.
+    pub(super) serial: u32,
+}
+
+impl std::fmt::Display for Tag {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "#<record-type {}>", self.name)
+    }
+}
+
+/// A name, with the macro expansion that introduced it. Names that the program wrote have alias 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Identifier {
+    pub symbol: Symbol,
+    pub alias: u32,
+}
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Atom(Atom),
+    Identifier(Identifier),
+    /// The elements, and what follows the dot. That is never a list.
+    List(Vec<Datum>, Option<Datum>),
+    Vector(Vec<Datum>),
+    /// `#0=datum`
+    Labelled(u64, Datum),
+    /// `#0#`
+    Reference(u64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Datum(Rc<Node>);
+
+#[derive(Debug)]
+struct Node {
+    shape: Shape,
+    origin: Origin,
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if matches!(self.shape, Shape::List(..) | Shape::Vector(_) | Shape::Labelled(..)) {
+            let shape = std::mem::replace(&mut self.shape, Shape::Reference(0));
+            deep(|| drop(shape));
+        }
+    }
+}
+
+impl Datum {
+    pub fn new(shape: Shape, origin: Origin) -> Datum {
+        Datum(Rc::new(Node { shape, origin }))
+    }
+
+    pub fn symbol(name: &str, origin: Origin) -> Datum {
+        Datum::new(Shape::Identifier(Identifier { symbol: Symbol::new(name), alias: 0 }), origin)
+    }
+
+    /// `(item ... . tail)`, in its shortest spelling.
+    pub fn list(mut items: Vec<Datum>, tail: Option<Datum>, origin: Origin) -> Datum {
+        let tail = match tail {
+            Some(tail) if items.is_empty() => return tail,
+            Some(ref tail) if let Shape::List(more, end) = tail.shape() => {
+                items.extend_from_slice(more);
+                end.clone()
+            }
+            tail => tail,
+        };
+        Datum::new(Shape::List(items, tail), origin)
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.0.shape
+    }
+
+    pub fn origin(&self) -> Origin {
+        self.0.origin
+    }
+
+    pub fn identifier(&self) -> Option<&Identifier> {
+        if let Shape::Identifier(identifier) = self.shape() { Some(identifier) } else { None }
+    }
+
+    /// Whether this is a name spelled `name`, whatever it is bound to.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.identifier().is_some_and(|identifier| identifier.symbol.name() == name)
+    }
+
+    /// The elements of a proper list.
+    pub fn items(&self) -> Option<&[Datum]> {
+        if let Shape::List(items, None) = self.shape() { Some(items) } else { None }
+    }
+
+    /// The constant that this datum is when quoted, if it has no parts.
+    pub fn atom(&self) -> Option<Atom> {
+        match self.shape() {
+            Shape::Atom(atom) => Some(atom.clone()),
+            Shape::Identifier(identifier) => Some(Atom::Symbol(identifier.symbol.clone())),
+            Shape::List(items, _) if items.is_empty() => Some(Atom::Null),
+            _ => None,
+        }
+    }
+}

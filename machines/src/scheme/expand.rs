@@ -1,0 +1,215 @@
+//! The hygienic expander: from data to the core language.
+//!
+//! Each use of a macro renames the names that its template introduces (see [`scope`]). Names that
+//! the program leaves free are linked afterwards, each to a copy of its own of the library
+//! procedure, so that an analysis never mixes two call sites.
+
+mod body;
+mod conditional;
+mod files;
+mod forms;
+mod link;
+mod quote;
+mod readiness;
+mod record;
+mod reentry;
+mod reflect;
+mod rules;
+mod scope;
+
+use std::path::Path;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use self::reflect::evaluated;
+use self::scope::{Meaning, Scopes};
+use super::datum::{Atom, Datum, Origin, Parsed, Shape, refuse};
+use super::text::Symbol;
+use super::tree::{Core, Exp, Tree, Var};
+use super::{deep, narrow};
+
+/// The work that macros may do in any program, and for each byte of it. Copying a datum costs 1.
+const BASE_FUEL: usize = 20_000_000;
+const FUEL_PER_BYTE: usize = 100;
+const FUEL_PER_FORM: usize = 8;
+
+/// The library's keyword for a procedure that stands for a continuation.
+pub const CONTINUATION: &str = "%continuation";
+
+/// What the expander needs to know of the machine and of the files around the program.
+pub trait Host {
+    /// Reads a file, and returns its text with its offset among the program's sources.
+    fn open(&mut self, path: &Path) -> Result<(String, usize), String>;
+    /// Whether the table has this primitive, and it takes so many operands if a count is given.
+    fn has_primitive(&self, name: &str, operands: Option<usize>) -> bool;
+    /// The names of all the table's primitives.
+    fn primitives(&self) -> Vec<&'static str>;
+    /// Whether an extension of the table adds a form with this keyword.
+    fn has_form(&self, keyword: &str) -> bool;
+}
+
+struct Expander<'a> {
+    host: &'a mut dyn Host,
+    tree: Tree,
+    scopes: Scopes,
+    files: Vec<files::File>,
+    library: link::Library,
+    /// The reference on whose behalf library code is being copied.
+    site: Option<Origin>,
+    /// The built-in names that the program may refer to.
+    mentioned: FxHashSet<Symbol>,
+    /// Variables that stand for built-in names which the program assigns.
+    overwritten: FxHashMap<Symbol, Var>,
+    /// Definitions that run once, before the program.
+    hoisted: Vec<(Var, Exp)>,
+    strings: Vec<Exp>,
+    readiness: readiness::Readiness,
+    record_types: u32,
+    /// The variables of the top level that the program wrote.
+    globals: Vec<Var>,
+    /// The program is the operand of an `eval`.
+    is_evaluating: bool,
+    fuel: usize,
+}
+
+/// Expands the program `text`, which starts at offset 0 of its sources.
+pub fn program(text: &str, path: Option<&Path>, host: &mut dyn Host) -> Parsed<(Tree, Exp)> {
+    let mut expander = Expander::new(host)?;
+    let forms = expander.read_file(text, 0, path.map(Path::to_owned), None)?;
+    expander.finish(&forms, Origin { start: 0, end: 0, synthetic: true })
+}
+
+impl<'a> Expander<'a> {
+    fn new(host: &'a mut dyn Host) -> Parsed<Self> {
+        let mut expander = Expander {
+            host,
+            tree: Tree::default(),
+            scopes: Scopes::new(),
+            files: Vec::new(),
+            library: Default::default(),
+            site: None,
+            mentioned: Default::default(),
+            overwritten: Default::default(),
+            hoisted: Vec::new(),
+            strings: Vec::new(),
+            readiness: Default::default(),
+            record_types: 0,
+            globals: Vec::new(),
+            is_evaluating: false,
+            fuel: BASE_FUEL,
+        };
+        link::STANDARD.iter().try_for_each(|source| expander.install(source))?;
+        Ok(expander)
+    }
+
+    fn finish(mut self, forms: &[Datum], at: Origin) -> Parsed<(Tree, Exp)> {
+        let (body, reentrant) = self.top_level(forms, &[], at)?;
+        let root = self.link(body, at)?;
+        narrow::narrow(&mut self.tree, root, reentrant);
+        Ok((self.tree, root))
+    }
+
+    fn origin(&self, datum: &Datum) -> Origin {
+        self.site.map_or(datum.origin(), |site| datum.origin().or(site))
+    }
+
+    fn spend(&mut self, fuel: usize, at: Origin) -> Parsed<()> {
+        if self.site.is_none() {
+            let Some(left) = self.fuel.checked_sub(fuel) else {
+                return refuse(at, "macro expansion does not end here, or its result is too large");
+            };
+            self.fuel = left;
+        }
+        Ok(())
+    }
+
+    /// What the first element of `form` means, if it is a name.
+    fn head(&self, form: &Datum) -> Option<Meaning> {
+        let Shape::List(items, _) = form.shape() else { return None };
+        Some(self.scopes.resolve(items.first()?.identifier()?))
+    }
+
+    /// Expands macros until `form` is not the use of one.
+    fn expose(&mut self, form: &Datum) -> Parsed<(Datum, Option<Meaning>)> {
+        let mut form = form.clone();
+        loop {
+            match self.head(&form) {
+                Some(Meaning::Macro(rules)) => form = self.transcribe(&rules, &form)?,
+                head => return Ok((form, head)),
+            }
+        }
+    }
+
+    fn expression(&mut self, form: &Datum) -> Parsed<Exp> {
+        let (form, head) = self.expose(form)?;
+        let at = self.origin(&form);
+        self.spend(FUEL_PER_FORM, at)?;
+        deep(|| match (form.shape(), head) {
+            (Shape::Identifier(name), _) => self.reference(&name.symbol, self.scopes.resolve(name), at),
+            (Shape::List(_, Some(_)), _) => refuse(at, "a dotted list is not an expression"),
+            (Shape::List(items, _), Some(Meaning::Keyword(keyword))) => self.special(keyword, &items[1..], at),
+            (Shape::List(items, _), Some(Meaning::Free { name, .. })) if self.host.has_form(name.name()) => {
+                let operands = self.expressions(&items[1..])?;
+                Ok(self.tree.add(Core::Extension(name, operands), at))
+            }
+            (Shape::List(items, _), _) if items.is_empty() => {
+                refuse(at, "`()` is not an expression; the empty list is written `'()`")
+            }
+            (Shape::List(items, _), _) => {
+                let items = self.expressions(items)?;
+                Ok(self.tree.add(Core::Call(items), at))
+            }
+            _ => self.quotation(&form, at),
+        })
+    }
+
+    fn expressions(&mut self, forms: &[Datum]) -> Parsed<Vec<Exp>> {
+        forms.iter().map(|form| self.expression(form)).collect()
+    }
+
+    fn sequence(&mut self, forms: &[Datum], at: Origin) -> Parsed<Exp> {
+        let steps = self.expressions(forms)?;
+        Ok(self.tree.sequence(steps, at))
+    }
+
+    fn reference(&mut self, name: &Symbol, meaning: Meaning, at: Origin) -> Parsed<Exp> {
+        match meaning {
+            Meaning::Variable(x) => {
+                let e = self.tree.add(Core::Variable(x), at);
+                self.note_use(x, e);
+                Ok(e)
+            }
+            Meaning::Free { name, by_library } => {
+                self.mention(&name);
+                let by_library = by_library || self.site.is_some();
+                Ok(self.tree.add(Core::Free { name, by_library }, at))
+            }
+            Meaning::Record(procedure) => Ok(self.record_procedure(name, &procedure, at)),
+            Meaning::Keyword(_) | Meaning::Macro(_) => refuse(at, format!("`{name}` is syntax, and has no value")),
+        }
+    }
+
+    fn mention(&mut self, name: &Symbol) {
+        if self.site.is_none() {
+            self.readiness.mention(name);
+            self.mentioned.insert(name.clone());
+        }
+    }
+
+    /// Whether the program may refer to one of these built-in names.
+    fn mentions<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> bool {
+        self.is_evaluating || names.into_iter().chain(["eval"]).any(|name| self.mentioned.contains(&Symbol::new(name)))
+    }
+
+    fn unspecified(&mut self, at: Origin) -> Exp {
+        self.tree.constant(Atom::Unspecified, at)
+    }
+
+    /// Evaluates `value` once, before the program, and returns the variable that holds it.
+    fn hoist(&mut self, value: Exp, at: Origin) -> Var {
+        let x = self.tree.temporary("constant", at);
+        self.hoisted.push((x, value));
+        self.readiness.constants.insert(x);
+        x
+    }
+}

@@ -1,0 +1,241 @@
+//! Bodies and the top level: a first pass finds the definitions, and a second expands the rest.
+
+use super::Expander;
+use super::forms::{Keyword as K, formals};
+use super::readiness::Step;
+use super::scope::{LIBRARY, Meaning};
+use crate::scheme::datum::{Atom, Datum, Identifier, Origin, Parsed, Shape, refuse};
+use crate::scheme::deep;
+use crate::scheme::text::Symbol;
+use crate::scheme::tree::{Core, Exp, Var};
+
+enum Item {
+    Expression(Datum),
+    /// An expression that is a body of its own.
+    Body(Vec<Datum>),
+    Variable(Var, Option<Datum>),
+    Procedure(Var, Datum, Vec<Datum>),
+    /// The variables, whether the last takes the remaining values, and the expression.
+    Values(Vec<Var>, bool, Datum),
+    /// A definition that leaves nothing to run.
+    Syntax,
+}
+
+#[derive(Default)]
+pub struct Body {
+    top_level: bool,
+    items: Vec<(Item, Origin)>,
+    variables: Vec<Var>,
+    /// Names that change meaning along the body: before which item, from what and to what.
+    changes: Vec<(usize, Identifier, Meaning, Meaning)>,
+}
+
+impl Expander<'_> {
+    pub(super) fn body(&mut self, forms: &[Datum], at: Origin) -> Parsed<Exp> {
+        if forms.is_empty() {
+            return refuse(at, "this form needs a body");
+        }
+        let mut body = Body::default();
+        self.scopes.enter();
+        self.scan(&mut body, forms)?;
+        self.close(body, at)
+    }
+
+    pub(super) fn letrec(&mut self, bindings: &Datum, forms: &[Datum], at: Origin) -> Parsed<Exp> {
+        let (names, values) = self.bindings(bindings)?;
+        let mut body = Body::default();
+        self.scopes.enter();
+        for (name, value) in names.iter().zip(values) {
+            let x = self.define(&mut body, name)?;
+            if self.tree[x].assigned {
+                return refuse(self.origin(name), format!("`{}` is bound twice here", self.tree[x].name));
+            }
+            body.items.push((Item::Variable(x, Some(value)), at));
+        }
+        body.items.push((Item::Body(forms.to_vec()), at));
+        self.close(body, at)
+    }
+
+    fn close(&mut self, mut body: Body, at: Origin) -> Parsed<Exp> {
+        let steps = self.expand_items(&mut body)?;
+        let steps = self.check_readiness(steps, &mut body.variables, None);
+        Ok(self.tree.declare(body.variables, steps, at))
+    }
+
+    /// Also returns whether a continuation may be called after its `call/cc` has returned.
+    /// `existing` names variables that are already defined.
+    pub(super) fn top_level(&mut self, forms: &[Datum], existing: &[Datum], at: Origin) -> Parsed<(Exp, bool)> {
+        let mut body = Body { top_level: true, ..Body::default() };
+        self.scopes.enter();
+        for name in existing.iter().filter_map(Datum::identifier) {
+            let x = self.tree.variable(name.symbol.clone(), at);
+            self.globals.push(x);
+            self.scopes.bind(name, Meaning::Variable(x));
+        }
+        self.scan(&mut body, forms)?;
+        let steps = self.expand_items(&mut body)?;
+        let reentry = self.first_reentrant(&steps);
+        let reflection = self.reflect(at)?;
+        let mut steps = self.check_readiness(steps, &mut body.variables, reentry);
+        if let Some(first) = reentry {
+            self.make_resumable(&mut steps, first, &mut body.variables);
+        }
+        steps.splice(..0, reflection);
+        Ok((self.tree.declare(body.variables, steps, at), reentry.is_some()))
+    }
+
+    fn scan(&mut self, body: &mut Body, forms: &[Datum]) -> Parsed<()> {
+        let mut pending: Vec<_> = forms.iter().rev().cloned().collect();
+        while let Some(form) = pending.pop() {
+            let (form, head) = self.expose(&form)?;
+            let at = self.origin(&form);
+            self.spend(super::FUEL_PER_FORM, at)?;
+            let spliced = match (head, form.items()) {
+                (Some(Meaning::Keyword(K::Begin)), Some([_, forms @ ..])) => forms.to_vec(),
+                (Some(Meaning::Keyword(K::Include)), Some([_, paths @ ..])) => self.include(paths, at)?,
+                (Some(Meaning::Free { name, .. }), Some([_, path]))
+                    if body.top_level && name.name() == "load" && matches!(path.atom(), Some(Atom::Text(_))) =>
+                {
+                    self.include(std::slice::from_ref(path), at)?
+                }
+                (head, items) => {
+                    let definition = match (head, items) {
+                        (Some(Meaning::Keyword(keyword)), Some([_, operands @ ..])) => {
+                            self.definition(body, keyword, operands, at)?
+                        }
+                        _ => None,
+                    };
+                    body.items.push((definition.unwrap_or(Item::Expression(form)), at));
+                    continue;
+                }
+            };
+            pending.extend(spliced.into_iter().rev());
+        }
+        Ok(())
+    }
+
+    fn definition(&mut self, body: &mut Body, keyword: K, operands: &[Datum], at: Origin) -> Parsed<Option<Item>> {
+        Ok(Some(match (keyword, operands) {
+            (K::Define, [target, forms @ ..]) if let ([name, parameters @ ..], rest) = formals(target) => {
+                let parameters = Datum::list(parameters.to_vec(), rest.cloned(), at);
+                if name.identifier().is_none() && !formals(name).0.is_empty() {
+                    // `(define ((f a) b) ...)` defines a procedure that returns a procedure.
+                    let lambda = [self.library_name("lambda", at), parameters].into_iter().chain(forms.iter().cloned());
+                    let curried = [name.clone(), Datum::list(lambda.collect(), None, at)];
+                    return deep(|| self.definition(body, keyword, &curried, at));
+                }
+                Item::Procedure(self.define(body, name)?, parameters, forms.to_vec())
+            }
+            (K::Define, [name] | [name, _]) => Item::Variable(self.define(body, name)?, operands.get(1).cloned()),
+            (K::DefineValues, [names, value]) => {
+                let (names, rest) = formals(names);
+                let variables = names.iter().chain(rest).map(|name| self.define(body, name));
+                Item::Values(variables.collect::<Parsed<_>>()?, rest.is_some(), value.clone())
+            }
+            (K::DefineSyntax, [name, spec]) => {
+                let meaning = self.transformer(spec, self.scopes.depth())?;
+                self.rebind(body, self.name(name)?, meaning);
+                Item::Syntax
+            }
+            (K::DefineRecordType, [name, constructor, predicate, fields @ ..]) => {
+                self.define_record(body, name, constructor, predicate, fields)?;
+                Item::Syntax
+            }
+            (K::Import, _) if body.top_level => {
+                operands.iter().try_for_each(|set| self.import(set))?;
+                Item::Syntax
+            }
+            (K::Define | K::DefineValues | K::DefineSyntax | K::DefineRecordType, _) => return keyword.misused(at),
+            _ => return Ok(None),
+        }))
+    }
+
+    fn library_name(&mut self, name: &str, at: Origin) -> Datum {
+        let name = Identifier { symbol: Symbol::new(name), alias: 0 };
+        Datum::new(Shape::Identifier(self.scopes.rename(&name, LIBRARY)), at)
+    }
+
+    /// Every standard name is always bound, so an import only has to be one that this satisfies.
+    fn import(&self, set: &Datum) -> Parsed<()> {
+        match set.items() {
+            Some([library, ..]) if library.is_named("scheme") => Ok(()),
+            Some([only, set, ..]) if only.is_named("only") || only.is_named("except") => deep(|| self.import(set)),
+            _ => refuse(
+                self.origin(set),
+                "only `(scheme ...)` libraries can be imported; others, and renaming, are not supported",
+            ),
+        }
+    }
+
+    pub(super) fn rebind(&mut self, body: &mut Body, name: &Identifier, meaning: Meaning) {
+        if let Some(old) = self.scopes.bind(name, meaning.clone()) {
+            body.changes.push((body.items.len(), name.clone(), old, meaning));
+        }
+    }
+
+    fn define(&mut self, body: &mut Body, datum: &Datum) -> Parsed<Var> {
+        let name = self.name(datum)?;
+        if let Some(&Meaning::Variable(x)) = self.scopes.local(name) {
+            self.tree[x].assigned = true;
+            return Ok(x);
+        }
+        let x = self.tree.variable(name.symbol.clone(), self.origin(datum));
+        if body.top_level && name.alias == 0 {
+            self.globals.push(x);
+            self.readiness.shadowing.extend(self.is_builtin(&name.symbol).then_some(x));
+        }
+        self.rebind(body, name, Meaning::Variable(x));
+        body.variables.push(x);
+        Ok(x)
+    }
+
+    /// The second pass, which also leaves the body's scope.
+    fn expand_items(&mut self, body: &mut Body) -> Parsed<Vec<Step>> {
+        for (_, name, old, _) in body.changes.iter().rev() {
+            self.scopes.bind(name, old.clone());
+        }
+        self.readiness.open(&body.variables);
+        let mut changes = body.changes.drain(..).peekable();
+        let mut steps = Vec::new();
+        for (index, (item, at)) in body.items.drain(..).enumerate() {
+            while let Some((_, name, _, new)) = changes.next_if(|change| change.0 <= index) {
+                self.scopes.bind(&name, new);
+            }
+            self.readiness.next_step();
+            let (defines, value) = match &item {
+                Item::Expression(form) => (vec![], self.expression(form)?),
+                Item::Body(forms) => (vec![], self.body(forms, at)?),
+                Item::Syntax => (vec![], self.unspecified(at)),
+                Item::Variable(x, Some(value)) => (vec![*x], self.expression(value)?),
+                Item::Variable(x, None) => (vec![*x], self.unspecified(at)),
+                Item::Procedure(x, parameters, forms) => (vec![*x], self.lambda(parameters, forms, at)?),
+                Item::Values(variables, rest, value) => (variables.clone(), self.receive(variables, *rest, value, at)?),
+            };
+            let inert = self.is_inert(value);
+            defines.iter().for_each(|&x| self.tree[x].computed |= !inert);
+            let code = match item {
+                Item::Variable(x, _) | Item::Procedure(x, ..) => self.tree.add(Core::Set(x, value), at),
+                _ => value,
+            };
+            steps.push(Step { code, defines, inert });
+        }
+        self.scopes.leave();
+        Ok(steps)
+    }
+
+    /// Sets `variables` to the values of `producer`.
+    fn receive(&mut self, variables: &[Var], has_rest: bool, producer: &Datum, at: Origin) -> Parsed<Exp> {
+        let producer = self.expression(producer)?;
+        let tree = &mut self.tree;
+        let mut parameters: Vec<_> = variables.iter().map(|_| tree.temporary("value", at)).collect();
+        let sets = variables.iter().zip(&parameters).map(|(&x, &parameter)| {
+            let value = tree.read(parameter, at);
+            tree.set(x, value, at)
+        });
+        let sets = sets.collect();
+        let (body, rest) = (tree.sequence(sets, at), parameters.pop_if(|_| has_rest));
+        let operands =
+            [tree.lambda(Vec::new(), producer, at), tree.implied(Core::Lambda { parameters, rest, body }, at)];
+        Ok(tree.builtin("call-with-values", &operands, at))
+    }
+}

@@ -1,0 +1,176 @@
+//! Finds the uses of a body's variables that may run before their definitions, and guards them.
+//!
+//! A step that only makes a procedure is dormant until a running step refers to its variable. A
+//! use is safe if its variable is defined before its step can first run. Every other use tests a
+//! flag, and falls back on the built-in of the same name or on an error.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Expander;
+use super::reentry::CAPTURING;
+use crate::scheme::datum::Atom;
+use crate::scheme::deep;
+use crate::scheme::text::Symbol;
+use crate::scheme::tree::{Core, Exp, Var};
+
+/// A definition or an expression of a body.
+pub struct Step {
+    pub code: Exp,
+    pub defines: Vec<Var>,
+    /// Running it calls nothing and reads no variable of the program.
+    pub inert: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Use {
+    variable: Var,
+    at: Exp,
+    /// It is not inside a `lambda` of its step.
+    immediate: bool,
+}
+
+struct OpenBody {
+    lambdas: usize,
+    /// For each step so far, its uses of the body's variables.
+    uses: Vec<Vec<Use>>,
+}
+
+#[derive(Default)]
+pub struct Readiness {
+    /// How many `lambda`s surround the form being expanded.
+    pub lambdas: usize,
+    /// Top-level variables with the name of a built-in.
+    pub shadowing: FxHashSet<Var>,
+    /// Variables that are set before the program starts.
+    pub constants: FxHashSet<Var>,
+    /// The first top-level step that names a way to capture a continuation.
+    pub first_capture: Option<usize>,
+    bodies: Vec<OpenBody>,
+    owners: FxHashMap<Var, usize>,
+}
+
+impl Readiness {
+    pub fn open(&mut self, variables: &[Var]) {
+        self.owners.extend(variables.iter().map(|&x| (x, self.bodies.len())));
+        self.bodies.push(OpenBody { lambdas: self.lambdas, uses: Vec::new() });
+    }
+
+    pub fn next_step(&mut self) {
+        if let Some(body) = self.bodies.last_mut() {
+            body.uses.push(Vec::new());
+        }
+    }
+
+    pub fn mention(&mut self, name: &Symbol) {
+        if self.first_capture.is_none() && CAPTURING.contains(&name.name()) {
+            self.first_capture = self.bodies.first().map(|top| top.uses.len() - 1);
+        }
+    }
+}
+
+/// The uses that may find their variable unset, each with whether it certainly does.
+/// From the step `abandonable` on, a step may be left for good before it finishes.
+fn early_uses(steps: &[Step], uses: &[Vec<Use>], abandonable: usize) -> Vec<(Use, bool)> {
+    let (mut defined, mut wanted) = (FxHashSet::default(), FxHashSet::default());
+    let mut dormant = FxHashMap::<Var, Vec<usize>>::default();
+    let mut early = Vec::new();
+    for (now, step) in steps.iter().enumerate() {
+        if step.inert {
+            defined.extend(step.defines.iter().copied());
+        }
+        let mut running = match step.defines[..] {
+            [x] if step.inert && !wanted.contains(&x) => {
+                dormant.entry(x).or_default().push(now);
+                continue;
+            }
+            _ => vec![now],
+        };
+        while let Some(index) = running.pop() {
+            for &this in &uses[index] {
+                if !defined.contains(&this.variable) {
+                    early.push((this, this.immediate && now < abandonable));
+                }
+                if wanted.insert(this.variable) {
+                    running.extend(dormant.remove(&this.variable).into_iter().flatten());
+                }
+            }
+        }
+        if now <= abandonable {
+            defined.extend(step.defines.iter().copied());
+        }
+    }
+    early
+}
+
+impl Expander<'_> {
+    pub(super) fn note_use(&mut self, variable: Var, at: Exp) {
+        if self.readiness.shadowing.contains(&variable) {
+            self.mention(&self.tree[variable].name.clone());
+        }
+        let Readiness { owners, bodies, lambdas, .. } = &mut self.readiness;
+        if let Some(body) = owners.get(&variable).map(|&owner| &mut bodies[owner])
+            && let Some(uses) = body.uses.last_mut()
+        {
+            uses.push(Use { variable, at, immediate: body.lambdas == *lambdas });
+        }
+    }
+
+    pub(super) fn is_inert(&self, e: Exp) -> bool {
+        match &self.tree[e] {
+            Core::Constant(_) | Core::Lambda { .. } | Core::CaseLambda(_) | Core::RecordProcedure(..) => true,
+            Core::Variable(x) => self.readiness.constants.contains(x),
+            Core::Let(_, values, body) => {
+                // Only the shape `(let (...) (lambda ...))` matters, and a limit keeps this linear.
+                let is_simple = |&e: &Exp| !matches!(self.tree[e], Core::Let(..)) && deep(|| self.is_inert(e));
+                values.iter().chain([body]).all(is_simple)
+            }
+            _ => false,
+        }
+    }
+
+    /// Closes the innermost body. Adds the flags to `variables`, and returns each step's code.
+    pub(super) fn check_readiness(
+        &mut self,
+        steps: Vec<Step>,
+        variables: &mut Vec<Var>,
+        reentry: Option<usize>,
+    ) -> Vec<Exp> {
+        let uses = self.readiness.bodies.pop().map(|body| body.uses).unwrap_or_default();
+        let mut flags = FxHashMap::default();
+        let mut lowerings = Vec::new();
+        for (Use { variable, at: e, .. }, certain) in early_uses(&steps, &uses, reentry.unwrap_or(usize::MAX)) {
+            let (tree, shadows) = (&mut self.tree, self.readiness.shadowing.contains(&variable));
+            let (name, at) = (tree[variable].name.clone(), tree.origin(e));
+            let fallback = if shadows { Core::Free { name, by_library: true } } else { Core::Unbound(name) };
+            if certain && !tree[variable].assigned {
+                tree[e] = fallback;
+                continue;
+            }
+            let flag = *flags.entry(variable).or_insert_with(|| {
+                let (flag, no) = (tree.temporary("ready", at), tree.constant(Atom::Boolean(false), at));
+                tree[flag].assigned = true;
+                variables.push(flag);
+                lowerings.push(tree.set(flag, no, at));
+                flag
+            });
+            let original = tree.displace(e);
+            self.tree[e] = match tree[original] {
+                Core::Set(..) if shadows => Core::Sequence(vec![original, self.raise_flag(flag, e)]),
+                _ => Core::If([tree.read(flag, at), original, tree.add(fallback, at)]),
+            };
+        }
+        let finish = |step: Step| {
+            let mut code = std::mem::take(&mut lowerings);
+            code.push(step.code);
+            code.extend(step.defines.iter().filter_map(|x| flags.get(x)).map(|&flag| self.raise_flag(flag, step.code)));
+            self.tree.sequence(code, self.tree.origin(step.code))
+        };
+        steps.into_iter().map(finish).collect()
+    }
+
+    fn raise_flag(&mut self, flag: Var, after: Exp) -> Exp {
+        let at = self.tree.origin(after);
+        let yes = self.tree.constant(Atom::Boolean(true), at);
+        self.tree.set(flag, yes, at)
+    }
+}

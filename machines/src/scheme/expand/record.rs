@@ -1,0 +1,109 @@
+//! `define-record-type`. A record is a tag and a list of its fields. Its procedures are copied to
+//! each place that names them, as the library's are.
+
+use std::rc::Rc;
+
+use super::Expander;
+use super::body::Body;
+use super::forms::{Keyword, formals};
+use super::scope::Meaning;
+use crate::scheme::datum::{Atom, Datum, Origin, Parsed, Tag, refuse};
+use crate::scheme::text::Symbol;
+use crate::scheme::tree::{Core, Exp};
+
+pub struct RecordProcedure {
+    tag: Tag,
+    role: Role,
+}
+
+enum Role {
+    Type,
+    /// The number of parameters, and the parameter that gives each field its value.
+    Constructor(usize, Vec<Option<usize>>),
+    Predicate,
+    Accessor(usize),
+    Modifier(usize),
+}
+
+impl Expander<'_> {
+    pub(super) fn define_record(
+        &mut self,
+        body: &mut Body,
+        name: &Datum,
+        constructor: &Datum,
+        predicate: &Datum,
+        fields: &[Datum],
+    ) -> Parsed<()> {
+        let name = formals(name).0.first().unwrap_or(name);
+        let mut roles = vec![(name, Role::Type)];
+        let mut field_names = Vec::new();
+        for (index, field) in fields.iter().enumerate() {
+            let [field, procedures @ ..] = field.items().unwrap_or(std::slice::from_ref(field)) else {
+                return Keyword::DefineRecordType.misused(self.origin(field));
+            };
+            if procedures.len() > 2 || field_names.contains(&self.name(field)?) {
+                return refuse(self.origin(field), "expected a new field, with at most an accessor and a modifier");
+            }
+            field_names.push(self.name(field)?);
+            roles.extend(procedures.iter().zip([Role::Accessor(index), Role::Modifier(index)]));
+        }
+        let is_wanted = |datum: &Datum| datum.atom() != Some(Atom::Boolean(false));
+        if let Some([name, parameters @ ..]) = constructor.items() {
+            let mut sources = vec![None; fields.len()];
+            for (index, parameter) in parameters.iter().enumerate() {
+                let Some(field) = field_names.iter().position(|field| Some(*field) == parameter.identifier()) else {
+                    return refuse(self.origin(parameter), "this is not a field of the record");
+                };
+                sources[field] = Some(index);
+            }
+            roles.push((name, Role::Constructor(parameters.len(), sources)));
+        } else if is_wanted(constructor) {
+            roles.push((constructor, Role::Constructor(fields.len(), (0..fields.len()).map(Some).collect())));
+        }
+        roles.extend(is_wanted(predicate).then_some((predicate, Role::Predicate)));
+        self.record_types += 1;
+        let plain = Symbol::new(self.name(name)?.symbol.name().trim_matches(['<', '>']));
+        let tag = Tag { name: plain, serial: self.record_types };
+        for (name, role) in roles {
+            let meaning = Meaning::Record(Rc::new(RecordProcedure { tag: tag.clone(), role }));
+            self.rebind(body, self.name(name)?, meaning);
+        }
+        Ok(())
+    }
+
+    pub(super) fn record_procedure(&mut self, name: &Symbol, procedure: &RecordProcedure, at: Origin) -> Exp {
+        let tree = &mut self.tree;
+        let tag = tree.constant(Atom::Tag(procedure.tag.clone()), at);
+        let arity = match procedure.role {
+            Role::Type => return tag,
+            Role::Constructor(arity, _) => arity,
+            Role::Predicate | Role::Accessor(_) => 1,
+            Role::Modifier(_) => 2,
+        };
+        let parameters: Vec<_> = (0..arity).map(|_| tree.temporary("operand", at)).collect();
+        let operands: Vec<_> = parameters.iter().map(|&x| tree.read(x, at)).collect();
+        let body = match &procedure.role {
+            Role::Constructor(_, sources) => {
+                // A record's identity is that of its first pair, so it has at least one.
+                let sources = if sources.is_empty() { &[None][..] } else { sources };
+                let end = tree.constant(Atom::Null, at);
+                let fields = sources.iter().rfold(end, |rest, source| {
+                    let value = source.map_or_else(|| tree.constant(Atom::Unspecified, at), |index| operands[index]);
+                    tree.builtin("cons", &[value, rest], at)
+                });
+                tree.builtin("%seal", &[tag, fields], at)
+            }
+            Role::Accessor(index) | Role::Modifier(index) => {
+                let fields = tree.builtin("%unseal", &[tag, operands[0]], at);
+                let pair = (0..*index).fold(fields, |fields, _| tree.builtin("cdr", &[fields], at));
+                match operands.get(1) {
+                    Some(&value) => tree.builtin("set-car!", &[pair, value], at),
+                    None => tree.builtin("car", &[pair], at),
+                }
+            }
+            Role::Type | Role::Predicate => tree.builtin("%is?", &[tag, operands[0]], at),
+        };
+        let lambda = tree.lambda(parameters, body, at);
+        tree.add(Core::RecordProcedure(name.clone(), lambda), at)
+    }
+}

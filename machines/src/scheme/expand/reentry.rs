@@ -1,0 +1,111 @@
+//! Continuations at the top level.
+//!
+//! A continuation captured in a top-level form ends with that form, and the program goes on with
+//! the first form that has not been started. That takes a program counter, which costs precision,
+//! so it is added only if some continuation may outlive its `call/cc`.
+
+use rustc_hash::FxHashSet;
+
+use super::Expander;
+use super::readiness::Step;
+use crate::scheme::tree::{Core, Exp, Var};
+
+pub const CAPTURING: [&str; 3] = ["call/cc", "call-with-current-continuation", "eval"];
+
+/// Built-ins that keep no procedure after they return, and which operands they only call.
+const CALLERS: [(&str, usize); 10] = [
+    ("call/cc", 1),
+    ("call-with-current-continuation", 1),
+    ("map", 1),
+    ("for-each", 1),
+    ("apply", 1),
+    ("vector-map", 1),
+    ("vector-for-each", 1),
+    ("call-with-values", 2),
+    ("with-exception-handler", 2),
+    ("dynamic-wind", 3),
+];
+
+impl Expander<'_> {
+    /// The first step whose continuation may be called during a later step.
+    pub(super) fn first_reentrant(&self, steps: &[Step]) -> Option<usize> {
+        let first = self.readiness.first_capture.filter(|_| self.continuations_may_escape(steps))?;
+        Some((first..steps.len()).find(|&index| !steps[index].inert).unwrap_or(first))
+    }
+
+    /// False only if each `call/cc` is given a `lambda` in which the continuation, and every
+    /// procedure that could hold it, is used for nothing but calling.
+    fn continuations_may_escape(&self, steps: &[Step]) -> bool {
+        let tree = &self.tree;
+        let captures = |name: &str| CAPTURING.contains(&name);
+        let is_lambda = |e: Exp| matches!(tree[e], Core::Lambda { .. });
+        let (mut holders, mut leaked) = (FxHashSet::default(), FxHashSet::default());
+        let mut local = FxHashSet::<Var>::default();
+        // Each expression, whether it is inside a `call/cc`, and whether its value is only called.
+        let mut pending: Vec<_> = steps.iter().map(|step| (step.code, false, false)).collect();
+        while let Some((e, inside, called)) = pending.pop() {
+            match &tree[e] {
+                Core::Free { name, .. } if captures(name.name()) => return true,
+                Core::Variable(x) if self.readiness.shadowing.contains(x) && captures(tree[*x].name.name()) => {
+                    return true;
+                }
+                Core::Variable(x) if !called => drop(leaked.insert(*x)),
+                Core::Lambda { .. } if inside && !called => return true,
+                Core::Set(x, value) if local.contains(x) && is_lambda(*value) && !tree[*x].assigned => {
+                    holders.insert(*x);
+                    pending.push((*value, inside, true));
+                }
+                Core::Call(items) => {
+                    let name = if let Core::Free { name, .. } = &tree[items[0]] { name.name() } else { "" };
+                    let only_called = CALLERS.iter().find(|(caller, _)| *caller == name).map_or(0, |(_, count)| *count);
+                    if only_called > 0
+                        && captures(name)
+                        && let [_, receiver] = items[..]
+                        && let Core::Lambda { parameters, rest: None, .. } = &tree[receiver]
+                    {
+                        holders.extend(parameters.iter().copied());
+                        pending.push((receiver, true, true));
+                    } else {
+                        pending.extend(
+                            items.iter().enumerate().map(|(index, &item)| (item, inside, index <= only_called)),
+                        );
+                    }
+                }
+                core => {
+                    if inside && let Core::Declare(variables, _) = core {
+                        local.extend(variables.iter().copied());
+                    }
+                    pending.extend(tree.children(e).into_iter().map(|child| (child, inside, false)));
+                }
+            }
+        }
+        !holders.is_disjoint(&leaked)
+    }
+
+    /// Turns the steps after `first` into procedures. Before each step starts, `next` is set to
+    /// the procedure for the step after it, and whichever step ends calls `next` with its value.
+    pub(super) fn make_resumable(&mut self, steps: &mut Vec<Exp>, first: usize, variables: &mut Vec<Var>) {
+        if first + 1 == steps.len() {
+            return;
+        }
+        let tree = &mut self.tree;
+        let at = tree.origin(steps[first]);
+        let (next, value) = (tree.temporary("next", at), tree.temporary("value", at));
+        tree[next].assigned = true;
+        variables.push(next);
+        // The code that follows, and its name for the value of the step before it.
+        let mut following = (tree.read(value, at), value);
+        for step in steps.split_off(first).into_iter().rev() {
+            let at = tree.origin(step);
+            let (rest, value) = (tree.temporary("rest", at), tree.temporary("value", at));
+            variables.push(rest);
+            let procedure = tree.lambda(vec![following.1], following.0, at);
+            steps.push(tree.set(rest, procedure, at));
+            let (rest, operator, operand) = (tree.read(rest, at), tree.read(next, at), tree.read(value, at));
+            let go_on = tree.call(operator, &[operand], at);
+            let code = vec![tree.set(next, rest, at), tree.implied(Core::Let(vec![value], vec![step], go_on), at)];
+            following = (tree.sequence(code, at), tree.temporary("ignored", at));
+        }
+        steps.push(following.0);
+    }
+}

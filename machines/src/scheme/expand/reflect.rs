@@ -1,0 +1,82 @@
+//! What `eval` needs of the expander: the program's variables as data, and the expansion of a datum.
+
+use rustc_hash::FxHashMap;
+
+use super::{Expander, Host};
+use crate::scheme::datum::{Atom, Datum, Origin, Parsed};
+use crate::scheme::text::Symbol;
+use crate::scheme::tree::{Core, Exp, Tree, Var};
+
+/// The library's state, which evaluated code shares with the program.
+const LIBRARY_VARIABLES: [&str; 7] =
+    ["%extent", "%input", "%output", "%interaction", "%program-variables", "%library-variables", "%primitives"];
+
+/// Expands `form` where `globals` are bound. Also returns the variables that outlive it, by name.
+pub fn evaluated(
+    form: &Datum,
+    globals: &[Datum],
+    record_types: u32,
+    host: &mut dyn Host,
+) -> Parsed<(Tree, Exp, FxHashMap<Var, Symbol>)> {
+    let mut expander = Expander::new(host)?;
+    let at = form.origin();
+    expander.record_types = record_types;
+    let mut external = FxHashMap::default();
+    for name in LIBRARY_VARIABLES.map(Symbol::new) {
+        let x = expander.tree.variable(name.clone(), at);
+        expander.library.shared.insert(name.clone(), x);
+        external.insert(x, name);
+    }
+    expander.is_evaluating = true;
+    let (body, _) = expander.top_level(std::slice::from_ref(form), globals, at)?;
+    external.extend(expander.globals.iter().map(|&x| (x, expander.tree[x].name.clone())));
+    let root = expander.link(body, at)?;
+    Ok((expander.tree, root, external))
+}
+
+impl Expander<'_> {
+    /// The steps that list the program's variables for `eval`, if it is used.
+    pub(super) fn reflect(&mut self, at: Origin) -> Parsed<Vec<Exp>> {
+        if self.is_evaluating || !self.mentions([]) {
+            return Ok(Vec::new());
+        }
+        let is_exposed = self.mentioned.contains(&Symbol::new("interaction-environment"));
+        let own = self.globals.iter().filter(|_| is_exposed).map(|&x| (self.tree[x].name.clone(), x)).collect();
+        let shared =
+            LIBRARY_VARIABLES.map(Symbol::new).into_iter().map(|name| Ok((name.clone(), self.shared(&name, at)?)));
+        let lists: [Vec<_>; 2] = [shared.collect::<Parsed<_>>()?, own];
+        let mut steps = Vec::new();
+        for (list, variables) in ["%library-variables", "%program-variables"].into_iter().zip(lists) {
+            let entries = variables.into_iter().map(|(name, x)| (name, self.accessor(x, at))).collect();
+            let (list, entries) = (self.shared(&Symbol::new(list), at)?, self.association_list(entries, at));
+            steps.push(self.tree.set(list, entries, at));
+        }
+        Ok(steps)
+    }
+
+    fn accessor(&mut self, x: Var, at: Origin) -> Exp {
+        let tree = &mut self.tree;
+        tree[x].assigned = true;
+        let new = tree.temporary("value", at);
+        let (get, value) = (tree.read(x, at), tree.read(new, at));
+        let set = tree.set(x, value, at);
+        let clauses = vec![tree.lambda(Vec::new(), get, at), tree.lambda(vec![new], set, at)];
+        tree.implied(Core::CaseLambda(clauses), at)
+    }
+
+    pub(super) fn all_primitives(&mut self, at: Origin) -> Exp {
+        let names = self.host.primitives().into_iter().map(Symbol::new);
+        let entries = names.map(|name| (name.clone(), self.tree.implied(Core::Primitive(name), at))).collect();
+        self.association_list(entries, at)
+    }
+
+    fn association_list(&mut self, entries: Vec<(Symbol, Exp)>, at: Origin) -> Exp {
+        let tree = &mut self.tree;
+        let end = tree.constant(Atom::Null, at);
+        entries.into_iter().rfold(end, |rest, (name, value)| {
+            let name = tree.constant(Atom::Symbol(name), at);
+            let entry = tree.builtin("cons", &[name, value], at);
+            tree.builtin("cons", &[entry, rest], at)
+        })
+    }
+}

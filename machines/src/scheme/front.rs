@@ -1,0 +1,73 @@
+//! From a program's text to the table's grammar.
+
+use std::io::Read;
+use std::path::Path;
+
+use aam_runtime::SyntaxError;
+use aam_runtime::syntax::{Data, Datum, Grammar, MAX_SOURCE_BYTES, Source, Span};
+use rustc_hash::FxHashMap;
+
+use super::expand::{self, Host};
+use super::{SchemeControl, emit};
+
+/// The sorts of primitives, with how many operands each takes.
+const PRIMITIVE_SORTS: [(&str, Option<usize>); 5] =
+    [("Primitive", None), ("Nullary", Some(0)), ("Unary", Some(1)), ("Binary", Some(2)), ("Ternary", Some(3))];
+
+/// Scheme or an extension of it, and the files read so far. Evaluated code has no files.
+pub struct Language<'a> {
+    primitives: FxHashMap<&'static str, Option<usize>>,
+    new_forms: Vec<&'static str>,
+    source: Option<&'a mut Source>,
+}
+
+impl<'a> Language<'a> {
+    pub fn new(grammar: Grammar, source: Option<&'a mut Source>) -> Self {
+        let primitives =
+            PRIMITIVE_SORTS.iter().flat_map(|&(sort, count)| grammar.atoms(sort).map(move |name| (name, count)));
+        let is_new = |head: &&str| Grammar::of::<SchemeControl>().heads("Exp").all(|core| core != *head);
+        Language { primitives: primitives.collect(), new_forms: grammar.heads("Exp").filter(is_new).collect(), source }
+    }
+}
+
+impl Host for Language<'_> {
+    fn open(&mut self, path: &Path) -> Result<(String, usize), String> {
+        let source = self.source.as_mut().ok_or("`eval` loads no files")?;
+        let room = MAX_SOURCE_BYTES.saturating_sub(source.text().len());
+        let mut bytes = Vec::new();
+        let file = std::fs::File::open(path).map_err(|error| error.to_string())?;
+        if file.take(room as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())? > room {
+            return Err(format!("the program would be larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20));
+        }
+        let folder = Path::new(source.file_name(Span::default())).parent().unwrap_or(Path::new(""));
+        let name = path.strip_prefix(folder).unwrap_or(path).to_string_lossy().into_owned();
+        let span = source.add_file(&name, &String::from_utf8_lossy(&bytes));
+        Ok((source.slice(span).to_owned(), span.start as usize))
+    }
+
+    fn has_primitive(&self, name: &str, operands: Option<usize>) -> bool {
+        self.primitives.get(name).is_some_and(|count| operands.is_none() || operands == *count)
+    }
+
+    fn primitives(&self) -> Vec<&'static str> {
+        let mut names: Vec<_> = self.primitives.keys().copied().collect();
+        names.sort_unstable();
+        names
+    }
+
+    fn has_form(&self, keyword: &str) -> bool {
+        self.new_forms.contains(&keyword)
+    }
+}
+
+pub fn read(source: &mut Source, grammar: Grammar) -> Result<(Data, Datum), SyntaxError> {
+    let (text, name) = (source.text().to_owned(), source.file_name(Span::default()).to_owned());
+    let mut language = Language::new(grammar, Some(source));
+    match expand::program(&text, Some(Path::new(&name)), &mut language) {
+        Ok((tree, root)) => Ok(emit::emit(&tree, root, &language)),
+        Err(error) => {
+            let end = source.text().len();
+            Err(source.error(Span::new(error.origin.start.min(end), error.origin.end.min(end)), error.message))
+        }
+    }
+}

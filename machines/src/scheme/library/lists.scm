@@ -1,0 +1,170 @@
+;;; Pairs and lists.
+;;;
+;;; A procedure here is copied for each reference to it, so none may refer to itself. A call
+;;; whose operands can be counted gets only the clause that it needs.
+
+(define (caar x) (car (car x)))
+(define (cadr x) (car (cdr x)))
+(define (cdar x) (cdr (car x)))
+(define (cddr x) (cdr (cdr x)))
+(define (caaar x) (car (car (car x))))
+(define (caadr x) (car (car (cdr x))))
+(define (cadar x) (car (cdr (car x))))
+(define (caddr x) (car (cdr (cdr x))))
+(define (cdaar x) (cdr (car (car x))))
+(define (cdadr x) (cdr (car (cdr x))))
+(define (cddar x) (cdr (cdr (car x))))
+(define (cdddr x) (cdr (cdr (cdr x))))
+(define (caaaar x) (car (car (car (car x)))))
+(define (caaadr x) (car (car (car (cdr x)))))
+(define (caadar x) (car (car (cdr (car x)))))
+(define (caaddr x) (car (car (cdr (cdr x)))))
+(define (cadaar x) (car (cdr (car (car x)))))
+(define (cadadr x) (car (cdr (car (cdr x)))))
+(define (caddar x) (car (cdr (cdr (car x)))))
+(define (cadddr x) (car (cdr (cdr (cdr x)))))
+(define (cdaaar x) (cdr (car (car (car x)))))
+(define (cdaadr x) (cdr (car (car (cdr x)))))
+(define (cdadar x) (cdr (car (cdr (car x)))))
+(define (cdaddr x) (cdr (car (cdr (cdr x)))))
+(define (cddaar x) (cdr (cdr (car (car x)))))
+(define (cddadr x) (cdr (cdr (car (cdr x)))))
+(define (cdddar x) (cdr (cdr (cdr (car x)))))
+(define (cddddr x) (cdr (cdr (cdr (cdr x)))))
+
+;; A short list has a `cons` for each element, so that an analysis keeps its elements apart.
+(define list
+  (case-lambda
+    (() '())
+    ((a) (cons a '()))
+    ((a b) (cons a (cons b '())))
+    ((a b c) (cons a (cons b (cons c '()))))
+    ((a b c d) (cons a (cons b (cons c (cons d '())))))
+    ((a b c d e) (cons a (cons b (cons c (cons d (cons e '()))))))
+    ((a b c d e f) (cons a (cons b (cons c (cons d (cons e (cons f '())))))))
+    (elements elements)))
+
+(define (list? x)
+  (let race ((fast x) (slow x))
+    (if (pair? fast)
+        (let ((fast (cdr fast)))
+          (if (and (pair? fast) (pair? slow))
+              (and (not (eq? (cdr fast) (cdr slow))) (race (cdr fast) (cdr slow)))
+              (null? fast)))
+        (null? fast))))
+
+(define (length list)
+  (let count ((rest list) (n 0))
+    (%list-case length rest n (count (cdr rest) (+ n 1)))))
+
+(define append
+  (case-lambda
+    (() '())
+    ((a) a)
+    ((a b) (let copy ((a a)) (%list-case append a b (cons (car a) (copy (cdr a))))))
+    ((a b c) (append a (append b c)))
+    ((a . lists)
+     (let join ((a a) (lists lists))
+       (if (null? lists) a (append a (join (car lists) (cdr lists))))))))
+
+(define (reverse list)
+  (let turn ((list list) (turned '()))
+    (%list-case reverse list turned (turn (cdr list) (cons (car list) turned)))))
+
+(define (list-tail list k)
+  (let drop ((list list) (k k))
+    (if (= k 0) list (drop (cdr list) (- k 1)))))
+
+(define (list-ref list k) (car (list-tail list k)))
+(define (list-set! list k x) (set-car! (list-tail list k) x))
+
+(define (list-copy list)
+  (let copy ((list list))
+    (if (pair? list) (cons (car list) (copy (cdr list))) list)))
+
+(define make-list
+  (case-lambda
+    ((n) (make-list n 0))
+    ((n fill) (do ((n n (- n 1)) (list '() (cons fill list))) ((<= n 0) list)))))
+
+(define-syntax %member
+  (syntax-rules ()
+    ((_ who same? x list)
+     (let search ((rest list))
+       (%list-case who rest #f (if (same? x (car rest)) rest (search (cdr rest))))))))
+
+(define (memq x list) (%member memq eq? x list))
+(define (memv x list) (%member memv eqv? x list))
+(define member
+  (case-lambda
+    ((x list) (%member member equal? x list))
+    ((x list same?) (%member member same? x list))))
+
+(define-syntax %assoc
+  (syntax-rules ()
+    ((_ who same? key list)
+     (let search ((rest list))
+       (%list-case who rest #f
+         (let ((entry (car rest)))
+           (cond ((not (pair? entry)) (%wrong-type 'who entry))
+                 ((same? key (car entry)) entry)
+                 (else (search (cdr rest))))))))))
+
+(define (assq key list) (%assoc assq eq? key list))
+(define (assv key list) (%assoc assv eqv? key list))
+(define assoc
+  (case-lambda
+    ((key list) (%assoc assoc equal? key list))
+    ((key list same?) (%assoc assoc same? key list))))
+
+;; The first elements of the lists, or #f if one of them has ended.
+(define (%heads lists)
+  (let next ((lists lists))
+    (if (null? lists)
+        '()
+        (let ((list (car lists)))
+          (%list-case map list #f
+            (let ((others (next (cdr lists))))
+              (and others (cons (car list) others))))))))
+
+(define (%tails lists)
+  (map (lambda (list) (if (pair? list) (cdr list) list)) lists))
+
+(define map
+  (case-lambda
+    ((f a)
+     (let next ((a a))
+       (%list-case map a '() (cons (f (car a)) (next (cdr a))))))
+    ((f a b)
+     (let next ((a a) (b b))
+       (%list-case map a '()
+         (%list-case map b '() (cons (f (car a) (car b)) (next (cdr a) (cdr b)))))))
+    ((f a b c)
+     (let next ((a a) (b b) (c c))
+       (%list-case map a '()
+         (%list-case map b '()
+           (%list-case map c '()
+             (cons (f (car a) (car b) (car c)) (next (cdr a) (cdr b) (cdr c))))))))
+    ((f a . others)
+     (let next ((lists (cons a others)))
+       (let ((heads (%heads lists)))
+         (if heads (cons (apply f heads) (next (%tails lists))) '()))))))
+
+(define for-each
+  (case-lambda
+    ((f a)
+     (let next ((a a))
+       (%list-case for-each a (begin) (f (car a)) (next (cdr a)))))
+    ((f a b)
+     (let next ((a a) (b b))
+       (%list-case for-each a (begin)
+         (%list-case for-each b (begin) (f (car a) (car b)) (next (cdr a) (cdr b))))))
+    ((f a . others)
+     (let next ((lists (cons a others)))
+       (let ((heads (%heads lists)))
+         (when heads (apply f heads) (next (%tails lists))))))))
+
+;; Makes the pair or vector `shell` a copy of `datum`, for a datum label.
+(define (%fill-shell! shell datum)
+  (cond ((pair? shell) (set-car! shell (car datum)) (set-cdr! shell (cdr datum)))
+        (else (vector-copy! shell 0 datum))))

@@ -1,0 +1,141 @@
+;;; Characters, strings and vectors.
+
+(define (boolean=? a b . rest) (and (boolean? a) (%chain eq? a (cons b rest))))
+(define (symbol=? a b . rest) (and (symbol? a) (%chain eq? a (cons b rest))))
+
+(define (char-foldcase c) (char-downcase c))
+(define (string-foldcase s) (string-downcase s))
+(define (digit-value c) (and (char<=? #\0 c #\9) (- (char->integer c) 48)))
+
+(define (char>? a . rest) (%chain (lambda (a b) (char<? b a)) a rest))
+(define (char<=? a . rest) (%chain (lambda (a b) (not (char<? b a))) a rest))
+(define (char>=? a . rest) (%chain (lambda (a b) (not (char<? a b))) a rest))
+(define (string>? a . rest) (%chain (lambda (a b) (string<? b a)) a rest))
+(define (string<=? a . rest) (%chain (lambda (a b) (not (string<? b a))) a rest))
+(define (string>=? a . rest) (%chain (lambda (a b) (not (string<? a b))) a rest))
+(define (char=? a . rest) (%chain char=? a rest))
+(define (char<? a . rest) (%chain char<? a rest))
+(define (string=? a . rest) (%chain string=? a rest))
+(define (string<? a . rest) (%chain string<? a rest))
+
+(define (char-ci=? a . rest) (%chain char=? (char-downcase a) (map char-downcase rest)))
+(define (char-ci<? a . rest) (%chain char<? (char-downcase a) (map char-downcase rest)))
+(define (char-ci>? a . rest) (%chain char>? (char-downcase a) (map char-downcase rest)))
+(define (char-ci<=? a . rest) (%chain char<=? (char-downcase a) (map char-downcase rest)))
+(define (char-ci>=? a . rest) (%chain char>=? (char-downcase a) (map char-downcase rest)))
+(define (string-ci=? a . rest) (%chain string=? (string-downcase a) (map string-downcase rest)))
+(define (string-ci<? a . rest) (%chain string<? (string-downcase a) (map string-downcase rest)))
+(define (string-ci>? a . rest) (%chain string>? (string-downcase a) (map string-downcase rest)))
+(define (string-ci<=? a . rest) (%chain string<=? (string-downcase a) (map string-downcase rest)))
+(define (string-ci>=? a . rest) (%chain string>=? (string-downcase a) (map string-downcase rest)))
+
+(define make-string (case-lambda ((n) (make-string n #\space)) ((n c) (make-string n c))))
+(define (string . chars) (list->string chars))
+
+(define (list->string chars)
+  (let ((s (%string-builder)))
+    (let fill ((chars chars))
+      (%list-case list->string chars s (%string-push! s (car chars)) (fill (cdr chars))))))
+
+(define string-append
+  (case-lambda
+    ((a b) (string-append a b))
+    ((a b c) (string-append (string-append a b) c))
+    (all (%fold string-append (string-copy "") all))))
+
+(define substring
+  (case-lambda
+    ((s start end) (substring s start end))
+    ((s start) (substring s start (string-length s)))))
+
+(define string-copy
+  (case-lambda
+    ((s) (string-copy s))
+    ((s start) (substring s start))
+    ((s start end) (substring s start end))))
+
+(define string->list
+  (case-lambda
+    ((s) (do ((i (- (string-length s) 1) (- i 1)) (chars '() (cons (string-ref s i) chars)))
+             ((< i 0) chars)))
+    ((s start) (string->list (substring s start)))
+    ((s start end) (string->list (substring s start end)))))
+
+(define string-fill!
+  (case-lambda
+    ((s c) (string-fill! s c 0))
+    ((s c start) (string-fill! s c start (string-length s)))
+    ((s c start end) (do ((i start (+ i 1))) ((>= i end)) (string-set! s i c)))))
+
+(define (string-copy! to at from . range)
+  (let ((from (apply string-copy from range)))
+    (do ((i 0 (+ i 1))) ((= i (string-length from)))
+      (string-set! to (+ at i) (string-ref from i)))))
+
+(define string-map
+  (case-lambda
+    ((f s) (list->string (map f (string->list s))))
+    ((f s . others) (list->string (apply map f (map string->list (cons s others)))))))
+
+(define string-for-each
+  (case-lambda
+    ((f s) (for-each f (string->list s)))
+    ((f s . others) (apply for-each f (map string->list (cons s others))))))
+
+(define (string->vector . operands) (list->vector (apply string->list operands)))
+(define (vector->string . operands) (list->string (apply vector->list operands)))
+
+(define make-vector (case-lambda ((n) (make-vector n 0)) ((n fill) (make-vector n fill))))
+
+(define vector
+  (case-lambda
+    (() (%empty-vector))
+    ((a) (%vector 1 a))
+    ((a b) (let ((v (%vector 2 a))) (%vector-put! v 1 b) v))
+    ((a b c) (let ((v (%vector 3 a))) (%vector-put! v 1 b) (%vector-put! v 2 c) v))
+    (elements (list->vector elements))))
+
+;; The first element is the fill, so that an analysis sees no value that the list did not have.
+(define (list->vector list)
+  (%list-case list->vector list (%empty-vector)
+    (let ((v (%vector (length list) (car list))))
+      (let fill ((rest (cdr list)) (i 1))
+        (cond ((pair? rest) (%vector-put! v i (car rest)) (fill (cdr rest) (+ i 1)))
+              (else v))))))
+
+(define vector->list
+  (case-lambda
+    ((v) (do ((i (- (vector-length v) 1) (- i 1)) (list '() (cons (%vector-get v i) list)))
+             ((< i 0) list)))
+    ((v start) (vector->list v start (vector-length v)))
+    ((v start end)
+     (do ((i (- end 1) (- i 1)) (list '() (cons (vector-ref v i) list)))
+         ((< i start) list)))))
+
+(define vector-fill!
+  (case-lambda
+    ((v x) (do ((i 0 (+ i 1))) ((= i (vector-length v))) (%vector-put! v i x)))
+    ((v x start) (vector-fill! v x start (vector-length v)))
+    ((v x start end) (do ((i start (+ i 1))) ((>= i end)) (vector-set! v i x)))))
+
+(define vector-copy
+  (case-lambda
+    ((v) (list->vector (vector->list v)))
+    ((v . range) (list->vector (apply vector->list v range)))))
+
+(define (vector-copy! to at from . range)
+  (do ((rest (apply vector->list from range) (cdr rest)) (i at (+ i 1))) ((null? rest))
+    (vector-set! to i (car rest))))
+
+(define (vector-append . vectors)
+  (list->vector (apply append (map (lambda (v) (vector->list v)) vectors))))
+
+(define vector-map
+  (case-lambda
+    ((f v) (list->vector (map f (vector->list v))))
+    ((f v . others) (list->vector (apply map f (map vector->list (cons v others)))))))
+
+(define vector-for-each
+  (case-lambda
+    ((f v) (do ((i 0 (+ i 1))) ((= i (vector-length v))) (f (%vector-get v i))))
+    ((f v . others) (apply for-each f (map vector->list (cons v others))))))

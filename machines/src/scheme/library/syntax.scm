@@ -1,0 +1,79 @@
+;;; Derived forms. Names that start with % are hidden from programs.
+
+(define-syntax when
+  (syntax-rules () ((_ test form ...) (if test (begin form ...)))))
+
+(define-syntax unless
+  (syntax-rules () ((_ test form ...) (if test (begin) (begin form ...)))))
+
+(define-syntax time
+  (syntax-rules () ((_ form) form)))
+
+(define-syntax let*-values
+  (syntax-rules ()
+    ((_ () form ...) (let () form ...))
+    ((_ ((names value) binding ...) form ...)
+     (call-with-values (lambda () value)
+       (lambda names (let*-values (binding ...) form ...))))))
+
+;; Each producer is closed over the outer scope before any name is bound.
+(define-syntax let-values
+  (syntax-rules ()
+    ((_ (binding ...) form ...) (%let-values (binding ...) () form ...))))
+
+(define-syntax %let-values
+  (syntax-rules ()
+    ((_ () (binding ...) form ...) (let*-values (binding ...) form ...))
+    ((_ ((names value) pending ...) (done ...) form ...)
+     (let ((producer (lambda () value)))
+       (%let-values (pending ...) (done ... (names (producer))) form ...)))))
+
+(define-syntax delay
+  (syntax-rules ()
+    ((_ form) (%promise (lambda () (list (list (list form))))))))
+
+(define-syntax delay-force
+  (syntax-rules ()
+    ((_ form) (%promise (lambda () (%unseal (%tag promise) form))))))
+
+(define-syntax parameterize
+  (syntax-rules ()
+    ((_ (binding ...) form ...) (%parameterize (binding ...) () form ...))))
+
+(define-syntax %parameterize
+  (syntax-rules ()
+    ((_ () ((parameter other) ...) form ...)
+     (let ((swap (lambda () (set! other (parameter 'swap 'with other)) ...)))
+       (dynamic-wind swap (lambda () form ...) swap)))
+    ((_ ((name value) pending ...) (done ...) form ...)
+     (let* ((parameter name) (other (parameter 'convert value)))
+       (%parameterize (pending ...) (done ... (parameter other)) form ...)))))
+
+(define-syntax guard
+  (syntax-rules (else)
+    ((_ (name clause ... (else result ...)) form ...)
+     (%guard (lambda () form ...) (lambda (name decline) (cond clause ... (else result ...)))))
+    ((_ (name clause ...) form ...)
+     (%guard (lambda () form ...) (lambda (name decline) (cond clause ... (else (decline))))))))
+
+;; Walks one step down a list, and blames the procedure `who` if it is not one.
+(define-syntax %list-case
+  (syntax-rules ()
+    ((_ who list at-end form ...)
+     (cond ((pair? list) form ...)
+           ((null? list) at-end)
+           (else (%wrong-type 'who list))))))
+
+;; Makes a comparison of two operands take any number.
+(define-syntax %chain
+  (syntax-rules ()
+    ((_ compare first others)
+     (let next ((a first) (rest others) (holds #t))
+       (if (null? rest) holds (next (car rest) (cdr rest) (and (compare a (car rest)) holds)))))))
+
+;; Makes an operation on two operands take any number.
+(define-syntax %fold
+  (syntax-rules ()
+    ((_ combine first others)
+     (let next ((total first) (rest others))
+       (if (null? rest) total (next (combine total (car rest)) (cdr rest)))))))

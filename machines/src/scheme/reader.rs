@@ -1,0 +1,331 @@
+//! The reader: the lexical syntax of R7RS, with `[ ]` for `( )`.
+
+use super::datum::{Atom, Datum, Origin, Parsed, Shape, refuse};
+use super::text::{CHAR_NAMES, Char};
+use super::{deep, number};
+
+/// How deep data may nest.
+const MAX_DEPTH: usize = 1_000_000;
+
+pub fn is_delimiter(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '(' | ')' | '[' | ']' | '"' | ';')
+}
+
+pub struct Reader<'a> {
+    text: &'a str,
+    at: usize,
+    /// The offset of `text` among the program's sources. The library has none.
+    base: Option<usize>,
+    fold_case: bool,
+    depth: usize,
+    /// The first bracket that opens a line inside another form: a hint that one is missing above.
+    outdented: Option<Origin>,
+}
+
+enum Token {
+    Datum(Datum),
+    Close(char),
+    Dot,
+    End,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(text: &'a str, base: Option<usize>) -> Self {
+        Reader { text, at: 0, base, fold_case: false, depth: 0, outdented: None }
+    }
+
+    /// How many bytes have been read.
+    pub fn consumed(&self) -> usize {
+        self.at
+    }
+
+    /// Whether nothing is left, so that more text might change what was last read.
+    pub fn is_exhausted(&self) -> bool {
+        self.at == self.text.len()
+    }
+
+    /// Skips a byte order mark and a `#!` line, and returns the name on a `#lang` line.
+    pub fn header(&mut self) -> Option<(&'a str, Origin)> {
+        self.eat("\u{feff}");
+        if self.rest().starts_with("#!/") || self.rest().starts_with("#! ") || self.rest().starts_with("#!r") {
+            self.take_while(|c| c != '\n' && c != '\r');
+        }
+        self.skip_blanks();
+        let start = self.at;
+        self.eat("#lang ").then(|| (self.take_while(|c| !matches!(c, '\n' | '\r' | ';')).trim(), self.since(start)))
+    }
+
+    pub fn read_all(&mut self) -> Parsed<Vec<Datum>> {
+        std::iter::from_fn(|| self.read().transpose()).collect()
+    }
+
+    /// The next datum, or `None` at the end of the text.
+    pub fn read(&mut self) -> Parsed<Option<Datum>> {
+        self.outdented = None;
+        self.skip_blanks();
+        match self.token()? {
+            Token::Datum(datum) => Ok(Some(datum)),
+            Token::End => Ok(None),
+            Token::Close(c) => refuse(self.since(self.at - 1), format!("this `{c}` closes nothing")),
+            Token::Dot => refuse(self.since(self.at - 1), "a dot belongs inside a list"),
+        }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn span(&self, start: usize, end: usize) -> Origin {
+        self.base.map_or(Origin::LIBRARY, |base| Origin { start: base + start, end: base + end, synthetic: false })
+    }
+
+    fn since(&self, start: usize) -> Origin {
+        self.span(start, self.at)
+    }
+
+    fn next_char(&mut self) -> Option<char> {
+        self.rest().chars().next().inspect(|c| self.at += c.len_utf8())
+    }
+
+    fn eat(&mut self, prefix: &str) -> bool {
+        let found = self.rest().starts_with(prefix);
+        self.at += if found { prefix.len() } else { 0 };
+        found
+    }
+
+    fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let taken = &rest[..rest.find(|c| !keep(c)).unwrap_or(rest.len())];
+        self.at += taken.len();
+        taken
+    }
+
+    fn skip_blanks(&mut self) {
+        self.take_while(char::is_whitespace);
+        while self.eat(";") {
+            self.take_while(|c| c != '\n' && c != '\r');
+            self.take_while(char::is_whitespace);
+        }
+    }
+
+    fn skip_comments(&mut self) -> Parsed<()> {
+        loop {
+            self.skip_blanks();
+            let start = self.at;
+            if !self.rest().starts_with('#') {
+                return Ok(());
+            } else if self.eat("#;") {
+                self.datum_after(start)?;
+            } else if self.eat("#!fold-case") {
+                self.fold_case = true;
+            } else if self.eat("#!no-fold-case") {
+                self.fold_case = false;
+            } else if self.eat("#|") {
+                let mut open = 1;
+                while open > 0 {
+                    if self.eat("|#") {
+                        open -= 1;
+                    } else if self.eat("#|") {
+                        open += 1;
+                    } else if self.next_char().is_none() {
+                        return refuse(self.span(start, start + 2), "this comment is never closed");
+                    }
+                }
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The datum that the prefix at `start` requires.
+    fn datum_after(&mut self, start: usize) -> Parsed<Datum> {
+        let prefix = &self.text[start..self.at];
+        match self.token()? {
+            Token::Datum(datum) => Ok(datum),
+            _ => refuse(self.span(start, start + prefix.len()), format!("expected a datum after `{prefix}`")),
+        }
+    }
+
+    fn token(&mut self) -> Parsed<Token> {
+        if self.depth == MAX_DEPTH {
+            return refuse(self.since(self.at), format!("forms may nest at most {MAX_DEPTH} deep"));
+        }
+        self.depth += 1;
+        let token = deep(|| self.nested_token());
+        self.depth -= 1;
+        token
+    }
+
+    fn nested_token(&mut self) -> Parsed<Token> {
+        self.skip_comments()?;
+        let start = self.at;
+        let shape = match self.next_char() {
+            None => return Ok(Token::End),
+            Some(c @ (')' | ']')) => return Ok(Token::Close(c)),
+            Some(c @ ('(' | '[')) => {
+                let (items, tail) = self.elements(start, if c == '(' { ')' } else { ']' })?;
+                return Ok(Token::Datum(Datum::list(items, tail, self.since(start))));
+            }
+            Some('\'') => return self.abbreviation("quote", start),
+            Some('`') => return self.abbreviation("quasiquote", start),
+            Some(',') if self.eat("@") => return self.abbreviation("unquote-splicing", start),
+            Some(',') => return self.abbreviation("unquote", start),
+            Some('"') => Shape::Atom(Atom::Text(self.quoted(start, '"')?.as_str().into())),
+            Some('#') => self.after_hash(start)?,
+            Some(c @ ('“' | '”' | '‘' | '’')) => {
+                return refuse(self.since(start), format!("`{c}` is a curly quote; write a straight `\"` or `'`"));
+            }
+            Some(_) => return self.word(start),
+        };
+        Ok(Token::Datum(Datum::new(shape, self.since(start))))
+    }
+
+    fn abbreviation(&mut self, name: &str, start: usize) -> Parsed<Token> {
+        let items = vec![Datum::symbol(name, self.since(start)), self.datum_after(start)?];
+        Ok(Token::Datum(Datum::list(items, None, self.since(start))))
+    }
+
+    fn elements(&mut self, start: usize, close: char) -> Parsed<(Vec<Datum>, Option<Datum>)> {
+        let opening = self.since(start);
+        let (mut items, mut tail) = (Vec::new(), None);
+        loop {
+            self.skip_blanks();
+            if self.rest().starts_with("(define") && self.text[..self.at].ends_with(['\n', '\r']) {
+                self.outdented.get_or_insert(opening);
+            }
+            match self.token()? {
+                Token::Close(c) if c == close => return Ok((items, tail)),
+                Token::Close(c) => return refuse(self.since(self.at - 1), format!("expected `{close}`, found `{c}`")),
+                Token::End => {
+                    let message = format!("this bracket is never closed: a `{close}` is missing");
+                    return refuse(self.outdented.unwrap_or(opening), message);
+                }
+                Token::Datum(datum) if tail.is_some() => {
+                    return refuse(datum.origin(), "only one datum may follow a dot");
+                }
+                Token::Datum(datum) => items.push(datum),
+                Token::Dot if items.is_empty() || tail.is_some() => {
+                    return refuse(self.since(self.at - 1), "this dot is out of place");
+                }
+                Token::Dot => tail = Some(self.datum_after(self.at - 1)?),
+            }
+        }
+    }
+
+    /// A number, a symbol or a dot.
+    fn word(&mut self, start: usize) -> Parsed<Token> {
+        self.at = start;
+        let plain = |c| !is_delimiter(c) && c != '|';
+        let word = self.take_while(plain);
+        if let Some((at, c)) = word.char_indices().find(|(_, c)| c.is_control() || *c == '\u{fffd}') {
+            let message = format!("unexpected character U+{:04X}; is this a text file in UTF-8?", c as u32);
+            return refuse(self.span(start + at, start + at + c.len_utf8()), message);
+        }
+        if !self.rest().starts_with('|') {
+            if word == "." {
+                return Ok(Token::Dot);
+            }
+            if word.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'))
+                && let Some(n) = number::parse(word, 10)
+            {
+                return Ok(Token::Datum(Datum::new(Shape::Atom(Atom::Number(n)), self.since(start))));
+            }
+        }
+        let mut name = if self.fold_case { word.to_lowercase() } else { word.to_owned() };
+        while self.eat("|") {
+            name += &self.quoted(self.at - 1, '|')?;
+            name += self.take_while(plain);
+        }
+        Ok(Token::Datum(Datum::symbol(&name, self.since(start))))
+    }
+
+    fn after_hash(&mut self, start: usize) -> Parsed<Shape> {
+        if self.eat("(") {
+            return match self.elements(start, ')')? {
+                (items, None) => Ok(Shape::Vector(items)),
+                (_, Some(tail)) => refuse(tail.origin(), "a vector has no dot"),
+            };
+        }
+        if self.eat("\\") {
+            return Ok(Shape::Atom(Atom::Char(Char(self.character(start)?))));
+        }
+        if let Ok(label) = self.take_while(|c| c.is_ascii_digit()).parse() {
+            if self.eat("=") {
+                return Ok(Shape::Labelled(label, self.datum_after(start)?));
+            } else if self.eat("#") {
+                return Ok(Shape::Reference(label));
+            }
+        }
+        self.take_while(|c| !is_delimiter(c));
+        let word = &self.text[start..self.at];
+        Ok(Shape::Atom(match word.to_ascii_lowercase().as_str() {
+            "#t" | "#true" => Atom::Boolean(true),
+            "#f" | "#false" => Atom::Boolean(false),
+            "#!eof" => Atom::Eof,
+            "#u8" | "#vu8" => return refuse(self.since(start), "bytevectors are not supported"),
+            _ if let Some(n) = number::parse(word, 10) => Atom::Number(n),
+            _ => return refuse(self.since(start), format!("unknown syntax `{}`", word.escape_debug())),
+        }))
+    }
+
+    fn character(&mut self, start: usize) -> Parsed<char> {
+        let Some(first) = self.next_char() else {
+            return refuse(self.since(start), "expected a character after `#\\`");
+        };
+        if !first.is_alphanumeric() || self.take_while(char::is_alphanumeric).is_empty() {
+            return Ok(first);
+        }
+        let name = &self.text[start + 2..self.at];
+        let named = CHAR_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        match named.map(|(_, c)| *c).or_else(|| scalar(name.strip_prefix(['x', 'X'])?)) {
+            Some(c) => Ok(c),
+            None => refuse(self.since(start), format!("unknown character `#\\{name}`")),
+        }
+    }
+
+    /// The contents of a string or of a symbol between bars.
+    fn quoted(&mut self, start: usize, quote: char) -> Parsed<String> {
+        let mut contents = String::new();
+        loop {
+            match self.next_char() {
+                None => return refuse(self.span(start, start + 1), format!("this `{quote}` is never closed")),
+                Some(c) if c == quote => return Ok(contents),
+                Some('\\') => contents.extend(self.escape()?),
+                Some('\r') => {
+                    self.eat("\n");
+                    contents.push('\n');
+                }
+                Some(c) => contents.push(c),
+            }
+        }
+    }
+
+    fn escape(&mut self) -> Parsed<Option<char>> {
+        let start = self.at - 1;
+        let blank = |c| c == ' ' || c == '\t';
+        self.take_while(blank);
+        if self.eat("\r\n") || self.eat("\n") || self.eat("\r") {
+            self.take_while(blank);
+            return Ok(None);
+        }
+        self.at = start + 1;
+        let escaped = match self.next_char() {
+            None => return Ok(None),
+            Some('a') => Some('\x07'),
+            Some('b') => Some('\x08'),
+            Some('t') => Some('\t'),
+            Some('n') => Some('\n'),
+            Some('r') => Some('\r'),
+            Some('x' | 'X') => scalar(self.take_while(|c| c.is_ascii_hexdigit())).filter(|_| self.eat(";")),
+            c => c.filter(|c| matches!(c, '"' | '\\' | '|' | '\'')),
+        };
+        match escaped {
+            None => refuse(self.since(start), format!("unknown escape `{}`", &self.text[start..self.at])),
+            c => Ok(c),
+        }
+    }
+}
+
+fn scalar(hex: &str) -> Option<char> {
+    char::from_u32(u32::from_str_radix(hex, 16).ok()?)
+}

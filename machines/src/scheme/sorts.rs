@@ -1,0 +1,182 @@
+//! Scheme's values as base sorts of the table.
+
+use std::cell::Cell;
+use std::fmt;
+use std::ops::Deref;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use aam_runtime::view::View;
+use aam_runtime::{Answer, Base, Console, Receiver, Term};
+
+use super::datum::{Atom, Tag};
+use super::number::{self, Number};
+use super::text::{Char, Symbol, Text};
+use super::{Fallible, Port};
+
+/// A real number. It is a sort of its own so that an analysis knows when `<` cannot fail.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Real(pub(super) Number);
+
+/// A number that is not real.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Complex(pub(super) Number);
+
+/// What reports and `write` call a procedure.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Title {
+    /// One of the program's, which has a position.
+    Anonymous,
+    /// One of the library's, or of a record type.
+    Builtin(Symbol),
+    /// A continuation that the library has wrapped, to run `dynamic-wind`'s thunks.
+    Continuation,
+}
+
+impl Deref for Real {
+    type Target = Number;
+    #[inline(always)]
+    fn deref(&self) -> &Number {
+        &self.0
+    }
+}
+
+impl Deref for Complex {
+    type Target = Number;
+    fn deref(&self) -> &Number {
+        &self.0
+    }
+}
+
+impl fmt::Display for Real {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Complex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Title {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Title::Anonymous => "_",
+            Title::Builtin(name) => name.name(),
+            Title::Continuation => "continuation",
+        })
+    }
+}
+
+impl Base for Real {
+    const KIND: &'static str = "number";
+
+    fn from_token(token: &str) -> Option<Self> {
+        number::parse(token, 10).filter(number::is_real).map(Real)
+    }
+
+    #[inline(always)]
+    fn pack(&self) -> Option<i64> {
+        if let Number::Small(n) = self.0 { Some(n) } else { None }
+    }
+
+    #[inline(always)]
+    fn unpack(packed: i64) -> Option<Self> {
+        Some(Real(Number::Small(packed)))
+    }
+}
+
+impl Base for Char {
+    const KIND: &'static str = "char";
+
+    fn pack(&self) -> Option<i64> {
+        Some(self.0 as i64)
+    }
+
+    fn unpack(packed: i64) -> Option<Self> {
+        char::from_u32(packed.try_into().ok()?).map(Char)
+    }
+}
+
+impl Base for Complex {
+    const KIND: &'static str = "number";
+}
+
+impl Base for Text {
+    const KIND: &'static str = "string";
+}
+
+impl Base for Symbol {
+    const KIND: &'static str = "symbol";
+}
+
+impl Base for Port {
+    const KIND: &'static str = "port";
+}
+
+impl Base for Tag {
+    const KIND: &'static str = "record-type";
+}
+
+impl Base for Title {
+    const KIND: &'static str = "primitive";
+}
+
+impl<'a> View<'a> for Number {
+    fn view(term: Term<'a>) -> Option<Self> {
+        term.get().map(|Real(n)| n).or_else(|| term.get().map(|Complex(n)| n))
+    }
+}
+
+impl Answer for Number {
+    #[inline(always)]
+    fn give<R: Receiver>(self, to: R) -> R::Receipt {
+        if number::is_real(&self) { to.value(Real(self)) } else { to.value(Complex(self)) }
+    }
+}
+
+impl Answer for Atom {
+    fn give<R: Receiver>(self, to: R) -> R::Receipt {
+        match self {
+            Atom::Boolean(b) => to.value(b),
+            Atom::Number(n) => n.give(to),
+            Atom::Char(c) => to.value(c),
+            Atom::Text(s) => to.value(s),
+            Atom::Symbol(y) => to.value(y),
+            // The reader's other atoms are refused before they get here.
+            Atom::Null | Atom::Tag(_) | Atom::Unspecified | Atom::Eof => to.none(),
+        }
+    }
+}
+
+/// A length for a vector.
+#[inline]
+pub(super) fn size(n: Real) -> Option<i64> {
+    n.pack().filter(|n| (0..1 << 45).contains(n))
+}
+
+/// An index into a vector of this length.
+#[inline]
+pub(super) fn position(index: Real, length: Real) -> Option<i64> {
+    size(index).filter(|index| Some(*index) < length.pack())
+}
+
+fn now() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_micros() as u64)
+}
+
+pub(super) fn microseconds(_: &mut Console) -> Number {
+    Number::Small(now() as i64)
+}
+
+/// SplitMix64 from a fixed seed, so that the command gives the same output each time.
+pub(super) fn random(_: &mut Console, limit: &Number) -> Fallible<Number> {
+    thread_local!(static STATE: Cell<u64> = const { Cell::new(0) });
+    number::random_below(limit, || {
+        STATE.set(STATE.get().wrapping_add(0x9e37_79b9_7f4a_7c15));
+        let mix = |word: u64, shift: u32, factor: u64| (word ^ (word >> shift)).wrapping_mul(factor);
+        mix(mix(mix(STATE.get(), 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb), 31, 1)
+    })
+}

@@ -1,0 +1,227 @@
+//! Characters, strings and symbols.
+
+use std::cell::{Ref, RefCell};
+use std::fmt::{self, Write};
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use super::Fallible;
+use super::number::{self, Number};
+
+/// The longest string that one operation may make.
+const MAX_LENGTH: usize = 1 << 28;
+
+/// Characters that are written by name. The first name of a character is the one printed.
+pub(super) const CHAR_NAMES: [(&str, char); 14] = [
+    ("space", ' '),
+    ("newline", '\n'),
+    ("tab", '\t'),
+    ("return", '\r'),
+    ("null", '\0'),
+    ("alarm", '\x07'),
+    ("backspace", '\x08'),
+    ("delete", '\x7f'),
+    ("escape", '\x1b'),
+    ("nul", '\0'),
+    ("linefeed", '\n'),
+    ("page", '\x0c'),
+    ("rubout", '\x7f'),
+    ("altmode", '\x1b'),
+];
+
+/// A character. It prints as `write` prints it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Char(pub char);
+
+impl fmt::Display for Char {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match CHAR_NAMES.iter().find(|(_, c)| *c == self.0) {
+            Some((name, _)) => write!(f, "#\\{name}"),
+            None if self.0.is_control() || self.0.is_whitespace() => write!(f, "#\\x{:x}", self.0 as u32),
+            None => write!(f, "#\\{}", self.0),
+        }
+    }
+}
+
+/// A symbol. It prints as `write` prints it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol(Rc<str>);
+
+impl Symbol {
+    /// The symbol with this name.
+    pub fn new(name: &str) -> Self {
+        Symbol(name.into())
+    }
+
+    /// The name, without any quoting.
+    pub fn name(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.name();
+        let misread = matches!(name, "" | ".")
+            || name.starts_with(['#', '\'', '`', ','])
+            || name.contains(|c: char| super::reader::is_delimiter(c) || c == '|' || c.is_control())
+            || number::parse(name, 10).is_some();
+        if misread { write_quoted(f, name.chars(), '|') } else { f.write_str(name) }
+    }
+}
+
+fn write_quoted(f: &mut fmt::Formatter<'_>, chars: impl Iterator<Item = char>, quote: char) -> fmt::Result {
+    f.write_char(quote)?;
+    for c in chars {
+        match c {
+            '\n' => f.write_str("\\n"),
+            '\t' => f.write_str("\\t"),
+            '\r' => f.write_str("\\r"),
+            _ if c == quote || c == '\\' => write!(f, "\\{c}"),
+            _ if c.is_control() => write!(f, "\\x{:x};", c as u32),
+            _ => f.write_char(c),
+        }?;
+    }
+    f.write_char(quote)
+}
+
+/// A mutable string. `==` compares contents, and it prints as `write` prints it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Text(Rc<RefCell<Vec<char>>>);
+
+impl Text {
+    pub(super) fn chars(&self) -> Ref<'_, Vec<char>> {
+        self.0.borrow()
+    }
+
+    /// The characters, without any quoting.
+    pub fn contents(&self) -> String {
+        self.chars().iter().collect()
+    }
+
+    pub(super) fn push(&self, c: char) {
+        self.0.borrow_mut().push(c);
+    }
+
+    /// Scheme's `eq?`.
+    pub(super) fn is(&self, other: &Text) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl FromIterator<char> for Text {
+    fn from_iter<I: IntoIterator<Item = char>>(chars: I) -> Self {
+        Text(Rc::new(RefCell::new(chars.into_iter().collect())))
+    }
+}
+
+impl From<&str> for Text {
+    fn from(text: &str) -> Self {
+        text.chars().collect()
+    }
+}
+
+impl Hash for Text {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.chars().hash(state);
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_quoted(f, self.chars().iter().copied(), '"')
+    }
+}
+
+pub fn char_to_integer(c: &Char) -> Number {
+    Number::Small(c.0 as i64)
+}
+
+pub fn integer_to_char(n: &Number) -> Fallible<Char> {
+    let code = n.index(char::MAX as usize)?;
+    char::from_u32(code as u32).map(Char).ok_or_else(|| format!("{n} is not a Unicode scalar value"))
+}
+
+/// A character whose other case takes several characters stays as it is.
+fn recased(c: &Char, mut other: impl ExactSizeIterator<Item = char>) -> Char {
+    if other.len() == 1 { other.next().map_or(*c, Char) } else { *c }
+}
+
+pub fn char_upcase(c: &Char) -> Char {
+    recased(c, c.0.to_uppercase())
+}
+
+pub fn char_downcase(c: &Char) -> Char {
+    recased(c, c.0.to_lowercase())
+}
+
+pub fn make_string(length: &Number, fill: &Char) -> Fallible<Text> {
+    let length = length.index(MAX_LENGTH).map_err(|_| format!("cannot make a string of length {length}"))?;
+    Ok(std::iter::repeat_n(fill.0, length).collect())
+}
+
+pub fn string_length(s: &Text) -> Number {
+    s.chars().len().into()
+}
+
+fn position(s: &Text, index: &Number) -> Fallible<usize> {
+    let length = s.chars().len();
+    (index.index(length).ok().filter(|&at| at < length))
+        .ok_or_else(|| format!("index {index} is out of range for a string of length {length}"))
+}
+
+pub fn string_ref(s: &Text, index: &Number) -> Fallible<Char> {
+    Ok(Char(s.chars()[position(s, index)?]))
+}
+
+pub fn string_set(s: &Text, index: &Number, c: &Char) -> Fallible<()> {
+    let at = position(s, index)?;
+    s.0.borrow_mut()[at] = c.0;
+    Ok(())
+}
+
+pub fn substring(s: &Text, start: &Number, end: &Number) -> Fallible<Text> {
+    let chars = s.chars();
+    let end = end.index(chars.len())?;
+    Ok(chars[start.index(end)?..end].iter().copied().collect())
+}
+
+pub fn string_append(a: &Text, b: &Text) -> Text {
+    a.chars().iter().chain(b.chars().iter()).copied().collect()
+}
+
+pub fn string_copy(s: &Text) -> Text {
+    s.chars().iter().copied().collect()
+}
+
+pub fn string_upcase(s: &Text) -> Text {
+    s.contents().to_uppercase().as_str().into()
+}
+
+pub fn string_downcase(s: &Text) -> Text {
+    s.contents().to_lowercase().as_str().into()
+}
+
+pub fn string_less(a: &Text, b: &Text) -> bool {
+    *a.chars() < *b.chars()
+}
+
+pub fn string_to_symbol(s: &Text) -> Symbol {
+    Symbol::new(&s.contents())
+}
+
+pub fn symbol_to_string(s: &Symbol) -> Text {
+    s.name().into()
+}
+
+pub fn number_to_string(n: &Number) -> Text {
+    n.to_string().as_str().into()
+}
+
+pub fn number_to_string_in(n: &Number, radix: &Number) -> Fallible<Text> {
+    Ok(number::format(n, number::radix(radix)?)?.as_str().into())
+}
+
+pub fn string_to_number(s: &Text, radix: &Number) -> Fallible<Option<Number>> {
+    Ok(number::parse(&s.contents(), number::radix(radix)?))
+}
