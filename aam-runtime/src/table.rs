@@ -204,6 +204,8 @@ pub type Slot = u16;
 pub struct Arm {
     pub tag: Tag,
     pub target: u32,
+    /// Tags with one target have one number.
+    pub number: u16,
     /// If not, the arm does the same for every term with this tag.
     pub reads_subject: bool,
 }

@@ -19,13 +19,13 @@ impl Emitter<'_> {
         code[end] = match &block.end {
             End::Switch(on, arms) => {
                 let mut targets = Vec::new();
-                for (tags, arm) in arms {
+                for (index, (tags, arm)) in arms.iter().enumerate() {
                     let (target, reads) = (number(self.block_data(arm, code)), arm.reads(*on));
-                    targets.extend(tags.iter().map(|tag| (*tag, target.clone(), reads)));
+                    targets.extend(tags.iter().map(|tag| (*tag, target.clone(), number(index), reads)));
                 }
                 targets.sort_by_key(|(tag, ..)| *tag);
                 let targets = targets.iter().map(
-                    |(tag, target, reads)| quote!(__aam::Arm { tag: #tag, target: #target, reads_subject: #reads }),
+                    |(tag, target, index, reads)| quote!(__aam::Arm { tag: #tag, target: #target, number: #index, reads_subject: #reads }),
                 );
                 let on = number(*on);
                 quote!(Switch { on: #on, arms: &[#(#targets),*] })

@@ -1,12 +1,12 @@
 //! The one store of the widened and fast engines: cells, subset edges between them, and readers
-//! that wait for their members. Only what is new in a cell moves on.
+//! that wait for their members. Only what is new in a cell moves on, 64 members at a time.
 
-use super::bitset::BitSet;
+use super::lists::{List, Lists};
 use crate::clock::CellId;
 use crate::heap::Heap;
 use crate::table::Role;
 use crate::word::{Word, tag};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
@@ -14,63 +14,80 @@ pub type ReaderId = u32;
 
 /// Frames are numbered apart, so that sets of values stay dense.
 const FIRST_FRAME: u32 = 1 << 31;
-/// Up to this many edges are searched for a repeat; more go in a table.
-const FEW_EDGES: usize = 8;
+/// Marks a listener as a reader, and not the cell at the end of an edge.
+const READER: u32 = 1 << 31;
+
+/// The members numbered from `64 * index`.
+#[derive(Clone, Copy)]
+struct Block {
+    index: u32,
+    members: u64,
+    /// The members that the listeners have yet to see.
+    news: u64,
+}
 
 #[derive(Default)]
-pub struct Cell {
-    pub members: BitSet,
-    /// The members that edges and readers have yet to see.
-    news: BitSet,
-    pub edges: SmallVec<[CellId; 4]>,
-    readers: SmallVec<[ReaderId; 4]>,
+struct Cell {
+    /// In order.
+    blocks: SmallVec<[Block; 1]>,
+    listeners: List,
+    is_queued: bool,
 }
 
 #[derive(Default)]
 pub struct Flow {
     cells: Vec<Cell>,
+    listeners: Lists<u32>,
+    /// A first member makes more code reachable, so it goes in front. The news of the other cells
+    /// meanwhile grows, and then travels in bulk.
     changed: VecDeque<CellId>,
-    /// Readers, each with a member to run on.
-    pub jobs: Vec<(ReaderId, u32)>,
-    many_edges: FxHashSet<(CellId, CellId)>,
+    /// Readers, each with a block of members to run on.
+    jobs: Vec<(ReaderId, u32, u64)>,
     values: Vec<Word>,
     frames: Vec<Word>,
-    /// The numbers of the members that are not interned terms.
+    /// The numbers of the members that have no room for one.
     numbers: FxHashMap<Word, u32>,
-    weight: usize,
+    moving: Vec<(u32, u64)>,
+    blocks: usize,
 }
 
 impl Flow {
+    pub fn with_capacity(expressions: usize) -> Flow {
+        Flow {
+            cells: Vec::with_capacity(expressions),
+            listeners: Lists::with_capacity(2 * expressions),
+            ..Flow::default()
+        }
+    }
+
     #[inline]
     fn cell(&mut self, cell: CellId) -> &mut Cell {
         if cell as usize >= self.cells.len() {
-            self.cells.resize_with(cell as usize + 1, Cell::default);
+            self.grow(cell);
         }
         &mut self.cells[cell as usize]
     }
 
-    pub fn get(&self, cell: usize) -> Option<&Cell> {
-        self.cells.get(cell)
+    #[cold]
+    fn grow(&mut self, cell: CellId) {
+        self.cells.resize_with(cell as usize + 64, Cell::default);
     }
 
     #[inline]
-    pub fn word(&self, member: u32) -> Word {
+    fn word(&self, member: u32) -> Word {
         if member >= FIRST_FRAME { self.frames[(member - FIRST_FRAME) as usize] } else { self.values[member as usize] }
     }
 
     #[inline]
     fn number(&mut self, heap: &mut Heap, word: Word) -> u32 {
         let constructor = heap.table.constructor(word.tag());
-        let (list, first) = if matches!(constructor.role, Role::Frame) {
-            (&mut self.frames, FIRST_FRAME)
-        } else {
-            (&mut self.values, 0)
-        };
+        let is_frame = matches!(constructor.role, Role::Frame);
+        let (list, first) = if is_frame { (&mut self.frames, FIRST_FRAME) } else { (&mut self.values, 0) };
         let mut add = || {
             list.push(word);
             first + list.len() as u32 - 1
         };
-        if !matches!(constructor.role, Role::Frame | Role::Data | Role::Tuple) || constructor.fields.is_empty() {
+        if !matches!(constructor.role, Role::Data | Role::Tuple) || constructor.fields.is_empty() {
             return *self.numbers.entry(word).or_insert_with(add);
         }
         let number = &mut heap.words[word.index() - 1];
@@ -80,77 +97,153 @@ impl Flow {
         number.index() as u32
     }
 
-    #[inline]
-    fn absorb(&mut self, cell: CellId, members: &BitSet) {
-        let target = self.cell(cell);
-        let was_quiet = target.news.is_empty();
-        let blocks = target.members.absorb(members, &mut target.news);
-        if was_quiet && !target.news.is_empty() {
-            self.changed.push_back(cell);
+    /// Adds blocks of members, which are in order.
+    #[inline(always)]
+    fn absorb(&mut self, cell: CellId, added: &[(u32, u64)]) {
+        self.cell(cell);
+        let target = &mut self.cells[cell as usize];
+        let was_empty = target.blocks.is_empty();
+        let (mut position, mut any_news) = (0, 0);
+        for (index, members) in added {
+            let blocks = target.blocks.as_mut_slice();
+            if blocks.get(position).is_some_and(|block| block.index < *index) {
+                position += blocks[position..].partition_point(|block| block.index < *index);
+            }
+            match blocks.get_mut(position) {
+                Some(block) if block.index == *index => {
+                    let news = members & !block.members;
+                    block.members |= news;
+                    block.news |= news;
+                    any_news |= news;
+                }
+                _ => {
+                    target.blocks.insert(position, Block { index: *index, members: *members, news: *members });
+                    self.blocks += 1;
+                    any_news |= members;
+                }
+            }
+            position += 1;
         }
-        self.weight += 32 * blocks;
+        if any_news == 0 || target.is_queued {
+            return;
+        }
+        if target.listeners.is_empty() {
+            return target.blocks.iter_mut().for_each(|block| block.news = 0);
+        }
+        target.is_queued = true;
+        if was_empty { self.changed.push_front(cell) } else { self.changed.push_back(cell) }
     }
 
     #[inline]
     pub fn insert(&mut self, heap: &mut Heap, cell: CellId, word: Word) {
         let member = self.number(heap, word);
-        self.absorb(cell, &BitSet::single(member));
+        self.absorb(cell, &[(member / 64, 1 << (member % 64))]);
     }
 
-    /// From now on, `to` has every member of `from`.
-    #[inline]
+    /// From now on, `to` has every member of `from`. A repeated edge only costs time, so just the
+    /// latest few are searched for one.
     pub fn connect(&mut self, from: CellId, to: CellId) {
-        let edges = &mut self.cell(from).edges;
-        if from == to
-            || edges[..edges.len().min(FEW_EDGES)].contains(&to)
-            || edges.len() >= FEW_EDGES && !self.many_edges.insert((from, to))
-        {
+        self.cell(from);
+        let source = &mut self.cells[from as usize];
+        if from == to || self.listeners.iter(source.listeners).take(2).any(|listener| listener == to) {
             return;
         }
-        self.weight += 24;
-        let source = self.cell(from);
-        source.edges.push(to);
-        let members = std::mem::take(&mut source.members);
-        self.absorb(to, &members);
-        self.cell(from).members = members;
+        self.listeners.push(&mut source.listeners, to);
+        if let [Block { index, members, .. }] = *source.blocks {
+            return self.absorb(to, &[(index, members)]);
+        }
+        let mut moving = std::mem::take(&mut self.moving);
+        moving.clear();
+        moving.extend(source.blocks.iter().map(|block| (block.index, block.members)));
+        self.absorb(to, &moving);
+        self.moving = moving;
+    }
+
+    /// Each edge, as `(from, to)`.
+    pub fn edges(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
+        let listeners = self
+            .cells
+            .iter()
+            .zip(0..)
+            .flat_map(|(cell, from)| self.listeners.iter(cell.listeners).map(move |to| (from, to)));
+        listeners.filter(|(_, to)| to & READER == 0)
     }
 
     #[inline]
     pub fn is_empty(&self, cell: CellId) -> bool {
-        self.cells.get(cell as usize).is_none_or(|cell| cell.members.is_empty())
+        self.cells.get(cell as usize).is_none_or(|cell| cell.blocks.is_empty())
     }
 
     /// The reader gets a job for each member, present and to come.
     #[inline]
     pub fn subscribe(&mut self, cell: CellId, reader: ReaderId) {
-        self.cell(cell).readers.push(reader);
-        let Cell { members, news, .. } = &self.cells[cell as usize];
-        self.jobs.extend(members.difference(news).map(|member| (reader, member)));
+        self.cell(cell);
+        let Cell { blocks, listeners, .. } = &mut self.cells[cell as usize];
+        self.listeners.push(listeners, READER | reader);
+        for block in blocks.iter().filter(|block| block.members != block.news) {
+            self.jobs.push((reader, block.index, block.members & !block.news));
+        }
+    }
+
+    /// A reader, and a member that it has yet to see.
+    #[inline]
+    pub fn next_job(&mut self) -> Option<(ReaderId, Word)> {
+        let (reader, block, members) = self.jobs.last_mut()?;
+        let job = (*reader, *block * 64 + members.trailing_zeros());
+        *members &= *members - 1;
+        if *members == 0 {
+            self.jobs.pop();
+        }
+        Some((job.0, self.word(job.1)))
     }
 
     /// Passes on the news of one cell, and says whether there was any.
     pub fn propagate(&mut self) -> bool {
         let Some(cell) = self.changed.pop_front() else { return false };
-        let source = self.cell(cell);
-        let (news, edges) = (std::mem::take(&mut source.news), std::mem::take(&mut source.edges));
-        edges.iter().for_each(|to| self.absorb(*to, &news));
+        let mut moving = std::mem::take(&mut self.moving);
         let source = &mut self.cells[cell as usize];
-        source.edges = edges;
-        for reader in &source.readers {
-            self.jobs.extend(news.iter().map(|member| (*reader, member)));
+        source.is_queued = false;
+        moving.clear();
+        moving.extend(
+            source
+                .blocks
+                .iter_mut()
+                .filter(|block| block.news != 0)
+                .map(|block| (block.index, std::mem::take(&mut block.news))),
+        );
+        let mut rest = source.listeners;
+        while let Some(listener) = self.listeners.pop(&mut rest) {
+            if listener & READER == 0 {
+                self.absorb(listener, &moving);
+            } else {
+                self.jobs.extend(moving.iter().map(|(index, members)| (listener & !READER, *index, *members)));
+            }
         }
+        self.moving = moving;
         true
     }
 
     pub fn bytes(&self) -> usize {
+        let members = self.values.len() + self.frames.len() + 3 * self.numbers.len();
         self.cells.len() * size_of::<Cell>()
-            + self.weight
-            + (self.jobs.len() + self.values.len() + self.frames.len()) * 8
+            + self.blocks * size_of::<Block>()
+            + self.listeners.bytes()
+            + self.jobs.len() * 16
+            + members * 8
     }
 }
 
 impl crate::view::Cells for Flow {
     fn members(&self, cell: usize) -> Vec<Word> {
-        self.get(cell).into_iter().flat_map(|cell| cell.members.iter()).map(|member| self.word(member)).collect()
+        let mut words = Vec::new();
+        for Block { index, mut members, .. } in
+            self.cells.get(cell).into_iter().flat_map(|cell| cell.blocks.iter().copied())
+        {
+            while members != 0 {
+                words.push(self.word(index * 64 + members.trailing_zeros()));
+                members &= members - 1;
+            }
+        }
+        words
     }
 }

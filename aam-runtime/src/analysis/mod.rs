@@ -1,9 +1,9 @@
 //! The analyzers that a table yields.
 
-mod bitset;
 mod explorer;
 mod flow;
 mod global;
+mod lists;
 mod per_state;
 mod results;
 pub(crate) mod space;

@@ -265,7 +265,7 @@ impl World for PerState {
         true
     }
 
-    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) {
+    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
         let mut store = self.store;
         if self.collects {
             let mut reachable =
@@ -279,6 +279,7 @@ impl World for PerState {
             self.space.transition(at, state);
             self.successors.push((at.rule, state));
         }
+        false
     }
 
     fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {

@@ -73,7 +73,11 @@ pub struct PossibleError {
 }
 
 impl Analysis {
-    pub(crate) fn new(solution: Solution, engine: Engine, duration: Duration) -> Analysis {
+    pub(crate) fn new(mut solution: Solution, engine: Engine, duration: Duration) -> Analysis {
+        match &mut solution {
+            Solution::Global(global) => global.space.list_fired(),
+            Solution::PerState(engine) => engine.space.list_fired(),
+        }
         Analysis { solution, engine, duration, gathered: OnceCell::new(), described: RefCell::default() }
     }
 
@@ -163,7 +167,7 @@ impl Analysis {
 
     /// How many abstract states it found.
     pub fn states(&self) -> usize {
-        self.space().states.len()
+        self.space().state_count()
     }
 
     /// How long the fixed point took.

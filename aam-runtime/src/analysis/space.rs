@@ -80,8 +80,13 @@ pub struct Space {
     pub transitions: Option<FxHashSet<(StateId, u16, StateId)>>,
     pub facts: Facts,
     pub limit: Option<Limit>,
-    /// The last rule fired at each label, which spares most repeats in the list.
-    last_fired: Vec<u16>,
+    /// For each label, a bit for each of the first rules that fired there; and the last later rule,
+    /// which spares most repeats in the list.
+    fired: Vec<(u16, u16)>,
+    /// For each label, where the first term made from that expression is. It needs no hashing.
+    first_terms: Vec<u32>,
+    /// The states that were run without being recorded.
+    passed: usize,
     limits: Limits,
     started: Instant,
     work: u32,
@@ -94,6 +99,7 @@ impl Space {
     pub fn new(tree: &Rc<Tree>, clock: Clock, limits: Limits, keeps_graph: bool) -> Space {
         let mut heap = Heap::new(tree, true);
         heap.is_abstract = true;
+        heap.words.reserve(2 * tree.words.len());
         Space {
             heap,
             clock,
@@ -102,7 +108,9 @@ impl Space {
             transitions: keeps_graph.then(FxHashSet::default),
             facts: Facts::default(),
             limit: None,
-            last_fired: vec![0; tree.nodes.len()],
+            fired: vec![(0, 0); tree.nodes.len()],
+            first_terms: vec![0; tree.nodes.len()],
+            passed: 0,
             limits,
             started: Instant::now(),
             work: 0,
@@ -111,6 +119,24 @@ impl Space {
 
     #[inline]
     pub fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        if let Some(label) = fields.first().and_then(|first| self.heap.label(*first)) {
+            // The word before a term is its owner's; the one before that is the term itself.
+            match self.first_terms[label.0 as usize] as usize {
+                0 => {
+                    let start = self.heap.words.len() + 2;
+                    self.heap.words.extend([Word::new(tag, start), Word::UNSET]);
+                    self.first_terms[label.0 as usize] = start as u32;
+                    return self.heap.make_from(tag, fields);
+                }
+                start
+                    if self.heap.words[start - 2].tag() == tag
+                        && self.heap.words[start..][..fields.len()] == *fields =>
+                {
+                    return Word::new(tag, start);
+                }
+                _ => {}
+            }
+        }
         self.terms.intern(&mut self.heap, tag, fields).0
     }
 
@@ -130,12 +156,31 @@ impl Space {
 
     #[inline]
     pub fn add_state(&mut self, word: Word) -> Option<StateId> {
-        if self.states.len() >= self.limits.states {
-            self.limit = Some(Limit::States);
-            return None;
-        }
+        self.has_room().then_some(())?;
         self.states.push(word);
         Some(self.states.len() as StateId - 1)
+    }
+
+    /// Counts a state that is not recorded, unless it is one too many.
+    #[inline]
+    pub fn pass_state(&mut self) -> bool {
+        let has_room = self.has_room();
+        self.passed += usize::from(has_room);
+        has_room
+    }
+
+    #[inline]
+    fn has_room(&mut self) -> bool {
+        let has_room = self.state_count() < self.limits.states;
+        if !has_room {
+            self.limit = Some(Limit::States);
+        }
+        has_room
+    }
+
+    #[inline]
+    pub fn state_count(&self) -> usize {
+        self.states.len() + self.passed
     }
 
     /// A state's registers and its stamp.
@@ -154,8 +199,21 @@ impl Space {
 
     #[inline]
     pub fn fire(&mut self, at: &Moment) {
-        if std::mem::replace(&mut self.last_fired[at.label.0 as usize], at.rule) != at.rule {
+        let (first_rules, last_rule) = &mut self.fired[at.label.0 as usize];
+        if u32::from(at.rule) < u16::BITS {
+            *first_rules |= 1 << at.rule;
+        } else if std::mem::replace(last_rule, at.rule) != at.rule {
             self.facts.fired.push((at.label, at.rule));
+        }
+    }
+
+    /// Completes `facts.fired`.
+    pub fn list_fired(&mut self) {
+        for ((mut rules, _), label) in std::mem::take(&mut self.fired).into_iter().zip(0..) {
+            while rules != 0 {
+                self.facts.fired.push((Label(label), rules.trailing_zeros() as u16));
+                rules &= rules - 1;
+            }
         }
     }
 

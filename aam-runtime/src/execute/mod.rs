@@ -24,6 +24,8 @@ pub struct Moment {
     pub rule: u16,
     /// The state or call that is running, as the world numbers it.
     pub owner: u32,
+    /// The rule has gone on with one of several members or results.
+    pub has_forked: bool,
 }
 
 #[derive(Clone)]
@@ -35,7 +37,7 @@ pub struct Activation {
 impl Moment {
     pub fn new(stamp: Word, owner: u32) -> Moment {
         let (label, time) = unstamp(stamp);
-        Moment { label, anchor: label.0, before: time, time, rule: 0, owner }
+        Moment { label, anchor: label.0, before: time, time, rule: 0, owner, has_forked: false }
     }
 }
 
@@ -50,8 +52,21 @@ impl Activation {
     }
 
     #[inline(always)]
+    pub fn load(&mut self, words: &[Word]) {
+        self.slots.clear();
+        self.slots.extend(words.iter().copied());
+    }
+
     fn gather(&self, slots: &[Slot]) -> Words {
         slots.iter().map(|slot| self.get(*slot)).collect()
+    }
+
+    /// Pushes copies of some slots, and returns where they start.
+    #[inline(always)]
+    fn stack_up(&mut self, slots: &[Slot]) -> usize {
+        let start = self.slots.len();
+        slots.iter().for_each(|slot| self.slots.push(self.get(*slot)));
+        start
     }
 }
 
@@ -101,11 +116,17 @@ pub trait World: Sized {
 
     /// Returns whether the rule may run.
     fn fire(&mut self, at: &Moment) -> bool;
-    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment);
+    /// Returns whether the caller should go on with the new state itself.
+    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool;
     /// A final or error rule ends the run.
     fn stop(&mut self, rule: u16, values: &[Word], at: &Moment);
     fn fault(&mut self, fault: Fault, at: &Moment);
     fn record(&mut self, fact: u16, value: Word, at: &Moment);
+
+    /// Whether a frame can stand in a cut field as it is.
+    fn is_own_address(&self, _frame: Word) -> bool {
+        false
+    }
 
     /// In a run, the choice among so many rules.
     fn choose(&mut self, _count: usize) -> usize {
@@ -129,7 +150,8 @@ pub fn named<W: World>(world: &mut W, place: u32, distance: u8, at: &Moment) -> 
 }
 
 /// A state keeps a label only if it has nowhere else to find one, and a time only if it will use it.
-pub fn state_stamp(table: &Table, clock: &Clock, root: Label, form: Tag, at: &Moment) -> Word {
+#[inline]
+fn state_stamp(table: &Table, clock: &Clock, root: Label, form: Tag, at: &Moment) -> Word {
     match table.control(form) {
         Control::Carries => stamp(at.label, at.time),
         Control::Returns(_) if clock.has_flat_closures => stamp(root, ORIGIN),
@@ -137,13 +159,20 @@ pub fn state_stamp(table: &Table, clock: &Clock, root: Label, form: Tag, at: &Mo
     }
 }
 
+#[inline]
 fn hold<W: World>(world: &mut W, value: Word, place: u32, cut: bool, holder: Holder, at: &Moment) -> Word {
     let is_cell = value.tag() == tag::CELL;
     let stays = match world.storage() {
         Storage::Bindings => true,
         Storage::Pointers => is_cell || !cut,
-        // A value may outlive the state that made it, so it gets cells of its own.
-        Storage::References => holder == Holder::Register || is_cell && holder == Holder::Frame,
+        Storage::References => match holder {
+            Holder::Register => true,
+            // One frame for each member would undo the point of cells.
+            Holder::Frame if !cut => is_cell || !at.has_forked,
+            Holder::Frame => is_cell || value == Word::immediate(value.tag()) || world.is_own_address(value),
+            // A value may outlive the state that made it, so it gets cells of its own.
+            Holder::Value => false,
+        },
     };
     if stays {
         return value;
@@ -155,8 +184,9 @@ fn hold<W: World>(world: &mut W, value: Word, place: u32, cut: bool, holder: Hol
 }
 
 /// Goes on with each of several results, and returns the last for the caller to go on with.
-fn each<W: World>(world: &mut W, results: &[Word], activation: &Activation, next: u32) -> Option<Word> {
+fn each<W: World>(world: &mut W, results: &[Word], activation: &mut Activation, next: u32) -> Option<Word> {
     let (last, others) = results.split_last()?;
+    activation.at.has_forked |= !others.is_empty();
     for result in others {
         let mut other = activation.clone();
         other.slots.push(*result);
@@ -167,7 +197,7 @@ fn each<W: World>(world: &mut W, results: &[Word], activation: &Activation, next
 
 /// Runs the code from `next` to the end of one rule, on every path that the world allows.
 pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) -> Option<()> {
-    let table = world.heap().table;
+    let (table, root) = (world.heap().table, world.heap().tree.root_label());
     loop {
         let op = &table.code[next as usize];
         next += 1;
@@ -189,7 +219,7 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 continue;
             }
             Op::Label(slot) => {
-                this.at.label = world.heap().tree.label(this.get(slot)).unwrap_or(this.at.label);
+                this.at.label = world.heap().label(this.get(slot)).unwrap_or(this.at.label);
                 this.at.anchor = this.at.label.0;
                 continue;
             }
@@ -205,7 +235,7 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 let syntax = this.get(slot);
                 let first =
                     if syntax.tag() == tag::CONS && heap.is_static(syntax) { heap.field(syntax, 0) } else { syntax };
-                this.at.anchor = heap.tree.label(first).map_or(this.at.anchor, |label| label.0);
+                this.at.anchor = heap.label(first).map_or(this.at.anchor, |label| label.0);
                 continue;
             }
             Op::Enter | Op::Tick => {
@@ -262,22 +292,28 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
             Op::Choose { targets } => {
                 let chosen = world.choose(targets.len());
                 if W::ABSTRACT {
+                    this.at.has_forked = true;
                     targets[1..].iter().for_each(|target| world.branch(this.clone(), *target));
                 }
                 next = targets[chosen];
                 continue;
             }
             Op::Goto { form, registers } => {
-                let root = world.heap().tree.root_label();
                 let stamp = state_stamp(table, world.clock(), root, form, &this.at);
-                world.goto(form, &this.gather(registers), stamp, &this.at);
-                return None;
+                let start = this.stack_up(registers);
+                world.goto(form, &this.slots[start..], stamp, &this.at).then_some(())?;
+                for index in 0..registers.len() {
+                    this.slots[index] = this.slots[start + index];
+                }
+                this.slots.truncate(registers.len());
+                this.at = Moment::new(stamp, this.at.owner);
+                next = table.entry(form);
+                continue;
             }
             Op::TailCall { function, arguments } => {
                 let arguments = this.gather(arguments);
                 world.tail_call(function, &arguments, &this.at).then_some(())?;
-                this.slots.clear();
-                this.slots.extend(arguments);
+                this.load(&arguments);
                 this.at = Moment::new(stamp(this.at.label, this.at.time), this.at.owner);
                 next = table.entry(function);
                 continue;
@@ -293,14 +329,16 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
             Op::Field { of, index } => Ok(world.heap().field(this.get(of), usize::from(index))),
             Op::Hold { from, place, cut, holder } => Ok(hold(world, this.get(from), place, cut, holder, &this.at)),
             Op::Make { tag, fields, stamped } => {
-                let mut fields = this.gather(fields);
+                let start = this.stack_up(fields);
                 if stamped {
-                    fields.push(stamp(
+                    this.slots.push(stamp(
                         this.at.label,
                         if world.clock().has_flat_closures { this.at.before } else { ORIGIN },
                     ));
                 }
-                Ok(world.make(tag, &fields))
+                let term = world.make(tag, &this.slots[start..]);
+                this.slots.truncate(start);
+                Ok(term)
             }
             Op::With { of, index, value } => {
                 let mut fields = Words::from_slice(world.heap().fields(this.get(of)));

@@ -93,6 +93,11 @@ impl Heap {
         self.tree.constants[index]
     }
 
+    #[inline(always)]
+    pub(crate) fn label(&self, word: Word) -> Option<crate::syntax::Label> {
+        self.tree.label(word)
+    }
+
     /// Whether the word is part of the program, and so the same in every heap.
     pub(crate) fn is_static(&self, word: Word) -> bool {
         self.tree.label(word).is_some() || word.tag() == tag::CONS && word.index() < self.tree.words.len()

@@ -144,10 +144,11 @@ impl World for Refined<'_> {
         true
     }
 
-    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) {
+    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
         self.runner.label = self.node(at);
         (self.runner.form, self.runner.registers) = (form, Words::from_slice(registers));
         (self.refinement.stamp, self.moved) = (stamp, true);
+        false
     }
 
     fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {

@@ -1,0 +1,270 @@
+//! The two engines with one store.
+//!
+//! `widened` is the paper's: a state holds its values, and a read goes on once for each member.
+//!
+//! `fast` passes values by reference. Moving a value is a subset edge, and only a rule that looks
+//! inside one reads it. [`states`] says what a state is then, and [`stacks`] what a continuation is.
+
+mod stacks;
+mod states;
+
+use super::flow::Flow;
+use super::space::{NOBODY, Space, StateId, Subject};
+use crate::clock::{CellId, Clock, ORIGIN, stamp};
+use crate::execute::{Activation, Demand, Moment, Storage, World, execute};
+use crate::heap::{Fault, Heap};
+use crate::table::{Op, Slot};
+use crate::word::{Tag, Word, tag};
+use stacks::Stacks;
+
+/// The rest of a rule, waiting for the members of a cell.
+struct Reader {
+    at: Moment,
+    next: u32,
+    /// Where its slots are kept.
+    saved: u32,
+    slots: u16,
+    slot: Slot,
+    /// It only waits for a first member, and goes on with the cell itself.
+    only_waits: bool,
+    /// The arms of the next switch that have run and do not read the member, by number.
+    spent: u32,
+}
+
+enum Task {
+    /// Run a state or a metafunction's call, as the given owner.
+    Run(Word, u32),
+    /// A returning state returns to one of the sources of its stack.
+    Return(StateId, Word),
+    /// A cell gets the frames of a source of a stack.
+    Flatten(CellId, Word),
+}
+
+pub struct Global {
+    pub space: Space,
+    pub flow: Flow,
+    by_reference: bool,
+    /// Whether a state may go unrecorded when it is certain to be new.
+    runs_ahead: bool,
+    tasks: Vec<Task>,
+    readers: Vec<Reader>,
+    saved: Vec<Word>,
+    stacks: Stacks,
+    /// For each expression, how often it has been evaluated; see [`states`].
+    visits: Vec<u32>,
+}
+
+fn cell_word(cell: CellId) -> Word {
+    Word::new(tag::CELL, cell as usize)
+}
+
+impl Global {
+    pub fn solve(space: Space, by_reference: bool) -> Global {
+        let tree = space.heap.tree.clone();
+        let size = tree.nodes.len();
+        let mut global = Global {
+            runs_ahead: by_reference && space.transitions.is_none(),
+            space,
+            flow: Flow::with_capacity(size),
+            by_reference,
+            tasks: Vec::new(),
+            readers: Vec::with_capacity(size / 2),
+            saved: Vec::with_capacity(4 * size),
+            stacks: Stacks::with_capacity(size),
+            visits: vec![0; size],
+        };
+        let mut activation = Activation::new(&[tree.root], stamp(tree.root_label(), ORIGIN), NOBODY);
+        execute(&mut global, &mut activation, tree.table.entry(tree.table.start));
+        while global.may_go_on() {
+            let next = if let Some(task) = global.tasks.pop() {
+                global.begin(task, &mut activation)
+            } else if let Some((reader, member)) = global.flow.next_job() {
+                global.resume(reader, member, &mut activation)
+            } else if global.flow.propagate() {
+                continue;
+            } else {
+                break;
+            };
+            if let Some(next) = next {
+                execute(&mut global, &mut activation, next);
+            }
+        }
+        global
+    }
+
+    #[inline]
+    fn may_go_on(&mut self) -> bool {
+        let own = || {
+            size_of_val(self.readers.as_slice())
+                + size_of_val(self.saved.as_slice())
+                + size_of_val(self.tasks.as_slice())
+        };
+        self.space.may_go_on(|| own() + self.flow.bytes() + self.stacks.bytes())
+    }
+
+    /// Does a task, or sets up the code that it runs.
+    #[inline]
+    fn begin(&mut self, task: Task, activation: &mut Activation) -> Option<u32> {
+        let (term, owner) = match task {
+            Task::Run(term, owner) => (term, owner),
+            Task::Return(state, _) => (self.space.states[state as usize], state),
+            Task::Flatten(flat, source) => {
+                self.join(flat, source);
+                return None;
+            }
+        };
+        let (registers, stamp) = self.space.registers(term);
+        activation.load(registers);
+        activation.at = Moment::new(stamp, owner);
+        match task {
+            Task::Return(_, source) if !self.return_to(term.tag(), source, stamp, activation) => None,
+            _ => Some(self.space.heap.table.entry(term.tag())),
+        }
+    }
+
+    #[inline]
+    fn resume(&mut self, reader: u32, member: Word, activation: &mut Activation) -> Option<u32> {
+        let reader = &mut self.readers[reader as usize];
+        let once = match self.space.heap.table.code[reader.next as usize] {
+            _ if reader.only_waits => 1,
+            Op::Switch { on, arms } if on == reader.slot => {
+                let arm = &arms[arms.binary_search_by_key(&member.tag(), |arm| arm.tag).ok()?];
+                if arm.reads_subject { 0 } else { 1_u32.checked_shl(u32::from(arm.number)).unwrap_or(0) }
+            }
+            _ => 0,
+        };
+        if reader.spent & once != 0 {
+            return None;
+        }
+        reader.spent |= once;
+        activation.load(&self.saved[reader.saved as usize..][..usize::from(reader.slots)]);
+        activation.at = reader.at;
+        if !reader.only_waits {
+            activation.slots[usize::from(reader.slot)] = member;
+            activation.at.has_forked = true;
+        }
+        Some(reader.next)
+    }
+
+    /// Adds a term to a cell of the store, or all that another cell stands for.
+    #[inline]
+    fn join(&mut self, cell: CellId, value: Word) {
+        if value.tag() == tag::CELL {
+            let source = self.readable(value);
+            self.flow.connect(source, cell);
+        } else {
+            let value = self.canonical(value);
+            self.flow.insert(&mut self.space.heap, cell, value);
+        }
+    }
+
+    #[inline]
+    fn note(&mut self, subject: Subject, value: Word) {
+        let value = if value.tag() == tag::CELL { cell_word(self.readable(value)) } else { value };
+        self.space.facts.values.push((subject, value));
+    }
+}
+
+impl World for Global {
+    const ABSTRACT: bool = true;
+
+    #[inline]
+    fn heap(&mut self) -> &mut Heap {
+        &mut self.space.heap
+    }
+
+    #[inline]
+    fn clock(&mut self) -> &mut Clock {
+        &mut self.space.clock
+    }
+
+    #[inline]
+    fn storage(&self) -> Storage {
+        if self.by_reference { Storage::References } else { Storage::Pointers }
+    }
+
+    #[inline]
+    fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        if self.runs_ahead && self.is_frame(tag) { self.loose_frame(tag, fields) } else { self.space.make(tag, fields) }
+    }
+
+    #[inline]
+    fn is_own_address(&self, frame: Word) -> bool {
+        self.is_anchored(frame)
+    }
+
+    fn allocate(&mut self, cell: CellId) -> Word {
+        cell_word(cell)
+    }
+
+    fn abstraction(&mut self, address: Word) -> CellId {
+        address.index() as CellId
+    }
+
+    #[inline]
+    fn write(&mut self, address: Word, value: Word) {
+        self.join(address.index() as CellId, value);
+    }
+
+    #[inline]
+    fn force(&mut self, demand: Demand, slot: Slot, activation: &Activation, next: u32) -> Option<Word> {
+        let word = activation.get(slot);
+        let cell = self.readable(word);
+        let only_waits = demand == Demand::Arrive && self.by_reference;
+        if only_waits && !self.flow.is_empty(cell) {
+            return Some(word);
+        }
+        let (saved, slots) = (self.saved.len() as u32, activation.slots.len() as u16);
+        self.saved.extend_from_slice(&activation.slots);
+        self.readers.push(Reader { at: activation.at, next, saved, slots, slot, only_waits, spent: 0 });
+        self.flow.subscribe(cell, self.readers.len() as u32 - 1);
+        None
+    }
+
+    fn branch(&mut self, mut activation: Activation, next: u32) {
+        execute(self, &mut activation, next);
+    }
+
+    fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, _: u32) -> Option<Word> {
+        Some(self.result_of(function, arguments, &caller.at))
+    }
+
+    fn tail_call(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> bool {
+        let result = self.result_of(function, arguments, at);
+        self.give(result, at);
+        false
+    }
+
+    fn give(&mut self, value: Word, at: &Moment) {
+        self.join(at.owner, value);
+    }
+
+    #[inline]
+    fn fire(&mut self, at: &Moment) -> bool {
+        self.space.fire(at);
+        true
+    }
+
+    #[inline]
+    fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
+        if self.runs_ahead && !at.has_forked && self.is_surely_new(form, registers) {
+            return self.space.pass_state();
+        }
+        self.reach(form, registers, stamp, at);
+        false
+    }
+
+    fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {
+        let subject = self.space.stop(rule, at);
+        values.iter().enumerate().for_each(|(index, value)| self.note(subject(index), *value));
+    }
+
+    fn fault(&mut self, fault: Fault, at: &Moment) {
+        self.space.facts.faults.insert((fault, at.label));
+    }
+
+    #[inline]
+    fn record(&mut self, fact: u16, value: Word, at: &Moment) {
+        self.note(Subject::Recorded(fact, at.label), value);
+    }
+}

@@ -1,0 +1,247 @@
+//! Continuations in the fast engine. Frames are never copied from one register to another.
+//!
+//! A register of frames owns a *stack*: a list of its sources, each a frame or another stack. A
+//! state that returns to a stack goes on to each source, so values flow backwards along the lists.
+//!
+//! A frame that is pushed for the first evaluation of an expression is *anchored*. There are finitely
+//! many of those, so each can serve as its own address. Any other frame is *loose* until it leaves
+//! the rule that built it, and is interned then.
+
+use super::{Global, Task, cell_word};
+use crate::analysis::lists::{List, Lists};
+use crate::analysis::space::StateId;
+use crate::clock::{CellId, ORIGIN};
+use crate::execute::{Activation, Moment, Words, named};
+use crate::table::{Control, Role};
+use crate::word::{Tag, Word, tag};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The place of a continuation that a returning state is given directly.
+const RETURN_PLACE: u32 = u32::MAX;
+/// Up to this many sources are searched for a repeat; more go in a table.
+const FEW_SOURCES: u8 = 6;
+
+/// In the spare bits of a cell's word: it numbers a stack, and not a cell of the store.
+const STACK: usize = 1;
+
+/// In the spare bits of the word before a frame, whose index is its first returning state plus one.
+const LOOSE: usize = 1;
+const ANCHORED: usize = 2;
+const POPPED: usize = 3;
+
+#[derive(Default)]
+struct Stack {
+    sources: List,
+    /// The states that return to it.
+    returns: List,
+    /// The first of those, plus one.
+    first_return: u32,
+    /// A cell with all its frames, plus one, once a rule has walked it.
+    flat: u32,
+    counted_sources: u8,
+    /// Keying a state on a stack that such a state owns could go on for ever.
+    owned_by_return: bool,
+}
+
+pub struct Stacks {
+    all: Vec<Stack>,
+    sources: Lists<Word>,
+    returns: Lists<StateId>,
+    later_sources: FxHashSet<(u32, Word)>,
+    named: FxHashMap<CellId, Word>,
+}
+
+impl Stacks {
+    pub fn with_capacity(expressions: usize) -> Stacks {
+        Stacks {
+            all: Vec::with_capacity(expressions / 2),
+            sources: Lists::with_capacity(expressions),
+            returns: Lists::with_capacity(expressions / 2),
+            later_sources: FxHashSet::default(),
+            named: FxHashMap::default(),
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, owned_by_return: bool) -> Word {
+        self.all.push(Stack { owned_by_return, ..Stack::default() });
+        Word::new(tag::CELL, self.all.len() - 1).with_spare(STACK)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.all.as_slice())
+            + self.sources.bytes()
+            + self.returns.bytes()
+            + (self.later_sources.len() + self.named.len()) * 32
+    }
+}
+
+#[inline]
+pub fn is_stack(word: Word) -> bool {
+    word.tag() == tag::CELL && word.spare() == STACK
+}
+
+impl Global {
+    #[inline]
+    pub(super) fn is_frame(&self, tag: Tag) -> bool {
+        let constructor = self.space.heap.table.constructor(tag);
+        matches!(constructor.role, Role::Frame) && !constructor.fields.is_empty()
+    }
+
+    #[inline]
+    fn status(&self, word: Word) -> usize {
+        if self.is_frame(word.tag()) { self.space.heap.words[word.index() - 1].spare() } else { 0 }
+    }
+
+    #[inline]
+    fn set_status(&mut self, frame: Word, status: usize) {
+        let header = &mut self.space.heap.words[frame.index() - 1];
+        *header = header.with_spare(status);
+    }
+
+    #[inline]
+    pub(super) fn is_anchored(&self, word: Word) -> bool {
+        self.status(word) >= ANCHORED
+    }
+
+    #[inline]
+    pub(super) fn loose_frame(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        self.space.heap.words.push(Word::new(tag::RAW, 0).with_spare(LOOSE));
+        self.space.heap.make_from(tag, fields)
+    }
+
+    #[inline]
+    pub(super) fn anchor(&mut self, word: Word) {
+        if self.status(word) == LOOSE {
+            self.set_status(word, ANCHORED);
+        }
+    }
+
+    /// Whether this is an anchored frame that has not been popped this way before.
+    #[inline]
+    pub(super) fn pop_once(&mut self, word: Word) -> bool {
+        let is_first = self.status(word) == ANCHORED;
+        if is_first {
+            self.set_status(word, POPPED);
+        }
+        is_first
+    }
+
+    #[inline]
+    pub(super) fn canonical(&mut self, word: Word) -> Word {
+        if self.status(word) != LOOSE {
+            return word;
+        }
+        let fields = Words::from_slice(self.space.heap.fields(word));
+        self.space.make(word.tag(), &fields)
+    }
+
+    /// The cell of the store that holds all that a cell or a stack stands for.
+    #[inline]
+    pub(super) fn readable(&mut self, word: Word) -> CellId {
+        if is_stack(word) { self.flatten(word.index()) } else { word.index() as CellId }
+    }
+
+    fn flatten(&mut self, stack: usize) -> CellId {
+        let stack = &mut self.stacks.all[stack];
+        if stack.flat == 0 {
+            let flat = self.space.clock.register(self.space.heap.tree.root_label(), ORIGIN);
+            stack.flat = flat + 1;
+            self.tasks.extend(self.stacks.sources.iter(stack.sources).map(|source| Task::Flatten(flat, source)));
+        }
+        stack.flat - 1
+    }
+
+    #[inline]
+    pub(super) fn add_source(&mut self, word: Word, source: Word) {
+        let source = self.canonical(source);
+        let Stacks { all, sources, returns, later_sources, .. } = &mut self.stacks;
+        let stack = &mut all[word.index()];
+        if stack.counted_sources == FEW_SOURCES {
+            stack.counted_sources += 1;
+            later_sources.extend(sources.iter(stack.sources).map(|known| (word.index() as u32, known)));
+        }
+        let is_new = match stack.counted_sources {
+            ..FEW_SOURCES => sources.iter(stack.sources).all(|known| known != source),
+            _ => later_sources.insert((word.index() as u32, source)),
+        };
+        if !is_new || source == word {
+            return;
+        }
+        stack.counted_sources += u8::from(stack.counted_sources < FEW_SOURCES);
+        sources.push(&mut stack.sources, source);
+        returns.iter(stack.returns).for_each(|state| self.tasks.push(Task::Return(state, source)));
+        if stack.flat != 0 {
+            self.tasks.push(Task::Flatten(stack.flat - 1, source));
+        }
+    }
+
+    /// What a state that returns to these frames is keyed on: one of finitely many words.
+    #[inline]
+    pub(super) fn return_key(&mut self, frames: Word, at: &Moment) -> Word {
+        let is_finite = match frames.tag() {
+            tag::CELL => !is_stack(frames) || !self.stacks.all[frames.index()].owned_by_return,
+            _ => self.is_anchored(frames),
+        };
+        if is_finite {
+            return frames;
+        }
+        let name = named(self, RETURN_PLACE, 0, at);
+        let stack = self.stacks.named.get(&name).copied().unwrap_or_else(|| self.stacks.add(false));
+        self.stacks.named.insert(name, stack);
+        self.add_source(stack, frames);
+        stack
+    }
+
+    /// Where a stack or an anchored frame remembers the first state that returns to it, plus one.
+    #[inline]
+    pub(super) fn first_return(&self, key: Word) -> Option<u32> {
+        match key.tag() {
+            tag::CELL => is_stack(key).then(|| self.stacks.all[key.index()].first_return),
+            _ => Some(self.space.heap.words[key.index() - 1].index() as u32),
+        }
+    }
+
+    /// Sets a new returning state going.
+    #[inline]
+    pub(super) fn start_returning(&mut self, state: StateId, key: Word) {
+        let is_first = self.first_return(key) == Some(0);
+        if !is_stack(key) {
+            if is_first {
+                let header = &mut self.space.heap.words[key.index() - 1];
+                *header = header.with_index(state as usize + 1);
+            }
+            return self.tasks.push(Task::Run(self.space.states[state as usize], state));
+        }
+        let stack = &mut self.stacks.all[key.index()];
+        if is_first {
+            stack.first_return = state + 1;
+        }
+        self.stacks.returns.push(&mut stack.returns, state);
+        self.stacks.sources.iter(stack.sources).for_each(|source| self.tasks.push(Task::Return(state, source)));
+    }
+
+    /// Aims a returning state at a source of its stack. Returns whether its rules are to run there;
+    /// if not, the source has a returning state of its own, which gathers what returns to it.
+    #[inline]
+    pub(super) fn return_to(&mut self, form: Tag, source: Word, stamp: Word, activation: &mut Activation) -> bool {
+        let Control::Returns(register) = self.space.heap.table.control(form) else { return false };
+        activation.slots[register] = source;
+        let gathers = source.tag() == tag::CELL || self.is_anchored(source);
+        if gathers {
+            self.reach(form, &activation.slots, stamp, &activation.at);
+        }
+        !gathers
+    }
+
+    /// Puts a value in a register that a state owns.
+    #[inline]
+    pub(super) fn fill(&mut self, register: Word, value: Word) {
+        if is_stack(register) { self.add_source(register, value) } else { self.join(register.index() as CellId, value) }
+    }
+
+    #[inline]
+    pub(super) fn owned_cell(&mut self, at: &Moment) -> Word {
+        cell_word(self.space.clock.register(at.label, at.time))
+    }
+}
