@@ -2,6 +2,10 @@
 
 use aam_machines::*;
 
+// It asks for huge pages. With the system's allocator, page faults are half of a short analysis.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     aam_runtime::cli::Cli::new()
         .machine::<Cek>()

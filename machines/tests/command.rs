@@ -1,0 +1,158 @@
+//! The `aam` command, as a user meets it.
+
+use serde_json::{Value, json};
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+struct Output {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Output {
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+fn aam(arguments: &str, input: impl AsRef<[u8]>) -> Output {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_aam"))
+        .args(arguments.split_whitespace())
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // A command that refuses its flags never reads its input.
+    let _ = child.stdin.take().unwrap().write_all(input.as_ref());
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Output { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+const IDENTITY: &str = "((lambda (x) x) (lambda (y) y))";
+
+#[test]
+fn a_run_gives_its_value_and_steps() {
+    for stage in ["written", "store", "pointer", "timed"] {
+        let run = aam(&format!("run -m cek --stage {stage} --format json -"), IDENTITY);
+        let expected =
+            json!({"outcome": "value", "value": {"kind": "closure", "at": "1:17"}, "steps": 4, "output": ""});
+        assert_eq!((run.status, run.json()), (0, expected));
+    }
+}
+
+#[test]
+fn a_trace_shows_the_states_of_the_figure() {
+    let expected = "   0  start  <((lambda (x) x) (lambda (y) y)), {}, mt>
+   1  app    <(lambda (x) x), {}, ar((lambda (y) y), {}, mt)>
+   2  arg    <(lambda (y) y), {}, fn((lambda (x) x), {}, mt)>
+   3  call   <x, {x -> ((lambda (y) y), {})}, mt>
+   4  var    <(lambda (y) y), {}, mt>
+(lambda (y) y) at 1:17
+";
+    assert_eq!(aam("run -m cek --trace -", IDENTITY).stdout, expected);
+}
+
+#[test]
+fn an_analysis_gives_calls_and_bindings() {
+    let report = aam("analyze -m cek --format json -", IDENTITY).json();
+    let closure = |at| json!([{"kind": "closure", "at": at}]);
+    assert_eq!((&report["complete"], &report["outcomes"]), (&json!(true), &json!(["value"])));
+    assert_eq!(report["results"], closure("1:17"));
+    assert_eq!(report["calls"], json!({"1:1": closure("1:2")}));
+    assert_eq!(report["bindings"], json!({"x@1:11": closure("1:17")}));
+}
+
+#[test]
+fn the_status_tells_how_it_ended() {
+    assert_eq!(aam("check machines/samples/cm/applet.cm", "").status, 0);
+    assert_eq!(aam("run machines/samples/ceshk/uncaught.ceshk", "").status, 1);
+    assert_eq!(aam("run --max-steps 100 machines/samples/cek/omega.cek", "").status, 3);
+    let cut_short = aam("analyze -m cek --max-states 2 --format json -", IDENTITY);
+    assert_eq!((cut_short.status, &cut_short.json()["complete"]), (3, &json!(false)));
+}
+
+#[test]
+fn bad_input_is_named_with_its_position() {
+    let cases: [(&[u8], &str, &str); 9] = [
+        (b"(lambda (x)\n  (x y))", "unbound variable `y`", "2:6"),
+        (b"((lambda (x) x)", "never closed", "1:1"),
+        (b"(lambda (x) x))", "closes nothing", "1:15"),
+        (b"(lambda (x) x]", "expected `)`", "1:14"),
+        (b"(lambda (x) (x x x))", "not a form", "1:13"),
+        (b"(lambda (x y) x)", "malformed `lambda`", "1:1"),
+        (b"; nothing\n", "empty", "1:1"),
+        (b"(x \xff\xfe)", "UTF-8", "1:4"),
+        (b"\x7fELF\0\0", "text file", "1:1"),
+    ];
+    for command in ["run", "analyze", "check"] {
+        for (input, cause, position) in cases {
+            let Output { status, stderr, .. } = aam(&format!("{command} -m cek -"), input);
+            assert!(status == 2 && stderr.contains(cause) && stderr.contains(&format!(":{position}")), "{stderr}");
+        }
+    }
+}
+
+#[test]
+fn bad_flags_are_refused() {
+    for (arguments, cause) in [
+        ("analyze --context kcfa:x -", "kcfa:x"),
+        ("analyze --timeout=-1 -", "seconds"),
+        ("analyze --gc --engine fast -", "--gc"),
+        ("run -m nosuch -", "nosuch"),
+        ("run no/such/file.cek", "no/such/file.cek"),
+    ] {
+        let Output { status, stderr, .. } = aam(arguments, IDENTITY);
+        assert!(status == 2 && stderr.contains(cause), "{stderr}");
+    }
+}
+
+#[test]
+fn a_file_reads_the_same_however_it_was_saved() {
+    let run = aam("run -m cek --format json -", "\u{feff}; größe\r\n((λ (größe) größe)\r\n\t[λ (値) 値])\r\n");
+    assert_eq!(run.json()["value"], json!({"kind": "closure", "at": "3:2"}));
+}
+
+#[test]
+fn a_program_may_be_nested_100000_deep() {
+    const DEPTH: usize = 100_000;
+    let operands = "((lambda (x) x) ".repeat(DEPTH) + "(lambda (y) y)" + &")".repeat(DEPTH);
+    let lambdas = "(lambda (x) ".repeat(DEPTH) + "x" + &")".repeat(DEPTH);
+    let run = aam("run -m cek --format json -", &operands).json();
+    assert_eq!((&run["steps"], &run["value"]["at"]), (&json!(4 * DEPTH), &json!(format!("1:{}", 16 * DEPTH + 1))));
+    for program in [&operands, &lambdas] {
+        for command in ["analyze", "analyze --format json", "check"] {
+            assert_eq!(aam(&format!("{command} -m cek -"), program).status, 0, "{command}");
+        }
+    }
+}
+
+#[test]
+fn show_prints_the_derived_rules() {
+    let var = |stage: &str| {
+        let shown = aam(&format!("show cek --stage {stage}"), "").stdout;
+        shown.lines().find(|line| line.starts_with("var:")).unwrap().split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(var("written"), "var: <x, ρ, κ> => <v, ρ1, κ> where (v, ρ1) = ρ(x)");
+    assert_eq!(var("store"), "var: <x, ρ, σ, κ> => <v, ρ1, σ, κ> where (v, ρ1) = σ(ρ(x))");
+    assert_eq!(var("abstract"), "var: <x, ρ, σ, κ, t> => <v, ρ1, σ, κ, tick(t)> where (v, ρ1) in σ(ρ(x))");
+    assert!(aam("machines", "").stdout.lines().any(|line| line.starts_with("ceshk ")));
+}
+
+#[test]
+fn the_readme_shows_the_real_table_and_the_real_report() {
+    let readme = include_str!("../../README.md");
+    assert!(readme.contains(include_str!("../src/cek.rs")));
+    let command = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    let report = aam(command, "");
+    let shown = readme.split("```text\n").nth(1).and_then(|block| block.split("```").next()).unwrap();
+    let mut printed = report.stdout.lines();
+    assert!(
+        report.status == 0 && shown.lines().all(|line| line == "…" || printed.any(|own| own == line)),
+        "{}",
+        report.stdout
+    );
+}
