@@ -206,8 +206,17 @@ pub struct Arm {
     pub target: u32,
     /// Tags with one target have one number.
     pub number: u16,
-    /// If not, the arm does the same for every term with this tag.
-    pub reads_subject: bool,
+    pub usage: Usage,
+}
+
+/// What an arm does with the term that was tested.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Usage {
+    /// The same for every term with its tag.
+    Ignores,
+    /// It only puts the term where a cell may stand in its place.
+    Moves,
+    Inspects,
 }
 
 #[derive(Clone, Copy, PartialEq)]

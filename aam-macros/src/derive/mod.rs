@@ -5,6 +5,7 @@ pub mod layout;
 pub mod lower;
 pub mod ops;
 pub mod tree;
+mod usage;
 
 use crate::model::{Machine, Role, Tag};
 use fuse::Split;

@@ -119,7 +119,7 @@ pub enum End {
 }
 
 impl Value {
-    fn reads(&self, slot: Slot) -> bool {
+    pub fn reads(&self, slot: Slot) -> bool {
         match self {
             Value::Immediate(_) | Value::Constant(_) => false,
             Value::Field(from, _) | Value::Hold { from, .. } | Value::Not(from) => *from == slot,
@@ -143,32 +143,6 @@ impl Value {
 }
 
 impl Block {
-    pub fn reads(&self, slot: Slot) -> bool {
-        let op_reads = |op: &Op| match op {
-            Op::Let(_, value) => value.reads(slot),
-            Op::Force(read)
-            | Op::Pop(read)
-            | Op::Arrive(read)
-            | Op::Label(read)
-            | Op::Resume(read, _)
-            | Op::Anchor(read)
-            | Op::Record(_, read) => *read == slot,
-            Op::Write { address, index, value } => *address == slot || *index == Some(slot) || *value == slot,
-            Op::Fire { .. } | Op::Enter | Op::Tick => false,
-        };
-        self.ops.iter().any(op_reads)
-            || match &self.end {
-                End::Switch(subject, arms) => *subject == slot || arms.iter().any(|(_, arm)| arm.reads(slot)),
-                End::Choose(options) => options.iter().any(|option| option.reads(slot)),
-                End::Goto(_, operands) | End::TailCall(_, operands) | End::Error { values: operands, .. } => {
-                    operands.contains(&slot)
-                }
-                End::Return(value) => *value == slot,
-                End::Finish { value, .. } => *value == Some(slot),
-                End::Stuck | End::Impossible => false,
-            }
-    }
-
     /// Shows this block and all within it.
     pub fn visit<'b>(&'b self, see: &mut impl FnMut(&'b Block)) {
         see(self);

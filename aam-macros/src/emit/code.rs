@@ -20,12 +20,13 @@ impl Emitter<'_> {
             End::Switch(on, arms) => {
                 let mut targets = Vec::new();
                 for (index, (tags, arm)) in arms.iter().enumerate() {
-                    let (target, reads) = (number(self.block_data(arm, code)), arm.reads(*on));
-                    targets.extend(tags.iter().map(|tag| (*tag, target.clone(), number(index), reads)));
+                    let target = number(self.block_data(arm, code));
+                    let usage = ident(&format!("{:?}", self.derived.usage(arm, *on)));
+                    targets.extend(tags.iter().map(|tag| (*tag, target.clone(), number(index), usage.clone())));
                 }
                 targets.sort_by_key(|(tag, ..)| *tag);
                 let targets = targets.iter().map(
-                    |(tag, target, index, reads)| quote!(__aam::Arm { tag: #tag, target: #target, number: #index, reads_subject: #reads }),
+                    |(tag, target, index, usage)| quote!(__aam::Arm { tag: #tag, target: #target, number: #index, usage: __aam::Usage::#usage }),
                 );
                 let on = number(*on);
                 quote!(Switch { on: #on, arms: &[#(#targets),*] })

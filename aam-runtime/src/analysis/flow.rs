@@ -43,7 +43,11 @@ pub struct Flow {
     changed: VecDeque<CellId>,
     /// Readers, each with a block of members to run on.
     jobs: Vec<(ReaderId, u32, u64)>,
+    /// Each block holds one tag, or else constructors without fields.
     values: Vec<Word>,
+    is_uniform: Vec<bool>,
+    /// For each tag, the next number in its latest block.
+    next_numbers: Vec<u32>,
     frames: Vec<Word>,
     /// The numbers of the members that have no room for one.
     numbers: FxHashMap<Word, u32>,
@@ -82,10 +86,23 @@ impl Flow {
     fn number(&mut self, heap: &mut Heap, word: Word) -> u32 {
         let constructor = heap.table.constructor(word.tag());
         let is_frame = matches!(constructor.role, Role::Frame);
-        let (list, first) = if is_frame { (&mut self.frames, FIRST_FRAME) } else { (&mut self.values, 0) };
+        let has_own_blocks = matches!(constructor.role, Role::Base(_)) || !constructor.fields.is_empty();
+        let class = if has_own_blocks { usize::from(word.tag()) } else { 0 };
         let mut add = || {
-            list.push(word);
-            first + list.len() as u32 - 1
+            if is_frame {
+                self.frames.push(word);
+                return FIRST_FRAME + self.frames.len() as u32 - 1;
+            }
+            self.next_numbers.resize(self.next_numbers.len().max(class + 1), 0);
+            let next = &mut self.next_numbers[class];
+            if next.is_multiple_of(64) {
+                *next = self.values.len() as u32;
+                self.values.resize(self.values.len() + 64, Word::UNSET);
+                self.is_uniform.push(has_own_blocks);
+            }
+            self.values[*next as usize] = word;
+            *next += 1;
+            *next - 1
         };
         if !matches!(constructor.role, Role::Data | Role::Tuple) || constructor.fields.is_empty() {
             return *self.numbers.entry(word).or_insert_with(add);
@@ -99,7 +116,7 @@ impl Flow {
 
     /// Adds blocks of members, which are in order.
     #[inline(always)]
-    fn absorb(&mut self, cell: CellId, added: &[(u32, u64)]) {
+    pub fn absorb(&mut self, cell: CellId, added: &[(u32, u64)]) {
         self.cell(cell);
         let target = &mut self.cells[cell as usize];
         let was_empty = target.blocks.is_empty();
@@ -185,16 +202,40 @@ impl Flow {
         }
     }
 
-    /// A reader, and a member that it has yet to see.
+    /// A reader, and the first of some members that it has yet to see. They stay until they are taken.
     #[inline]
-    pub fn next_job(&mut self) -> Option<(ReaderId, Word)> {
-        let (reader, block, members) = self.jobs.last_mut()?;
-        let job = (*reader, *block * 64 + members.trailing_zeros());
-        *members &= *members - 1;
+    pub fn next_job(&self) -> Option<(ReaderId, Word)> {
+        let (reader, block, members) = self.jobs.last()?;
+        Some((*reader, self.word(block * 64 + members.trailing_zeros())))
+    }
+
+    #[inline]
+    fn take(&mut self, pick: impl FnOnce(u64) -> u64) -> (u32, u64) {
+        let Some((_, block, members)) = self.jobs.last_mut() else { return (0, 0) };
+        let taken = (*block, pick(*members));
+        *members &= !taken.1;
         if *members == 0 {
             self.jobs.pop();
         }
-        Some((job.0, self.word(job.1)))
+        taken
+    }
+
+    #[inline]
+    pub fn take_member(&mut self) -> (u32, u64) {
+        self.take(|members| members & members.wrapping_neg())
+    }
+
+    #[inline]
+    pub fn take_block(&mut self) -> (u32, u64) {
+        self.take(|members| members)
+    }
+
+    /// Takes the next member, with the rest of its job if they all have its tag.
+    #[inline]
+    pub fn take_alike(&mut self) -> (u32, u64) {
+        let is_uniform =
+            self.jobs.last().is_some_and(|(_, block, _)| self.is_uniform.get(*block as usize) == Some(&true));
+        if is_uniform { self.take_block() } else { self.take_member() }
     }
 
     /// Passes on the news of one cell, and says whether there was any.

@@ -34,10 +34,23 @@ machine! {
     binary("equal?", s1, s2) = s1 == s2;
     binary("equal?", d1, d2) = same(d1, d2);
 
+    /// An analysis takes any two objects of one kind to be perhaps the same, and tries no pairs of them.
     fn same(d, d) -> b;
+    same(y1, y2) = y1 == y2;
+    same(z1, z2) = z1 == z2;
+    same(c1, c2) = c1 == c2;
+    same(b1, b2) = b1 == b2;
+    same(τ1, τ2) = τ1 == τ2;
+    same(port1, port2) = port1 == port2;
+    same(null, null) = true;
+    same(eof, eof) = true;
+    same(unspecified, unspecified) = true;
+    #[effect] same(d1 @ pair(_, _), d2 @ pair(_, _)) -> b = print::same_object;
+    #[effect] same(d1 @ vector(_, _), d2 @ vector(_, _)) -> b = print::same_object;
+    #[effect] same(d1 @ record(_, _), d2 @ record(_, _)) -> b = print::same_object;
+    #[effect] same(proc1, proc2) -> b = print::same_procedure;
     #[effect] same(s1, s2) -> b = |_, a: &Text, b: &Text| a.is(b);
-    #[effect] same(d1 @ closure(_, _), d2 @ closure(_, _)) -> b = print::same_closure;
-    same(d1, d2) = d1 == d2;
+    same(_, _) = false;
 
     binary("+", n1, n2) -> n = number::add;
     binary("+", z1, z2) -> z = number::add;

@@ -170,8 +170,13 @@ pub fn displayed(_: &mut Console, value: &Term<'_>) -> Text {
     print(*value, false).as_str().into()
 }
 
+#[inline]
+pub fn same_object(_: &mut Console, a: &Term<'_>, b: &Term<'_>) -> bool {
+    a.equals(*b)
+}
+
 /// Each reference to a library procedure makes a closure, and they are all the one procedure.
-pub fn same_closure(_: &mut Console, a: &Term<'_>, b: &Term<'_>) -> bool {
+pub fn same_procedure(_: &mut Console, a: &Term<'_>, b: &Term<'_>) -> bool {
     a.equals(*b) || title(*a).is_some_and(|name| matches!(name, Title::Builtin(_)) && Some(name) == title(*b))
 }
 
@@ -180,7 +185,7 @@ pub fn equal(console: &mut Console, a: &Term<'_>, b: &Term<'_>) -> bool {
     let (mut pending, mut met, mut comparisons) = (vec![(*a, *b)], FxHashSet::default(), 0);
     while let Some((a, b)) = pending.pop() {
         let (Some(first), Some(second)) = (identity(a), identity(b)) else {
-            if same_closure(console, &a, &b) { continue } else { return false }
+            if same_procedure(console, &a, &b) { continue } else { return false }
         };
         comparisons += 1;
         if first == second || comparisons > UNCHECKED_COMPARISONS && !met.insert((first, second)) {

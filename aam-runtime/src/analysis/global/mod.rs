@@ -5,6 +5,7 @@
 //! `fast` passes values by reference. Moving a value is a subset edge, and only a rule that looks
 //! inside one reads it. [`states`] says what a state is then, and [`stacks`] what a continuation is.
 
+mod readers;
 mod stacks;
 mod states;
 
@@ -13,23 +14,10 @@ use super::space::{NOBODY, Space, StateId, Subject};
 use crate::clock::{CellId, Clock, ORIGIN, stamp};
 use crate::execute::{Activation, Demand, Moment, Storage, World, execute};
 use crate::heap::{Fault, Heap};
-use crate::table::{Op, Slot};
+use crate::table::Slot;
 use crate::word::{Tag, Word, tag};
+use readers::{Bulk, Reader};
 use stacks::Stacks;
-
-/// The rest of a rule, waiting for the members of a cell.
-struct Reader {
-    at: Moment,
-    next: u32,
-    /// Where its slots are kept.
-    saved: u32,
-    slots: u16,
-    slot: Slot,
-    /// It only waits for a first member, and goes on with the cell itself.
-    only_waits: bool,
-    /// The arms of the next switch that have run and do not read the member, by number.
-    spent: u32,
-}
 
 enum Task {
     /// Run a state or a metafunction's call, as the given owner.
@@ -49,6 +37,7 @@ pub struct Global {
     tasks: Vec<Task>,
     readers: Vec<Reader>,
     saved: Vec<Word>,
+    bulk: Bulk,
     stacks: Stacks,
     /// For each expression, how often it has been evaluated; see [`states`].
     visits: Vec<u32>,
@@ -70,6 +59,7 @@ impl Global {
             tasks: Vec::new(),
             readers: Vec::with_capacity(size / 2),
             saved: Vec::with_capacity(4 * size),
+            bulk: Bulk::default(),
             stacks: Stacks::with_capacity(size),
             visits: vec![0; size],
         };
@@ -120,30 +110,6 @@ impl Global {
             Task::Return(_, source) if !self.return_to(term.tag(), source, stamp, activation) => None,
             _ => Some(self.space.heap.table.entry(term.tag())),
         }
-    }
-
-    #[inline]
-    fn resume(&mut self, reader: u32, member: Word, activation: &mut Activation) -> Option<u32> {
-        let reader = &mut self.readers[reader as usize];
-        let once = match self.space.heap.table.code[reader.next as usize] {
-            _ if reader.only_waits => 1,
-            Op::Switch { on, arms } if on == reader.slot => {
-                let arm = &arms[arms.binary_search_by_key(&member.tag(), |arm| arm.tag).ok()?];
-                if arm.reads_subject { 0 } else { 1_u32.checked_shl(u32::from(arm.number)).unwrap_or(0) }
-            }
-            _ => 0,
-        };
-        if reader.spent & once != 0 {
-            return None;
-        }
-        reader.spent |= once;
-        activation.load(&self.saved[reader.saved as usize..][..usize::from(reader.slots)]);
-        activation.at = reader.at;
-        if !reader.only_waits {
-            activation.slots[usize::from(reader.slot)] = member;
-            activation.at.has_forked = true;
-        }
-        Some(reader.next)
     }
 
     /// Adds a term to a cell of the store, or all that another cell stands for.
@@ -216,7 +182,16 @@ impl World for Global {
         }
         let (saved, slots) = (self.saved.len() as u32, activation.slots.len() as u16);
         self.saved.extend_from_slice(&activation.slots);
-        self.readers.push(Reader { at: activation.at, next, saved, slots, slot, only_waits, spent: 0 });
+        self.readers.push(Reader {
+            at: activation.at,
+            next,
+            saved,
+            slots,
+            slot,
+            only_waits,
+            spent: 0,
+            exact_operands: 0,
+        });
         self.flow.subscribe(cell, self.readers.len() as u32 - 1);
         None
     }
