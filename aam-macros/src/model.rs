@@ -332,6 +332,27 @@ pub struct Answers {
     pub none: Option<Tag>,
 }
 
+/// A form that the reader rewrites. The template's holes are the pattern's, then its own variables.
+#[derive(Clone)]
+pub struct Sugar {
+    pub pattern: Shape,
+    pub template: Shape,
+    pub fresh: Vec<String>,
+    /// Where it may stand.
+    pub sorts: Vec<SortId>,
+    /// Its two sides as written.
+    pub text: [String; 2],
+}
+
+#[derive(Clone)]
+pub struct Lattice {
+    pub sort: SortId,
+    pub rust: Rust,
+    /// A lifted function, and the lattice's method for it.
+    pub transfers: Vec<(usize, proc_macro2::Ident)>,
+    pub text: String,
+}
+
 /// The fact that `#[call]` records.
 pub const CALLS: usize = 0;
 
@@ -350,6 +371,8 @@ pub struct Machine {
     pub rules: Vec<Rule>,
     pub lifted: Vec<Lifted>,
     pub facts: Vec<String>,
+    pub sugar: Vec<Sugar>,
+    pub lattices: Vec<Lattice>,
     /// Of two with one name, the later counts.
     pub hooks: Vec<(String, Rust)>,
 }

@@ -11,6 +11,9 @@ pub trait Base: Clone + Eq + Hash + Debug + Display + 'static {
     /// The `kind` of these values in reports.
     const KIND: &'static str;
 
+    /// Literals for random programs, as a program writes them. Those that do not read are left out.
+    const SAMPLES: &'static [&'static str] = &["0", "1", "2", "-1", "a", "b", "\"a\"", "\"b\"", "#t", "#f"];
+
     /// The value of a literal that is written as a bare token, such as `42`.
     fn from_token(_token: &str) -> Option<Self> {
         None
@@ -63,6 +66,7 @@ impl Base for bool {
 
 impl Base for i64 {
     const KIND: &'static str = "number";
+    const SAMPLES: &'static [&'static str] = &["0", "1", "2", "5", "-1", "9223372036854775807"];
 
     fn from_token(token: &str) -> Option<i64> {
         token.parse().ok()
@@ -113,6 +117,7 @@ impl Display for Name {
 
 impl Base for Name {
     const KIND: &'static str = "symbol";
+    const SAMPLES: &'static [&'static str] = &["p", "q"];
 
     fn from_token(token: &str) -> Option<Name> {
         Some(Name::new(token))
@@ -192,6 +197,7 @@ impl Hash for Boxed {
 #[derive(Clone, Copy)]
 pub struct BaseSort {
     pub(crate) kind: &'static str,
+    pub(crate) samples: &'static [&'static str],
     pub(crate) from_token: fn(&str) -> Option<Boxed>,
     pub(crate) from_text: fn(&str) -> Option<Boxed>,
     pub(crate) unpack: fn(i64) -> Option<Boxed>,
@@ -203,6 +209,7 @@ impl BaseSort {
     pub const fn of<T: Base>() -> BaseSort {
         BaseSort {
             kind: T::KIND,
+            samples: T::SAMPLES,
             from_token: |token| T::from_token(token).map(Boxed::new),
             from_text: |text| T::from_text(text).map(Boxed::new),
             unpack: |packed| T::unpack(packed).map(Boxed::new),

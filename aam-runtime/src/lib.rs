@@ -39,6 +39,10 @@
 
 #![warn(missing_docs)]
 
+// The tests declare a machine, whose code names this crate.
+#[cfg(test)]
+extern crate self as aam_runtime;
+
 mod analysis;
 #[doc(hidden)]
 mod answer;
@@ -49,8 +53,10 @@ mod clock;
 mod execute;
 #[doc(hidden)]
 mod heap;
+pub mod lattice;
 mod limits;
 mod policy;
+mod random;
 mod run;
 pub mod syntax;
 #[doc(hidden)]
@@ -67,6 +73,7 @@ pub use answer::{Answer, Receiver};
 pub use base::{Base, Name};
 pub use limits::{Limit, Limits};
 pub use policy::{Allocation, Context, Event, Policy, Time};
+pub use random::{Counterexample, Random, Tally};
 pub use run::{Console, Finished, Outcome, Run, RunError, Stage};
 pub use syntax::{Position, Program, SyntaxError};
 pub use trust::Verdict;
@@ -89,6 +96,7 @@ pub mod generated {
     pub use crate::answer::{WordReceiver, viewed};
     pub use crate::base::BaseSort;
     pub use crate::heap::{Fault, Heap};
+    pub use crate::lattice::elements::{Answer as LatticeAnswer, LatticeSort};
     pub use crate::run::Runner;
     pub use crate::table::*;
     pub use crate::word::Word;

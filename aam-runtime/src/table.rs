@@ -23,6 +23,9 @@ pub struct Table {
     pub constants: &'static [Constant],
     pub lifted: &'static [Lifted],
     pub facts: &'static [&'static str],
+    pub sugar: &'static [Sugar],
+    /// Each with the tag of its base sort.
+    pub lattices: &'static [(Tag, crate::lattice::LatticeSort)],
     /// The function from a program to its first state.
     pub start: Tag,
     pub code: &'static [Op],
@@ -34,6 +37,8 @@ pub struct Table {
     pub describe: Option<Describe>,
     /// The extensions of its programs' files, besides its name.
     pub extensions: &'static [&'static str],
+    /// The table whose grammar random programs follow, if the reader has another than this one's.
+    pub programs: Option<fn() -> &'static Table>,
 }
 
 pub type Read = fn(&mut Source, Grammar) -> Result<(Data, Datum), SyntaxError>;
@@ -45,6 +50,10 @@ pub const CALLS: u16 = 0;
 pub const ASSUMPTIONS: &str = "assumptions";
 
 impl Table {
+    pub(crate) fn program_sort(&self) -> usize {
+        self.constructor(self.start).fields[0].sort
+    }
+
     #[inline]
     pub fn constructor(&self, tag: Tag) -> &'static Constructor {
         &self.constructors[usize::from(tag)]
@@ -121,6 +130,28 @@ pub enum Shape {
     Hole(usize),
     List(&'static [Shape]),
     Repeat(&'static Shape),
+}
+
+impl Shape {
+    pub(crate) fn holes(&self) -> Vec<usize> {
+        match self {
+            Shape::Keyword(_) => Vec::new(),
+            Shape::Hole(index) => vec![*index],
+            Shape::List(items) => items.iter().flat_map(Shape::holes).collect(),
+            Shape::Repeat(item) => item.holes(),
+        }
+    }
+}
+
+/// A form that the reader rewrites. The template's holes are the pattern's, then its own variables.
+pub struct Sugar {
+    pub pattern: Shape,
+    pub template: Shape,
+    pub fresh: &'static [&'static str],
+    /// Where it may stand.
+    pub sorts: &'static [usize],
+    /// The pattern as written.
+    pub text: &'static str,
 }
 
 pub struct Field {

@@ -19,10 +19,21 @@ macro_rules! tables {
 }
 
 tables! {
+    amb_table = "amb.rs",
+    blame_table = "blame.rs",
     cek_table = "cek.rs",
+    cesk_ext_table = "cesk_ext.rs",
     ceshk_table = "ceshk.rs",
     cm_table = "cm.rs",
+    dynamic_scope_table = "dynamic_scope.rs",
+    effects_table = "effects.rs",
+    imp_table = "imp.rs",
+    iswim_table = "iswim.rs",
     lk_table = "lk.rs",
+    lk_opt_table = "lk_opt.rs",
+    lk_postponed_table = "lk_postponed.rs",
+    objects_table = "objects.rs",
+    shift_reset_table = "shift_reset.rs",
 }
 
 pub mod scheme;

@@ -1,6 +1,7 @@
 //! The Rust that a table becomes.
 
 mod code;
+mod lattice;
 mod lifted;
 mod primitive;
 mod run;
@@ -65,7 +66,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
     let docs = if own.docs.is_empty() { vec![format!(" The machine `{name}`.")] } else { own.docs.clone() };
     let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
     let (views, table, run, lifted) = (emitter.views(), emitter.table(), emitter.run(), emitter.lifted());
-    let export = export(ancestors);
+    let (lattices, export) = (emitter.lattices(), export(ancestors));
     quote! {
         #(#[doc = #docs])*
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
@@ -104,6 +105,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
             // Greek letters in a table are meant; one that no Latin letter resembles tells rustc so.
             fn λ() {}
             #lifted
+            #lattices
             #run
             static __TABLE: __aam::Table = #table;
             impl ::aam_runtime::Machine for #name {

@@ -51,6 +51,12 @@ impl Emitter<'_> {
             hook("read", quote!(::core::option::Option<__aam::Read>), optional, quote!(__aam::None)),
             hook("describe", quote!(::core::option::Option<__aam::Describe>), optional, quote!(__aam::None)),
             hook("extensions", quote!(&'static [&'static ::core::primitive::str]), |rust| quote!(&#rust), quote!(&[])),
+            hook(
+                "programs",
+                quote!(::core::option::Option<fn() -> &'static __aam::Table>),
+                |rust| quote!(__aam::Some(<#rust as ::aam_runtime::Machine>::table)),
+                quote!(__aam::None),
+            ),
         ];
         quote!(impl #machine { #(#hooks)* })
     }

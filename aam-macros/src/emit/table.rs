@@ -62,6 +62,11 @@ impl Emitter<'_> {
         let (declarations, lexical, start) =
             (show::declarations(self.written), scope::is_lexical(self.written), machine.rules[0].form);
         let ident = &machine.name;
+        let sugar = machine.sugar.iter().map(|Sugar { pattern, template, fresh, sorts, text: [text, _] }| {
+            let (pattern, template) = (shape(pattern), shape(template));
+            quote!(__aam::Sugar { pattern: #pattern, template: #template, fresh: &[#(#fresh),*], sorts: &[#(#sorts),*], text: #text })
+        });
+        let lattices = self.lattice_data();
         quote!(__aam::Table {
             name: #name,
             summary: #summary,
@@ -76,12 +81,15 @@ impl Emitter<'_> {
             constants: &[#(#constants),*],
             lifted: &[#(#lifted),*],
             facts: &[#(#facts),*],
+            sugar: &[#(#sugar),*],
+            lattices: &[#(#lattices),*],
             start: #start,
             code: &[#(__aam::Op::#code),*],
             run: __run,
             read: #ident::__AAM_READ,
             describe: #ident::__AAM_DESCRIBE,
             extensions: #ident::__AAM_EXTENSIONS,
+            programs: #ident::__AAM_PROGRAMS,
         })
     }
 

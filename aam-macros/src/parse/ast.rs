@@ -26,7 +26,10 @@ pub struct Layer {
     pub signatures: Vec<Signature>,
     pub cases: Vec<Rule>,
     pub removals: Vec<Name>,
-    /// `read = …`, `describe = …` and `extensions = …`.
+    /// Each pattern with its template.
+    pub sugar: Vec<(Term, Term)>,
+    pub lattices: Vec<LatticeDeclaration>,
+    /// `read = …`, `describe = …`, `extensions = …` and `programs = …`.
     pub hooks: Vec<(String, TokenStream)>,
 }
 
@@ -96,6 +99,14 @@ pub struct StateDeclaration {
 pub struct State {
     pub form: Name,
     pub registers: Vec<Term>,
+}
+
+#[derive(Clone)]
+pub struct LatticeDeclaration {
+    pub rust: TokenStream,
+    pub metavariable: Name,
+    /// A function of the table, and the lattice's method for it.
+    pub functions: Vec<(Name, Name)>,
 }
 
 #[derive(Clone)]

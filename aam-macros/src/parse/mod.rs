@@ -83,6 +83,8 @@ fn header(input: &mut Cursor, id: u64) -> Fallible<Layer> {
         signatures: Vec::new(),
         cases: Vec::new(),
         removals: Vec::new(),
+        sugar: Vec::new(),
+        lattices: Vec::new(),
         hooks: Vec::new(),
     })
 }
@@ -207,11 +209,18 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         }
     } else if input.eat("remove") {
         layer.removals.extend(names(input)?);
-    } else if let Some(hook) =
-        ["read", "describe", "extensions"].into_iter().find(|hook| input.sees(hook) && input.sees_at(1, "="))
+    } else if let Some(hook) = ["read", "describe", "extensions", "programs"]
+        .into_iter()
+        .find(|hook| input.sees(hook) && input.sees_at(1, "="))
     {
         input.until("=");
         layer.hooks.push((hook.to_owned(), input.rest()));
+    } else if input.eat("sugar") {
+        let pattern = term::form_item(input)?;
+        input.expect("=>")?;
+        layer.sugar.push((pattern, term::form_item(input)?));
+    } else if input.eat("lattice") {
+        layer.lattices.push(lattice(input)?);
     } else if input.eat("nondeterministic") {
         layer.nondeterministic = true;
     } else if input.eat("dynamic") {
@@ -241,6 +250,22 @@ fn case(input: &mut Cursor, attributes: Attributes, layer: &mut Layer) -> Fallib
         None => Right::Return(term(input)?),
     };
     rule(input, attributes, name, left, right)
+}
+
+fn lattice(input: &mut Cursor) -> Fallible<LatticeDeclaration> {
+    let span = input.span();
+    let rust = input.until("for").rest();
+    if syn::parse2::<syn::Type>(rust.clone()).is_err() {
+        return fail(span, "a lattice is declared as `lattice Type for n { function: method };`");
+    }
+    let metavariable = input.name("`for` and a metavariable of a base sort")?;
+    let function = |input: &mut Cursor| {
+        let name = input.name("a Rust function of the table")?;
+        let method = if input.eat(":") { input.name("a method of the lattice")? } else { name.clone() };
+        Ok((name, method))
+    };
+    let functions = input.group(Delimiter::Brace).map(|group| Cursor::inside(&group).commas(function)).transpose()?;
+    Ok(LatticeDeclaration { rust, metavariable, functions: functions.unwrap_or_default() })
 }
 
 fn error(input: &mut Cursor) -> Option<Right> {

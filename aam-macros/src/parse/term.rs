@@ -144,7 +144,7 @@ fn form(group: &Group) -> Fallible<Vec<Term>> {
     Ok(items)
 }
 
-fn form_item(input: &mut Cursor) -> Fallible<Term> {
+pub fn form_item(input: &mut Cursor) -> Fallible<Term> {
     let span = input.span();
     if let Some(text) = input.string() {
         return Ok(Term { span, kind: Kind::Text(text.text) });

@@ -2,10 +2,12 @@
 
 mod expr;
 pub mod extend;
+mod lattice;
 mod pattern;
 pub mod primitive;
 mod rule;
 mod sorts;
+mod sugar;
 
 use crate::diagnostics::{Diagnostics, Fallible, fail};
 use crate::model::*;
@@ -51,6 +53,8 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         written_registers: Vec::new(),
         rules: Vec::new(),
         lifted: Vec::new(),
+        sugar: Vec::new(),
+        lattices: Vec::new(),
         facts: vec!["calls".to_owned()],
         hooks: (ancestors.iter())
             .flat_map(|ancestor| ancestor.layer.hooks.iter().map(|(name, rust)| (name.clone(), ancestor.locate(rust))))
@@ -69,7 +73,11 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         for signature in &ancestor.layer.signatures {
             diagnostics.keep(resolver.declare_function(signature, ancestor));
         }
+        for lattice in &ancestor.layer.lattices {
+            diagnostics.keep(resolver.declare_lattice(lattice, ancestor));
+        }
     }
+    resolver.declare_sugar(ancestors, diagnostics);
     diagnostics.errors.is_empty().then_some(())?;
     diagnostics.keep(resolver.start(ancestors, &views));
     resolver.rules(ancestors, &views, diagnostics);

@@ -243,5 +243,8 @@ pub fn declarations(machine: &Machine) -> Vec<String> {
         };
         format!("{}: {}{definition}", sort.metavariable, sort.name)
     };
-    machine.sorts.iter().filter(|sort| sort.metavariable != sort.name).map(line).collect()
+    let sugar =
+        machine.sugar.iter().map(|Sugar { text: [pattern, template], .. }| format!("sugar {pattern} => {template}"));
+    let sorts = machine.sorts.iter().filter(|sort| sort.metavariable != sort.name).map(line);
+    sorts.chain(sugar).chain(machine.lattices.iter().map(|lattice| lattice.text.clone())).collect()
 }

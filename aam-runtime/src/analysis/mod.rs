@@ -7,7 +7,7 @@ mod lists;
 mod per_state;
 mod results;
 pub(crate) mod space;
-mod stores;
+pub(crate) mod stores;
 
 pub use explorer::{AbstractState, Explorer};
 pub use results::{Analysis, Binding, PossibleError, Site};

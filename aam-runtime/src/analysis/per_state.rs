@@ -200,6 +200,8 @@ impl World for PerState {
             self.note(Subject::Binding(binder), value);
         }
         let members = self.members(value);
+        #[cfg(test)]
+        crate::random::planted::before_write(&mut self.stores, &mut self.store, address.index() as CellId);
         self.store = self.stores.join(self.store, address.index() as CellId, &members);
     }
 
@@ -270,6 +272,8 @@ impl World for PerState {
         if self.collects {
             let mut reachable =
                 Reachable { stores: &self.stores, store, words: FxHashSet::default(), cells: FxHashSet::default() };
+            #[cfg(test)]
+            let registers = crate::random::planted::roots(registers);
             self.space.heap.trace(form, registers, &mut reachable, usize::MAX);
             let cells = reachable.cells;
             store = self.stores.retain(store, &|cell| cells.contains(&cell));

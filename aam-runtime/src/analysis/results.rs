@@ -123,6 +123,12 @@ impl Analysis {
             if let Solution::Global(global) = &self.solution { Some(&global.flow) } else { None };
         let mut described = self.described.borrow_mut();
         let mut values = Vec::new();
+        let heap = &self.space().heap;
+        let (in_lattices, words): (Vec<Word>, Vec<Word>) = words
+            .into_iter()
+            .map(|word| heap.unwrap_literal(word))
+            .partition(|word| heap.lattice(word.tag()).is_some());
+        values.extend(heap.joined_values(in_lattices));
         for word in words {
             values.extend_from_slice(
                 described.entry(word).or_insert_with(|| Term::new(&self.space().heap, cells, word).values().into()),

@@ -2,6 +2,7 @@
 
 use super::Failure;
 use crate::{Analyzer, Context, Engine, Limit, Limits, Stage};
+use clap::builder::ArgPredicate;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -165,15 +166,25 @@ pub struct AnalyzeOptions {
 }
 
 #[derive(Args)]
+#[command(mut_arg("file", |file| {
+    file.required(false).required_unless_present("random").default_value_if("random", ArgPredicate::IsPresent, "-")
+}))]
 pub struct CheckOptions {
     #[command(flatten)]
     pub input: Input,
+    /// Make up this many programs, and check each with every engine
+    #[arg(
+        long,
+        value_name = "COUNT",
+        conflicts_with_all = ["file", "context", "engine", "gc", "max_states", "max_steps", "timeout", "max_memory"]
+    )]
+    pub random: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
     pub settings: Settings,
     /// Stop the run after this many steps
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// Seeds the choices of a nondeterministic machine
+    /// Seeds the random programs, and the choices of a nondeterministic machine
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
     /// How to print the result

@@ -64,6 +64,7 @@ impl<'a> Json<'a> {
         self.object(|json| {
             json.key("kind")?.text(value.kind)?;
             value.at.iter().try_for_each(|at| json.key("at")?.text(&at.to_string()))?;
+            value.within.iter().try_for_each(|within| json.key("within")?.text(within))?;
             value.text.iter().try_for_each(|text| json.key("text")?.text(text))
         })
     }

@@ -11,6 +11,7 @@ mod arguments;
 mod check;
 mod input;
 mod json;
+mod random;
 mod run;
 mod show;
 mod terminal;
@@ -103,6 +104,9 @@ impl Cli {
             }
             Command::Run(options) => run::run(&self.load(&options.input)?, &options, out),
             Command::Analyze(options) => analyze::analyze(&self.load(&options.input)?, &options, out),
+            Command::Check(options) if let Some(count) = options.random => {
+                random::check(self.table(options.input.machine.as_deref())?, count.get(), &options, out)
+            }
             Command::Check(options) => check::check(&self.load(&options.input)?, &options, out),
             Command::Show(options) => show::show(self.table(options.machine.as_deref())?, &options, out),
         }

@@ -76,7 +76,11 @@ pub fn equal(heap: &Heap, left: Word, right: Word) -> &'static [Word] {
     match constructor.role {
         _ if is_vague(left) || is_vague(right) => EITHER,
         _ if left.tag() != right.tag() => NO,
-        Role::Base(_) if left.payload() == Payload::Any || right.payload() == Payload::Any => EITHER,
+        Role::Base(_) if left.payload() == Payload::Any || right.payload() == Payload::Any => {
+            let excludes =
+                |vague: Word, other: Word| heap.boxed(other).is_some_and(|value| !heap.admits(vague, &value));
+            if excludes(left, right) || excludes(right, left) { NO } else { EITHER }
+        }
         // One abstract address stands for many concrete ones.
         Role::Builtin if left.tag() == tag::ADDRESS && left == right => EITHER,
         Role::Data | Role::Frame | Role::Tuple => {
@@ -90,7 +94,7 @@ pub fn equal(heap: &Heap, left: Word, right: Word) -> &'static [Word] {
 }
 
 /// A pure function of exact values is run, and its result is exact if the program mentions it.
-/// Otherwise the result is any value of its sort.
+/// Otherwise the result is what its sort's lattice says, or else any value of its sort.
 pub fn lifted(heap: &mut Heap, function: usize, arguments: &[Word]) -> Words {
     let table = heap.table;
     let lifted = &table.lifted[function];
@@ -107,10 +111,13 @@ pub fn lifted(heap: &mut Heap, function: usize, arguments: &[Word]) -> Words {
         let boxes = heap.boxes.len();
         let mut result = (lifted.run)(heap, &mut Console::default(), arguments);
         if is_base(result.tag()) {
-            result = heap.as_literal(result).unwrap_or(Word::any(result.tag()));
+            result = heap.abstract_base(result);
         }
         heap.boxes.truncate(boxes);
         return Words::from_slice(&[result]);
+    }
+    if let Some(results) = heap.transfer(lifted, arguments) {
+        return results;
     }
     lifted.results.iter().map(|tag| if is_base(*tag) { Word::any(*tag) } else { Word::immediate(*tag) }).collect()
 }

@@ -31,6 +31,7 @@ pub struct Heap {
     /// Whether an address points to its contents, as in a run, or numbers a cell of an analysis.
     pub(crate) is_abstract: bool,
     pub(crate) max_words: usize,
+    pub(crate) elements: crate::lattice::Elements,
     sets: sets::Sets,
     collector: collect::Collector,
 }
@@ -44,6 +45,7 @@ impl Heap {
             table: tree.table,
             is_abstract: false,
             max_words: u32::MAX as usize,
+            elements: Default::default(),
             sets: sets::Sets::default(),
             collector: collect::Collector::new(tree, has_store),
         }

@@ -16,6 +16,8 @@ pub struct Symbol(pub(crate) u32);
 #[derive(Clone, Debug)]
 pub(crate) enum Item {
     Symbol(Symbol),
+    /// A token of a sugar's template, which no variable can capture.
+    Keyword(&'static str),
     Text(Rc<str>),
     Value(Boxed),
     List(u32, u32),
@@ -63,6 +65,15 @@ impl Data {
     pub fn token(&mut self, spelling: &str, span: Span) -> Datum {
         let symbol = self.intern(spelling);
         self.symbol(symbol, span)
+    }
+
+    pub(crate) fn keyword(&mut self, spelling: &'static str, span: Span) -> Datum {
+        self.add(Item::Keyword(spelling), span)
+    }
+
+    /// How many data there are, and how many items their lists have.
+    pub(crate) fn size(&self) -> usize {
+        self.items.len() + self.children.len()
     }
 
     /// An occurrence of a symbol.
@@ -117,7 +128,11 @@ impl Data {
 
     /// The spelling of a symbol that is not [`unique`](Data::unique).
     pub fn spelling(&self, datum: Datum) -> Option<&str> {
-        let Item::Symbol(symbol) = self.item(datum) else { return None };
+        let symbol = match self.item(datum) {
+            Item::Symbol(symbol) => symbol,
+            Item::Keyword(spelling) => return Some(spelling),
+            _ => return None,
+        };
         let spelling = &self.spellings[symbol.0 as usize];
         (self.symbols.get(spelling) == Some(symbol)).then_some(spelling)
     }

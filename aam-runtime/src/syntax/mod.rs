@@ -6,6 +6,7 @@ mod parser;
 mod printer;
 mod reader;
 mod source;
+mod sugar;
 
 pub use data::{Data, Datum, Symbol};
 pub use grammar::Grammar;

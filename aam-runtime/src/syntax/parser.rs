@@ -3,11 +3,12 @@
 use super::data::{Data, Datum, Item, Symbol};
 use super::printer::production;
 use super::source::{Source, SyntaxError};
-use super::{Binder, Label, Node, Tree};
+use super::{Binder, Label, Node, Tree, sugar};
 use crate::base::Boxed;
 use crate::table::{Constant, Role, Shape, Table};
 use crate::word::{Tag, Word, tag};
 use smallvec::SmallVec;
+use std::borrow::Cow;
 
 type Parsed<T> = Result<T, SyntaxError>;
 /// What falls in each hole of a form.
@@ -16,9 +17,16 @@ type Parts = SmallVec<[SmallVec<[Datum; 2]>; 3]>;
 /// A label shares a word with a time.
 pub const MAX_NODES: usize = 1 << 26;
 
+/// Sugar may make a program so many times as large, and this much more. Past that, it is taken to loop.
+const SUGAR_GROWTH: usize = 64;
+const SUGAR_ALLOWANCE: usize = 1 << 21;
+
 struct Parser<'a> {
     tree: Tree,
-    data: &'a Data,
+    /// Copied when sugar first adds to it.
+    data: Cow<'a, Data>,
+    /// The size that sugar may make it grow to.
+    most_data: usize,
     /// For each symbol, the binders in scope, innermost last.
     scopes: Vec<SmallVec<[u32; 2]>>,
 }
@@ -37,14 +45,16 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
         literals: Default::default(),
         boxed_literals: Default::default(),
     };
-    let mut parser = Parser { tree, data, scopes: vec![SmallVec::new(); data.spellings.len()] };
-    parser.tree.root = parser.term(root, table.constructor(table.start).fields[0].sort)?;
+    let most_data = SUGAR_ALLOWANCE + SUGAR_GROWTH * data.size();
+    let mut parser =
+        Parser { tree, data: Cow::Borrowed(data), most_data, scopes: vec![SmallVec::new(); data.spellings.len()] };
+    parser.tree.root = parser.term(root, table.program_sort())?;
     parser.tree.constants =
         table.constants.iter().map(|constant| parser.constant(constant, root)).collect::<Parsed<_>>()?;
     Ok(parser.tree)
 }
 
-fn spells(keyword: &str, token: &str) -> bool {
+pub fn spells(keyword: &str, token: &str) -> bool {
     keyword == token || matches!((keyword, token), ("lambda", "λ") | ("λ", "lambda"))
 }
 
@@ -102,7 +112,7 @@ impl Parser<'_> {
     fn read_base(&self, tag: Tag, datum: Datum) -> Option<Boxed> {
         let sort = self.tree.table.base_sort(tag)?;
         match self.data.item(datum) {
-            Item::Symbol(_) => (sort.from_token)(self.data.spelling(datum)?),
+            Item::Symbol(_) | Item::Keyword(_) => (sort.from_token)(self.data.spelling(datum)?),
             Item::Text(text) => (sort.from_text)(text),
             Item::Value(value) => (sort.contains)(value).then(|| value.clone()),
             Item::List(..) => None,
@@ -113,9 +123,27 @@ impl Parser<'_> {
         if self.tree.nodes.len() >= MAX_NODES - self.tree.table.constants.len() - super::MAX_NESTING {
             return Err(self.error(datum, "the program has too many expressions"));
         }
+        let datum = if self.tree.table.sugar.is_empty() { datum } else { self.desugar(datum, sort)? };
         match self.data.items(datum) {
-            Some(items) => crate::with_stack(|| self.form(datum, items, sort)),
+            Some(_) => crate::with_stack(|| self.form(datum, sort)),
             None => self.atom(datum, sort),
+        }
+    }
+
+    fn desugar(&mut self, mut datum: Datum, sort: usize) -> Parsed<Datum> {
+        loop {
+            let mut candidates = sugar::candidates(self.tree.table, &self.data, datum, sort).into_iter();
+            let Some(rewritten) = candidates.find_map(|each| sugar::rewrite(each, self.data.to_mut(), datum)) else {
+                return Ok(datum);
+            };
+            if self.data.size() > self.most_data {
+                return Err(self.error(datum, "the sugar here makes the program too large; does its rewriting end?"));
+            }
+            self.scopes.resize(self.data.spellings.len(), SmallVec::new());
+            if self.tree.table.dynamic_scope {
+                self.tree.spellings.extend_from_slice(&self.data.spellings[self.tree.spellings.len()..]);
+            }
+            datum = rewritten;
         }
     }
 
@@ -192,8 +220,8 @@ impl Parser<'_> {
         if forms.is_empty() { error } else { error.with_help(format!("expected one of: {}", forms.join("  "))) }
     }
 
-    fn form(&mut self, datum: Datum, items: &[Datum], sort: usize) -> Parsed<Word> {
-        let table = self.tree.table;
+    fn form(&mut self, datum: Datum, sort: usize) -> Parsed<Word> {
+        let (table, items) = (self.tree.table, self.data.items(datum).unwrap_or_default());
         let forms = table.sorts[sort].tags.iter().filter_map(|tag| match &table.constructor(*tag).role {
             Role::Syntax { shape: shape @ Shape::List(parts), scopes } => Some((*tag, shape, *parts, *scopes)),
             _ => None,
@@ -206,42 +234,30 @@ impl Parser<'_> {
         // A list that starts with a keyword is one of that keyword's forms, or wrong.
         let is_headed = |parts: &[Shape]| parts.first().is_some_and(|head| keyword_at(0, head));
         let headed = forms.clone().find(|(_, _, parts, _)| is_headed(parts));
+        let sugared =
+            if table.sugar.is_empty() { Vec::new() } else { sugar::candidates(table, &self.data, datum, sort) };
+        let is_reserved = headed.is_some() || !sugared.is_empty();
         let mut best: Option<(usize, Tag, _, Parts)> = None;
-        for (tag, shape, parts, scopes) in forms.filter(|(_, _, parts, _)| headed.is_none() || is_headed(parts)) {
+        for (tag, shape, parts, scopes) in forms.filter(|(_, _, parts, _)| !is_reserved || is_headed(parts)) {
             let mut holes: Parts = table.constructor(tag).fields.iter().map(|_| SmallVec::new()).collect();
             let keywords = parts.iter().filter(|part| matches!(part, Shape::Keyword(_))).count();
-            if best.as_ref().is_none_or(|(most, ..)| keywords > *most) && self.split(shape, datum, &mut holes) {
+            if best.as_ref().is_none_or(|(most, ..)| keywords > *most)
+                && sugar::split(&self.data, shape, datum, &mut |hole, part| holes[hole].push(part))
+            {
                 best = Some((keywords, tag, scopes, holes));
             }
         }
-        match (best, headed.and_then(|(tag, ..)| production(table, tag))) {
-            (Some((_, tag, scopes, holes)), _) => self.build(datum, tag, scopes, &holes),
-            (None, Some(form)) => {
+        match best {
+            Some((_, tag, scopes, holes)) => self.build(datum, tag, scopes, &holes),
+            None if is_reserved => {
+                let core = headed.and_then(|(tag, ..)| production(table, tag));
+                let forms: Vec<&str> =
+                    core.as_deref().into_iter().chain(sugared.iter().map(|each| each.text)).collect();
+                let form = forms.join(" or ");
                 let keyword = self.data.spelling(items[0]).unwrap_or_default();
                 Err(self.error(datum, format!("malformed `{keyword}`")).with_help(format!("expected {form}")))
             }
-            (None, None) => Err(self.unexpected(datum, sort)),
-        }
-    }
-
-    fn split(&self, shape: &Shape, datum: Datum, holes: &mut Parts) -> bool {
-        match shape {
-            Shape::Keyword(keyword) => self.data.spelling(datum).is_some_and(|token| spells(keyword, token)),
-            Shape::Hole(index) => {
-                holes[*index].push(datum);
-                true
-            }
-            Shape::Repeat(item) => self.split(item, datum, holes),
-            Shape::List(shapes) => {
-                let Some(items) = self.data.items(datum) else { return false };
-                let repeat = shapes.iter().position(|shape| matches!(shape, Shape::Repeat(_)));
-                let fits = if repeat.is_some() { items.len() + 1 >= shapes.len() } else { items.len() == shapes.len() };
-                let shape_at = |index: usize| match repeat {
-                    Some(repeat) if index >= repeat => (index + shapes.len()).saturating_sub(items.len()).max(repeat),
-                    _ => index,
-                };
-                fits && items.iter().enumerate().all(|(index, item)| self.split(&shapes[shape_at(index)], *item, holes))
-            }
+            None => Err(self.unexpected(datum, sort)),
         }
     }
 

@@ -100,6 +100,13 @@ impl<'a> Coverage<'a> {
         if [detail, Word::any(tag)].into_iter().any(|detail| self.values.contains(&(subject, (tag, detail)))) {
             return Ok(());
         }
+        let (own, value) = (&self.analysis.space().heap, heap.boxed(heap.unwrap_literal(heap.follow(word))));
+        let members =
+            self.analysis.gathered().get(&subject).into_iter().flatten().filter(|_| own.lattice(tag).is_some());
+        let mut elements = members.filter(|member| member.tag() == tag && member.payload() == Payload::Any);
+        if value.is_some_and(|value| elements.any(|element| own.admits(*element, &value))) {
+            return Ok(());
+        }
         Err(format!("the analysis misses {} as {}", heap.term(word).brief(), what()))
     }
 
@@ -227,7 +234,9 @@ impl Order<'_> {
             _ if heap.is_static(abstracted) && abstracted == concrete => true,
             _ if heap.tree.label(abstracted).is_some() => false,
             _ if heap.table.base_sort(abstracted.tag()).is_some() => {
-                abstracted.payload() == Payload::Any && abstracted.tag() > tag::TRUE
+                abstracted.payload() == Payload::Any
+                    && abstracted.tag() > tag::TRUE
+                    && self.run.boxed(concrete).is_some_and(|value| heap.admits(abstracted, &value))
                     || self.run.as_literal(concrete) == Some(abstracted)
             }
             _ => self.all(heap.fields(abstracted), self.run.fields(concrete), depth - 1),

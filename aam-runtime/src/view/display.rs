@@ -58,7 +58,7 @@ impl Term<'_> {
             (tag::UNSET, _) => out.write_str("_"),
             (tag::FALSE | tag::TRUE, _) | (_, Role::Base(_)) => match heap.boxed(word) {
                 Some(value) => out.write_str(&value.0.literal_text()),
-                None => write!(out, "any {}", constructor.name),
+                None => out.write_str(&heap.element_text(word).unwrap_or_else(|| format!("any {}", constructor.name))),
             },
             (tag::CELL | tag::ADDRESS, _) if heap.is_abstract => write!(out, "@{}", word.index()),
             (tag::MANY, _) => write!(out, "@{} ...", word.index()),

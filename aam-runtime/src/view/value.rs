@@ -20,6 +20,8 @@ pub struct Value {
     /// The value as a program would write it. In an analysis, a value with neither text nor code
     /// stands for any value of its kind.
     pub text: Option<Rc<str>>,
+    /// In an analysis, the element of a lattice that such a value lies within, such as `[0, +∞]`.
+    pub within: Option<Rc<str>>,
 }
 
 impl fmt::Display for Value {
@@ -27,7 +29,10 @@ impl fmt::Display for Value {
         match (&self.text, &self.at) {
             (Some(text), _) => out.write_str(text),
             (None, Some(at)) => write!(out, "{} at {at}", self.kind),
-            (None, None) => out.write_str(self.kind),
+            (None, None) => match &self.within {
+                Some(element) => write!(out, "{} in {element}", self.kind),
+                None => out.write_str(self.kind),
+            },
         }
     }
 }
@@ -42,8 +47,14 @@ impl Term<'_> {
         let heap = self.heap;
         let word = heap.unwrap_literal(self.word);
         let constructor = heap.table.constructor(word.tag());
-        let code = |term: Term, kind| Value { kind, at: term.position(), span: term.span(), text: None };
-        let atom = |kind, text: Option<&str>| Value { kind, at: None, span: None, text: text.map(Rc::from) };
+        let code = |term: Term, kind| Value { kind, at: term.position(), span: term.span(), text: None, within: None };
+        let atom = |kind, text: Option<&str>| Value {
+            kind,
+            at: None,
+            span: None,
+            text: text.map(Rc::from),
+            within: heap.element_text(word).map(Rc::from),
+        };
         let mut values = match (&constructor.role, heap.table.base_sort(word.tag())) {
             _ if heap.is_abstract && matches!(word.tag(), tag::NIL | tag::CONS) => {
                 return heap.elements(word).flat_map(|element| self.at(element).values()).collect();

@@ -5,7 +5,9 @@
 //!
 //! - an arm that ignores them runs once;
 //! - an arm that only moves them runs on the first, and then on a cell that collects the others;
-//! - an arm that computes with base values runs on a few, and then on "any value of the sort".
+//! - an arm that computes with base values runs on a few, and then on "any value of the sort";
+//! - if the sort has a lattice, it runs on the join of the members so far, whenever that grows. Its
+//!   last run is then the same in whatever order they came.
 
 use super::Global;
 use crate::clock::CellId;
@@ -38,6 +40,8 @@ pub struct Bulk {
     collectors: FxHashMap<(u32, u16), CellId>,
     /// The readers that have run on any value of a base sort.
     widened: FxHashSet<(u32, Tag)>,
+    /// For a reader and a sort with a lattice, the join of the members that it has seen.
+    joins: FxHashMap<(u32, Tag), Word>,
 }
 
 impl Global {
@@ -83,6 +87,13 @@ impl Global {
                 return self.collect(id, arm);
             }
         } else if self.by_reference && matches!(table.constructor(member.tag()).role, Role::Base(_)) {
+            if self.space.heap.lattice(member.tag()).is_some() {
+                self.flow.take_member();
+                let seen = self.bulk.joins.get(&(id, member.tag())).copied();
+                let joined = self.space.heap.join_words(seen.unwrap_or(member), member);
+                self.bulk.joins.insert((id, member.tag()), joined);
+                return (seen != Some(joined)).then_some((joined, next));
+            }
             let is_vague = member.payload() == Payload::Any || reader.exact_operands >= EXACT_OPERANDS;
             if is_vague || self.bulk.widened.contains(&(id, member.tag())) {
                 self.flow.take_alike();

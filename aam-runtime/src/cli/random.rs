@@ -1,0 +1,56 @@
+//! `aam check --random`.
+
+use super::arguments::{CheckOptions, Format};
+use super::json::Json;
+use super::{Done, Failure, Status, terminal};
+use crate::Engine;
+use crate::random::Search;
+use crate::table::Table;
+use std::io::Write;
+
+pub(super) fn check(table: &'static Table, count: usize, options: &CheckOptions, out: &mut dyn Write) -> Done {
+    let mut search = Search::new(table, count);
+    search.seed = options.seed;
+    let tally = match search.soundness() {
+        Ok(tally) => tally,
+        Err(failure) => {
+            let Some(program) = &failure.program else { return Err(Failure::usage(&failure.reason, "")) };
+            match options.format {
+                Format::Text => failure.to_string().lines().enumerate().try_for_each(|(index, line)| {
+                    writeln!(out, "{}{}", if index == 0 { "missed: " } else { "" }, terminal::harmless(line))
+                })?,
+                Format::Json => Json::document(out, |json| {
+                    json.key("verdict")?.text("missed")?;
+                    json.key("programs")?.scalar(failure.tested)?;
+                    json.key("program")?.text(program)?;
+                    json.key("message")?.text(&failure.reason)
+                })?,
+            }
+            return Ok(Status::Failed);
+        }
+    };
+    if options.format == Format::Json {
+        Json::document(out, |json| {
+            json.key("verdict")?.text("covered")?;
+            json.key("programs")?.scalar(tally.programs)?;
+            json.key("cut_short")?.scalar(tally.cut_short)?;
+            json.key("incomplete")?.scalar(tally.incomplete)?;
+            json.key("rules")?.array(&tally.rules, |json, (rule, count)| {
+                json.object(|json| {
+                    json.key("rule")?.text(rule)?;
+                    json.key("fired")?.scalar(*count)
+                })
+            })
+        })?;
+        return Ok(Status::Done);
+    }
+    writeln!(out, "covered: the stages agree on {}, and the analyses cover them", terminal::count(count, "program"))?;
+    let (runs, analyses) = (terminal::count(tally.cut_short, "run"), count * Engine::ALL.len());
+    writeln!(out, "limits cut short {runs}, and left {} of {analyses} analyses unchecked\n", tally.incomplete)?;
+    tally.rules.iter().try_for_each(|(rule, count)| writeln!(out, "{count:>9}  {rule}"))?;
+    match tally.unfired().len() {
+        0 => writeln!(out, "\nevery rule fired")?,
+        unfired => writeln!(out, "\n{} never fired", terminal::count(unfired, "rule"))?,
+    }
+    Ok(Status::Done)
+}
