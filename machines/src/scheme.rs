@@ -14,6 +14,7 @@ mod port;
 mod primitives;
 mod print;
 mod reader;
+mod sampler;
 mod sorts;
 mod text;
 mod tree;
@@ -41,6 +42,7 @@ machine! {
 
     read = front::read;
     describe = print::describe;
+    programs = sampler::Sampler;
     extensions = ["scm", "sch", "ss"];
 
     syntax {

@@ -138,6 +138,10 @@ pub trait World: Sized {
         Word::UNSET
     }
 
+    /// In a run, notes the arm of a switch that it takes.
+    #[inline(always)]
+    fn took_arm(&mut self, _target: u32) {}
+
     /// In a run, notes that an element of an array was written.
     fn wrote_element(&mut self, _array: Word, _value: Word) {}
 }
@@ -278,7 +282,10 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                     arms.binary_search_by_key(&subject, |arm| arm.tag).ok().map(|index| &arms[index])
                 };
                 match arm {
-                    Some(arm) => next = arm.target,
+                    Some(arm) => {
+                        next = arm.target;
+                        world.took_arm(next);
+                    }
                     None => {
                         // Cells that the analysis merges may hold more sorts than a rule can meet.
                         if !W::ABSTRACT {

@@ -1,6 +1,6 @@
 //! Well-scoped programs from a table's grammar, made from nothing or by changing another.
 
-use super::draft::{Draft, bound_in, form_of, repeats};
+use super::draft::{Draft, Place, bound_in, form_of, repeats};
 use crate::base::Boxed;
 use crate::table::{Constant, Role, Table};
 use crate::word::{Tag, tag};
@@ -83,7 +83,7 @@ impl Generator {
         ((mixed ^ (mixed >> 31)) % bound.max(1) as u64) as usize
     }
 
-    fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
+    pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
         items.get(self.below(items.len()))
     }
 
@@ -158,15 +158,24 @@ impl Generator {
         Some(Draft::Form(tag, parts))
     }
 
-    /// Replaces one part of a program by a new term, by a part of `donor`, or by a new term around it.
+    /// Replaces a part by a new term, one of its own parts, a part of `donor`, or a new term around it.
     pub fn mutate(&mut self, program: &Draft, donor: &Draft) -> Option<Draft> {
         let table = self.table;
         let places = program.places(table);
         let place = self.pick(&places)?;
         let size = 1 + self.below(7);
-        let part = match self.below(4) {
-            0 => self.term(place.sort, &place.scope, size)?,
-            1 => {
+        let part = match self.below(8) {
+            0 | 1 => self.term(place.sort, &place.scope, 1)?,
+            2 => self.term(place.sort, &place.scope, size)?,
+            3 => self.resize(program.at(&place.path), &place.scope)?,
+            4 => {
+                let inside = |inner: &&Place| {
+                    inner.path.starts_with(&place.path) && program.at(&inner.path).is_of(table, place.sort)
+                };
+                let inner: Vec<&Place> = places.iter().filter(inside).skip(1).collect();
+                program.at(&self.pick(&inner)?.path).clone()
+            }
+            5 => {
                 let mut gifts = donor.places(table);
                 gifts.retain(|gift| donor.at(&gift.path).is_of(table, place.sort));
                 donor.at(&self.pick(&gifts)?.path).clone()
@@ -185,6 +194,28 @@ impl Generator {
             }
         };
         self.close(program.with(&place.path, part))
+    }
+
+    /// A form with one more element in one of its sequences, or one fewer.
+    fn resize(&mut self, form: &Draft, scope: &[u8]) -> Option<Draft> {
+        let Draft::Form(tag, parts) = form else { return None };
+        let (shape, scopes) = form_of(self.table, *tag)?;
+        let (mut parts, repeated) = (parts.clone(), self.pick(&repeats(shape))?.clone());
+        let length = parts[repeated[0]].len();
+        let (element, shrinks) = (self.below(length + 1), self.below(3) == 0);
+        for field in repeated {
+            if shrinks && element < length {
+                parts[field].remove(element);
+            } else if scopes.iter().any(|(binder, _)| *binder == field) {
+                let unused = (0..u8::MAX)
+                    .find(|name| !scope.contains(name) && !parts[field].contains(&Draft::Variable(*name)))?;
+                parts[field].insert(element, Draft::Variable(unused));
+            } else {
+                let (inner, size) = ([scope, &bound_in(scopes, &parts, field)].concat(), 1 + self.below(3));
+                parts[field].insert(element, self.term(self.table.constructor(*tag).fields[field].sort, &inner, size)?);
+            }
+        }
+        Some(Draft::Form(*tag, parts))
     }
 
     /// Replaces each variable that a move has left unbound.

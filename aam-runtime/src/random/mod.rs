@@ -4,6 +4,7 @@ mod draft;
 mod generate;
 #[cfg(test)]
 pub(crate) mod planted;
+mod pool;
 mod search;
 mod shrink;
 
@@ -145,7 +146,7 @@ impl<M: Machine> Random<M> {
         self.search.test(|trial| {
             let program =
                 Program::<N>::parse(&trial.text).map_err(|error| format!("`{other}` cannot read it: {error}"))?;
-            let (ours, theirs) = (&trial.run, self.search.start(&program.tree).finish());
+            let (ours, theirs) = (&trial.run, self.search.start(&program.tree, crate::Stage::Written).finish());
             match (&ours.outcome, &theirs.outcome) {
                 (Outcome::Limit(_), _) | (_, Outcome::Limit(_)) => Ok(()),
                 (left, right)

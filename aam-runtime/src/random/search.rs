@@ -1,31 +1,20 @@
-//! Steers the generator towards rules, and pairs of rules, that have seldom fired.
-//!
-//! Most terms of a grammar go wrong in a few steps. So each program is the most unusual of several
-//! candidates, and most candidates are changes to programs that did something new.
+//! Tests a property on random programs.
 
-use super::draft::Draft;
 use super::generate::Generator;
+use super::pool::{ATTEMPTS, Feature, Pool};
 use super::{Counterexample, Tally, shrink::shrink};
 use crate::run::Execution;
 use crate::run::runner::Stop;
 use crate::syntax::{Source, Tree};
-use crate::table::{RuleKind, Table};
+use crate::table::{Rule, RuleKind, Table};
 use crate::{Finished, Limits, Stage};
-use rustc_hash::{FxHashMap, FxHashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
-
-const CANDIDATES: usize = 8;
-/// For each program, before the search gives up on a grammar or a filter.
-const ATTEMPTS: usize = 5000;
-const LARGEST: usize = 60;
-/// A program is kept for changing if a pair of rules in its run was seen at most so often.
-const RARE: usize = 2;
 
 pub struct Search {
     pub table: &'static Table,
     /// The table whose grammar the programs follow.
-    grammar: &'static Table,
+    pub grammar: &'static Table,
     pub count: usize,
     pub seed: u64,
     pub limits: Limits,
@@ -39,15 +28,9 @@ pub struct Trial {
     pub run: Finished,
     /// Its place among the programs.
     pub index: usize,
-    /// The rules that fired, in order.
+    /// The rule of each step, and the one that ended the run.
     rules: Vec<u16>,
-}
-
-impl Trial {
-    fn pairs(&self) -> FxHashSet<(u16, u16)> {
-        let befores = [0].into_iter().chain(self.rules.iter().copied());
-        befores.zip(self.rules.iter().copied()).chain(self.rules.iter().map(|rule| (*rule, u16::MAX))).collect()
-    }
+    pub features: Vec<Feature>,
 }
 
 impl Search {
@@ -63,23 +46,31 @@ impl Search {
         }
     }
 
-    pub fn start(&self, tree: &Rc<Tree>) -> Execution {
-        let mut execution = Execution::new(tree, Stage::Written);
+    pub fn start(&self, tree: &Rc<Tree>, stage: Stage) -> Execution {
+        let mut execution = Execution::new(tree, stage);
         execution.set_limits(self.limits);
         execution.runner.seed = self.seed;
         execution
     }
 
-    fn trial(&self, text: &str, index: usize) -> Option<Trial> {
+    pub fn trial(&self, text: &str, index: usize) -> Option<Trial> {
         let tree = Tree::read(self.table, &mut Source::new("", text)).ok().filter(|tree| (self.filter)(tree))?;
-        let (mut execution, mut rules) = (self.start(&tree), Vec::new());
+        let (mut execution, mut rules) = (self.start(&tree, Stage::Store), Vec::new());
+        execution.refinement.as_mut()?.arms = Some(Vec::new());
         while execution.step().is_some() {
             rules.push(execution.runner.rule);
         }
         if let Some((Stop::Rule(rule, _), _)) = &execution.runner.stop {
             rules.push(*rule);
         }
-        Some(Trial { text: text.to_owned(), run: execution.finish(), tree, index, rules })
+        let mut features: Vec<Feature> =
+            execution.refinement.as_mut()?.arms.take()?.into_iter().map(Feature::Arm).collect();
+        features.extend(rules.windows(2).map(|pair| Feature::Follows(pair[0], pair[1])));
+        rules.sort_unstable();
+        features.extend(rules.chunk_by(u16::eq).map(|same| Feature::Repeats(same[0], same.len().ilog2())));
+        features.sort_unstable();
+        features.dedup();
+        Some(Trial { text: text.to_owned(), run: execution.finish(), tree, index, rules, features })
     }
 
     /// Tests `count` programs, and shrinks the first that fails.
@@ -92,77 +83,32 @@ impl Search {
                 Some(format!("panicked: {}", message.unwrap_or_default()))
             }
         };
-        let mut pool = Pool {
-            generator: Generator::new(grammar, self.seed),
-            kept: Vec::new(),
-            pairs: FxHashMap::default(),
-            tested: FxHashSet::default(),
-        };
+        let mut pool = Pool::new(Generator::new(grammar, self.seed));
         let (mut fired, mut cut_short) = (vec![0; table.rules.len()], 0);
         for index in 0..self.count {
-            let Some((draft, trial)) = pool.next(self, index) else {
+            let all_fired = table.rules.iter().zip(&fired).all(|(rule, count)| *count > 0 || title(rule).is_none());
+            let Some((draft, trial)) = pool.next(self, index, all_fired) else {
                 let reason = format!("after {index} programs, {ATTEMPTS} attempts found no other that may be tested");
                 return Err(Counterexample { program: None, reason, tested: index });
             };
             if let Some(reason) = fails(&trial) {
-                let (draft, reason) = shrink(grammar, draft, reason, |text| fails(&self.trial(text, index)?));
+                let (draft, reason) =
+                    shrink(grammar, Rc::unwrap_or_clone(draft), reason, |text| fails(&self.trial(text, index)?));
                 return Err(Counterexample { program: Some(draft.text(grammar)), reason, tested: index + 1 });
             }
             trial.rules.iter().for_each(|rule| fired[usize::from(*rule)] += 1);
             cut_short += usize::from(matches!(trial.run.outcome, crate::Outcome::Limit(_)));
         }
-        let rules = table.rules.iter().zip(fired).filter_map(|(rule, count)| match rule.kind {
-            RuleKind::Start | RuleKind::Case => None,
-            RuleKind::Final => Some((format!("final {}", rule.shown[0].left), count)),
-            _ if rule.is_case => Some((rule.shown[0].left.to_owned(), count)),
-            _ => Some((rule.name.to_owned(), count)),
-        });
+        let rules = table.rules.iter().zip(fired).filter_map(|(rule, count)| Some((title(rule)?, count)));
         Ok(Tally { programs: self.count, cut_short, incomplete: 0, rules: rules.collect() })
     }
 }
 
-struct Pool {
-    generator: Generator,
-    kept: Vec<Draft>,
-    /// In how many of the programs so far one rule followed another.
-    pairs: FxHashMap<(u16, u16), usize>,
-    tested: FxHashSet<String>,
-}
-
-impl Pool {
-    fn draft(&mut self, table: &Table, index: usize) -> Option<Draft> {
-        let Pool { generator, kept, .. } = self;
-        if kept.is_empty() || generator.below(4) == 0 {
-            let size = 1 + generator.below((4 + index).min(30));
-            return generator.term(table.program_sort(), &[], size);
-        }
-        // The later of two, since what is new is where more is to be found.
-        let parent = generator.below(kept.len()).max(generator.below(kept.len()));
-        let donor = generator.below(kept.len());
-        generator.mutate(&kept[parent], &kept[donor]).filter(|draft| draft.size() <= LARGEST)
-    }
-
-    fn next(&mut self, search: &Search, index: usize) -> Option<(Draft, Trial)> {
-        let mut candidates = Vec::new();
-        for attempt in 0..ATTEMPTS {
-            let Some(draft) = self.draft(search.grammar, index) else { continue };
-            let text = draft.text(search.grammar);
-            // A language with few programs has to repeat them.
-            if attempt >= ATTEMPTS / 50 || !self.tested.contains(&text) {
-                candidates.extend(search.trial(&text, index).map(|trial| (draft, trial)));
-            }
-            if candidates.len() == CANDIDATES || attempt >= ATTEMPTS / 25 && !candidates.is_empty() {
-                break;
-            }
-        }
-        let seen = |pair: &(u16, u16)| self.pairs.get(pair).copied().unwrap_or_default();
-        let rarity = |trial: &Trial| trial.pairs().iter().map(|pair| (1 << 24) / (1 + seen(pair))).sum::<usize>();
-        let (draft, trial) = candidates.into_iter().max_by_key(|(_, trial)| rarity(trial))?;
-        if trial.pairs().iter().any(|pair| seen(pair) <= RARE) || self.generator.below(16) == 0 {
-            self.kept.push(draft.clone());
-        }
-        trial.pairs().into_iter().for_each(|pair| *self.pairs.entry(pair).or_default() += 1);
-        self.tested.insert(trial.text.clone());
-        Some((draft, trial))
+/// What a tally calls a rule, if it counts it.
+fn title(rule: &Rule) -> Option<String> {
+    match rule.kind {
+        RuleKind::Start | RuleKind::Case => None,
+        RuleKind::Final => Some(format!("final {}", rule.shown[0].left)),
+        _ => Some(if rule.is_case { rule.shown[0].left } else { rule.name }.to_owned()),
     }
 }

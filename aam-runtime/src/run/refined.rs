@@ -23,6 +23,8 @@ pub struct Refinement {
     pub stamp: Word,
     /// Of the last step, if anyone is watching.
     pub deeds: Option<Vec<Deed>>,
+    /// The arms of switches that were taken, if anyone is watching.
+    pub arms: Option<Vec<u32>>,
     allocated: u64,
 }
 
@@ -36,7 +38,7 @@ struct Refined<'a> {
 
 impl Refinement {
     pub fn new(storage: Storage, clock: Clock, stamp: Word) -> Refinement {
-        Refinement { storage, clock, stamp, deeds: None, allocated: 0 }
+        Refinement { storage, clock, stamp, deeds: None, arms: None, allocated: 0 }
     }
 
     /// Like the generated interpreter, it takes up to `fuel` steps and returns the fuel left.
@@ -102,6 +104,12 @@ impl World for Refined<'_> {
         let value = self.runner.heap.follow(value);
         self.runner.heap.write(address, value);
         self.wrote_element(address, value);
+    }
+
+    fn took_arm(&mut self, target: u32) {
+        if let Some(arms) = &mut self.refinement.arms {
+            arms.push(target);
+        }
     }
 
     fn wrote_element(&mut self, array: Word, value: Word) {
