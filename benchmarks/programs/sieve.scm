@@ -1,0 +1,10 @@
+; Vectors and loops: the primes below two million.
+(define (count-primes limit)
+  (let ((composite (make-vector limit #f)))
+    (do ((n 2 (+ n 1))
+         (count 0 (if (vector-ref composite n) count (+ count 1))))
+        ((= n limit) count)
+      (if (not (vector-ref composite n))
+          (do ((multiple (* n n) (+ multiple n))) ((>= multiple limit))
+            (vector-set! composite multiple #t))))))
+(count-primes 2000000)

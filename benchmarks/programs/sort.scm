@@ -1,0 +1,16 @@
+; Pairs and closures: a merge sort of 100,000 pseudo-random numbers.
+(define (numbers count seed)
+  (if (= count 0) '() (cons seed (numbers (- count 1) (modulo (+ (* seed 1103) 12345) 1000003)))))
+(define (merge before? a b)
+  (cond ((null? a) b)
+        ((null? b) a)
+        ((before? (car b) (car a)) (cons (car b) (merge before? a (cdr b))))
+        (else (cons (car a) (merge before? (cdr a) b)))))
+(define (merge-pairs before? runs)
+  (if (or (null? runs) (null? (cdr runs)))
+      runs
+      (cons (merge before? (car runs) (cadr runs)) (merge-pairs before? (cddr runs)))))
+(define (sort before? items)
+  (let loop ((runs (map list items)))
+    (if (null? (cdr runs)) (car runs) (loop (merge-pairs before? runs)))))
+(length (sort < (numbers 100000 1)))
