@@ -50,6 +50,7 @@ mod base;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod clock;
+mod code;
 mod execute;
 #[doc(hidden)]
 mod heap;
@@ -67,7 +68,7 @@ pub mod view;
 mod word;
 
 pub use aam_macros::machine;
-pub use analysis::{AbstractState, Analysis, Analyzer, Binding, Engine, Explorer, PossibleError, Site};
+pub use analysis::{AbstractState, Analysis, Analyzer, Binding, Certainty, Engine, Explorer, Finding, Site};
 #[doc(inline)]
 pub use answer::{Answer, Receiver};
 pub use base::{Base, Name};

@@ -1,7 +1,13 @@
 //! Bounds on a run or an analysis.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
+
+/// Set when the user asks the work of the command line to stop.
+pub(crate) static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// How many steps or states that work has reached.
+pub(crate) static PROGRESS: AtomicU64 = AtomicU64::new(0);
 
 /// When to give up. By default only memory is bounded, at 4 GB.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -11,11 +17,13 @@ pub struct Limits {
     pub(crate) states: usize,
     pub(crate) time: Option<Duration>,
     pub(crate) memory: usize,
+    /// Whether the work heeds `INTERRUPTED` and updates `PROGRESS`.
+    pub(crate) is_watched: bool,
 }
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { steps: u64::MAX, states: usize::MAX, time: None, memory: 4000 << 20 }
+        Limits { steps: u64::MAX, states: usize::MAX, time: None, memory: 4000 << 20, is_watched: false }
     }
 }
 
@@ -40,8 +48,15 @@ impl Limits {
         Limits { memory: bytes, ..self }
     }
 
-    pub(crate) fn is_late(&self, started: Instant) -> bool {
-        self.time.is_some_and(|time| started.elapsed() >= time)
+    /// Why work that has come so far must stop now, if it must.
+    pub(crate) fn look(&self, started: Instant, progress: u64) -> Option<Limit> {
+        if self.is_watched {
+            PROGRESS.store(progress, Relaxed);
+            if INTERRUPTED.load(Relaxed) {
+                return Some(Limit::Interrupt);
+            }
+        }
+        self.time.is_some_and(|time| started.elapsed() >= time).then_some(Limit::Time)
     }
 }
 
@@ -57,6 +72,8 @@ pub enum Limit {
     Time,
     /// Too much memory.
     Memory,
+    /// The user pressed Ctrl-C at the command line.
+    Interrupt,
 }
 
 impl fmt::Display for Limit {
@@ -66,6 +83,7 @@ impl fmt::Display for Limit {
             Limit::States => "states",
             Limit::Time => "time",
             Limit::Memory => "memory",
+            Limit::Interrupt => "interrupt",
         })
     }
 }

@@ -1,16 +1,20 @@
 //! The analyzers that a table yields.
 
+mod exits;
 mod explorer;
+mod findings;
 mod flow;
 mod global;
 mod lists;
 mod per_state;
+pub(crate) mod provenance;
 mod results;
 pub(crate) mod space;
 pub(crate) mod stores;
 
 pub use explorer::{AbstractState, Explorer};
-pub use results::{Analysis, Binding, PossibleError, Site};
+pub use findings::{Certainty, Finding};
+pub use results::{Analysis, Binding, Site};
 
 use crate::clock::Clock;
 use crate::syntax::Tree;
@@ -51,6 +55,7 @@ pub struct Analyzer {
     engine: Engine,
     pub(crate) limits: Limits,
     pub(crate) keeps_graph: bool,
+    pub(crate) keeps_provenance: bool,
 }
 
 impl Analyzer {
@@ -67,6 +72,7 @@ impl Analyzer {
             engine: Engine::Fast,
             limits: Limits::default(),
             keeps_graph: false,
+            keeps_provenance: false,
         }
     }
 
@@ -96,7 +102,9 @@ impl Analyzer {
 
     fn space(&self, tree: &Rc<Tree>) -> Space {
         let clock = Clock::new(tree, self.policy.clone(), self.context.is_some_and(Context::is_constant));
-        Space::new(tree, clock, self.limits, self.keeps_graph)
+        let mut space = Space::new(tree, clock, self.limits, self.keeps_graph);
+        space.provenance = self.keeps_provenance.then(Box::default);
+        space
     }
 
     pub(crate) fn analyze_tree(&self, tree: &Rc<Tree>) -> Analysis {

@@ -268,6 +268,7 @@ impl World for PerState {
     }
 
     fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
+        self.space.step(at, form, registers);
         let mut store = self.store;
         if self.collects {
             let mut reachable =

@@ -7,7 +7,6 @@ use super::space::{Space, StateId, Subject};
 use super::stores::Store;
 use crate::Limit;
 use crate::clock::Purpose;
-use crate::heap::Fault;
 use crate::syntax::{Label, Position, Span};
 use crate::table::{CALLS, RuleKind};
 use crate::view::{Cells, Term, Value};
@@ -53,22 +52,6 @@ pub struct Binding {
     /// Where it is bound.
     pub at: Position,
     /// Its values.
-    pub values: Vec<Value>,
-}
-
-/// An error that the program may end with.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
-#[non_exhaustive]
-pub struct PossibleError {
-    /// Where the expression at fault starts.
-    pub at: Position,
-    /// Its text.
-    pub span: Span,
-    /// The name of the error rule, or `stuck` if no rule names this error.
-    pub rule: &'static str,
-    /// What goes wrong.
-    pub message: String,
-    /// The values that the message quotes.
     pub values: Vec<Value>,
 }
 
@@ -118,7 +101,7 @@ impl Analysis {
         })
     }
 
-    fn values(&self, words: impl IntoIterator<Item = Word>) -> Vec<Value> {
+    pub(crate) fn values(&self, words: impl IntoIterator<Item = Word>) -> Vec<Value> {
         let cells: Option<&dyn Cells> =
             if let Solution::Global(global) = &self.solution { Some(&global.flow) } else { None };
         let mut described = self.described.borrow_mut();
@@ -251,37 +234,4 @@ impl Analysis {
         };
         variables.into_iter().map(binding).collect()
     }
-
-    /// The errors that the program may end with.
-    pub fn errors(&self) -> Vec<PossibleError> {
-        let Space { heap, facts, .. } = self.space();
-        let error = |label: Label, rule, message, values| PossibleError {
-            at: heap.tree.position(label),
-            span: heap.tree.node(label).span,
-            rule,
-            message,
-            values,
-        };
-        let named = facts.stops.iter().filter_map(|(index, label)| {
-            let rule = &heap.table.rules[usize::from(*index)];
-            let RuleKind::Error(pieces) = rule.kind else { return None };
-            let quoted: Vec<Vec<Value>> = (0..pieces.len() as u8 - 1)
-                .map(|place| self.values_of(Subject::Quoted(*index, *label, place)))
-                .collect();
-            let message = pieces
-                .iter()
-                .zip(quoted.iter().map(|values| either(values)).chain([String::new()]))
-                .map(|(piece, value)| format!("{piece}{value}"));
-            Some(error(*label, rule.name, message.collect(), quoted.concat()))
-        });
-        let unnamed =
-            facts.faults.iter().map(|(fault, label)| error(*label, Fault::RULE, fault.message(&heap.tree), Vec::new()));
-        named.chain(unnamed).collect::<BTreeSet<_>>().into_iter().collect()
-    }
-}
-
-fn either(values: &[Value]) -> String {
-    const SHOWN: usize = 3;
-    let shown: Vec<String> = values.iter().take(SHOWN).map(Value::to_string).collect();
-    shown.join(" or ") + if values.len() > SHOWN { " or others" } else { "" }
 }

@@ -1,5 +1,7 @@
 //! What every engine keeps: interned terms and states, and the facts found so far.
 
+use super::exits::Exits;
+use super::provenance::Provenance;
 use crate::clock::Clock;
 use crate::execute::Moment;
 use crate::heap::{Fault, Heap};
@@ -78,6 +80,9 @@ pub struct Space {
     pub states: Vec<Word>,
     /// `(from, rule, to)`, if they are wanted.
     pub transitions: Option<FxHashSet<(StateId, u16, StateId)>>,
+    /// While this is kept, every expression that is evaluated has a state, and a cell for its value.
+    pub provenance: Option<Box<Provenance>>,
+    pub exits: Option<Exits>,
     pub facts: Facts,
     pub limit: Option<Limit>,
     /// For each label, a bit for each of the first rules that fired there; and the last later rule,
@@ -106,6 +111,8 @@ impl Space {
             terms: Interner::default(),
             states: Vec::new(),
             transitions: keeps_graph.then(FxHashSet::default),
+            provenance: None,
+            exits: Exits::new(tree),
             facts: Facts::default(),
             limit: None,
             fired: vec![(0, 0); tree.nodes.len()],
@@ -197,8 +204,24 @@ impl Space {
         }
     }
 
+    /// Notes that a rule has come to its next state.
+    #[inline]
+    pub fn step(&mut self, at: &Moment, form: Tag, registers: &[Word]) {
+        if let Some(exits) = &mut self.exits {
+            exits.note_step(&self.heap.tree, at, form, registers);
+        }
+    }
+
+    #[inline]
+    pub fn log(&mut self, entry: impl FnOnce(&mut Provenance)) {
+        if let Some(provenance) = &mut self.provenance {
+            entry(provenance);
+        }
+    }
+
     #[inline]
     pub fn fire(&mut self, at: &Moment) {
+        self.log(|log| log.work_at(at.label));
         let (first_rules, last_rule) = &mut self.fired[at.label.0 as usize];
         if u32::from(at.rule) < u16::BITS {
             *first_rules |= 1 << at.rule;
@@ -221,6 +244,7 @@ impl Space {
     pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
         let (is_final, label) = (self.heap.table.rules[usize::from(rule)].kind == RuleKind::Final, at.label);
         self.facts.stops.insert((rule, label));
+        self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(label));
         move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, label, index as u8) }
     }
 
@@ -235,12 +259,13 @@ impl Space {
                 + self.terms.bytes()
                 + self.facts.values.len() * 24
                 + self.facts.fired.len() * 8
+                + self.provenance.as_deref().map_or(0, Provenance::bytes)
                 + graph;
             // Growing a table needs room for the old one and the new.
             if 3 * (own + bytes()) / 2 > self.limits.memory || self.heap.words.len() > u32::MAX as usize / 2 {
                 self.limit = Some(Limit::Memory);
-            } else if self.limits.is_late(self.started) {
-                self.limit = Some(Limit::Time);
+            } else {
+                self.limit = self.limits.look(self.started, self.states.len() as u64);
             }
         }
         self.limit.is_none()

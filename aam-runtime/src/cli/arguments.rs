@@ -4,6 +4,7 @@ use super::Failure;
 use crate::{Analyzer, Context, Engine, Limit, Limits, Stage};
 use clap::builder::ArgPredicate;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -12,11 +13,32 @@ use std::time::Duration;
 #[command(
     name = "aam",
     version,
-    after_help = "Exit status: 0 done, 1 no value or a failed check, 2 bad input, 3 a limit was reached"
+    after_help = "Examples:
+  aam run program.scm
+  aam analyze program.scm
+  aam why --at 12:5 program.scm
+  aam show cek --stage abstract
+
+Exit status: 0 done, 1 no value, a failed check or a denied finding, 2 bad input, 3 a limit was reached"
 )]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+}
+
+impl Arguments {
+    pub fn read() -> Arguments {
+        // The value of `--deny` is optional, so the next word is its value only if it reads as one.
+        let mut words: Vec<OsString> = Vec::new();
+        for word in std::env::args_os() {
+            let is_kinds = |text: &str| text.split(',').all(|kind| Severity::from_str(kind, false).is_ok());
+            match words.last_mut() {
+                Some(flag) if flag == "--deny" && word.to_str().is_some_and(is_kinds) => flag.extend(["=".into(), word]),
+                _ => words.push(word),
+            }
+        }
+        Arguments::parse_from(words)
+    }
 }
 
 #[derive(Subcommand)]
@@ -24,12 +46,34 @@ pub enum Command {
     /// List the machines
     Machines,
     /// Run a program
+    #[command(after_help = "Examples:
+  aam run program.scm
+  echo '((lambda (x) x) (lambda (y) y))' | aam run -m cek --trace -
+  aam run --format html program.cek > run.html")]
     Run(RunOptions),
-    /// Find all that a program may do
+    /// Find what may go wrong in a program, and all else that it may do
+    #[command(after_help = "Examples:
+  aam analyze program.scm
+  aam analyze --context mcfa:1 --show possible,unreached program.scm
+  aam analyze --entry main --extern fetch library.scm
+  aam analyze --deny=definite --format sarif *.scm > findings.sarif
+  aam analyze --format html program.scm > report.html
+  aam analyze --format dot --graph calls program.scm | dot -Tsvg > calls.svg")]
     Analyze(AnalyzeOptions),
+    /// Show how each value reaches a call, an error or a variable
+    #[command(after_help = "Examples:
+  aam why --at 12:5 program.scm
+  aam why --at 12:5 --context kcfa:1 --format json program.scm")]
+    Why(WhyOptions),
     /// Run a program at every stage, and check that its analysis covers the run
+    #[command(after_help = "Examples:
+  aam check program.scm
+  aam check --context kcfa:1 --gc --max-steps 10000 program.cek")]
     Check(CheckOptions),
     /// Print a machine's table, at any stage of its derivation
+    #[command(after_help = "Examples:
+  aam show cek --stage pointer
+  aam show cm --stage abstract --format latex > cm.tex")]
     Show(ShowOptions),
 }
 
@@ -46,6 +90,29 @@ pub struct Input {
 pub enum Format {
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum RunFormat {
+    Text,
+    Json,
+    Html,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum AnalyzeFormat {
+    Text,
+    Json,
+    Sarif,
+    Html,
+    Dot,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ShowFormat {
+    Text,
+    Json,
+    Latex,
 }
 
 #[derive(Args)]
@@ -68,6 +135,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 impl Bounds {
     pub fn limits(&self, steps: Option<u64>) -> Limits {
         let limits = Limits::default().memory(self.max_memory.saturating_mul(1 << 20)).steps(steps.unwrap_or(u64::MAX));
+        let limits = Limits { is_watched: true, ..limits };
         self.timeout.map_or(limits, |timeout| limits.time(timeout))
     }
 }
@@ -79,6 +147,7 @@ pub fn limit_reached(limit: Limit) -> String {
         Limit::States => "--max-states",
         Limit::Time => "--timeout",
         Limit::Memory => "--max-memory",
+        Limit::Interrupt => return "it was interrupted".to_owned(),
     };
     format!("the limit on {limit} was reached; raise it with {flag}")
 }
@@ -103,7 +172,18 @@ pub struct RunOptions {
     pub bounds: Bounds,
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
-    pub format: Format,
+    pub format: RunFormat,
+}
+
+impl RunOptions {
+    pub fn limit_reached(&self, limit: Limit) -> String {
+        let cheaper = match limit {
+            Limit::Interrupt => "",
+            Limit::Time | Limit::Memory if self.stage != Stage::Written => ", or try --stage written",
+            _ => ", or try `aam analyze`, which ends on every program",
+        };
+        limit_reached(limit) + cheaper
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -117,21 +197,57 @@ enum EngineName {
 }
 
 #[derive(Args)]
-pub struct Settings {
+pub struct FlowSettings {
     /// How calls are told apart: 0cfa, kcfa:K, mcfa:M or paper:K
     #[arg(long, default_value = "0cfa")]
     pub context: Context,
+    /// Stop after this many abstract states
+    #[arg(long, value_name = "N")]
+    max_states: Option<usize>,
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+impl FlowSettings {
+    pub fn in_context(&self, context: Context) -> Analyzer {
+        Analyzer::new(context).limits(self.bounds.limits(None).states(self.max_states.unwrap_or(usize::MAX)))
+    }
+
+    /// The fast engine, keeping the paths of values.
+    pub fn tracer(&self) -> Analyzer {
+        // As a plain policy, the paper's context does not bring the paper's engine.
+        let is_paper = matches!(self.context, Context::Paper(_));
+        let own = self.in_context(self.context);
+        let mut analyzer = if is_paper { Analyzer::with_policy(self.context).limits(own.limits) } else { own };
+        analyzer.keeps_provenance = true;
+        analyzer
+    }
+
+    /// Also names a cheaper setting, if there is one.
+    pub fn limit_reached(&self, limit: Limit, engine: Option<Engine>) -> String {
+        let cheaper = match self.context {
+            _ if limit == Limit::Interrupt => return limit_reached(limit),
+            Context::Paper(_) if engine == Some(Engine::Widened) => "--context 0cfa --engine fast".to_owned(),
+            _ if engine.is_some_and(|engine| engine != Engine::Fast) => "--engine fast, without --gc".to_owned(),
+            Context::Kcfa(depth @ 1..) | Context::Paper(depth @ 1..) => format!("--context mcfa:{depth}"),
+            Context::Mcfa(depth @ 2..) => format!("--context mcfa:{}", depth - 1),
+            Context::Mcfa(1) | Context::Paper(0) => "--context 0cfa".to_owned(),
+            _ => return limit_reached(limit) + " (--context 0cfa with --engine fast is already the cheapest setting)",
+        };
+        format!("{}, or try {cheaper}", limit_reached(limit))
+    }
+}
+
+#[derive(Args)]
+pub struct Settings {
+    #[command(flatten)]
+    pub flow: FlowSettings,
     /// How the fixed point is reached [default: fast]
     #[arg(long, value_enum)]
     engine: Option<EngineName>,
     /// Collect each state's store; implies `--engine per-state`
     #[arg(long)]
     gc: bool,
-    /// Stop after this many abstract states
-    #[arg(long, value_name = "N")]
-    max_states: Option<usize>,
-    #[command(flatten)]
-    bounds: Bounds,
 }
 
 impl Settings {
@@ -148,18 +264,76 @@ impl Settings {
             (Some(EngineName::Widened), _) => Engine::Widened,
             (Some(EngineName::PerState), _) => Engine::PerState,
         };
-        Ok(Analyzer::new(self.context)
-            .engine(engine)
-            .limits(self.bounds.limits(steps).states(self.max_states.unwrap_or(usize::MAX))))
+        let analyzer = self.flow.in_context(self.flow.context).engine(engine);
+        let limits = analyzer.limits.steps(steps.unwrap_or(u64::MAX));
+        Ok(analyzer.limits(limits))
     }
+}
+
+/// The kinds of finding, the gravest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+pub enum Severity {
+    Definite,
+    Possible,
+    Raised,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Section {
+    Definite,
+    Possible,
+    Raised,
+    Results,
+    Unreached,
+    Calls,
+    SingleTarget,
+    Bindings,
+    Facts,
+    Choices,
+    Rules,
+    All,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum GraphKind {
+    States,
+    Calls,
 }
 
 #[derive(Args)]
 pub struct AnalyzeOptions {
-    #[command(flatten)]
-    pub input: Input,
+    /// The machine; by default, the one that each file's extension names
+    #[arg(short, long)]
+    pub machine: Option<String>,
+    /// The programs, each analyzed by itself; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub settings: Settings,
+    /// How to print the result
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: AnalyzeFormat,
+    /// Print these sections of the text report in full, in place of what fits on a screen
+    #[arg(long, value_enum, value_name = "SECTIONS", value_delimiter = ',')]
+    pub show: Vec<Section>,
+    /// Exit with status 1 on findings of these kinds. `possible`, the default, includes `definite`
+    #[arg(long, value_enum, value_name = "KINDS", value_delimiter = ',')]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "possible")]
+    pub deny: Vec<Severity>,
+    /// The graph that `--format dot` draws
+    #[arg(long, value_enum, default_value = "states")]
+    pub graph: GraphKind,
+}
+
+#[derive(Args)]
+pub struct WhyOptions {
+    #[command(flatten)]
+    pub input: Input,
+    /// Where the expression starts, as LINE:COL
+    #[arg(long, value_name = "POSITION")]
+    pub at: String,
+    #[command(flatten)]
+    pub flow: FlowSettings,
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
     pub format: Format,
@@ -211,5 +385,5 @@ pub struct ShowOptions {
     pub stage: ShownStage,
     /// How to print the table
     #[arg(long, value_enum, default_value = "text")]
-    pub format: Format,
+    pub format: ShowFormat,
 }

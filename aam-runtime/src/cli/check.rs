@@ -1,22 +1,24 @@
 //! `aam check`.
 
-use super::arguments::{CheckOptions, Format, limit_reached};
+use super::arguments::{CheckOptions, Format};
 use super::json::Json;
-use super::{Done, Status, terminal};
+use super::{Done, Status, terminal, watch};
 use crate::syntax::Tree;
 use crate::{Outcome, Verdict};
 use std::io::Write;
 use std::rc::Rc;
 
 pub(super) fn check(tree: &Rc<Tree>, options: &CheckOptions, out: &mut dyn Write) -> Done {
-    let verdict = options.settings.analyzer(options.max_steps)?.check_tree(tree, options.seed);
+    let analyzer = options.settings.analyzer(options.max_steps)?;
+    let verdict = watch::watched("checking", "states or steps", || analyzer.check_tree(tree, options.seed));
+    let limit_reached = |limit| options.settings.flow.limit_reached(limit, Some(analyzer.effective_engine()));
     let (status, name, steps, message) = match &verdict {
         Verdict::Covered(run) | Verdict::CoveredSoFar(run) => {
             let covered =
                 format!("the stages agree on {}, and the analysis covers them", terminal::count(run.steps, "step"));
             match run.outcome {
                 Outcome::Limit(limit) => {
-                    (Status::Limit, "limit", Some(run.steps), format!("{covered}; then {}", limit_reached(limit)))
+                    (Status::Limit, "limit", Some(run.steps), format!("{covered}; then {}", super::arguments::limit_reached(limit)))
                 }
                 _ => (Status::Done, "covered", Some(run.steps), covered),
             }

@@ -2,19 +2,23 @@
 
 use super::arguments::Input;
 use super::{Cli, Failure, terminal};
-use crate::syntax::{MAX_SOURCE_BYTES, Source, Span, Tree};
+use crate::syntax::{MAX_SOURCE_BYTES, Source, Tree};
 use std::io::{self, Read};
 use std::path::Path;
 use std::rc::Rc;
 
 impl Cli {
     pub(super) fn load(&self, input: &Input) -> Result<Rc<Tree>, Failure> {
-        let extension = input.file.extension().and_then(|extension| extension.to_str());
+        self.load_file(input.machine.as_deref(), &input.file)
+    }
+
+    pub(super) fn load_file(&self, machine: Option<&str>, file: &Path) -> Result<Rc<Tree>, Failure> {
+        let extension = file.extension().and_then(|extension| extension.to_str());
         let by_extension = extension.and_then(|extension| {
             self.machines.iter().find(|table| table.name == extension || table.extensions.contains(&extension))
         });
-        let table = self.table(input.machine.as_deref().or(by_extension.map(|table| table.name)))?;
-        let mut source = read(&input.file)?;
+        let table = self.table(machine.or(by_extension.map(|table| table.name)))?;
+        let mut source = read(file)?;
         Tree::read(table, &mut source).map_err(|error| Failure::BadInput(terminal::syntax_error(&source, &error)))
     }
 }
@@ -31,14 +35,5 @@ fn read(path: &Path) -> Result<Source, Failure> {
     if bytes.len() > MAX_SOURCE_BYTES {
         return Err(Failure::usage(&format!("{name} is larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20), ""));
     }
-    match std::str::from_utf8(&bytes) {
-        Ok(text) => Ok(Source::new(&name, text)),
-        Err(error) => {
-            let source = Source::new(&name, &String::from_utf8_lossy(&bytes[..error.valid_up_to()]));
-            let end = source.text().len();
-            let error =
-                source.error(Span::new(end, end), "this is not UTF-8 text").with_help("save the program as UTF-8");
-            Err(Failure::BadInput(terminal::syntax_error(&source, &error)))
-        }
-    }
+    Ok(Source::new(&name, &Source::decode(&bytes)))
 }

@@ -1,4 +1,4 @@
-//! The command line, for any machine: `run`, `analyze`, `check` and `show`.
+//! The command line, for any machine: `run`, `analyze`, `why`, `check` and `show`.
 //!
 //! ```no_run
 //! # fn example<MyMachine: aam_runtime::Machine>() -> std::process::ExitCode {
@@ -9,17 +9,22 @@
 mod analyze;
 mod arguments;
 mod check;
+mod flows;
 mod input;
 mod json;
 mod random;
+mod latex;
+mod page;
 mod run;
 mod show;
+mod stuck;
 mod terminal;
+mod watch;
+mod why;
 
 use crate::Machine;
 use crate::table::Table;
 use arguments::{Arguments, Command};
-use clap::Parser;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -35,10 +40,10 @@ pub struct Cli {
     machines: Vec<&'static Table>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Status {
     Done = 0,
-    /// The program did not end in a value, or a check failed.
+    /// The program did not end in a value, a check failed, or a finding is denied.
     Failed = 1,
     BadInput = 2,
     Limit = 3,
@@ -78,7 +83,7 @@ impl Cli {
 
     /// Does what the process's arguments ask.
     pub fn main(self) -> ExitCode {
-        let arguments = Arguments::parse();
+        let arguments = Arguments::read();
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let done = self.perform(arguments.command, &mut out).and_then(|status| Ok(out.flush().map(|()| status)?));
         ExitCode::from(match done {
@@ -103,10 +108,11 @@ impl Cli {
                 Ok(Status::Done)
             }
             Command::Run(options) => run::run(&self.load(&options.input)?, &options, out),
-            Command::Analyze(options) => analyze::analyze(&self.load(&options.input)?, &options, out),
             Command::Check(options) if let Some(count) = options.random => {
                 random::check(self.table(options.input.machine.as_deref())?, count.get(), &options, out)
             }
+            Command::Analyze(options) => self.analyze(&options, out),
+            Command::Why(options) => why::why(&self.load(&options.input)?, &options, out),
             Command::Check(options) => check::check(&self.load(&options.input)?, &options, out),
             Command::Show(options) => show::show(self.table(options.machine.as_deref())?, &options, out),
         }

@@ -1,8 +1,10 @@
 //! `aam run`.
 
-use super::arguments::{Format, RunOptions, limit_reached};
+use super::arguments::{RunFormat, RunOptions};
 use super::json::Json;
-use super::{Done, Status, terminal};
+use super::terminal::{self, Message, Stream};
+use super::watch::{self, ProgramOutput};
+use super::{Done, Status, page, stuck};
 use crate::clock::unstamp;
 use crate::run::Execution;
 use crate::syntax::Tree;
@@ -14,10 +16,17 @@ pub(super) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
     let mut execution = Execution::new(tree, options.stage);
     execution.set_limits(options.bounds.limits(options.max_steps));
     execution.runner.seed = options.seed;
-    let finished = match options.format {
-        Format::Json => json(&mut execution, options, out)?,
-        Format::Text => text(tree, &mut execution, options, out)?,
-    };
+    if options.trace {
+        watch::yield_terminal();
+    }
+    let finished = watch::watched("running", "steps", || match options.format {
+        RunFormat::Json => json(&mut execution, options, out),
+        RunFormat::Html => page::record(tree, &mut execution, options, out),
+        RunFormat::Text => text(&mut execution, options, out),
+    })?;
+    if options.format == RunFormat::Text {
+        conclude(tree, &mut execution, &finished, options, out)?;
+    }
     Ok(match finished.outcome {
         Outcome::Value(_) => Status::Done,
         Outcome::Limit(_) => Status::Limit,
@@ -25,22 +34,19 @@ pub(super) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
     })
 }
 
+/// The time of the current state, at the stage that has one.
+pub(super) fn time(execution: &Execution, stage: Stage) -> String {
+    let refinement = execution.refinement.iter().filter(|_| stage == Stage::Timed);
+    let calls = refinement.flat_map(|own| own.clock.times[unstamp(own.stamp).1 as usize].calls.iter().flatten());
+    calls.map(|site| format!("  after the call at {}", execution.runner.heap.tree.position(*site))).collect()
+}
+
 /// Each state, with the rule that led to it.
 fn trace(execution: &mut Execution, stage: Stage) -> impl Iterator<Item = (u64, &'static str, String)> {
     let mut first = Some(execution.runner.heap.table.rules[0].name);
     std::iter::from_fn(move || {
         let rule = first.take().or_else(|| execution.step().map(|rule| rule.name))?;
-        let mut state = execution.state().to_string();
-        if let Some(refinement) = execution.refinement.as_ref().filter(|_| stage == Stage::Timed) {
-            let calls = &refinement.clock.times[unstamp(refinement.stamp).1 as usize].calls;
-            state.extend(
-                calls
-                    .iter()
-                    .flatten()
-                    .map(|site| format!("  after the call at {}", execution.runner.heap.tree.position(*site))),
-            );
-        }
-        Some((execution.steps, rule, state))
+        Some((execution.steps, rule, execution.state().to_string() + &time(execution, stage)))
     })
 }
 
@@ -69,27 +75,43 @@ fn json(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) ->
     Ok(execution.finish())
 }
 
-fn text(tree: &Tree, execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) -> io::Result<Finished> {
+fn text(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) -> io::Result<Finished> {
     if options.trace {
-        let width = tree.table.rules.iter().map(|rule| rule.name.chars().count()).max().unwrap_or_default();
+        let width = execution.runner.heap.table.rules.iter().map(|rule| rule.name.chars().count()).max().unwrap_or_default();
         trace(execution, options.stage).try_for_each(|(step, rule, state)| {
             writeln!(out, "{step:>4}  {rule:width$}  {}", terminal::harmless(&state))
         })?;
     } else {
-        execution.runner.console.stream = Some(Box::new(io::stdout()));
+        execution.runner.console.stream = Some(Box::new(ProgramOutput::default()));
     }
     let finished = execution.finish();
+    ProgramOutput::check()?;
+    Ok(finished)
+}
+
+/// Says how a run ended.
+fn conclude(
+    tree: &Tree,
+    execution: &mut Execution,
+    finished: &Finished,
+    options: &RunOptions,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     out.write_all(finished.output.as_bytes())?;
     out.flush()?;
     let steps = terminal::count(finished.steps, "step");
     match &finished.outcome {
         Outcome::Value(value) => writeln!(out, "{}", terminal::value(&tree.source, value))?,
         Outcome::Error(error) => {
-            terminal::complain(&terminal::located_error(&tree.source, error.span, &error.message, None))
+            // A machine with its own reader runs a core language, whose states the user never wrote.
+            let is_telling = tree.table.read.is_none() || options.trace;
+            let notes = if is_telling { stuck::notes(execution, options.stage as usize) } else { Vec::new() };
+            let message = Message { id: Some(error.rule), notes, ..Message::error(error.span, &error.message) };
+            terminal::complain(&message.render(&tree.source, Stream::Errors));
         }
         Outcome::Limit(limit) => terminal::complain(&terminal::plain_error(
             &format!("the run stopped after {steps}"),
-            &limit_reached(*limit),
+            &options.limit_reached(*limit),
         )),
         Outcome::Named(name) => {
             let span = tree.node(execution.last_label()).span;
@@ -101,5 +123,5 @@ fn text(tree: &Tree, execution: &mut Execution, options: &RunOptions, out: &mut 
             ));
         }
     }
-    Ok(finished)
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! `aam show`.
 
-use super::arguments::{Format, ShowOptions, ShownStage};
+use super::arguments::{ShowFormat, ShowOptions, ShownStage};
 use super::json::Json;
 use super::{Done, Status};
 use crate::table::{Rule, RuleKind, Table};
@@ -10,8 +10,9 @@ const LINE_WIDTH: usize = 100;
 
 pub(super) fn show(table: &Table, options: &ShowOptions, out: &mut dyn Write) -> Done {
     match options.format {
-        Format::Text => text(table, options.stage, out)?,
-        Format::Json => Json::document(out, |json| {
+        ShowFormat::Text => text(table, options.stage, out)?,
+        ShowFormat::Latex => super::latex::write(table, options.stage, out)?,
+        ShowFormat::Json => Json::document(out, |json| {
             json.key("name")?.text(table.name)?;
             json.key("summary")?.text(table.summary)?;
             json.key("sorts")?.array(table.declarations, |json, sort| json.text(sort))?;
@@ -30,7 +31,7 @@ pub(super) fn show(table: &Table, options: &ShowOptions, out: &mut dyn Write) ->
 }
 
 /// What a stage adds to the one before it.
-fn notes(stage: ShownStage) -> impl Iterator<Item = &'static str> {
+pub fn notes(stage: ShownStage) -> impl Iterator<Item = &'static str> {
     let notes = [
         "An environment maps each variable to an address, and the store maps that to a value.",
         "A field or register of a recursive sort, such as a continuation, is an address.",
@@ -40,25 +41,45 @@ fn notes(stage: ShownStage) -> impl Iterator<Item = &'static str> {
     notes.into_iter().take(stage as usize)
 }
 
+fn is_ending(rule: &Rule) -> bool {
+    matches!(rule.kind, RuleKind::Start | RuleKind::Final)
+}
+
+pub fn heading(rule: &Rule) -> String {
+    match rule.kind {
+        RuleKind::Start => "start".to_owned(),
+        RuleKind::Final => "final".to_owned(),
+        _ if rule.is_case => String::new(),
+        _ => format!("{}:", rule.name),
+    }
+}
+
+/// The start and final rules, the transitions, and the cases of metafunctions, each with its number.
+pub fn groups(table: &Table) -> [Vec<(usize, &'static Rule)>; 3] {
+    let those = |is_wanted: fn(&Rule) -> bool| -> Vec<_> {
+        table.rules.iter().enumerate().filter(|(_, rule)| is_wanted(rule)).collect()
+    };
+    let mut transitions = those(|rule| !is_ending(rule) && !rule.is_case);
+    transitions.sort_by_key(|(_, rule)| rule.rank);
+    let mut cases = those(|rule| !is_ending(rule) && rule.is_case);
+    cases.sort_by_key(|(_, rule)| (rule.name, rule.rank));
+    [those(is_ending), transitions, cases]
+}
+
+/// Whether a transition applies only where those of the first rank do not.
+pub fn is_fallback(table: &Table, rule: &Rule) -> bool {
+    let is_transition = |rule: &Rule| !rule.is_case && !is_ending(rule);
+    is_transition(rule) && table.rules.iter().any(|other| is_transition(other) && other.rank < rule.rank)
+}
+
 fn text(table: &Table, stage: ShownStage, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}: {}\n", table.name, table.summary)?;
     table.declarations.iter().try_for_each(|sort| writeln!(out, "{sort}"))?;
     notes(stage)
         .enumerate()
         .try_for_each(|(index, note)| writeln!(out, "{}// {note}", if index == 0 { "\n" } else { "" }))?;
-    let heading = |rule: &Rule| match rule.kind {
-        RuleKind::Start => "start".to_owned(),
-        RuleKind::Final => "final".to_owned(),
-        _ if rule.is_case => String::new(),
-        _ => format!("{}:", rule.name),
-    };
-    let is_ending = |rule: &Rule| matches!(rule.kind, RuleKind::Start | RuleKind::Final);
-    let mut transitions: Vec<&Rule> = table.rules.iter().filter(|rule| !is_ending(rule) && !rule.is_case).collect();
-    transitions.sort_by_key(|rule| rule.rank);
-    let mut cases: Vec<&Rule> = table.rules.iter().filter(|rule| !is_ending(rule) && rule.is_case).collect();
-    cases.sort_by_key(|rule| (rule.name, rule.rank));
-    let first_rank = transitions.first().map_or(0, |rule| rule.rank);
-    for rules in [table.rules.iter().filter(|rule| is_ending(rule)).collect(), transitions, cases] {
+    for rules in groups(table) {
+        let rules: Vec<&Rule> = rules.into_iter().map(|(_, rule)| rule).collect();
         let width = |text: &dyn Fn(&Rule) -> String| {
             rules
                 .iter()
@@ -83,7 +104,7 @@ fn text(table: &Table, stage: ShownStage, out: &mut dyn Write) -> io::Result<()>
                     format!("\n{:heading_width$}     where {clauses}", "")
                 };
             }
-            let ranked = if !rule.is_case && rule.rank > first_rank && !is_ending(rule) { " otherwise" } else { "" };
+            let ranked = if is_fallback(table, rule) { " otherwise" } else { "" };
             writeln!(out, "{}{line}{ranked}", if index == 0 { "\n" } else { "" })?;
         }
     }

@@ -23,14 +23,45 @@ pub fn complain(message: &str) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
-fn renderer() -> Renderer {
-    let has_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    if has_colour { Renderer::styled() } else { Renderer::plain() }
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Output,
+    Errors,
+}
+
+impl Stream {
+    fn has_colour(self) -> bool {
+        let is_terminal = match self {
+            Stream::Output => io::stdout().is_terminal(),
+            Stream::Errors => io::stderr().is_terminal(),
+        };
+        is_terminal
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    }
+
+    fn renderer(self) -> Renderer {
+        // An excerpt is already cut to size.
+        if self.has_colour() { Renderer::styled() } else { Renderer::plain() }.term_width(8 * MARGIN)
+    }
+}
+
+/// Stresses text for standard output.
+pub fn bold(text: &str) -> String {
+    if Stream::Output.has_colour() { format!("\x1b[1m{text}\x1b[0m") } else { text.to_owned() }
+}
+
+fn plain(level: Level, message: &str, help: &str) -> String {
+    let group = Group::with_title(level.primary_title(harmless(message)));
+    Stream::Errors.renderer().render(&[group.elements((!help.is_empty()).then(|| Level::HELP.message(harmless(help))))])
 }
 
 pub fn plain_error(message: &str, help: &str) -> String {
-    let group = Group::with_title(Level::ERROR.primary_title(harmless(message)));
-    renderer().render(&[group.elements((!help.is_empty()).then(|| Level::HELP.message(help)))])
+    plain(Level::ERROR, message, help)
+}
+
+pub fn plain_warning(message: &str, help: &str) -> String {
+    plain(Level::WARNING, message, help)
 }
 
 pub fn syntax_error(source: &Source, error: &SyntaxError) -> String {
@@ -38,28 +69,63 @@ pub fn syntax_error(source: &Source, error: &SyntaxError) -> String {
 }
 
 pub fn located_error(source: &Source, span: Span, message: &str, help: Option<&str>) -> String {
-    let (text, line, position) = (source.text(), source.line(span), source.position(span));
-    let (line_start, line_end) = (line.start as usize, line.end as usize);
-    let start = (span.start as usize).clamp(line_start, line_end);
-    let end = text.floor_char_boundary((span.end as usize).min(start + MARGIN).clamp(start, line_end));
-    let from = text.floor_char_boundary(start.saturating_sub(MARGIN).max(line_start));
-    let to = text.floor_char_boundary((end + MARGIN).min(line_end));
-    let before = if from > line_start { "…" } else { "" }.to_owned() + &harmless(&text[from..start]);
-    let marked = harmless(&text[start..end]);
-    let excerpt = format!("{before}{marked}{}{}", harmless(&text[end..to]), if to < line_end { "…" } else { "" });
-    let snippet = Snippet::source(excerpt)
-        .line_start(position.line as usize)
-        .annotation(AnnotationKind::Primary.span(before.len()..before.len() + marked.len()));
-    let (title, path) = (Level::ERROR.primary_title(harmless(message)), harmless(source.file_name(span)));
-    let group = if from == line_start {
-        title.element(snippet.path(path))
-    } else {
-        // The renderer would count the column from the start of the excerpt.
-        title
-            .element(Origin::path(path).line(position.line as usize).char_column(position.column as usize))
-            .element(snippet)
-    };
-    renderer().render(&[group.elements(help.map(|help| Level::HELP.message(harmless(help))))])
+    Message { help, ..Message::error(span, message) }.render(source, Stream::Errors)
+}
+
+/// A message about a place in the source.
+pub struct Message<'a> {
+    pub level: Level<'a>,
+    /// The name of the rule behind it.
+    pub id: Option<&'a str>,
+    pub title: &'a str,
+    pub span: Span,
+    /// What is said beside the marked text.
+    pub label: &'a str,
+    pub notes: Vec<String>,
+    pub help: Option<&'a str>,
+}
+
+impl<'a> Message<'a> {
+    pub fn error(span: Span, title: &'a str) -> Message<'a> {
+        Message { level: Level::ERROR, id: None, title, span, label: "", notes: Vec::new(), help: None }
+    }
+
+    pub fn render(self, source: &Source, stream: Stream) -> String {
+        let (text, line, position) = (source.text(), source.line(self.span), source.position(self.span));
+        let (line_start, line_end) = (line.start as usize, line.end as usize);
+        let start = (self.span.start as usize).clamp(line_start, line_end);
+        let end = text.floor_char_boundary((self.span.end as usize).min(start + MARGIN).clamp(start, line_end));
+        let from = text.floor_char_boundary(start.saturating_sub(MARGIN).max(line_start));
+        let to = text.floor_char_boundary((end + MARGIN).min(line_end));
+        let before = if from > line_start { "…" } else { "" }.to_owned() + &harmless(&text[from..start]);
+        let marked = harmless(&text[start..end]);
+        let excerpt = format!("{before}{marked}{}{}", harmless(&text[end..to]), if to < line_end { "…" } else { "" });
+        let mark = AnnotationKind::Primary.span(before.len()..before.len() + marked.len());
+        let mark = if self.label.is_empty() { mark } else { mark.label(self.label) };
+        let snippet = Snippet::source(excerpt).line_start(position.line as usize).annotation(mark);
+        let (title, path) = (self.level.primary_title(harmless(self.title)), harmless(source.file_name(self.span)));
+        let title = self.id.into_iter().fold(title, |title, id| title.id(id));
+        let group = if from == line_start {
+            title.element(snippet.path(path))
+        } else {
+            // The renderer would count the column from the start of the excerpt.
+            title
+                .element(Origin::path(path).line(position.line as usize).char_column(position.column as usize))
+                .element(snippet)
+        };
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(harmless(note)));
+        let help = self.help.map(|help| Level::HELP.message(harmless(help)));
+        stream.renderer().render(&[group.elements(notes.chain(help))])
+    }
+}
+
+pub fn position(source: &Source, span: Span) -> String {
+    harmless(&source.position(span).to_string())
+}
+
+/// At most so many characters, the last an ellipsis if any are left out.
+pub fn shortened(text: &str, width: usize) -> String {
+    if text.chars().nth(width).is_none() { text.to_owned() } else { text.chars().take(width - 1).chain(['…']).collect() }
 }
 
 /// The start of an expression, on one line.
@@ -67,8 +133,7 @@ pub fn quote(source: &Source, span: Span) -> String {
     let text = source.slice(span);
     let head = &text[..text.floor_char_boundary(QUOTE_WIDTH * 8)];
     let line = head.split_whitespace().collect::<Vec<_>>().join(" ");
-    let is_whole = head.len() == text.len() && line.chars().count() <= QUOTE_WIDTH;
-    harmless(&if is_whole { line } else { line.chars().take(QUOTE_WIDTH - 1).chain(['…']).collect() })
+    harmless(&shortened(&if head.len() == text.len() { line } else { line + "…" }, QUOTE_WIDTH))
 }
 
 pub fn value(source: &Source, value: &Value) -> String {

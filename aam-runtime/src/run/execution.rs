@@ -98,8 +98,8 @@ impl Execution {
         }
         if runner.heap.words.len() + runner.console.captured.len() / size_of::<Word>() > runner.heap.max_words {
             self.limit = Some(Limit::Memory);
-        } else if self.limits.is_late(self.started) {
-            self.limit = Some(Limit::Time);
+        } else if let Some(limit) = self.limits.look(self.started, self.steps) {
+            self.limit = Some(limit);
         } else {
             // With no fuel a final state is still recognized, so a run may use its last step.
             let fuel = most.min(self.limits.steps.saturating_sub(self.steps));

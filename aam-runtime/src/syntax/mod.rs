@@ -10,6 +10,8 @@ mod sugar;
 
 pub use data::{Data, Datum, Symbol};
 pub use grammar::Grammar;
+#[cfg(feature = "cli")]
+pub(crate) use printer::production;
 pub(crate) use printer::write_syntax;
 pub use reader::MAX_NESTING;
 pub use source::{MAX_SOURCE_BYTES, Position, Source, Span, SyntaxError};

@@ -55,6 +55,26 @@ pub struct Source {
 }
 
 impl Source {
+    /// The text of a file: UTF-16 if a byte order mark says so, and otherwise UTF-8, with any stray
+    /// byte read as Latin-1.
+    pub fn decode(bytes: &[u8]) -> String {
+        let unit = match bytes {
+            [0xff, 0xfe, ..] => u16::from_le_bytes,
+            [0xfe, 0xff, ..] => u16::from_be_bytes,
+            _ => {
+                let mut text = String::with_capacity(bytes.len());
+                for chunk in bytes.utf8_chunks() {
+                    text.push_str(chunk.valid());
+                    text.extend(chunk.invalid().iter().map(|byte| char::from(*byte)));
+                }
+                return text;
+            }
+        };
+        let (pairs, odd) = bytes.as_chunks();
+        let letters = char::decode_utf16(pairs.iter().map(|pair| unit(*pair))).map(Result::ok);
+        letters.chain(odd.iter().map(|_| None)).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    }
+
     /// A source of one file.
     pub fn new(name: &str, text: &str) -> Source {
         let mut source = Source::default();
@@ -92,6 +112,11 @@ impl Source {
     /// The text of a span, or nothing if it lies outside.
     pub fn slice(&self, span: Span) -> &str {
         self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
+    }
+
+    /// The name and first byte of each file.
+    pub fn files(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.files.iter().map(|(name, start)| (&**name, *start))
     }
 
     fn file_index(&self, offset: u32) -> usize {

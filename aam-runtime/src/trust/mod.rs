@@ -5,6 +5,7 @@
 //! compared, since everything else was compared when it was new.
 
 mod coverage;
+mod definite;
 mod lock_step;
 
 use crate::execute::Storage;
@@ -13,6 +14,7 @@ use crate::run::runner::Tape;
 use crate::syntax::Tree;
 use crate::{Analyzer, Engine, Finished, Limit, Machine, Outcome, Program, Stage};
 use coverage::Coverage;
+use definite::DefiniteForms;
 use std::rc::Rc;
 
 /// What [`Analyzer::check`] found.
@@ -56,6 +58,7 @@ impl Analyzer {
             (execution.runner.seed, execution.runner.tape) = (seed, Some(Tape::new()));
         }
         let mut coverage = analysis.is_complete().then(|| Coverage::new(&analysis));
+        let mut definite = DefiniteForms::new(&analysis);
         let [written, store, pointer] = &mut stages;
         let mut refined = [(Stage::Store, store), (Stage::Pointer, pointer), (Stage::Timed, &mut timed)];
         let limit = loop {
@@ -66,6 +69,7 @@ impl Analyzer {
             }
             let agreement =
                 refined.iter_mut().try_for_each(|(stage, execution)| lock_step::compare(written, execution, *stage));
+            let agreement = agreement.and_then(|()| definite.follow(refined[2].1));
             if let Err(reason) =
                 agreement.and_then(|()| coverage.as_mut().map_or(Ok(()), |coverage| coverage.follow(refined[2].1)))
             {

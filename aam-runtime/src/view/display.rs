@@ -11,6 +11,9 @@ const SYNTAX_BYTES: usize = 48;
 const QUOTED_CHARACTERS: usize = 400;
 const LIST_ITEMS: usize = 6;
 
+/// The parts of a term that are left for the caller to write, each with its place in the text.
+type Holes = std::cell::RefCell<Vec<(usize, Word)>>;
+
 impl Term<'_> {
     /// A value as a message quotes it: a closure shows only its code.
     pub(crate) fn brief(self) -> String {
@@ -34,19 +37,37 @@ impl Term<'_> {
         text.char_indices().nth(QUOTED_CHARACTERS).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
     }
 
-    fn write(self, depth: usize, out: &mut String) -> fmt::Result {
+    /// The text around each of the term's parts, and those parts. Nothing is left out.
+    #[cfg(feature = "cli")]
+    pub(crate) fn outline(self) -> (Vec<String>, Vec<Word>) {
+        let (mut text, holes) = (String::new(), Holes::default());
+        // Writing to a string cannot fail.
+        let _ = self.write(1, Some(&holes), &mut text);
+        let (offsets, parts): (Vec<usize>, Vec<Word>) = holes.into_inner().into_iter().unzip();
+        let (starts, ends) = ([0].into_iter().chain(offsets.clone()), offsets.into_iter().chain([text.len()]));
+        (starts.zip(ends).map(|(start, end)| text[start..end].to_owned()).collect(), parts)
+    }
+
+    fn write(self, depth: usize, holes: Option<&Holes>, out: &mut String) -> fmt::Result {
+        let part = |word: Word, depth: usize, out: &mut String| match holes {
+            Some(holes) => {
+                holes.borrow_mut().push((out.len(), word));
+                Ok(())
+            }
+            None => self.at(word).write(depth, None, out),
+        };
         let Term { heap, word, .. } = self;
         let constructor = heap.table.constructor(word.tag());
         let list = |open: &str, close: &str, items: &mut dyn Iterator<Item = (String, Word)>, out: &mut String| {
             out.push_str(open);
-            for (index, (prefix, item)) in items.take(LIST_ITEMS + 1).enumerate() {
+            for (index, (prefix, item)) in items.enumerate() {
                 out.push_str(if index == 0 { "" } else { ", " });
-                if depth == 0 || index == LIST_ITEMS {
+                if depth == 0 || index == LIST_ITEMS && holes.is_none() {
                     out.push('…');
                     break;
                 }
                 out.push_str(&prefix);
-                self.at(item).write(depth - 1, out)?;
+                part(item, depth - 1, out)?;
             }
             out.write_str(close)
         };
@@ -60,11 +81,13 @@ impl Term<'_> {
                 Some(value) => out.write_str(&value.0.literal_text()),
                 None => out.write_str(&heap.element_text(word).unwrap_or_else(|| format!("any {}", constructor.name))),
             },
+            // The fast engine numbers its stacks apart from its cells.
+            (tag::CELL, _) if heap.is_abstract && word.spare() != 0 => write!(out, "@k{}", word.index()),
             (tag::CELL | tag::ADDRESS, _) if heap.is_abstract => write!(out, "@{}", word.index()),
             (tag::MANY, _) => write!(out, "@{} ...", word.index()),
             (tag::CELL, _) => {
                 write!(out, "@{}:", heap.field(word, 2).wide_value())?;
-                self.at(heap.follow(word)).write(depth, out)
+                part(heap.follow(word), depth, out)
             }
             (tag::ADDRESS | tag::LOCATION, _) => {
                 list("&", "", &mut heap.read(word).into_iter().map(|value| (String::new(), value)), out)
@@ -116,7 +139,7 @@ impl Term<'_> {
 impl fmt::Display for Term<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let mut text = String::new();
-        self.write(DEPTH, &mut text)?;
+        self.write(DEPTH, None, &mut text)?;
         out.write_str(&text)
     }
 }

@@ -10,6 +10,7 @@ mod stacks;
 mod states;
 
 use super::flow::Flow;
+use super::provenance::Target;
 use super::space::{NOBODY, Space, StateId, Subject};
 use crate::clock::{CellId, Clock, ORIGIN, stamp};
 use crate::execute::{Activation, Demand, Moment, Storage, World, execute};
@@ -52,7 +53,7 @@ impl Global {
         let tree = space.heap.tree.clone();
         let size = tree.nodes.len();
         let mut global = Global {
-            runs_ahead: by_reference && space.transitions.is_none(),
+            runs_ahead: by_reference && space.transitions.is_none() && space.provenance.is_none(),
             space,
             flow: Flow::with_capacity(size),
             by_reference,
@@ -95,6 +96,7 @@ impl Global {
     /// Does a task, or sets up the code that it runs.
     #[inline]
     fn begin(&mut self, task: Task, activation: &mut Activation) -> Option<u32> {
+        self.space.log(|log| log.begin());
         let (term, owner) = match task {
             Task::Run(term, owner) => (term, owner),
             Task::Return(state, _) => (self.space.states[state as usize], state),
@@ -117,9 +119,11 @@ impl Global {
     fn join(&mut self, cell: CellId, value: Word) {
         if value.tag() == tag::CELL {
             let source = self.readable(value);
+            self.space.log(|log| log.pass(cell_word(source), Target::Cell(cell)));
             self.flow.connect(source, cell);
         } else {
             let value = self.canonical(value);
+            self.space.log(|log| log.pass(value, Target::Cell(cell)));
             self.flow.insert(&mut self.space.heap, cell, value);
         }
     }
@@ -127,6 +131,7 @@ impl Global {
     #[inline]
     fn note(&mut self, subject: Subject, value: Word) {
         let value = if value.tag() == tag::CELL { cell_word(self.readable(value)) } else { value };
+        self.space.log(|log| log.pass(value, Target::Fact(subject)));
         self.space.facts.values.push((subject, value));
     }
 }
@@ -180,6 +185,7 @@ impl World for Global {
         if only_waits && !self.flow.is_empty(cell) {
             return Some(word);
         }
+        self.space.log(|log| log.subscribe(self.readers.len() as u32, cell));
         let (saved, slots) = (self.saved.len() as u32, activation.slots.len() as u16);
         self.saved.extend_from_slice(&activation.slots);
         self.readers.push(Reader {
@@ -222,6 +228,7 @@ impl World for Global {
 
     #[inline]
     fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
+        self.space.step(at, form, registers);
         if self.runs_ahead && !at.has_forked && self.is_surely_new(form, registers) {
             return self.space.pass_state();
         }

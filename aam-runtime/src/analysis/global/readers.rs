@@ -48,6 +48,7 @@ impl Global {
     /// Takes members from the next job, and sets up the code that runs on them, if any must.
     #[inline]
     pub(super) fn resume(&mut self, id: u32, member: Word, activation: &mut Activation) -> Option<u32> {
+        self.space.log(|log| log.resume(id, member, self.readers[id as usize].at.label));
         let subject = self.subject(id, member)?;
         let reader = &self.readers[id as usize];
         activation.load(&self.saved[reader.saved as usize..][..usize::from(reader.slots)]);
@@ -119,6 +120,7 @@ impl Global {
         }
         let at = self.readers[id as usize].at;
         let collector = self.owned_cell(&at);
+        self.space.log(|log| log.collect(id, collector.index() as CellId));
         self.bulk.collectors.insert((id, arm.number), collector.index() as CellId);
         self.flow.absorb(collector.index() as CellId, &[members]);
         Some((collector, arm.target))

@@ -142,6 +142,7 @@ impl Global {
 
     /// The cell for the result of a call, which is made once for each key.
     pub(super) fn result_of(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
+        self.space.log(|log| log.work_at(at.label));
         let fields = self.space.heap.table.constructor(function).fields;
         let held = |(index, field): (usize, &Field)| {
             if self.is_owned(field, index, Control::Carries) { Word::UNSET } else { arguments[index] }

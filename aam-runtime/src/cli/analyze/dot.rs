@@ -1,0 +1,37 @@
+//! A graph for Graphviz.
+
+use super::{Report, graphs};
+use crate::cli::arguments::GraphKind;
+use crate::cli::terminal::{harmless, shortened};
+use std::io::{self, Write};
+
+const LINE_WIDTH: usize = 160;
+
+/// Graphviz reads escapes and HTML entities in a label.
+fn label(lines: &[&str]) -> String {
+    let escape = |line: &&str| {
+        let line = harmless(&shortened(line, LINE_WIDTH)).replace(['\n', '\t'], " ");
+        line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
+    format!("\"{}\"", lines.iter().filter(|line| !line.is_empty()).map(escape).collect::<Vec<_>>().join("\\n"))
+}
+
+pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let (name, graph) = match report.options.graph {
+        GraphKind::States => ("states", graphs::states(&report.analysis)),
+        GraphKind::Calls => ("calls", graphs::calls(&report.analysis)),
+    };
+    let cut = report.cut_short().map(|cut| format!("INCOMPLETE: {cut}")).unwrap_or_default();
+    writeln!(out, "digraph {name} {{")?;
+    writeln!(out, "  label={}; labelloc=t;", label(&[report.file(), &report.settings(), &cut]))?;
+    writeln!(out, "  node [shape=box, style=rounded, fontname=monospace, fontsize=10];\n  edge [fontsize=10];")?;
+    for (number, vertex) in graph.vertices.iter().enumerate() {
+        let state = vertex.state.map(|state| report.analysis.space().heap.term(state).to_string()).unwrap_or_default();
+        let shape = if number == 0 { ", shape=plaintext" } else { "" };
+        writeln!(out, "  n{number} [label={}{shape}];", label(&[&state, &vertex.text]))?;
+    }
+    for (from, name, to) in &graph.edges {
+        writeln!(out, "  n{from} -> n{to} [label={}];", label(&[name]))?;
+    }
+    writeln!(out, "}}")
+}

@@ -1,0 +1,55 @@
+//! The report as JSON.
+
+use super::Report;
+use crate::cli::json::Json;
+use crate::table::CALLS;
+use crate::{Site, Value};
+use std::io::{self, Write};
+
+fn sites(json: &mut Json, sites: &[Site<Value>]) -> io::Result<()> {
+    json.object(|json| sites.iter().try_for_each(|site| json.key(&site.at.to_string())?.values(&site.found)))
+}
+
+pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let Report { analysis, tree, .. } = report;
+    Json::document(out, |json| {
+        // One file gives the same bytes under any name.
+        if report.options.files.len() > 1 {
+            json.key("file")?.text(report.file())?;
+        }
+        json.key("complete")?.scalar(analysis.is_complete())?;
+        analysis.limit().iter().try_for_each(|limit| json.key("limit")?.text(&limit.to_string()))?;
+        json.key("notes")?.array(report.notes(), |json, note| json.text(&note))?;
+        json.key("states")?.scalar(analysis.states())?;
+        json.key("outcomes")?.array(analysis.outcomes(), |json, outcome| json.text(outcome))?;
+        json.key("results")?.values(&analysis.results())?;
+        let calls = analysis.calls();
+        sites(json.key("calls")?, &calls)?;
+        json.key("single_target")?.array(report.single_targets(&calls), |json, site| json.text(&site.at.to_string()))?;
+        drop(calls);
+        json.key("bindings")?.object(|json| {
+            (analysis.bindings().iter())
+                .try_for_each(|binding| json.key(&format!("{}@{}", binding.name, binding.at))?.values(&binding.values))
+        })?;
+        json.key("findings")?.array(&report.findings, |json, finding| {
+            json.object(|json| {
+                json.key("at")?.text(&finding.at.to_string())?;
+                json.key("rule")?.text(finding.rule)?;
+                json.key("message")?.text(&finding.message)?;
+                json.key("certainty")?.text(&finding.certainty.to_string())?;
+                json.key("values")?.values(&finding.values)
+            })
+        })?;
+        let unreached = analysis.unreached();
+        json.key("unreached")?.array(unreached, |json, span| json.text(&tree.source.position(span).to_string()))?;
+        json.key("rules")?.object(|json| {
+            (analysis.rules().iter())
+                .try_for_each(|site| json.key(&site.at.to_string())?.array(&site.found, |json, rule| json.text(rule)))
+        })?;
+        json.key("facts")?.object(|json| {
+            let mut names = (0..).zip(tree.table.facts).filter(|(fact, _)| *fact != CALLS);
+            names.try_for_each(|(_, name)| sites(json.key(name)?, &analysis.facts(name)))
+        })?;
+        json.key("seconds")?.scalar(analysis.duration().as_secs_f64())
+    })
+}

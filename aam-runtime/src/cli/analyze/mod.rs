@@ -1,0 +1,175 @@
+//! `aam analyze`.
+
+mod dot;
+mod graphs;
+mod html;
+mod json;
+mod sarif;
+mod text;
+
+use super::arguments::{AnalyzeFormat, AnalyzeOptions, GraphKind, Severity};
+use super::flows::{Flows, Topic, topics};
+use super::{Cli, Done, Failure, Status, terminal, watch};
+use crate::syntax::{Span, Tree};
+use crate::{Analysis, Certainty, Engine, Finding, Value};
+use std::cell::OnceCell;
+use std::io::Write;
+use std::rc::Rc;
+
+/// The name of an error rule by which a program stops itself on purpose.
+const RAISED: &str = "raised";
+/// The name of an error rule for a name that is defined nowhere.
+const UNBOUND: &str = "unbound";
+/// How many offending values of a finding are traced to where they were made.
+const ORIGINS: usize = 3;
+
+/// The analysis of one file.
+struct Report<'a> {
+    tree: Rc<Tree>,
+    options: &'a AnalyzeOptions,
+    analysis: Analysis,
+    findings: Vec<Finding>,
+    traced: OnceCell<Analysis>,
+}
+
+impl Cli {
+    pub(super) fn analyze(&self, options: &AnalyzeOptions, out: &mut dyn Write) -> Done {
+        if options.format == AnalyzeFormat::Html && options.files.len() > 1 {
+            return Err(Failure::usage("a page shows one program", "give `--format html` one file at a time"));
+        }
+        let mut analyzer = options.settings.analyzer(None)?;
+        let is_page = options.format == AnalyzeFormat::Html;
+        analyzer.keeps_graph = is_page || options.format == AnalyzeFormat::Dot && options.graph == GraphKind::States;
+        analyzer.keeps_provenance = is_page && analyzer.effective_engine() == Engine::Fast;
+        let (mut statuses, mut log) = (Vec::new(), sarif::Log::default());
+        for file in &options.files {
+            let tree = match self.load_file(options.machine.as_deref(), file) {
+                Err(Failure::BadInput(message)) => {
+                    out.flush()?;
+                    terminal::complain(&message);
+                    log.add_failure(file);
+                    statuses.push(Status::BadInput);
+                    continue;
+                }
+                tree => tree?,
+            };
+            let analysis = watch::watched("analyzing", "states", || analyzer.analyze_tree(&tree));
+            let report = Report { findings: analysis.findings(), tree, options, analysis, traced: OnceCell::new() };
+            match options.format {
+                AnalyzeFormat::Text => text::write(&report, !statuses.is_empty(), out)?,
+                AnalyzeFormat::Json => json::write(&report, out)?,
+                AnalyzeFormat::Dot => dot::write(&report, out)?,
+                AnalyzeFormat::Html => html::write(&report, out)?,
+                AnalyzeFormat::Sarif => log.add(&report),
+            }
+            if let Some(cut) = report.cut_short().filter(|_| !matches!(options.format, AnalyzeFormat::Text)) {
+                terminal::complain(&terminal::plain_warning("the analysis is incomplete", &cut));
+            }
+            statuses.push(report.status());
+            out.flush()?;
+        }
+        if options.format == AnalyzeFormat::Sarif {
+            log.write(out)?;
+        }
+        let gravest = [Status::BadInput, Status::Failed, Status::Limit].into_iter().find(|own| statuses.contains(own));
+        Ok(gravest.unwrap_or(Status::Done))
+    }
+}
+
+fn severity(finding: &Finding) -> Severity {
+    match finding.certainty {
+        _ if finding.rule == RAISED => Severity::Raised,
+        Certainty::Definite => Severity::Definite,
+        Certainty::Possible => Severity::Possible,
+    }
+}
+
+impl Report<'_> {
+    fn status(&self) -> Status {
+        let denies = |own| self.options.deny.contains(&own);
+        let is_denied = |own| denies(own) || own == Severity::Definite && denies(Severity::Possible);
+        match self.findings.iter().map(severity).any(is_denied) {
+            true => Status::Failed,
+            false if self.analysis.is_complete() => Status::Done,
+            false => Status::Limit,
+        }
+    }
+
+    fn file(&self) -> &str {
+        self.tree.source.file_name(Span::default())
+    }
+
+    fn settings(&self) -> String {
+        let engine = match self.analysis.engine {
+            Engine::Fast => "fast",
+            Engine::Widened => "widened",
+            Engine::PerState => "per-state",
+            Engine::Collecting => "per-state with gc",
+        };
+        let states = terminal::count(self.analysis.states(), "state");
+        format!("{}, {}, {engine}: {states}", self.tree.table.name, self.options.settings.flow.context)
+    }
+
+    fn cut_short(&self) -> Option<String> {
+        let reached = |limit| self.options.settings.flow.limit_reached(limit, Some(self.analysis.engine));
+        self.analysis.limit().map(reached)
+    }
+
+    /// What a reader must know to trust the rest.
+    fn notes(&self) -> Vec<String> {
+        let is_unbound = |finding: &&Finding| {
+            let faults = &self.analysis.space().facts.faults;
+            finding.rule == UNBOUND
+                || faults.iter().any(|(fault, label)| {
+                    matches!(fault, crate::heap::Fault::Unbound(_)) && self.tree.node(*label).span == finding.span
+                })
+        };
+        let unbound = self.findings.iter().filter(is_unbound);
+        let mut names: Vec<String> = unbound.map(|finding| terminal::quote(&self.tree.source, finding.span)).collect();
+        names.sort_unstable();
+        names.dedup();
+        let cut = (!names.is_empty()).then(|| {
+            format!("an unbound name cuts the flow short, so what comes after it is not analyzed: {}", names.join(", "))
+        });
+        let assumed = self.analysis.assumptions().into_iter().flat_map(|site| {
+            site.found.into_iter().map(move |what| {
+                format!("assumed at {}: {}", site.at, what.to_string().trim_matches('"'))
+            })
+        });
+        cut.into_iter().chain(assumed).collect()
+    }
+
+    /// The applications with one callee. An incomplete analysis may not have found the second.
+    fn single_targets<'c>(&self, calls: &'c [crate::Site<Value>]) -> Vec<&'c crate::Site<Value>> {
+        // A value with neither code nor name, such as a continuation, stands for many.
+        let is_single = |found: &[Value]| matches!(found, [only] if only.at.is_some() || only.text.is_some());
+        calls.iter().filter(|site| self.analysis.is_complete() && is_single(&site.found)).collect()
+    }
+
+    /// An analysis that knows the paths of values. Keeping them is slow, so it is made on demand.
+    fn traced(&self) -> &Analysis {
+        if self.analysis.space().provenance.is_some() {
+            return &self.analysis;
+        }
+        let tracer = self.options.settings.flow.tracer();
+        self.traced.get_or_init(|| watch::watched("tracing values", "states", || tracer.analyze_tree(&self.tree)))
+    }
+
+    /// For each finding, its first few offending values with where each was made.
+    fn origins<'f>(&self, findings: &[&'f Finding]) -> Vec<Vec<(&'f Value, Span)>> {
+        let mut traced = None;
+        let mut origin = |finding: &Finding, value: &Value| {
+            value.span.or_else(|| {
+                self.analysis.is_complete().then_some(())?;
+                let (flows, topics) = traced.get_or_insert_with(|| (Flows::new(self.traced()), topics(self.traced())));
+                let targets = topics.get(&(finding.span, Topic::Offending(finding.rule)))?;
+                let first = *flows.path(targets, value, finding.span).first()?;
+                (first.role == "made" && first.span != finding.span).then_some(first.span)
+            })
+        };
+        let of_finding = |finding: &&'f Finding| {
+            finding.values.iter().take(ORIGINS).filter_map(|value| Some((value, origin(finding, value)?))).collect()
+        };
+        findings.iter().map(of_finding).collect()
+    }
+}

@@ -1,0 +1,309 @@
+//! The paths by which values travel, read from the log of an analysis.
+
+use crate::analysis::provenance::{Move, Target};
+use crate::analysis::space::Subject;
+use crate::clock::{CellId, Purpose};
+use crate::syntax::{Label, Span};
+use crate::table::{CALLS, Class, Control, Holds, Role};
+use crate::word::{Word, tag};
+use crate::{Analysis, Value};
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
+
+/// What a set of values at an expression is.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    Callees,
+    /// The values that the error rule of this name quotes.
+    Offending(&'static str),
+    Fact(&'static str),
+    Binding,
+    Returned,
+}
+
+impl Topic {
+    pub fn title(self) -> String {
+        match self {
+            Topic::Callees => "may call".to_owned(),
+            Topic::Offending(rule) => format!("may fail ({rule}) on"),
+            Topic::Fact(name) => format!("has the {name}"),
+            Topic::Binding => "may hold".to_owned(),
+            Topic::Returned => "may return".to_owned(),
+        }
+    }
+}
+
+/// One stop on a value's way.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Step {
+    pub span: Span,
+    pub role: &'static str,
+    /// How many other values join it here.
+    pub merges: usize,
+}
+
+/// A cell or a fact, with all that flows into it.
+pub struct Node {
+    /// The binder that it belongs to, or the expression whose value it holds.
+    pub place: Option<(Span, &'static str)>,
+    /// The set that it holds, if it is a cell.
+    pub set: Option<usize>,
+    pub inflows: Vec<Inflow>,
+}
+
+pub struct Inflow {
+    /// A node, or `None` if the values are made here.
+    pub from: Option<usize>,
+    /// The set of the values that move, or `None` if all do.
+    pub only: Option<usize>,
+    pub at: Option<Span>,
+    /// If `at` is a variable, its binder.
+    pub binder: Option<Span>,
+}
+
+/// Numbers for values, and for sets of them.
+#[derive(Default)]
+pub struct Sets {
+    pub values: Vec<Value>,
+    pub sets: Vec<Rc<[usize]>>,
+    value_numbers: FxHashMap<Value, usize>,
+    set_numbers: FxHashMap<Rc<[usize]>, usize>,
+}
+
+impl Sets {
+    pub fn number(&mut self, values: Vec<Value>) -> usize {
+        let number = |value| {
+            *self.value_numbers.entry(value).or_insert_with_key(|value| {
+                self.values.push(value.clone());
+                self.values.len() - 1
+            })
+        };
+        let set: Rc<[usize]> = values.into_iter().map(number).collect();
+        *self.set_numbers.entry(set).or_insert_with_key(|set| {
+            self.sets.push(set.clone());
+            self.sets.len() - 1
+        })
+    }
+}
+
+/// The part of the flow graph that has been asked about.
+pub struct Flows<'a> {
+    analysis: &'a Analysis,
+    moves: Vec<Move>,
+    returned: FxHashMap<CellId, Label>,
+    numbers: FxHashMap<Target, usize>,
+    known_sets: FxHashMap<Vec<Word>, usize>,
+    pub nodes: Vec<Node>,
+    pub sets: Sets,
+}
+
+/// The cells of the fast engine that hold what each expression returns.
+pub fn returned_cells(analysis: &Analysis) -> FxHashMap<CellId, Label> {
+    let (heap, states) = (&analysis.space().heap, &analysis.space().states);
+    let cells = |state: Word, wanted: Holds| {
+        let fields = heap.table.constructor(state.tag()).fields.iter().zip(heap.fields(state));
+        fields
+            .filter(move |(field, word)| field.holds == wanted && field.class != Class::Inline && word.tag() == tag::CELL)
+            .map(|(_, word)| *word)
+    };
+    let mut continuations = FxHashMap::default();
+    for state in states {
+        if let Control::Evaluates(register) = heap.table.control(state.tag())
+            && let Some(label) = heap.tree.label(heap.field(*state, register))
+        {
+            continuations.extend(cells(*state, Holds::Frames).map(|cell| (cell, label)));
+        }
+    }
+    // Of the expressions that share a piece of text, only the outermost has that text's value.
+    let is_outermost = |label: &Label| analysis.space().exits.as_ref().is_none_or(|exits| exits.is_entered(*label));
+    continuations.retain(|_, label| is_outermost(label));
+    let returned = |state: &Word| {
+        let Control::Returns(register) = heap.table.control(state.tag()) else { return None };
+        let label = continuations.get(&heap.field(*state, register))?;
+        Some((cells(*state, Holds::Other).next()?.index() as CellId, *label))
+    };
+    if analysis.engine == crate::Engine::Fast { states.iter().filter_map(returned).collect() } else { FxHashMap::default() }
+}
+
+impl<'a> Flows<'a> {
+    /// The analysis must have kept its provenance.
+    pub fn new(analysis: &'a Analysis) -> Flows<'a> {
+        let space = analysis.space();
+        let mut moves: Vec<Move> = space.provenance.iter().flat_map(|log| &log.moves).copied().collect();
+        // Reports show a sequence as its elements, and each of those has a way of its own.
+        moves.retain(|step| step.only.is_none_or(|word| word.tag() != tag::CONS));
+        for (subject, words) in analysis.gathered() {
+            let elements = words.iter().flat_map(|word| space.heap.elements(*word)).filter(|own| own.tag() == tag::CELL);
+            let from = elements.map(|cell| Some(cell.index() as CellId));
+            moves.extend(from.map(|from| Move { to: Target::Fact(*subject), from, only: None, at: None }));
+        }
+        for step in moves.iter_mut().filter(|step| step.from.is_none()) {
+            // A literal or a lambda takes no step, so the rule that first moves it is its parent's.
+            let code = |word: Word| match space.heap.table.constructor(word.tag()).role {
+                Role::Tuple => space.heap.tree.label(space.heap.field(word, 0)),
+                _ => space.heap.tree.label(word),
+            };
+            step.at = step.only.and_then(code).or(step.at);
+        }
+        for (cell, name) in (0..).zip(&space.clock.cells) {
+            if let Purpose::Binding(binder) = name.purpose {
+                moves.push(Move { to: Target::Fact(Subject::Binding(binder)), from: Some(cell), only: None, at: None });
+            }
+        }
+        moves.sort_unstable_by_key(|step| (step.to, step.from, step.at, step.only));
+        Flows {
+            analysis,
+            moves,
+            returned: returned_cells(analysis),
+            numbers: FxHashMap::default(),
+            known_sets: FxHashMap::default(),
+            nodes: Vec::new(),
+            sets: Sets::default(),
+        }
+    }
+
+    fn set_of_words(&mut self, words: Vec<Word>) -> usize {
+        let number = |words: &Vec<Word>| self.sets.number(self.analysis.values(words.iter().copied()));
+        *self.known_sets.entry(words).or_insert_with_key(number)
+    }
+
+    /// The set of the values at some targets.
+    pub fn set(&mut self, targets: &[Target]) -> usize {
+        self.set_of_words(words(self.analysis, targets))
+    }
+
+    /// The node of a target. It and all that leads to it are added to the graph.
+    pub fn node(&mut self, target: Target) -> usize {
+        let tree = self.analysis.space().heap.tree.clone();
+        let moves = std::mem::take(&mut self.moves);
+        let mut pending = Vec::new();
+        let first = self.number(target, &mut pending);
+        while let Some((target, number)) = pending.pop() {
+            let own = &moves[moves.partition_point(|step| step.to < target)..];
+            let own = &own[..own.partition_point(|step| step.to == target)];
+            for group in own.chunk_by(|left, right| (left.from, left.at) == (right.from, right.at)) {
+                let only: Option<Vec<Word>> = group.iter().map(|step| step.only).collect();
+                let variable = group[0].at.map(|at| tree.node(at).word).filter(|word| word.tag() == tag::VAR);
+                let binder = variable.and_then(|word| tree.binders.get(tree.words[word.index() + 1].index()));
+                let inflow = Inflow {
+                    from: group[0].from.map(|cell| self.number(Target::Cell(cell), &mut pending)),
+                    only: only.map(|words| self.set_of_words(words)),
+                    at: group[0].at.map(|at| tree.node(at).span),
+                    binder: binder.map(|own| tree.node(own.label)).filter(|own| !own.implied).map(|own| own.span),
+                };
+                self.nodes[number].inflows.push(inflow);
+            }
+        }
+        self.moves = moves;
+        first
+    }
+
+    fn number(&mut self, target: Target, pending: &mut Vec<(Target, usize)>) -> usize {
+        if let Some(number) = self.numbers.get(&target) {
+            return *number;
+        }
+        let mut node = Node { place: None, set: None, inflows: Vec::new() };
+        if let Target::Cell(cell) = target {
+            let space = self.analysis.space();
+            let place = match space.clock.cells[cell as usize].purpose {
+                Purpose::Binding(binder) => {
+                    let label = space.heap.tree.binders[binder as usize].label;
+                    Some((label, if space.heap.tree.node(label).implied { "passed" } else { "bound" }))
+                }
+                _ => self.returned.get(&cell).map(|label| (*label, "returned")),
+            };
+            node.place = place.map(|(label, role)| (space.heap.tree.node(label).span, role));
+            node.set = Some(self.set(&[target]));
+        }
+        self.nodes.push(node);
+        self.numbers.insert(target, self.nodes.len() - 1);
+        pending.push((target, self.nodes.len() - 1));
+        self.nodes.len() - 1
+    }
+
+    /// A shortest way from where a value is made to one of the targets, which belong to `end`.
+    pub fn path(&mut self, targets: &[Target], value: &Value, end: Span) -> Vec<Step> {
+        let ends: Vec<usize> = targets.iter().map(|target| self.node(*target)).collect();
+        let mut steps = Vec::new();
+        let mut add = |span: Span, role, merges| match steps.last_mut() {
+            // What a reader adds around a program has no text.
+            _ if span.start == span.end => {}
+            Some(Step { span: last, merges: earlier, .. }) if *last == span => *earlier += merges,
+            _ => steps.push(Step { span, role, merges }),
+        };
+        let chain = self.chain(&ends, value);
+        if let Some(origin) = value.span.or(chain.first().and_then(|(_, inflow)| inflow.at)) {
+            add(origin, "made", 0);
+        }
+        let mut size = 1;
+        for (node, inflow) in chain {
+            let own = node.set.map_or(0, |set| self.sets.sets[set].len());
+            let merges = if node.inflows.len() > 1 { own.saturating_sub(size) } else { 0 };
+            inflow.binder.into_iter().for_each(|binder| add(binder, "bound", 0));
+            inflow.at.into_iter().for_each(|at| add(at, "passed", if node.place.is_none() { merges } else { 0 }));
+            node.place.into_iter().for_each(|(span, role)| add(span, role, merges));
+            size = own.max(1);
+        }
+        add(end, "passed", 0);
+        steps
+    }
+
+    /// Each node on the way, with the inflow by which the value enters it.
+    fn chain(&self, ends: &[usize], value: &Value) -> Vec<(&Node, &Inflow)> {
+        let Some(value) = self.sets.value_numbers.get(value) else { return Vec::new() };
+        let mut onward: FxHashMap<usize, Option<(usize, &Inflow)>> = ends.iter().map(|end| (*end, None)).collect();
+        let mut queue: VecDeque<usize> = ends.iter().copied().collect();
+        while let Some(node) = queue.pop_front() {
+            let holds = |set: Option<usize>| set.is_none_or(|set| self.sets.sets[set].contains(value));
+            let carries = |own: &&Inflow| holds(own.only) && own.from.is_none_or(|from| holds(self.nodes[from].set));
+            for inflow in self.nodes[node].inflows.iter().filter(carries) {
+                let Some(from) = inflow.from else {
+                    let chain = std::iter::successors(Some((node, inflow)), |(node, _)| onward[node]);
+                    return chain.map(|(node, inflow)| (&self.nodes[node], inflow)).collect();
+                };
+                onward.entry(from).or_insert_with(|| {
+                    queue.push_back(from);
+                    Some((node, inflow))
+                });
+            }
+        }
+        Vec::new()
+    }
+}
+
+/// Every set of values that belongs to an expression, with where the set is kept.
+pub fn topics(analysis: &Analysis) -> BTreeMap<(Span, Topic), Vec<Target>> {
+    let tree = &analysis.space().heap.tree;
+    let facts = analysis.gathered().keys().filter_map(|subject| {
+        let (label, topic) = match *subject {
+            Subject::Recorded(CALLS, label) => (label, Topic::Callees),
+            Subject::Recorded(fact, label) => (label, Topic::Fact(tree.table.facts[usize::from(fact)])),
+            Subject::Binding(binder) => (tree.binders[binder as usize].label, Topic::Binding),
+            Subject::Quoted(rule, label, _) => (label, Topic::Offending(tree.table.rules[usize::from(rule)].name)),
+            Subject::Result => return None,
+        };
+        (!tree.node(label).implied || matches!(topic, Topic::Offending(_))).then_some((label, topic, Target::Fact(*subject)))
+    });
+    let returned = returned_cells(analysis).into_iter().map(|(cell, at)| (at, Topic::Returned, Target::Cell(cell)));
+    let written = tree.binders.iter().zip(0..).filter(|(binder, _)| !tree.node(binder.label).implied);
+    let uses = written.flat_map(|(binder, number)| {
+        let uses = binder.mentions.iter().map(|at| Label(*at)).filter(|at| *at != binder.label && !tree.node(*at).implied);
+        uses.map(move |at| (at, Topic::Binding, Target::Fact(Subject::Binding(number))))
+    });
+    let mut topics: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (label, topic, target) in facts.chain(returned).chain(uses) {
+        topics.entry((tree.node(label).span, topic)).or_default().push(target);
+    }
+    topics.values_mut().for_each(|targets| targets.sort_unstable());
+    topics
+}
+
+/// What an analysis has at some targets. Facts mean the same in every analysis of a program; cells do not.
+pub fn words(analysis: &Analysis, targets: &[Target]) -> Vec<Word> {
+    let words = |target: &Target| match target {
+        Target::Cell(cell) => analysis.members(0, *cell as usize),
+        Target::Fact(subject) => analysis.gathered().get(subject).cloned().unwrap_or_default(),
+    };
+    targets.iter().flat_map(words).collect()
+}

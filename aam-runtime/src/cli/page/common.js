@@ -1,0 +1,161 @@
+"use strict";
+// What every page has: its data, elements, and terms that unfold.
+
+/**
+ * A span is an index into `spans`, which holds a start and an end for each.
+ * @typedef {object} CommonData
+ * @property {string} source
+ * @property {[name: string, start: number][]} files
+ * @property {number[]} spans
+ * @property {[texts: string[], span: number | null][]} shapes The text around a term's parts.
+ * @property {number[][][]} terms The versions of each term: a step, a shape, and the parts.
+ * @property {string} settings
+ * @property {string | null} incomplete
+ */
+
+/** @type {CommonData} */
+const page = JSON.parse(document.getElementById("data")?.textContent ?? "{}");
+
+const TERM_DEPTH = 3;
+const TERM_PARTS = 6;
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Record<string, string>} attributes
+ * @param {...(Node | string)} children A string is always text, never markup.
+ */
+function element(tag, attributes = {}, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+/**
+ * @param {string} kind
+ * @param {() => void} action
+ * @param {...(Node | string)} children
+ */
+function button(kind, action, ...children) {
+  const made = element("button", { type: "button", class: kind }, ...children);
+  made.addEventListener("click", action);
+  return made;
+}
+
+/**
+ * @param {number} number
+ * @param {string} noun
+ */
+function count(number, noun) {
+  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+/**
+ * The first items of a list, and a button for the rest.
+ * @template Item
+ * @param {Item[]} items
+ * @param {number} most
+ * @param {(item: Item) => Node} draw
+ */
+function list(items, most, draw) {
+  const made = element("ul");
+  const add = (/** @type {Item} */ item) => made.append(element("li", {}, draw(item)));
+  items.slice(0, most).forEach(add);
+  if (items.length > most) {
+    const unfold = () => {
+      rest.remove();
+      items.slice(most).forEach(add);
+      made.children[most].querySelector("button")?.focus();
+    };
+    const rest = element("li", {}, button("more", unfold, `… show all ${items.length.toLocaleString("en")}`));
+    made.append(rest);
+  }
+  return made;
+}
+
+/**
+ * Puts the heading and the warnings on the page.
+ * @param {string} summary
+ * @param {string[]} notes
+ */
+function drawHeader(summary, notes) {
+  const name = page.files[0][0];
+  document.title = `${name} · aam`;
+  const root = document.documentElement;
+  const switchTheme = () => {
+    const isDark = root.dataset.theme ? root.dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+    root.dataset.theme = isDark ? "light" : "dark";
+  };
+  const settings = element("span", { class: "quiet" }, page.settings);
+  const theme = button("theme", switchTheme, "Light / dark");
+  document.body.append(element("header", {}, element("h1", {}, name), element("span", {}, summary), settings, theme));
+  if (page.incomplete) {
+    document.body.append(element("p", { class: "banner incomplete", role: "alert" }, `Incomplete: ${page.incomplete}`));
+  }
+  for (const note of notes) document.body.append(element("p", { class: "banner" }, `Note: ${note}`));
+}
+
+/**
+ * A term as it is at a step.
+ * @param {number} term
+ * @param {number} step
+ */
+function termAt(term, step) {
+  const versions = page.terms[term];
+  const [, shape, ...parts] = versions[lastAtMost(versions.length, (index) => versions[index][0], step)];
+  const [texts, span] = page.shapes[shape];
+  return { texts, span, parts };
+}
+
+/**
+ * The last index whose key is at most `limit`, or 0. The keys ascend.
+ * @param {number} length
+ * @param {(index: number) => number} key
+ * @param {number} limit
+ */
+function lastAtMost(length, key, limit) {
+  let [low, high] = [0, length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (key(middle) <= limit) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/**
+ * @param {number} term
+ * @param {number} depth
+ * @returns {string}
+ */
+function termText(term, depth = TERM_DEPTH) {
+  const { texts, parts } = termAt(term, 0);
+  if (parts.length > 0 && depth === 0) return "…";
+  const shown = parts.slice(0, TERM_PARTS).map((part, index) => texts[index] + termText(part, depth - 1));
+  return shown.join("") + (parts.length > TERM_PARTS ? ", …" : "") + texts[parts.length];
+}
+
+/**
+ * A term in which each `…` unfolds, and each piece of syntax leads to the source.
+ * @param {number} term
+ * @param {number} step
+ * @param {(span: number) => void} reveal
+ * @param {number} depth
+ * @returns {HTMLElement}
+ */
+function drawTerm(term, step, reveal, depth = TERM_DEPTH, width = TERM_PARTS) {
+  const { texts, span, parts } = termAt(term, step);
+  if (span !== null) return button("syntax", () => reveal(span), texts[0]);
+  const made = element("span", { tabindex: "-1" });
+  const unfold = () => {
+    const whole = drawTerm(term, step, reveal, Math.max(depth, TERM_DEPTH), Infinity);
+    made.replaceWith(whole);
+    whole.focus();
+  };
+  const shown = depth === 0 ? 0 : Math.min(width, parts.length);
+  for (let index = 0; index < shown; index++) made.append(texts[index], drawTerm(parts[index], step, reveal, depth - 1));
+  if (shown < parts.length) made.append(texts[shown], button("more", unfold, "…"));
+  made.append(texts[parts.length]);
+  return made;
+}

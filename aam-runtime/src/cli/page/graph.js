@@ -1,0 +1,196 @@
+// A graph in layers, by distance from its start. Only the part in sight is drawn, so nothing need
+// be left out of a large one.
+
+/**
+ * @typedef {object} Graph
+ * @property {[term: number | null, text: string, span: number | null][]} vertices
+ * @property {[from: number, name: string, to: number][]} edges
+ */
+
+const BOX = { width: 250, height: 42, across: 280, down: 92, margin: 24, letters: 33 };
+/** A vertex with more edges than this shows those that leave the window only when it is selected. */
+const BUSY = 8;
+
+/**
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ * @param {...(Node | string)} children
+ */
+function shape(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  made.append(...children);
+  return made;
+}
+
+class GraphView {
+  /**
+   * @param {Graph} graph
+   * @param {string} name
+   * @param {(vertex: number) => void} onSelect
+   */
+  constructor(graph, name, onSelect) {
+    this.graph = graph;
+    this.onSelect = onSelect;
+    this.selected = 0;
+    /** @type {number[][]} The edges at each vertex, in and out. */
+    this.touching = graph.vertices.map(() => []);
+    graph.edges.forEach(([from, , to], edge) => {
+      this.touching[from].push(edge);
+      if (to !== from) this.touching[to].push(edge);
+    });
+    /** @type {number[][]} */
+    this.layers = [];
+    this.rows = new Int32Array(graph.vertices.length).fill(-1);
+    this.columns = new Int32Array(graph.vertices.length);
+    graph.vertices.forEach((_, vertex) => this.layOut(vertex));
+
+    const widest = this.layers.reduce((most, layer) => Math.max(most, layer.length), 1);
+    this.canvas = shape("svg", { "aria-hidden": "true" });
+    const sheet = element("div", { class: "sheet" }, this.canvas);
+    sheet.style.width = `${widest * BOX.across + 4 * BOX.margin}px`;
+    sheet.style.height = `${this.layers.length * BOX.down + BOX.margin}px`;
+    this.root = element("div", { class: "graph", tabindex: "0", role: "region", "aria-label": name }, sheet);
+    this.root.addEventListener("scroll", () => this.draw());
+    this.root.addEventListener("keydown", (event) => this.move(event));
+    new ResizeObserver(() => this.draw()).observe(this.root);
+  }
+
+  /**
+   * Places a vertex that has no place yet, and all that it leads to.
+   * @param {number} start
+   */
+  layOut(start) {
+    /** @type {number[]} */
+    const queue = [];
+    const add = (/** @type {number} */ vertex, /** @type {number} */ row) => {
+      if (this.rows[vertex] >= 0) return;
+      this.rows[vertex] = row;
+      this.columns[vertex] = (this.layers[row] ??= []).push(vertex) - 1;
+      queue.push(vertex);
+    };
+    add(start, 0);
+    for (const vertex of queue) {
+      for (const [, , to] of this.edgesFrom(vertex)) add(to, this.rows[vertex] + 1);
+    }
+  }
+
+  /** @param {number} vertex */
+  edgesFrom(vertex) {
+    return this.touching[vertex].map((edge) => this.graph.edges[edge]).filter(([from]) => from === vertex);
+  }
+
+  /** @param {number} vertex */
+  edgesTo(vertex) {
+    return this.touching[vertex].map((edge) => this.graph.edges[edge]).filter(([, , to]) => to === vertex);
+  }
+
+  /** @param {number} vertex */
+  title(vertex) {
+    const [term, text] = this.graph.vertices[vertex];
+    return term === null ? text : termText(term);
+  }
+
+  /**
+   * The top left corner of a vertex, in the window.
+   * @param {number} vertex
+   */
+  corner(vertex) {
+    const x = BOX.margin + this.columns[vertex] * BOX.across - this.root.scrollLeft;
+    return { x, y: BOX.margin + this.rows[vertex] * BOX.down - this.root.scrollTop };
+  }
+
+  draw() {
+    const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.root;
+    const inSight = (/** @type {number} */ from, /** @type {number} */ size, /** @type {number} */ pitch) => [
+      Math.max(0, Math.floor(from / pitch) - 1),
+      Math.ceil((from + size) / pitch) + 1,
+    ];
+    const rows = this.layers.slice(...inSight(scrollTop, clientHeight, BOX.down));
+    const vertices = new Set(rows.flatMap((layer) => layer.slice(...inSight(scrollLeft, clientWidth, BOX.across))));
+    /** @type {Map<string, [number, string, number]>} Edges with the same ends share an arrow. */
+    const arrows = new Map();
+    const isShown = (/** @type {number} */ edge, /** @type {number} */ vertex) => {
+      const [from, , to] = this.graph.edges[edge];
+      return vertex === this.selected || this.touching[vertex].length <= BUSY || (vertices.has(from) && vertices.has(to));
+    };
+    for (const edge of new Set([...vertices].flatMap((vertex) => this.touching[vertex].filter((own) => isShown(own, vertex))))) {
+      const [from, name, to] = this.graph.edges[edge];
+      const other = arrows.get(`${from} ${to}`);
+      arrows.set(`${from} ${to}`, [from, other ? `${other[1]}, ${name}` : name, to]);
+    }
+    const head = shape("path", { d: "M0 0L8 4L0 8z" });
+    const size = { markerWidth: 8, markerHeight: 8, markerUnits: "userSpaceOnUse" };
+    this.canvas.setAttribute("width", String(clientWidth));
+    this.canvas.setAttribute("height", String(clientHeight));
+    this.canvas.replaceChildren(shape("marker", { id: "head", refX: 8, refY: 4, orient: "auto", ...size }, head));
+    for (const arrow of arrows.values()) this.canvas.append(this.drawArrow(...arrow));
+    for (const vertex of vertices) this.canvas.append(this.drawVertex(vertex));
+  }
+
+  /**
+   * @param {number} from
+   * @param {string} name
+   * @param {number} to
+   */
+  drawArrow(from, name, to) {
+    const [a, b] = [this.corner(from), this.corner(to)];
+    const [middle, side] = [BOX.width / 2, BOX.width];
+    const isForward = this.rows[to] > this.rows[from];
+    // An edge that leads back goes round by the right.
+    const d = isForward
+      ? `M${a.x + middle} ${a.y + BOX.height} c0 30 ${b.x - a.x} ${b.y - a.y - BOX.height - 40} ${b.x - a.x} ${b.y - a.y - BOX.height}`
+      : `M${a.x + side} ${a.y + 30} C${a.x + side + 45} ${a.y + 60} ${b.x + side + 45} ${b.y - 20} ${b.x + side} ${b.y + 12}`;
+    const at = isForward ? { x: b.x + middle + 8, y: b.y - 12 } : { x: a.x + side - 4, y: a.y + BOX.height + 14 };
+    const label = shape("text", { ...at, "text-anchor": isForward ? "start" : "end" }, name);
+    const kind = `edge${isForward ? "" : " back"}${from === this.selected || to === this.selected ? " near" : ""}`;
+    return shape("g", { class: kind }, shape("path", { d, "marker-end": "url(#head)" }), label);
+  }
+
+  /** @param {number} vertex */
+  drawVertex(vertex) {
+    const { x, y } = this.corner(vertex);
+    const [term, text, span] = this.graph.vertices[vertex];
+    const isProcedure = term === null && span !== null;
+    const lines = isProcedure ? [quote(span), position(span)] : [this.title(vertex), term === null ? "" : text];
+    const edges = this.touching[vertex].length;
+    const made = shape(
+      "g",
+      { class: vertex === this.selected ? "vertex selected" : "vertex" },
+      shape("rect", { x, y, width: BOX.width, height: BOX.height, rx: 6 }),
+      shape("text", { x: x + 8, y: y + 17 }, shortened(lines[0], BOX.letters)),
+      shape("text", { x: x + 8, y: y + 33, class: "quiet" }, shortened(lines[1], BOX.letters)),
+      edges > BUSY ? shape("text", { x, y: y - 4, class: "quiet" }, `${edges} edges …`) : "",
+    );
+    made.addEventListener("click", () => this.select(vertex));
+    return made;
+  }
+
+  /** @param {number} vertex */
+  select(vertex) {
+    this.selected = vertex;
+    const { x, y } = this.corner(vertex);
+    if (x < 0 || x + BOX.width > this.root.clientWidth) this.root.scrollLeft += x - (this.root.clientWidth - BOX.width) / 2;
+    if (y < 0 || y + BOX.height > this.root.clientHeight) this.root.scrollTop += y - this.root.clientHeight / 2;
+    this.draw();
+    this.onSelect(vertex);
+  }
+
+  /** @param {KeyboardEvent} event */
+  move(event) {
+    const { selected } = this;
+    const [row, column] = [this.rows[selected], this.columns[selected]];
+    /** @type {Record<string, number | undefined>} */
+    const targets = {
+      ArrowLeft: this.layers[row][column - 1],
+      ArrowRight: this.layers[row][column + 1],
+      ArrowUp: this.edgesTo(selected).find(([from]) => this.rows[from] < row)?.[0],
+      ArrowDown: this.edgesFrom(selected).find(([, , to]) => this.rows[to] > row)?.[2] ?? this.layers[row + 1]?.[0],
+      Home: 0,
+      End: this.layers[this.layers.length - 1][0],
+    };
+    if (!(event.key in targets) || event.altKey) return;
+    event.preventDefault();
+    this.select(targets[event.key] ?? selected);
+  }
+}

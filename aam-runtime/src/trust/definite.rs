@@ -1,0 +1,54 @@
+//! A form with a definite finding must not return in the run.
+//!
+//! The analysis tells that from what its rules push; this watches the run's own continuations.
+
+use crate::run::Execution;
+use crate::syntax::Span;
+use crate::table::{Control, Holds};
+use crate::word::tag;
+use crate::{Analysis, Certainty};
+use rustc_hash::FxHashSet;
+
+pub struct DefiniteForms {
+    spans: FxHashSet<Span>,
+    /// Each such form that was entered, with the addresses of its continuations.
+    entered: FxHashSet<(Span, Vec<u64>)>,
+}
+
+impl DefiniteForms {
+    pub fn new(analysis: &Analysis) -> DefiniteForms {
+        let findings = analysis.findings().into_iter();
+        let spans = findings.filter(|finding| finding.certainty == Certainty::Definite).map(|finding| finding.span);
+        DefiniteForms { spans: spans.collect(), entered: FxHashSet::default() }
+    }
+
+    /// Checks the step that the timed run has just taken.
+    pub fn follow(&mut self, timed: &Execution) -> Result<(), String> {
+        let (runner, heap) = (&timed.runner, &timed.runner.heap);
+        if self.spans.is_empty() || runner.stop.is_some() {
+            return Ok(());
+        }
+        let span = |word| heap.tree.label(word).map(|label| heap.tree.node(label).span);
+        let from = span(runner.label).filter(|_| timed.steps > 0);
+        let to = match heap.table.control(runner.form) {
+            Control::Evaluates(register) => span(runner.registers[register]),
+            Control::Returns(_) => None,
+            Control::Carries => return Ok(()),
+        };
+        if from == to {
+            return Ok(());
+        }
+        let continuations = || {
+            let registers = heap.table.constructor(runner.form).fields.iter().zip(&runner.registers);
+            let frames = registers.filter(|(field, word)| field.holds == Holds::Frames && word.tag() == tag::CELL);
+            frames.map(|(_, cell)| heap.field(*cell, 2).wide_value()).collect::<Vec<u64>>()
+        };
+        if let Some(form) = from.filter(|from| self.spans.contains(from))
+            && self.entered.contains(&(form, continuations()))
+        {
+            return Err(format!("the form at {} has a definite finding, but returns", heap.tree.source.position(form)));
+        }
+        self.entered.extend(to.filter(|to| self.spans.contains(to)).map(|form| (form, continuations())));
+        Ok(())
+    }
+}
