@@ -70,7 +70,8 @@ impl Analysis {
             let rule = &rules[usize::from(index)];
             let RuleKind::Error(pieces) = rule.kind else { return None };
             let words = |place| {
-                let found = labels.iter().filter_map(move |at| self.gathered().get(&Subject::Quoted(index, *at, place)));
+                let found =
+                    labels.iter().filter_map(move |at| self.gathered().get(&Subject::Quoted(index, *at, place)));
                 found.flatten().copied()
             };
             let places = 0..pieces.len() as u8 - 1;

@@ -176,16 +176,6 @@ impl Flow {
         self.moving = moving;
     }
 
-    /// Each edge, as `(from, to)`.
-    pub fn edges(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
-        let listeners = self
-            .cells
-            .iter()
-            .zip(0..)
-            .flat_map(|(cell, from)| self.listeners.iter(cell.listeners).map(move |to| (from, to)));
-        listeners.filter(|(_, to)| to & READER == 0)
-    }
-
     #[inline]
     pub fn is_empty(&self, cell: CellId) -> bool {
         self.cells.get(cell as usize).is_none_or(|cell| cell.blocks.is_empty())

@@ -33,7 +33,9 @@ impl Arguments {
         for word in std::env::args_os() {
             let is_kinds = |text: &str| text.split(',').all(|kind| Severity::from_str(kind, false).is_ok());
             match words.last_mut() {
-                Some(flag) if flag == "--deny" && word.to_str().is_some_and(is_kinds) => flag.extend(["=".into(), word]),
+                Some(flag) if flag == "--deny" && word.to_str().is_some_and(is_kinds) => {
+                    flag.extend(["=".into(), word])
+                }
                 _ => words.push(word),
             }
         }

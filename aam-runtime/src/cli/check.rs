@@ -17,9 +17,12 @@ pub(super) fn check(tree: &Rc<Tree>, options: &CheckOptions, out: &mut dyn Write
             let covered =
                 format!("the stages agree on {}, and the analysis covers them", terminal::count(run.steps, "step"));
             match run.outcome {
-                Outcome::Limit(limit) => {
-                    (Status::Limit, "limit", Some(run.steps), format!("{covered}; then {}", super::arguments::limit_reached(limit)))
-                }
+                Outcome::Limit(limit) => (
+                    Status::Limit,
+                    "limit",
+                    Some(run.steps),
+                    format!("{covered}; then {}", super::arguments::limit_reached(limit)),
+                ),
                 _ => (Status::Done, "covered", Some(run.steps), covered),
             }
         }

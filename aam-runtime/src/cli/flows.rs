@@ -104,7 +104,9 @@ pub fn returned_cells(analysis: &Analysis) -> FxHashMap<CellId, Label> {
     let cells = |state: Word, wanted: Holds| {
         let fields = heap.table.constructor(state.tag()).fields.iter().zip(heap.fields(state));
         fields
-            .filter(move |(field, word)| field.holds == wanted && field.class != Class::Inline && word.tag() == tag::CELL)
+            .filter(move |(field, word)| {
+                field.holds == wanted && field.class != Class::Inline && word.tag() == tag::CELL
+            })
             .map(|(_, word)| *word)
     };
     let mut continuations = FxHashMap::default();
@@ -123,7 +125,11 @@ pub fn returned_cells(analysis: &Analysis) -> FxHashMap<CellId, Label> {
         let label = continuations.get(&heap.field(*state, register))?;
         Some((cells(*state, Holds::Other).next()?.index() as CellId, *label))
     };
-    if analysis.engine == crate::Engine::Fast { states.iter().filter_map(returned).collect() } else { FxHashMap::default() }
+    if analysis.engine == crate::Engine::Fast {
+        states.iter().filter_map(returned).collect()
+    } else {
+        FxHashMap::default()
+    }
 }
 
 impl<'a> Flows<'a> {
@@ -134,7 +140,8 @@ impl<'a> Flows<'a> {
         // Reports show a sequence as its elements, and each of those has a way of its own.
         moves.retain(|step| step.only.is_none_or(|word| word.tag() != tag::CONS));
         for (subject, words) in analysis.gathered() {
-            let elements = words.iter().flat_map(|word| space.heap.elements(*word)).filter(|own| own.tag() == tag::CELL);
+            let elements =
+                words.iter().flat_map(|word| space.heap.elements(*word)).filter(|own| own.tag() == tag::CELL);
             let from = elements.map(|cell| Some(cell.index() as CellId));
             moves.extend(from.map(|from| Move { to: Target::Fact(*subject), from, only: None, at: None }));
         }
@@ -283,12 +290,17 @@ pub fn topics(analysis: &Analysis) -> BTreeMap<(Span, Topic), Vec<Target>> {
             Subject::Quoted(rule, label, _) => (label, Topic::Offending(tree.table.rules[usize::from(rule)].name)),
             Subject::Result => return None,
         };
-        (!tree.node(label).implied || matches!(topic, Topic::Offending(_))).then_some((label, topic, Target::Fact(*subject)))
+        (!tree.node(label).implied || matches!(topic, Topic::Offending(_))).then_some((
+            label,
+            topic,
+            Target::Fact(*subject),
+        ))
     });
     let returned = returned_cells(analysis).into_iter().map(|(cell, at)| (at, Topic::Returned, Target::Cell(cell)));
     let written = tree.binders.iter().zip(0..).filter(|(binder, _)| !tree.node(binder.label).implied);
     let uses = written.flat_map(|(binder, number)| {
-        let uses = binder.mentions.iter().map(|at| Label(*at)).filter(|at| *at != binder.label && !tree.node(*at).implied);
+        let uses =
+            binder.mentions.iter().map(|at| Label(*at)).filter(|at| *at != binder.label && !tree.node(*at).implied);
         uses.map(move |at| (at, Topic::Binding, Target::Fact(Subject::Binding(number))))
     });
     let mut topics: BTreeMap<_, Vec<_>> = BTreeMap::new();

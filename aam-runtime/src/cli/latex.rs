@@ -22,8 +22,8 @@ const PREAMBLE: &str = r"\usepackage{amsmath,amssymb,array,longtable}
 \begin{document}";
 
 const GREEK: [&str; 25] = [
-    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "",
-    "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi",
+    "", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
 ];
 
 /// Longer signs come before their prefixes.
@@ -168,7 +168,8 @@ impl Typesetter {
                     letter == '"' && !was_escaped
                 };
                 let length = rest[1..].find(ends).map_or(rest.len(), |end| end + 2);
-                let words: Vec<String> = rest[..length].split(' ').map(|word| format!("\\form{{{}}}", text(word))).collect();
+                let words: Vec<String> =
+                    rest[..length].split(' ').map(|word| format!("\\form{{{}}}", text(word))).collect();
                 (length, words.join(r"\allowbreak\ "))
             } else if let Some((sign, command)) = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign)) {
                 (sign.len(), (*command).to_owned())
@@ -208,7 +209,8 @@ impl Typesetter {
         if is_fallback(table, rule) {
             right += r"\newline otherwise";
         }
-        let name = text(heading(rule).trim_end_matches(':')).replace(r"\textunderscore{}", r"\textunderscore\allowbreak{}");
+        let name =
+            text(heading(rule).trim_end_matches(':')).replace(r"\textunderscore{}", r"\textunderscore\allowbreak{}");
         format!("\\textsf{{\\footnotesize {name}}} & {} & {right} \\\\", self.math(shown.left))
     }
 }
@@ -217,7 +219,10 @@ pub fn write(table: &Table, stage: ShownStage, out: &mut dyn Write) -> io::Resul
     let typesetter = Typesetter::new(table);
     let widest = table.rules.iter().map(|rule| rule.shown[stage as usize].left.chars().count()).max();
     let landscape = if widest > Some(PORTRAIT_LETTERS) { ",landscape" } else { "" };
-    writeln!(out, "\\documentclass[10pt]{{article}}\n\\usepackage[a4paper,margin=18mm{landscape}]{{geometry}}\n{PREAMBLE}")?;
+    writeln!(
+        out,
+        "\\documentclass[10pt]{{article}}\n\\usepackage[a4paper,margin=18mm{landscape}]{{geometry}}\n{PREAMBLE}"
+    )?;
     writeln!(out, "\\section*{{{}}}\n{}\n", text(table.name), prose(table.summary))?;
     notes(stage).try_for_each(|note| writeln!(out, "{}", prose(note)))?;
     writeln!(out, "\n\\begin{{longtable}}{{r@{{\\ }}c@{{\\ }}l@{{\\ }}c@{{\\ }}L{{0.7}}}}")?;

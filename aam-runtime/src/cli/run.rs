@@ -77,7 +77,8 @@ fn json(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) ->
 
 fn text(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) -> io::Result<Finished> {
     if options.trace {
-        let width = execution.runner.heap.table.rules.iter().map(|rule| rule.name.chars().count()).max().unwrap_or_default();
+        let width =
+            execution.runner.heap.table.rules.iter().map(|rule| rule.name.chars().count()).max().unwrap_or_default();
         trace(execution, options.stage).try_for_each(|(step, rule, state)| {
             writeln!(out, "{step:>4}  {rule:width$}  {}", terminal::harmless(&state))
         })?;

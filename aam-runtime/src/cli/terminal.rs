@@ -125,7 +125,11 @@ pub fn position(source: &Source, span: Span) -> String {
 
 /// At most so many characters, the last an ellipsis if any are left out.
 pub fn shortened(text: &str, width: usize) -> String {
-    if text.chars().nth(width).is_none() { text.to_owned() } else { text.chars().take(width - 1).chain(['…']).collect() }
+    if text.chars().nth(width).is_none() {
+        text.to_owned()
+    } else {
+        text.chars().take(width - 1).chain(['…']).collect()
+    }
 }
 
 /// The start of an expression, on one line.

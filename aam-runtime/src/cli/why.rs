@@ -81,7 +81,8 @@ fn locate(tree: &Tree, at: &str) -> Result<Span, Failure> {
     match nearest {
         Some((position, span)) if (position.line, position.column) == (line, column) => Ok(span),
         _ => {
-            let help = nearest.map(|(own, span)| format!("the nearest is {} at {own}", terminal::quote(&tree.source, span)));
+            let help =
+                nearest.map(|(own, span)| format!("the nearest is {} at {own}", terminal::quote(&tree.source, span)));
             Err(Failure::usage(&format!("no expression starts at {at}"), &help.unwrap_or_default()))
         }
     }
@@ -138,7 +139,8 @@ fn json(tree: &Tree, analysis: &Analysis, reasons: &[Reason], out: &mut dyn Writ
         json.key("value")?.value(&reason.value)?;
         positions(json.key("path")?, &mut reason.path.iter())?;
         positions(json.key("merges")?, &mut reason.path.iter().filter(|step| step.merges > 0))?;
-        let contexts = |wanted| reason.finer.iter().filter(move |(_, fate)| *fate == wanted).map(|(context, _)| context);
+        let contexts =
+            |wanted| reason.finer.iter().filter(move |(_, fate)| *fate == wanted).map(|(context, _)| context);
         json.key("kept_by")?.array(contexts(Fate::Kept), |json, context| json.text(&context.to_string()))?;
         json.key("removed_by")?.scalar(contexts(Fate::Removed).next().map(Context::to_string))
     };

@@ -33,13 +33,15 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
     for ((span, topic), targets) in all {
         let is_own = is_traced || topic == Topic::Returned;
-        let set = if is_own { flows.set(&targets) } else { flows.sets.number(analysis.values(words(analysis, &targets))) };
+        let set =
+            if is_own { flows.set(&targets) } else { flows.sets.number(analysis.values(words(analysis, &targets))) };
         let ends: Vec<usize> = targets.into_iter().map(|target| flows.node(target)).collect();
         sites.entry(span).or_default().1.push(json!([topic.title(), set, ends]));
     }
     let result = flows.node(Target::Fact(crate::analysis::space::Subject::Result));
     let results = json!(["may return", flows.sets.number(analysis.results()), [result]]);
-    let sites: Vec<Value> = sites.into_iter().map(|(span, (rules, topics))| json!([page.span(span), rules, topics])).collect();
+    let sites: Vec<Value> =
+        sites.into_iter().map(|(span, (rules, topics))| json!([page.span(span), rules, topics])).collect();
     let findings = report.findings.iter().map(|finding| {
         let severity = match severity(finding) {
             Severity::Definite => "definite",
@@ -60,15 +62,19 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let (calls, states) = (graph(graphs::calls(analysis), &mut page), graph(graphs::states(analysis), &mut page));
     let mut optional = |span: Option<Span>| span.map(|span| page.span(span));
     let nodes = flows.nodes.iter().map(|node| {
-        let inflows = node.inflows.iter().map(|own| json!([own.from, own.only, optional(own.at), optional(own.binder)]));
+        let inflows =
+            node.inflows.iter().map(|own| json!([own.from, own.only, optional(own.at), optional(own.binder)]));
         let inflows: Vec<Value> = inflows.collect();
         json!([optional(node.place.map(|(span, _)| span)), node.place.map(|(_, role)| role), node.set, inflows])
     });
     let nodes: Vec<Value> = nodes.collect();
-    let values = flows.sets.values.iter().map(|value| json!([terminal::value(&tree.source, value), optional(value.span)]));
+    let values =
+        flows.sets.values.iter().map(|value| json!([terminal::value(&tree.source, value), optional(value.span)]));
     let values: Vec<Value> = values.collect();
     let mut notes = report.notes();
-    notes.extend((!is_traced).then(|| "paths, and the values that expressions return, come from the fast engine".into()));
+    notes.extend(
+        (!is_traced).then(|| "paths, and the values that expressions return, come from the fast engine".into()),
+    );
     notes.extend((analysis.is_complete() && !traced.is_complete()).then(|| "a limit left some paths untraced".into()));
     let fields = [
         ("settings", report.settings().into()),

@@ -25,7 +25,8 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         json.key("results")?.values(&analysis.results())?;
         let calls = analysis.calls();
         sites(json.key("calls")?, &calls)?;
-        json.key("single_target")?.array(report.single_targets(&calls), |json, site| json.text(&site.at.to_string()))?;
+        json.key("single_target")?
+            .array(report.single_targets(&calls), |json, site| json.text(&site.at.to_string()))?;
         drop(calls);
         json.key("bindings")?.object(|json| {
             (analysis.bindings().iter())

@@ -132,9 +132,9 @@ impl Report<'_> {
             format!("an unbound name cuts the flow short, so what comes after it is not analyzed: {}", names.join(", "))
         });
         let assumed = self.analysis.assumptions().into_iter().flat_map(|site| {
-            site.found.into_iter().map(move |what| {
-                format!("assumed at {}: {}", site.at, what.to_string().trim_matches('"'))
-            })
+            site.found
+                .into_iter()
+                .map(move |what| format!("assumed at {}: {}", site.at, what.to_string().trim_matches('"')))
         });
         cut.into_iter().chain(assumed).collect()
     }

@@ -33,7 +33,8 @@ pub(super) fn write(report: &Report, follows: bool, out: &mut dyn Write) -> io::
     let summary = summary(report, calls.len(), single.len(), unreached.len());
     screen.print(&format!("{}{summary}", if follows { "\n" } else { "" }))?;
 
-    let form = |span: Span| format!("{}  {}", terminal::position(&tree.source, span), terminal::quote(&tree.source, span));
+    let form =
+        |span: Span| format!("{}  {}", terminal::position(&tree.source, span), terminal::quote(&tree.source, span));
     let with_values = |head: String, values: &[Value]| {
         let values: Vec<String> = values.iter().map(|value| terminal::value(&tree.source, value)).collect();
         let line = format!("{head}  ->  {}", values.join(" | "));

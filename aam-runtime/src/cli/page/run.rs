@@ -17,7 +17,12 @@ const WORK: usize = 30_000_000;
 /// About what one number of a term takes on its way to the page.
 const BYTES_A_NUMBER: usize = 128;
 
-pub fn record(tree: &Tree, execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) -> io::Result<Finished> {
+pub fn record(
+    tree: &Tree,
+    execution: &mut Execution,
+    options: &RunOptions,
+    out: &mut dyn Write,
+) -> io::Result<Finished> {
     let (mut page, mut terms, mut states) = (Page::new(tree), Terms::default(), Vec::new());
     let most = options.bounds.limits(None).memory / BYTES_A_NUMBER;
     let (mut printed, mut printed_units) = (0, 0);
@@ -46,7 +51,8 @@ pub fn record(tree: &Tree, execution: &mut Execution, options: &RunOptions, out:
         Outcome::Limit(limit) => format!("stopped after {steps}: {}", options.limit_reached(*limit)),
     };
     let cut = (!is_whole).then(|| {
-        let flag = if terms.size > most { "a larger --max-memory".into() } else { format!("--max-steps {}", finished.steps) };
+        let flag =
+            if terms.size > most { "a larger --max-memory".into() } else { format!("--max-steps {}", finished.steps) };
         format!("this page has only the first {} states; for all of them, run with {flag}", states.len())
     });
     let row = |(number, rule): (usize, &crate::table::Rule)| {

@@ -47,7 +47,8 @@ impl Terms {
             }
             let (texts, parts) = term.at(word).outline();
             let count = self.shapes.len();
-            let mut version = vec![step, *self.shapes.entry((texts, span.map(|span| page.span(span)))).or_insert(count)];
+            let mut version =
+                vec![step, *self.shapes.entry((texts, span.map(|span| page.span(span)))).or_insert(count)];
             for part in parts {
                 let entry = self.number(part);
                 version.push(entry);
