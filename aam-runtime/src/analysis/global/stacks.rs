@@ -12,6 +12,7 @@ use crate::analysis::lists::{List, Lists};
 use crate::analysis::space::StateId;
 use crate::clock::{CellId, ORIGIN};
 use crate::execute::{Activation, Moment, Words, named};
+use crate::syntax::Label;
 use crate::table::{Control, Role};
 use crate::word::{Tag, Word, tag};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -39,8 +40,9 @@ struct Stack {
     /// A cell with all its frames, plus one, once a rule has walked it.
     flat: u32,
     counted_sources: u8,
-    /// Keying a state on a stack that such a state owns could go on for ever.
-    owned_by_return: bool,
+    /// If a returning state owns it, the label at which that was first reached. Keying a state on
+    /// such a stack could go on for ever, so its frames go to a cell named after the label.
+    owned_by_return: Option<Label>,
 }
 
 pub struct Stacks {
@@ -63,7 +65,7 @@ impl Stacks {
     }
 
     #[inline]
-    pub fn add(&mut self, owned_by_return: bool) -> Word {
+    pub fn add(&mut self, owned_by_return: Option<Label>) -> Word {
         self.all.push(Stack { owned_by_return, ..Stack::default() });
         Word::new(tag::CELL, self.all.len() - 1).with_spare(STACK)
     }
@@ -179,15 +181,16 @@ impl Global {
     /// What a state that returns to these frames is keyed on: one of finitely many words.
     #[inline]
     pub(super) fn return_key(&mut self, frames: Word, at: &Moment) -> Word {
-        let is_finite = match frames.tag() {
-            tag::CELL => !is_stack(frames) || !self.stacks.all[frames.index()].owned_by_return,
-            _ => self.is_anchored(frames),
-        };
-        if is_finite {
+        if is_stack(frames) && let Some(label) = self.stacks.all[frames.index()].owned_by_return {
+            let cell = named(self, RETURN_PLACE, 1, &Moment { label, anchor: label.0, ..*at });
+            self.join(cell, frames);
+            return cell_word(cell);
+        }
+        if frames.tag() == tag::CELL || self.is_anchored(frames) {
             return frames;
         }
         let name = named(self, RETURN_PLACE, 0, at);
-        let stack = self.stacks.named.get(&name).copied().unwrap_or_else(|| self.stacks.add(false));
+        let stack = self.stacks.named.get(&name).copied().unwrap_or_else(|| self.stacks.add(None));
         self.stacks.named.insert(name, stack);
         self.add_source(stack, frames);
         stack
