@@ -7,12 +7,42 @@ use quote::quote_spanned;
 pub struct Diagnostic {
     pub span: Span,
     pub message: String,
+    /// The name that was not found, which a faulty declaration may explain.
+    pub missing: Option<String>,
 }
 
 pub type Fallible<T> = Result<T, Diagnostic>;
 
 pub fn fail<T>(span: Span, message: impl Into<String>) -> Fallible<T> {
-    Err(Diagnostic { span, message: message.into() })
+    Err(Diagnostic { span, message: message.into(), missing: None })
+}
+
+/// Fails for want of `name`, and suggests the closest of the `known` names.
+pub fn unknown<'k, T>(
+    span: Span,
+    name: &str,
+    known: impl IntoIterator<Item = &'k str>,
+    message: impl Into<String>,
+) -> Fallible<T> {
+    let suggestion = closest(name, known).map(|close| format!("; did you mean `{close}`?")).unwrap_or_default();
+    Err(Diagnostic { span, message: message.into() + &suggestion, missing: Some(name.to_owned()) })
+}
+
+pub fn closest<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
+    let length = name.chars().count();
+    // Every letter is one edit away from every other, so a name of one letter is close to none.
+    let allowed = length.div_ceil(3).min(length.saturating_sub(1));
+    let others = known.into_iter().filter(|other| !other.is_empty() && *other != name);
+    let distances = others.map(|other| (strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()), other));
+    let is_close = |(distance, other): &(usize, &str)| {
+        *distance <= allowed || length > 2 && name.starts_with(other) && other.len() > 2
+    };
+    distances.filter(is_close).min().map(|(_, other)| other)
+}
+
+/// `1 field`, `3 fields`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 #[derive(Default, Debug)]
@@ -23,11 +53,11 @@ pub struct Diagnostics {
 
 impl Diagnostics {
     pub fn error(&mut self, span: Span, message: impl Into<String>) {
-        self.errors.push(Diagnostic { span, message: message.into() });
+        self.keep::<()>(fail(span, message));
     }
 
     pub fn warn(&mut self, span: Span, message: impl Into<String>) {
-        self.warnings.push(Diagnostic { span, message: message.into() });
+        self.warnings.extend(fail::<()>(span, message).err());
     }
 
     /// Records a failure and carries on.
@@ -35,19 +65,27 @@ impl Diagnostics {
         result.map_err(|error| self.errors.push(error)).ok()
     }
 
-    pub fn to_tokens(&self) -> TokenStream {
-        let errors = self
-            .errors
-            .iter()
-            .map(|Diagnostic { span, message }| quote_spanned!(*span=> ::core::compile_error!(#message);));
-        // Stable Rust has no warnings for macros, but it does warn of a deprecated item.
-        let warnings = self.warnings.iter().map(|Diagnostic { span, message }| {
+    /// A `compile_error!` for each error, in the order of the table.
+    pub fn error_tokens(&self) -> Vec<TokenStream> {
+        let mut errors: Vec<&Diagnostic> = self.errors.iter().collect();
+        errors.sort_by_key(|error| error.span.start());
+        errors.dedup_by_key(|error| (error.span.start(), &error.message));
+        let tokens =
+            |Diagnostic { span, message, .. }: &Diagnostic| quote_spanned!(*span=> ::core::compile_error!(#message));
+        errors.into_iter().map(tokens).collect()
+    }
+
+    /// Stable Rust has no warnings for macros, but it does warn of a deprecated item.
+    pub fn warning_tokens(&self) -> TokenStream {
+        let mut warnings: Vec<&Diagnostic> = self.warnings.iter().collect();
+        warnings.sort_by_key(|warning| warning.span.start());
+        let tokens = |Diagnostic { span, message, .. }: &Diagnostic| {
             quote_spanned!(*span=> const _: () = {
                 #[deprecated(note = #message)]
                 const fn table_warning() {}
                 table_warning()
             };)
-        });
-        errors.chain(warnings).collect()
+        };
+        warnings.into_iter().map(tokens).collect()
     }
 }

@@ -9,6 +9,8 @@ mod names;
 mod parse;
 mod resolve;
 mod show;
+#[cfg(test)]
+mod tests;
 
 use diagnostics::Diagnostics;
 use proc_macro2::TokenStream;
@@ -20,20 +22,35 @@ use resolve::extend::{self, Lineage};
 /// of types for its syntax and states.
 #[proc_macro]
 pub fn machine(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let mut diagnostics = Diagnostics::default();
-    let mut output = expand(input.into(), &mut diagnostics).unwrap_or_default();
-    output.extend(diagnostics.to_tokens());
-    output.into()
+    expand(input.into()).into()
 }
 
-fn expand(input: TokenStream, diagnostics: &mut Diagnostics) -> Option<TokenStream> {
-    let mut ancestors = match extend::lineage(input, diagnostics)? {
-        Lineage::Ask(question) => return Some(question),
-        Lineage::Complete(ancestors) => ancestors,
+fn expand(input: TokenStream) -> TokenStream {
+    let mut diagnostics = Diagnostics::default();
+    let lineage = extend::lineage(input, &mut diagnostics);
+    let (items, errors) = match lineage {
+        Some(Lineage::Ask(question)) => return question,
+        Some(Lineage::Faulty(own, parent)) => (emit::stand_ins(&own, &[&own], &parent), diagnostics.error_tokens()),
+        Some(Lineage::Complete(mut ancestors)) => {
+            let machine = referee(&mut ancestors, &mut diagnostics);
+            let mut errors = diagnostics.error_tokens();
+            let layers: Vec<_> = ancestors.iter().map(|ancestor| &ancestor.layer).collect();
+            let items = match (errors.pop(), machine) {
+                (Some(last), _) => emit::stand_ins(layers[layers.len() - 1], &layers, &last),
+                (None, machine) => machine.map(|machine| emit::emit(&machine, &ancestors)).unwrap_or_default(),
+            };
+            (items, errors)
+        }
+        None => (TokenStream::new(), diagnostics.error_tokens()),
     };
-    resolve::primitive::declare_keywords(&mut ancestors);
-    let machine = resolve::machine(&ancestors, diagnostics)?;
+    let warnings = diagnostics.warning_tokens();
+    quote::quote!(#(#errors;)* #items #warnings)
+}
+
+/// Resolves and checks a table. The machine can be derived only if no error is reported.
+fn referee(ancestors: &mut [extend::Ancestor], diagnostics: &mut Diagnostics) -> Option<model::Machine> {
+    resolve::primitive::declare_keywords(ancestors);
+    let machine = resolve::machine(ancestors, diagnostics)?;
     check::check(&machine, diagnostics);
-    // A table with a gap still gets its items, so that the code that uses it reports nothing more.
-    Some(emit::emit(&machine, &ancestors))
+    Some(machine)
 }

@@ -73,6 +73,12 @@ pub struct Sort {
     pub subsorts: Vec<SortId>,
 }
 
+impl Sort {
+    pub fn has_metavariable(&self) -> bool {
+        self.metavariable != self.name
+    }
+}
+
 #[derive(Clone)]
 pub enum SortKind {
     Var,
@@ -103,6 +109,8 @@ pub enum Rust {
 pub struct Constructor {
     pub name: String,
     pub span: Span,
+    /// Declared by this table, and not inherited.
+    pub is_own: bool,
     pub docs: Vec<String>,
     /// The `kind` in reports.
     pub report_kind: Option<String>,
@@ -129,6 +137,26 @@ pub enum Shape {
     Hole(usize),
     List(Vec<Shape>),
     Repeat(Box<Shape>),
+}
+
+impl Shape {
+    pub fn holes(&self) -> Vec<usize> {
+        match self {
+            Shape::Keyword(_) => Vec::new(),
+            Shape::Hole(index) => vec![*index],
+            Shape::List(items) => items.iter().flat_map(Shape::holes).collect(),
+            Shape::Repeat(item) => item.holes(),
+        }
+    }
+
+    /// Whether one `...` repeats both fields.
+    pub fn repeats_together(&self, first: usize, second: usize) -> bool {
+        match self {
+            Shape::List(items) => items.iter().any(|item| item.repeats_together(first, second)),
+            Shape::Repeat(item) => [first, second].iter().all(|field| item.holes().contains(field)),
+            Shape::Keyword(_) | Shape::Hole(_) => false,
+        }
+    }
 }
 
 /// The variables in field `binder` are in scope in field `body`.
@@ -162,6 +190,19 @@ pub enum Pattern {
     OneOf(Tags),
     Make(Tag, Vec<Pattern>),
     Either(Vec<Pattern>),
+}
+
+impl Pattern {
+    pub fn variables(&self, see: &mut impl FnMut(VarId)) {
+        match self {
+            Pattern::Bind(variable, inner) => {
+                see(*variable);
+                inner.variables(see);
+            }
+            Pattern::Make(_, parts) | Pattern::Either(parts) => parts.iter().for_each(|part| part.variables(see)),
+            Pattern::Any | Pattern::OneOf(_) => {}
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -282,15 +323,48 @@ pub struct Rule {
     pub tests: Vec<(Pattern, Expr)>,
     pub body: Vec<Statement>,
     pub conclusion: Conclusion,
-    /// Of two rules that match, the lower rank wins.
+    /// A rule has a lower rank than any that it beats.
     pub rank: usize,
+    /// A case, or a rule marked `otherwise`: every rule of a lower rank beats it.
+    pub is_fallback: bool,
+    /// The rules that `#[before]` puts after this one, directly or not.
+    pub before: BTreeSet<String>,
+    pub origin: Origin,
+    pub allows: Allows,
     /// `#[call]`: the rule applies this value.
     pub callee: Option<Expr>,
     /// `#[site]`: the rule enters an application.
     pub enters_site: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Own,
+    Inherited,
+    /// It stands in for a rule with an error, so that the states meant for that one are not reported too.
+    Faulty,
+}
+
+/// What `#[allow(…)]` turns off.
+#[derive(Clone, Copy, Default)]
+pub struct Allows {
+    pub dead: bool,
+    pub scope: bool,
+}
+
 impl Rule {
+    /// Whether this rule is chosen where both match.
+    pub fn beats(&self, other: &Rule) -> bool {
+        other.origin == Origin::Faulty
+            || self.rank < other.rank && (other.is_fallback || self.before.contains(&other.name))
+    }
+
+    pub fn ty(&self, machine: &Machine, expr: &Expr) -> Ty {
+        machine.ty(expr, &|expr| {
+            if let Expr::Var(variable) = expr { Some(self.variables[*variable].ty.clone()) } else { None }
+        })
+    }
+
     pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
         let mut all: Vec<&mut Expr> = self.tests.iter_mut().map(|(_, subject)| subject).collect();
         for statement in &mut self.body {
@@ -309,14 +383,34 @@ impl Rule {
         all
     }
 
-    pub fn expressions(&self) -> Vec<Expr> {
-        self.clone().expressions_mut().into_iter().map(|expr| expr.clone()).collect()
+    pub fn expressions(&self) -> Vec<&Expr> {
+        let mut all: Vec<&Expr> = self.tests.iter().map(|(_, subject)| subject).collect();
+        for statement in &self.body {
+            match statement {
+                Statement::Let(_, value) | Statement::Record(_, value) => all.push(value),
+                Statement::Fresh(_, operands) => all.extend(operands),
+                Statement::Write(target, value) => all.extend(target.iter().chain([value])),
+            }
+        }
+        match &self.conclusion {
+            Conclusion::Step(_, operands) | Conclusion::Error(_, operands) => all.extend(operands),
+            Conclusion::Return(value) | Conclusion::Value(value) => all.push(value),
+            Conclusion::Outcome | Conclusion::Impossible => {}
+        }
+        all.extend(&self.callee);
+        all
+    }
+
+    /// Shows every expression of the rule, and every part of each.
+    pub fn visit(&self, mut see: impl FnMut(&Expr)) {
+        self.expressions().into_iter().for_each(|expr| expr.visit(&mut see));
     }
 }
 
 #[derive(Clone)]
 pub struct Lifted {
     pub name: String,
+    pub span: Span,
     pub parameters: Vec<Field>,
     pub result: SortId,
     pub fallible: bool,
@@ -363,6 +457,8 @@ pub struct Machine {
     pub nondeterministic: bool,
     pub dynamic_scope: bool,
     pub sorts: Vec<Sort>,
+    /// Each sort with a subsort, and where to report a fault in that.
+    pub inclusions: Vec<(SortId, SortId, Span)>,
     /// Indexed by tag.
     pub constructors: Vec<Constructor>,
     /// Each state form's registers as written, the store among them.
@@ -382,8 +478,24 @@ impl Machine {
         &self.constructors[usize::from(tag)]
     }
 
-    pub fn tags(&self) -> impl Iterator<Item = Tag> + use<> {
+    pub fn tags(&self) -> impl Iterator<Item = Tag> + Clone + use<> {
         0..self.constructors.len() as Tag
+    }
+
+    /// Where to report a fault in a rule. An inherited rule was right in its own table.
+    pub fn span_of(&self, rule: &Rule) -> Span {
+        if rule.origin == Origin::Own { rule.span } else { self.name.span() }
+    }
+
+    /// The term that `expr` is a field of, unless `with` added the field, so that no pattern shows it.
+    pub fn owner<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
+        let Expr::Apply(Operator::Field(tag, index), owner) = expr else { return None };
+        self.constructor(*tag).fields.get(*index).is_none_or(|field| !field.added).then_some(&owner[0])
+    }
+
+    /// The tags that a metavariable matches: that of a base sort also matches its literals.
+    pub fn matched_by(&self, sort: SortId) -> Tags {
+        self.sorts[sort].ty.tags().into_iter().chain(self.base(sort).map(|base| base.literal)).collect()
     }
 
     pub fn field_ty(&self, field: &Field) -> Ty {

@@ -1,39 +1,92 @@
 //! Every state has a rule, and only one.
 
-use crate::derive::tree::{Builder, Knowledge};
+use super::region::{self, Region};
+use super::title;
+use crate::derive::tree::{Knowledge, Match, Tree};
 use crate::diagnostics::Diagnostics;
 use crate::model::*;
 use crate::show::witness::witness;
-use std::collections::HashSet;
+use proc_macro2::Span;
+use std::collections::BTreeSet;
 
-const WITNESSES_SHOWN: usize = 5;
+const WITNESSES_SHOWN: usize = 8;
 
-pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
-    for form in machine.tags() {
-        let constructor = machine.constructor(form);
-        let (noun, span) = match constructor.role {
-            Role::State => ("rule", machine.name.span()),
-            Role::Function { .. } => ("case", constructor.span),
-            _ => continue,
-        };
-        let mut knowledge = Knowledge::new(machine, form);
-        let tree = Builder { knowledge: knowledge.clone(), all_matches: true }.tree(form, None);
-        let mut uncovered = Vec::new();
-        let mut overlaps = HashSet::new();
-        tree.leaves(&mut knowledge, &mut |knowledge, matches| match matches {
-            [] => uncovered.push(witness(knowledge, form)),
-            [first, second, ..] if !machine.nondeterministic && overlaps.insert((first.rule, second.rule)) => {
-                let (first, second) = (&machine.rules[first.rule], &machine.rules[second.rule]);
-                let state = witness(knowledge, form);
-                diagnostics.error(
-                    second.span,
-                    format!("the rules `{}` and `{}` both apply to `{state}`", first.name, second.name),
-                );
+pub fn gaps(machine: &Machine, form: Tag, tree: &Tree, most: usize) -> Vec<Region> {
+    region::find(machine, form, tree, most, <[Match]>::is_empty)
+}
+
+pub fn written(machine: &Machine, form: Tag, region: &Region) -> String {
+    witness(&Knowledge { tested: region.clone(), ..Knowledge::new(machine, form) }, form)
+}
+
+pub fn check(machine: &Machine, form: Tag, tree: &Tree, diagnostics: &mut Diagnostics) {
+    let gaps = gaps(machine, form, tree, WITNESSES_SHOWN + 1);
+    let constructor = machine.constructor(form);
+    if form == machine.rules[0].form {
+        if !gaps.is_empty() {
+            let message =
+                "`start` must apply to every program, but one of its clauses can fail; test the program in a rule";
+            diagnostics.error(machine.span_of(&machine.rules[0]), message);
+        }
+        return;
+    }
+    for (index, gap) in gaps.iter().enumerate().take(WITNESSES_SHOWN) {
+        let state = written(machine, form, gap);
+        let others =
+            if index + 1 == WITNESSES_SHOWN && gaps.len() > WITNESSES_SHOWN { ", and more are uncovered" } else { "" };
+        let is_guarded = state.contains(" where ");
+        let (noun, help) = match (&constructor.role, is_guarded) {
+            (Role::State, false) => {
+                ("rule", "add one; if the machine is meant to be stuck, end it in `=> error \"…\"`")
             }
-            _ => {}
-        });
-        for state in uncovered.iter().take(WITNESSES_SHOWN) {
-            diagnostics.error(span, format!("no {noun} covers `{state}`"));
+            (Role::State, true) => ("rule", "add one with this condition, or one marked `otherwise`"),
+            _ => ("case", "add one; if the call is meant to fail, end it in `= error \"…\"`"),
+        };
+        diagnostics.error(blame(machine, form, gap), format!("no {noun} covers `{state}`{others}\nhelp: {help}"));
+    }
+}
+
+/// The latest of this table's own declarations that the states need.
+fn blame(machine: &Machine, form: Tag, gap: &Region) -> Span {
+    let needed =
+        gap.iter().filter(|(_, tags)| tags.len() == 1).flat_map(|(_, tags)| tags).map(|tag| machine.constructor(*tag));
+    let declared = needed.filter(|each| matches!(each.role, Role::Syntax { .. } | Role::Data));
+    let own = declared.filter(|each| each.is_own).max_by_key(|each| each.span.start());
+    let form = machine.constructor(form);
+    let blamed = match form.role {
+        Role::Function { .. } if form.is_own => Some(form),
+        _ => own.or(Some(form).filter(|form| form.is_own)),
+    };
+    blamed.map_or(machine.name.span(), |each| each.span)
+}
+
+/// Reports rules that apply together with nothing to choose between them, and returns them.
+pub fn overlaps(machine: &Machine, form: Tag, tree: &Tree, diagnostics: &mut Diagnostics) -> Vec<usize> {
+    let pair = |matches: &[Match]| match matches {
+        [first, second, ..] if !machine.nondeterministic => {
+            Some((first.rule.max(second.rule), first.rule.min(second.rule)))
+        }
+        _ => None,
+    };
+    let mut pairs = BTreeSet::new();
+    tree.leaves(&mut Knowledge::new(machine, form), &mut |_, matches| pairs.extend(pair(matches)));
+    for (later, earlier) in pairs.iter().copied().take(WITNESSES_SHOWN) {
+        for region in region::find(machine, form, tree, 1, |matches| pair(matches) == Some((later, earlier))) {
+            let (earlier, later) = (&machine.rules[earlier], &machine.rules[later]);
+            let (first, second, state) =
+                (title(machine, earlier), title(machine, later), written(machine, form, &region));
+            let help = match (later.origin, earlier.origin) {
+                (Origin::Own, Origin::Own) => {
+                    "rank them with `otherwise` or `#[before(…)]`, or declare the table `nondeterministic;`".to_owned()
+                }
+                (Origin::Own, _) => {
+                    format!("mark this rule `#[before({0})]`, or name it `{0}` to replace that one", earlier.name)
+                }
+                _ => "both are inherited; replace one with a rule of the same name, or `remove` it".to_owned(),
+            };
+            diagnostics
+                .error(machine.span_of(later), format!("{first} and {second} both apply to `{state}`\nhelp: {help}"));
         }
     }
+    pairs.into_iter().flat_map(<[usize; 2]>::from).collect()
 }

@@ -1,11 +1,45 @@
 //! The checks of a table after extension.
 
-mod coverage;
+mod conditions;
+pub mod coverage;
+mod dead;
+mod finite;
+mod region;
 pub mod scope;
+mod size;
 
+use crate::derive::tree::Builder;
 use crate::diagnostics::Diagnostics;
-use crate::model::Machine;
+use crate::model::*;
 
 pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
-    coverage::check(machine, diagnostics);
+    if diagnostics.keep(size::check(machine)).is_none() {
+        return;
+    }
+    for form in
+        machine.tags().filter(|tag| matches!(machine.constructor(*tag).role, Role::State | Role::Function { .. }))
+    {
+        let Some(tree) = Builder::new(machine, form, true).bounded_tree() else {
+            size::report_tree(machine, form, diagnostics);
+            continue;
+        };
+        coverage::check(machine, form, &tree, diagnostics);
+        let overlapping = coverage::overlaps(machine, form, &tree, diagnostics);
+        dead::hidden_rules(machine, form, &tree, &overlapping, diagnostics);
+        dead::loops(machine, form, &tree, diagnostics);
+    }
+    dead::unbuilt(machine, diagnostics);
+    conditions::check(machine, diagnostics);
+    finite::check(machine, diagnostics);
+    scope::check(machine, diagnostics);
+}
+
+/// How a message refers to a rule.
+fn title(machine: &Machine, rule: &Rule) -> String {
+    match (&machine.constructor(rule.form).role, &rule.conclusion) {
+        _ if rule.form == machine.rules[0].form => "`start`".to_owned(),
+        (Role::Function { .. }, _) => format!("the case of `{}` on line {}", rule.name, rule.span.start().line),
+        (_, Conclusion::Value(_)) => "`final`".to_owned(),
+        _ => format!("`{}`", rule.name),
+    }
 }

@@ -89,10 +89,7 @@ fn frames(machine: &Machine) -> Tags {
     let mut results = Tags::new();
     for rule in &machine.rules {
         if let Conclusion::Value(value) = &rule.conclusion {
-            let variables = |expr: &Expr| {
-                if let Expr::Var(variable) = expr { Some(rule.variables[*variable].ty.clone()) } else { None }
-            };
-            results.extend(machine.ty(value, &variables).tags());
+            results.extend(rule.ty(machine, value).tags());
         }
     }
     let registers =

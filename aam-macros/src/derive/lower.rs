@@ -32,10 +32,10 @@ impl Derived {
         {
             return Control::Evaluates(register);
         }
-        let builder = Builder { knowledge: Knowledge::new(machine, form), all_matches: false };
+        let builder = Builder::new(machine, form, false);
         let stacks =
             (0..fields.len()).filter(|register| self.layout.holds_frames(&machine.field_ty(&fields[*register])));
-        builder.most_inspected(form, stacks).map_or(Control::Carries, Control::Returns)
+        builder.most_inspected(stacks).map_or(Control::Carries, Control::Returns)
     }
 }
 
@@ -60,7 +60,7 @@ pub fn lower(derived: &Derived, form: Tag, places: &mut Place) -> Block {
     let control = derived.control(form);
     let knowledge = Knowledge::new(machine, form);
     let popped = if let Control::Returns(register) = control { Some(register) } else { None };
-    let tree = Builder { knowledge: knowledge.clone(), all_matches: machine.nondeterministic }.tree(form, popped);
+    let tree = Builder::new(machine, form, machine.nondeterministic).tree(popped);
     let direct =
         (0..knowledge.slots.len()).map(|index| derived.layout.class(machine, form, index) == Class::Inline).collect();
     let counter = Cell::new(*places);

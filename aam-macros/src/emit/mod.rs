@@ -1,6 +1,7 @@
 //! The Rust that a table becomes.
 
 mod code;
+mod faulty;
 mod lattice;
 mod lifted;
 mod primitive;
@@ -8,10 +9,13 @@ mod run;
 mod table;
 mod views;
 
+pub use faulty::stand_ins;
+
 use crate::derive::ops::{Op, Value};
 use crate::derive::{self, Derived};
 use crate::model::{Constant, Machine};
 use crate::names::lowercase;
+use crate::parse::ast::Layer;
 use crate::resolve::extend::{self, Ancestor};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -66,7 +70,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
     let docs = if own.docs.is_empty() { vec![format!(" The machine `{name}`.")] } else { own.docs.clone() };
     let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
     let (views, table, run, lifted) = (emitter.views(), emitter.table(), emitter.run(), emitter.lifted());
-    let (lattices, export) = (emitter.lattices(), export(ancestors));
+    let (lattices, export) = (emitter.lattices(), export(own, &extend::answer(ancestors)));
     quote! {
         #(#[doc = #docs])*
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
@@ -119,12 +123,10 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
 }
 
 /// A macro named like the machine, so that importing the machine lets another table extend it.
-fn export(ancestors: &[Ancestor]) -> TokenStream {
-    let own = &ancestors[ancestors.len() - 1].layer;
+fn export(own: &Layer, answer: &TokenStream) -> TokenStream {
     let (name, visibility) = (&own.name, &own.visibility);
     let place = name.span().start();
     let unique = format_ident!("__aam_{}_{:x}_{}", name, own.id, place.line);
-    let answer = extend::answer(ancestors);
     let (attribute, visibility) = match visibility.to_string().as_str() {
         "pub" => (quote!(#[macro_export]), quote!(pub)),
         _ => (quote!(), visibility.clone()),

@@ -7,6 +7,11 @@ use crate::show::{Namer, Part, applied};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+pub(super) fn sort_ident(name: &str) -> Ident {
+    let is_taken = matches!(name.trim_end_matches("Sort"), "State" | "Program");
+    ident(&format!("{name}{}", if is_taken { "Sort" } else { "" }))
+}
+
 impl Emitter<'_> {
     pub(super) fn views(&self) -> TokenStream {
         let machine = self.written;
@@ -36,10 +41,7 @@ impl Emitter<'_> {
     }
 
     fn sort_name(&self, sort: SortId) -> Ident {
-        match self.written.sorts[sort].name.as_str() {
-            taken @ ("State" | "Program") => ident(&format!("{taken}Sort")),
-            name => ident(name),
-        }
+        sort_ident(&self.written.sorts[sort].name)
     }
 
     fn view_type(&self, sort: SortId) -> TokenStream {
@@ -83,8 +85,8 @@ impl Emitter<'_> {
                     constructor.fields.iter().enumerate().map(field).unzip()
                 }
             };
-            let variant =
-                ident(&namer.fresh(&camel(if constructor.name.is_empty() { "State" } else { &constructor.name })));
+            let variant = ident(&camel(if constructor.name.is_empty() { "State" } else { &constructor.name }));
+            let variant = ident(&namer.fresh(&variant.to_string()));
             let written = applied(machine, tag, constructor.fields.iter().map(Part::declaring).collect()).text();
             let added = constructor
                 .fields

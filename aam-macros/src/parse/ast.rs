@@ -26,11 +26,26 @@ pub struct Layer {
     pub signatures: Vec<Signature>,
     pub cases: Vec<Rule>,
     pub removals: Vec<Name>,
+    /// The name of every sort, even one whose declaration does not parse.
+    pub sort_names: Vec<String>,
+    /// The statements that do not parse.
+    pub faults: Vec<Fault>,
     /// Each pattern with its template.
     pub sugar: Vec<(Term, Term)>,
     pub lattices: Vec<LatticeDeclaration>,
     /// `read = …`, `describe = …`, `extensions = …` and `programs = …`.
     pub hooks: Vec<(String, TokenStream)>,
+}
+
+/// What can be told of a statement that does not parse.
+#[derive(Clone)]
+pub enum Fault {
+    /// No rule can be read without it.
+    Declaration,
+    /// A rule whose left side parses.
+    Rule { name: String, left: State },
+    /// Anything else, with the words in it. It may have covered any state.
+    Other(Vec<String>),
 }
 
 #[derive(Clone, Default)]

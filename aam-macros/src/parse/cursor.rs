@@ -1,7 +1,7 @@
 //! A position in a list of tokens.
 
 use super::ast::{Attributes, Name};
-use crate::diagnostics::{Fallible, fail};
+use crate::diagnostics::{Fallible, closest, fail};
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 
 #[derive(Clone)]
@@ -102,7 +102,7 @@ impl Cursor {
 
     pub fn name(&mut self, what: &str) -> Fallible<Name> {
         let Some(TokenTree::Ident(word)) = self.peek() else { return self.expected(what) };
-        let name = Name { text: word.to_string(), span: word.span() };
+        let name = Name { text: word.to_string().trim_start_matches("r#").to_owned(), span: word.span() };
         self.next += 1;
         Ok(name)
     }
@@ -137,10 +137,28 @@ impl Cursor {
         std::iter::from_fn(|| self.advance()).collect()
     }
 
+    /// Fails if a list of this length has no room for the next item.
+    pub fn fits(&self, length: usize) -> Fallible<()> {
+        const LONGEST: usize = 128;
+        if length < LONGEST { Ok(()) } else { fail(self.span(), format!("a list has at most {LONGEST} items")) }
+    }
+
+    /// The names that are left, outside any brackets.
+    pub fn words(&self) -> Vec<String> {
+        let words = self.tokens[self.next..].iter().filter(|token| matches!(token, TokenTree::Ident(_)));
+        words.map(TokenTree::to_string).collect()
+    }
+
+    /// How often a keyword or a run of punctuation occurs in what is left.
+    pub fn count(&self, text: &str) -> usize {
+        (0..self.tokens.len() - self.next).filter(|offset| self.sees_at(*offset, text)).count()
+    }
+
     /// Parses items separated by commas, up to the end.
     pub fn commas<T>(&mut self, mut item: impl FnMut(&mut Self) -> Fallible<T>) -> Fallible<Vec<T>> {
         let mut items = Vec::new();
         while !self.is_empty() {
+            self.fits(items.len())?;
             items.push(item(self)?);
             if !self.is_empty() {
                 self.expect(",")?;
@@ -167,10 +185,11 @@ impl Cursor {
             } else if known.is_empty() {
                 return fail(name.span, "only doc comments are allowed here");
             } else {
-                return fail(
-                    name.span,
-                    format!("unknown attribute `{}`; here you may use `{}`", name.text, known.join("`, `")),
-                );
+                let help = match closest(&name.text, known.iter().copied()) {
+                    Some(close) => format!("did you mean `{close}`?"),
+                    None => format!("here you may use `{}`", known.join("`, `")),
+                };
+                return fail(name.span, format!("unknown attribute `{}`; {help}", name.text));
             }
         }
         Ok(attributes)

@@ -2,10 +2,11 @@
 
 pub mod ast;
 pub mod cursor;
+mod depth;
 mod primitive;
 pub mod term;
 
-use crate::diagnostics::{Diagnostics, Fallible, fail};
+use crate::diagnostics::{Diagnostics, Fallible, closest, fail};
 use ast::*;
 use cursor::Cursor;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
@@ -13,6 +14,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use term::term;
 
 pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer> {
+    diagnostics.keep(depth::check(tokens.clone(), 0))?;
     let mut hasher = DefaultHasher::new();
     hash_tokens(tokens.clone(), &mut hasher);
     let mut input = Cursor::new(tokens, Span::call_site());
@@ -24,13 +26,55 @@ pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer
             input.advance();
             input.advance();
             while !block.is_empty() {
-                layer.declarations.extend(diagnostics.keep(declaration(&mut block.until(";"), in_syntax)));
+                let mut tokens = block.until(";");
+                let words = tokens.words();
+                match diagnostics.keep(declaration(&mut tokens, in_syntax)) {
+                    Some(declaration) => {
+                        if let Body::Sum(name, _) | Body::Tuple(name, _) = &declaration.body {
+                            layer.sort_names.push(name.text.clone());
+                        }
+                        layer.declarations.push(declaration);
+                    }
+                    None => {
+                        layer.sort_names.extend(words);
+                        layer.faults.push(Fault::Declaration);
+                    }
+                }
             }
         } else {
-            diagnostics.keep(statement(&mut input.until(";"), &mut layer));
+            let tokens = input.until(";");
+            if !tokens.is_empty() && diagnostics.keep(statement(&mut tokens.clone(), &mut layer)).is_none() {
+                layer.faults.push(fault(tokens));
+            }
         }
     }
     Some(layer)
+}
+
+fn fault(mut input: Cursor) -> Fault {
+    while input.sees("#") {
+        input.advance();
+        input.advance();
+    }
+    let words = input.words();
+    // A missing `;` or a misspelled block may have swallowed a declaration.
+    let is_block = matches!(input.peek_at(1), Some(TokenTree::Group(block)) if block.delimiter() == Delimiter::Brace);
+    if is_block || ["state", "syntax", "domains", "remove"].iter().any(|keyword| input.count(keyword) > 0) {
+        return Fault::Declaration;
+    }
+    let is_single = input.count("=>") == 1;
+    let name = if input.eat("final") {
+        Some("value".to_owned())
+    } else {
+        words.first().cloned().filter(|_| input.sees_at(1, ":"))
+    };
+    if input.sees_at(1, ":") {
+        input.until(":");
+    }
+    match (name, state(&mut input)) {
+        (Some(name), Ok(left)) if is_single => Fault::Rule { name, left },
+        _ => Fault::Other(words),
+    }
 }
 
 /// Hashes names alone: spacing and doc comments change on the way through `macro_rules!`.
@@ -85,6 +129,8 @@ fn header(input: &mut Cursor, id: u64) -> Fallible<Layer> {
         removals: Vec::new(),
         sugar: Vec::new(),
         lattices: Vec::new(),
+        sort_names: Vec::new(),
+        faults: Vec::new(),
         hooks: Vec::new(),
     })
 }
@@ -137,6 +183,7 @@ fn definition(input: &mut Cursor, sort: Name) -> Fallible<Body> {
         let mut inside = Cursor::inside(&group);
         let member = inside.name("the sort of the members")?;
         inside.expect("...")?;
+        inside.finish("`}`")?;
         return Ok(Body::Set(sort, member));
     }
     let key = input.name("`(a, b)`, `x -> d`, `&d` or `{p ...}`")?;
@@ -175,8 +222,23 @@ fn alternatives(input: &mut Cursor) -> Fallible<Vec<Alternative>> {
 }
 
 fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
-    let attributes = input.attributes(&["call", "site", "before", "effect"])?;
+    let attributes = input.attributes(&["call", "site", "before", "effect", "allow"])?;
     let span = input.span();
+    let fitting: &[&str] = match input.peek_at(1) {
+        _ if input.sees_at(1, ":") => &["call", "site", "before", "allow"],
+        _ if input.sees("final") => &["before", "allow"],
+        _ if input.sees("start") => &[],
+        Some(TokenTree::Group(_)) if input.sees_at(2, "->") => &["effect", "allow"],
+        Some(TokenTree::Group(_)) => &["call", "site", "allow"],
+        _ if input.sees("fn") && input.count("=") > 0 => &["effect"],
+        _ => &[],
+    };
+    if let Some((Name { text, span }, _)) =
+        attributes.items.iter().find(|(name, _)| !fitting.contains(&name.text.as_str()))
+    {
+        let place = if text == "effect" { "a Rust function" } else { "a rule" };
+        return fail(*span, format!("`#[{text}]` means nothing here; it belongs on {place}"));
+    }
     if input.sees_at(1, ":") {
         let name = input.name("the rule's name")?;
         input.advance();
@@ -237,7 +299,26 @@ fn case(input: &mut Cursor, attributes: Attributes, layer: &mut Layer) -> Fallib
     const STATEMENT: &str = "a rule, as in `name: <…> => <…>;`";
     let start = input.clone();
     let name = input.name(STATEMENT)?;
-    let Some(group) = input.group(Delimiter::Parenthesis) else { return start.expected(STATEMENT) };
+    let Some(group) = input.group(Delimiter::Parenthesis) else {
+        let keywords = [
+            "syntax",
+            "domains",
+            "state",
+            "start",
+            "final",
+            "remove",
+            "nondeterministic",
+            "dynamic",
+            "sugar",
+            "lattice",
+        ];
+        return match closest(&name.text, keywords) {
+            Some(keyword) => {
+                fail(name.span, format!("no statement starts with `{}`; did you mean `{keyword}`?", name.text))
+            }
+            None => start.expected(STATEMENT),
+        };
+    };
     let left = State { form: name.clone(), registers: Cursor::inside(&group).commas(term)? };
     if input.eat("->") {
         let call = primitive::answer(input, &attributes, &left, layer)?;
@@ -285,6 +366,7 @@ fn rule(input: &mut Cursor, attributes: Attributes, name: Name, left: State, rig
 fn clauses(input: &mut Cursor) -> Fallible<Vec<Clause>> {
     let mut all = Vec::new();
     while input.eat(if all.is_empty() { "where" } else { "," }) {
+        input.fits(all.len())?;
         all.push(clause(input)?);
     }
     Ok(all)
@@ -294,7 +376,9 @@ fn clause(input: &mut Cursor) -> Fallible<Clause> {
     if input.eat("fresh") {
         let address = input.name("a metavariable for the address")?;
         let Some(group) = input.group(Delimiter::Bracket) else { return Ok(Clause::Fresh(address, None)) };
-        let length = term(&mut Cursor::inside(&group))?;
+        let mut inside = Cursor::inside(&group);
+        let length = term(&mut inside)?;
+        inside.finish("`]`")?;
         input.expect("=")?;
         return Ok(Clause::Fresh(address, Some((length, term(input)?))));
     }
@@ -325,6 +409,7 @@ fn angled<T>(input: &mut Cursor, register: fn(&mut Cursor) -> Fallible<T>) -> Fa
     input.expect("<")?;
     let mut registers = vec![register(input)?];
     while input.eat(",") {
+        input.fits(registers.len())?;
         registers.push(register(input)?);
     }
     if input.eat(">") { Ok((form, registers)) } else { input.expected("`,` or `>`") }

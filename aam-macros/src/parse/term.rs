@@ -50,13 +50,12 @@ fn prefixed(input: &mut Cursor) -> Fallible<Term> {
 
 fn bracketed(base: Term, group: &Group) -> Fallible<Kind> {
     let mut inside = Cursor::inside(group);
-    let mut ahead = inside.clone();
-    let first = element(&mut ahead)?;
-    if ahead.is_empty() {
-        return Ok(Kind::Index(Box::new(base), Box::new(first)));
+    let mut first = Some(element(&mut inside)?);
+    if let Some(index) = first.take_if(|_| inside.is_empty()) {
+        return Ok(Kind::Index(Box::new(base), Box::new(index)));
     }
     let entries = inside.commas(|input| {
-        let key = element(input)?;
+        let key = first.take().map_or_else(|| element(input), Ok)?;
         input.expect("->")?;
         Ok((key, element(input)?))
     })?;
@@ -138,6 +137,7 @@ fn form(group: &Group) -> Fallible<Vec<Term>> {
             let Some(item) = items.pop() else { return fail(span, "`...` must follow what it repeats") };
             items.push(Term { span: item.span, kind: Kind::Dots(Box::new(item)) });
         } else {
+            inside.fits(items.len())?;
             items.push(form_item(&mut inside)?);
         }
     }

@@ -1,7 +1,7 @@
 //! Expressions, with their sorts checked.
 
 use super::rule::RuleResolver;
-use crate::diagnostics::{Fallible, fail};
+use crate::diagnostics::{Fallible, counted, fail};
 use crate::model::*;
 use crate::parse::ast::{Kind, Name, Term};
 use proc_macro2::Span;
@@ -16,7 +16,16 @@ impl RuleResolver<'_> {
     }
 
     pub fn infer(&mut self, term: &Term) -> Fallible<Expr> {
-        self.expr(term, None)
+        let expr = self.expr(term, None)?;
+        self.first_class(&expr, term.span).map(|()| expr)
+    }
+
+    /// The store is erased, so no value can hold it.
+    pub fn first_class(&self, expr: &Expr, span: Span) -> Fallible<()> {
+        match self.ty(expr) {
+            Ty::Store(_) => fail(span, "the store is not a value; read an address, as in `σ(a)`"),
+            _ => Ok(()),
+        }
     }
 
     /// `hint` tells what `{}`, a tuple or a literal stands for; the caller checks the result.
@@ -34,18 +43,26 @@ impl RuleResolver<'_> {
             }
             Kind::Form(_, grouped) => {
                 match (self.matched_forms.iter().find(|(spelling, _)| *spelling == term.spelling()), grouped) {
-                    (Some((_, variable)), _) => Ok(Expr::Var(*variable)),
+                    (Some((_, variable)), _) => {
+                        let parts = self.parts_of_forms.iter().filter(|(form, _)| form == variable);
+                        self.needed.extend(parts.flat_map(|(_, parts)| parts.clone()));
+                        Ok(Expr::Var(*variable))
+                    }
                     (None, Some(grouped)) if grouped.name().is_none() => self.expr(grouped, hint),
                     _ => fail(
                         span,
                         format!(
-                            "this builds the new syntax `{}`, so the analysis might never end; keep its parts in a frame or a closure instead",
+                            "this builds the new syntax `{}`, so an analysis might never end\n\
+                             help: keep the parts in a frame, and bind variables in the environment instead of substituting",
                             term.spelling()
                         ),
                     ),
                 }
             }
-            Kind::Sequence(items) => self.sequence(items, hint),
+            Kind::Sequence(items) => {
+                let sequence = self.sequence(items, hint)?;
+                self.check_elements(&sequence, hint, span).map(|()| sequence)
+            }
             Kind::Set(members) => match hint {
                 Some(Ty::Env(range)) if members.is_empty() => Ok(Expr::Apply(Operator::EmptyEnv(*range), Vec::new())),
                 _ if members.is_empty() => Ok(Expr::Constant(Constant::EmptySet)),
@@ -54,10 +71,7 @@ impl RuleResolver<'_> {
                         return fail(span, "a set holds names, and this machine declares no `Name`");
                     };
                     let names = Ty::Seq(Box::new(names.ty.clone()));
-                    Ok(Expr::Apply(
-                        Operator::SetOf,
-                        vec![self.check(&Term { span, kind: Kind::Sequence(members.clone()) }, &names)?],
-                    ))
+                    Ok(Expr::Apply(Operator::SetOf, vec![self.sequence(members, Some(&names))?]))
                 }
             },
             Kind::Update(base, entries) => {
@@ -97,6 +111,7 @@ impl RuleResolver<'_> {
             if matches!(self.variables[variable].ty, Ty::Seq(_)) {
                 return fail(*span, format!("`{text}` stands for a sequence; write `[{text} ...]`"));
             }
+            self.needed.push(variable);
             return Ok(Expr::Var(variable));
         }
         let constructor = self.resolver.constructor_called(text);
@@ -107,9 +122,47 @@ impl RuleResolver<'_> {
             (Some(atom), _) => Ok(Expr::Constant(Constant::Atom(atom))),
             (None, Some(tag)) => self.construct(Operator::Make(tag), tag, name, &[]),
             _ if self.resolver.sort_of(text).is_some() => {
-                fail(*span, format!("`{text}` is not bound; bind it on the left side or in an earlier `where` clause"))
+                let sort = self.resolver.sort_of(text);
+                let alike = (0..self.variables.len())
+                    .filter(|variable| self.resolver.sort_of(&self.variables[*variable].name) == sort);
+                let help = match alike.min_by_key(|variable| self.needed.contains(variable)) {
+                    _ if sort.is_some_and(|sort| matches!(self.machine().sorts[sort].ty, Ty::Store(_)))
+                        && self.is_case =>
+                    {
+                        "a metafunction has no store; read with `*a`, and write with `a := d`".to_owned()
+                    }
+                    Some(variable) => format!("did you mean `{}`?", self.variables[variable].name),
+                    None => "bind it on the left side or in an earlier `where` clause".to_owned(),
+                };
+                fail(*span, format!("`{text}` is not bound; {help}"))
             }
-            _ => fail(*span, format!("`{text}` is neither a constructor nor a metavariable")),
+            _ => self.undeclared(name, false),
+        }
+    }
+
+    /// An analysis keeps the elements of a new sequence in the store, where it cannot keep those
+    /// that it must know exactly.
+    fn check_elements(&self, sequence: &Expr, hint: Option<&Ty>, span: Span) -> Fallible<()> {
+        let (Expr::Apply(Operator::Sequence(_), parts), Ty::Seq(element)) =
+            (sequence, hint.cloned().unwrap_or_else(|| self.ty(sequence)))
+        else {
+            return Ok(());
+        };
+        match self
+            .machine()
+            .sorts
+            .iter()
+            .find(|sort| sort.ty == *element && matches!(sort.name.as_str(), "Var" | "Name"))
+        {
+            Some(sort) if !parts.is_empty() => fail(
+                span,
+                format!(
+                    "this builds a new sequence of `{}`, which an analysis cannot keep both exact and finite\n\
+                     help: pass on the program's own sequence or a tail of it, and use the elements one at a time",
+                    sort.name
+                ),
+            ),
+            _ => Ok(()),
         }
     }
 
@@ -175,14 +228,17 @@ impl RuleResolver<'_> {
         if let Some(index) = self.machine().lifted.iter().position(|lifted| lifted.name == *text) {
             let parameters = self.machine().lifted[index].parameters.clone();
             if parameters.len() != terms.len() {
-                return fail(*span, format!("`{text}` takes {}, but is given {}", parameters.len(), terms.len()));
+                return fail(
+                    *span,
+                    format!("`{text}` takes {}, but is given {}", counted(parameters.len(), "argument"), terms.len()),
+                );
             }
             let operands =
                 parameters.iter().zip(terms).map(|(field, term)| self.check(term, &self.machine().field_ty(field)));
             return Ok(Expr::Apply(Operator::Lifted(index), operands.collect::<Fallible<_>>()?));
         }
         if text != "same_length" {
-            return fail(*span, format!("`{text}` is neither a constructor nor a function"));
+            return self.undeclared(name, true);
         }
         let operands: Vec<Expr> = terms.iter().map(|term| self.infer(term)).collect::<Fallible<_>>()?;
         if operands.len() != 2 || operands.iter().any(|operand| !matches!(self.ty(operand), Ty::Seq(_))) {
@@ -194,13 +250,19 @@ impl RuleResolver<'_> {
     /// What `term ...` splices in: a metavariable for a sequence, or anything that gives one.
     fn spliced(&mut self, term: &Term, hint: Option<&Ty>) -> Fallible<Expr> {
         let expr = match term.name().and_then(|name| self.variable_called(&name.text)) {
-            Some(variable) => Expr::Var(variable),
+            Some(variable) => {
+                self.needed.push(variable);
+                Expr::Var(variable)
+            }
             None => self.expr(term, hint)?,
         };
         match (self.ty(&expr), hint) {
             (found @ Ty::Seq(_), Some(wanted)) if !found.is_within(wanted) => self.mismatch(term.span, &found, wanted),
             (Ty::Seq(_), _) => Ok(expr),
-            _ => fail(term.span, "this is not a sequence, so `...` cannot follow it"),
+            (single, _) => {
+                let sort = self.machine().describe(&single);
+                fail(term.span, format!("this is one `{sort}` and not a sequence, so `...` cannot follow it"))
+            }
         }
     }
 
@@ -214,6 +276,14 @@ impl RuleResolver<'_> {
                 (_, Some(Ty::Seq(element))) => self.check(item, element)?,
                 _ => self.infer(item)?,
             });
+        }
+        if let Some(index) =
+            (0..items.len()).find(|index| !splices[*index] && matches!(self.ty(&operands[*index]), Ty::Seq(_)))
+        {
+            return fail(
+                items[index].span,
+                "sequences do not nest; splice this one in with `...`, or wrap it in a constructor",
+            );
         }
         Ok(if splices == [true] { operands.remove(0) } else { Expr::Apply(Operator::Sequence(splices), operands) })
     }
@@ -252,7 +322,10 @@ impl RuleResolver<'_> {
             self.machine().constructor(*tag).fields.iter().position(|field| field.added && field.name == name.text)
         };
         match tags.first().and_then(|first| Some((*first, index(first)?))) {
-            Some((tag, found)) if tags.iter().all(|tag| index(tag) == Some(found)) => Ok((tag, found)),
+            // Every rule names the field by the same constructor, so that their tests of it are one test.
+            Some((tag, found)) if tags.iter().all(|tag| index(tag) == Some(found)) => {
+                Ok((self.machine().tags().find(|first| index(first) == Some(found)).unwrap_or(tag), found))
+            }
             _ => fail(
                 name.span,
                 format!("`{}` has no field `{}` added by `with`", self.machine().describe(&self.ty(owner)), name.text),
@@ -285,8 +358,8 @@ impl RuleResolver<'_> {
             let ty = self.ty(&first);
             let second = self.expr(right, Some(&ty))?;
             let other = self.ty(&second);
-            if matches!(ty, Ty::Env(_) | Ty::Store(_) | Ty::Seq(_)) {
-                return fail(left.span, "environments, stores and sequences cannot be compared");
+            if matches!(ty, Ty::Env(_) | Ty::Seq(_)) {
+                return fail(left.span, "environments and sequences cannot be compared");
             }
             if ty != other && ty.tags().is_disjoint(&other.tags()) {
                 return self.mismatch(right.span, &other, &ty);

@@ -26,6 +26,8 @@ pub enum Lineage {
     Complete(Vec<Ancestor>),
     /// A call of the next parent's macro, which calls `machine!` back.
     Ask(TokenStream),
+    /// This parent has errors, which it reports itself.
+    Faulty(Box<Layer>, TokenStream),
 }
 
 /// Reads a table, or `@inherit { table } [layers of one parent] [layers of the next] …`.
@@ -37,8 +39,14 @@ pub fn lineage(input: TokenStream, diagnostics: &mut Diagnostics) -> Option<Line
         tokens = cursor.group(Delimiter::Brace).map(|table| table.stream()).unwrap_or_default();
         answers.extend(std::iter::from_fn(|| cursor.group(Delimiter::Bracket)));
     }
-    let layer = parse::layer(tokens.clone(), diagnostics).filter(|_| diagnostics.errors.is_empty())?;
+    let layer = parse::layer(tokens.clone(), diagnostics)?;
+    if let Some((_, parent)) = answers.iter().zip(&layer.parents).find(|(answer, _)| answer.stream().is_empty()) {
+        let parent = parent.clone();
+        return Some(Lineage::Faulty(Box::new(layer), parent));
+    }
     if let Some(parent) = layer.parents.get(answers.len()) {
+        // The table is read again with the answer.
+        diagnostics.errors.clear();
         return Some(Lineage::Ask(quote!(#parent! { @inherit { #tokens } #(#answers)* })));
     }
     let mut ancestors: Vec<Ancestor> = Vec::new();

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::extend::Ancestor;
-use crate::diagnostics::{Fallible, fail};
+use crate::diagnostics::{Fallible, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::LatticeDeclaration;
 use proc_macro2::Ident;
@@ -18,7 +18,13 @@ impl Resolver {
         let mut transfers = Vec::new();
         for (name, method) in functions {
             let Some(index) = self.machine.lifted.iter().position(|lifted| lifted.name == name.text) else {
-                return fail(name.span, format!("`{}` is not a Rust function of this table", name.text));
+                let known = self.machine.lifted.iter().map(|lifted| lifted.name.as_str());
+                return unknown(
+                    name.span,
+                    &name.text,
+                    known,
+                    format!("`{}` is not a Rust function of this table", name.text),
+                );
             };
             if syn::parse_str::<Ident>(&method.text).is_err() {
                 return fail(method.span, format!("`{}` cannot be the name of a method", method.text));

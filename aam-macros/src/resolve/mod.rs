@@ -6,15 +6,14 @@ mod lattice;
 mod pattern;
 pub mod primitive;
 mod rule;
+mod rules;
 mod sorts;
 mod sugar;
 
 use crate::diagnostics::{Diagnostics, Fallible, fail};
 use crate::model::*;
-use crate::parse::ast::{self, Name, Term};
-use crate::parse::cursor::Cursor;
+use crate::parse::ast::{self, Fault, Name, Term};
 use extend::Ancestor;
-use rule::RuleResolver;
 use std::collections::HashMap;
 
 struct Resolver {
@@ -24,6 +23,10 @@ struct Resolver {
     defaults: HashMap<String, Term>,
     /// The constructors that an extension removed.
     removed: Vec<String>,
+    /// The names whose declarations are faulty. Their uses are not reported as well.
+    lost: Vec<String>,
+    /// Whether what is being read is in the machine's own table.
+    is_own: bool,
 }
 
 #[derive(Clone)]
@@ -49,6 +52,7 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         nondeterministic: ancestors.iter().any(|ancestor| ancestor.layer.nondeterministic),
         dynamic_scope: ancestors.iter().any(|ancestor| ancestor.layer.dynamic_scope),
         sorts: Vec::new(),
+        inclusions: Vec::new(),
         constructors: Vec::new(),
         written_registers: Vec::new(),
         rules: Vec::new(),
@@ -60,28 +64,58 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
             .flat_map(|ancestor| ancestor.layer.hooks.iter().map(|(name, rust)| (name.clone(), ancestor.locate(rust))))
             .collect(),
     };
-    let mut resolver =
-        Resolver { machine, metavariables: HashMap::new(), defaults: HashMap::new(), removed: Vec::new() };
+    let (metavariables, defaults, removed, lost) = Default::default();
+    let mut resolver = Resolver { machine, metavariables, defaults, removed, lost, is_own: false };
+    diagnostics.keep(check_count(ancestors))?;
+    // Rules are not read against faulty sorts: every use would be reported again.
+    own.faults.iter().all(|fault| !matches!(fault, Fault::Declaration)).then_some(())?;
     resolver.add_builtins();
-    resolver.declare_sorts(ancestors, diagnostics);
-    // Rules are not read against faulty declarations: every use would be reported again.
-    diagnostics.errors.is_empty().then_some(())?;
+    resolver.declare_sorts(ancestors, diagnostics)?;
     let views: Fallible<Vec<Forms>> = ancestors.iter().map(|viewer| resolver.forms(ancestors, viewer)).collect();
     let views = diagnostics.keep(views)?;
-    diagnostics.keep(resolver.declare_forms(views.last()?));
+    resolver.declare_forms(views.last()?, own);
+    for fault in &own.faults {
+        if let Fault::Other(words) = fault {
+            resolver.lost.extend(words.iter().cloned());
+        }
+    }
     for ancestor in ancestors {
+        resolver.is_own = ancestor.via.is_none();
         for signature in &ancestor.layer.signatures {
-            diagnostics.keep(resolver.declare_function(signature, ancestor));
+            if diagnostics.keep(resolver.declare_function(signature, ancestor)).is_none() {
+                resolver.lost.push(signature.name.text.clone());
+            }
         }
         for lattice in &ancestor.layer.lattices {
-            diagnostics.keep(resolver.declare_lattice(lattice, ancestor));
+            let declared = resolver.declare_lattice(lattice, ancestor);
+            diagnostics.errors.extend(declared.err().filter(|error| !resolver.is_explained(error)));
         }
     }
     resolver.declare_sugar(ancestors, diagnostics);
-    diagnostics.errors.is_empty().then_some(())?;
-    diagnostics.keep(resolver.start(ancestors, &views));
+    resolver.start(ancestors, &views, diagnostics);
     resolver.rules(ancestors, &views, diagnostics);
-    diagnostics.errors.is_empty().then_some(resolver.machine)
+    Some(resolver.machine)
+}
+
+/// Constructors and rules are numbered in 16 bits, and the derivation may double either.
+fn check_count(ancestors: &[Ancestor]) -> Fallible<()> {
+    const MOST: usize = 30_000;
+    let count = |layer: &ast::Layer| {
+        let constructors = layer.declarations.iter().map(|declaration| match &declaration.body {
+            ast::Body::Sum(_, alternatives) | ast::Body::More(alternatives) => alternatives.len(),
+            _ => 2,
+        });
+        constructors.sum::<usize>()
+            + layer.states.len()
+            + layer.signatures.len()
+            + layer.rules.len()
+            + layer.cases.len()
+    };
+    if ancestors.iter().map(|ancestor| count(&ancestor.layer)).sum::<usize>() > MOST {
+        let span = ancestors[ancestors.len() - 1].layer.name.span();
+        return fail(span, format!("a table has at most {MOST} constructors, functions and rules in all"));
+    }
+    Ok(())
 }
 
 impl Resolver {
@@ -106,6 +140,9 @@ impl Resolver {
             let mut registers: Vec<Register> = Vec::new();
             for (term, default) in &declaration.registers {
                 let mut register = Register { field: self.field(term)?, default: default.clone() };
+                if register.field.many && matches!(self.machine.sorts[register.field.sort].ty, Ty::Store(_)) {
+                    return fail(term.span, "a state has one store, and not a sequence of them");
+                }
                 if registers.iter().any(|other| other.is(&register)) {
                     return fail(
                         term.span,
@@ -150,14 +187,15 @@ impl Resolver {
         matches!(self.machine.field_ty(field), Ty::Store(_))
     }
 
-    fn declare_forms(&mut self, forms: &Forms) -> Fallible<()> {
+    fn declare_forms(&mut self, forms: &Forms, own: &ast::Layer) {
         for (name, registers) in forms {
+            self.is_own = own.states.iter().any(|state| state.name.text == name.text);
+            let name = own.states.iter().map(|state| &state.name).find(|own| own.text == name.text).unwrap_or(name);
             let written: Vec<Field> = registers.iter().map(|register| register.field.clone()).collect();
             let fields = written.iter().filter(|field| !self.is_store(field)).cloned().collect();
             let tag = self.add_constructor(&name.text, name.span, Role::State, fields);
             self.machine.written_registers.push((tag, written));
         }
-        Ok(())
     }
 
     fn declare_function(&mut self, signature: &ast::Signature, ancestor: &Ancestor) -> Fallible<()> {
@@ -190,6 +228,7 @@ impl Resolver {
         }
         self.machine.lifted.push(Lifted {
             name: name.clone(),
+            span: *span,
             parameters,
             result: result.sort,
             fallible: signature.fallible,
@@ -197,111 +236,6 @@ impl Resolver {
             rust: ancestor.locate(rust),
             answers: answers.map(|(_, answers)| answers),
         });
-        Ok(())
-    }
-
-    fn start(&mut self, ancestors: &[Ancestor], views: &[Forms]) -> Fallible<()> {
-        let latest =
-            ancestors.iter().zip(views).rev().find_map(|(ancestor, view)| Some((ancestor.layer.start.as_ref()?, view)));
-        let Some((start, view)) = latest else {
-            return fail(
-                self.machine.name.span(),
-                "this machine has no start; write, for example, `start e => <e, {}, mt>;`",
-            );
-        };
-        let program = Term { span: start.program.span, kind: ast::Kind::Name(start.program.text.clone()) };
-        let field = self.field(&program)?;
-        if !matches!(self.machine.sorts[field.sort].kind, SortKind::Syntax) {
-            return fail(program.span, "a program must be of a sort declared under `syntax`");
-        }
-        let name = Name { text: "start".to_owned(), span: program.span };
-        self.add_constructor("", name.span, Role::Function { result: field.clone() }, vec![field]);
-        let rule = ast::Rule {
-            attributes: ast::Attributes::default(),
-            left: ast::State { form: Name { text: String::new(), ..name }, registers: vec![program] },
-            name,
-            right: ast::Right::Step(start.state.clone()),
-            clauses: start.clauses.clone(),
-            otherwise: false,
-        };
-        let rule = RuleResolver::new(self, view, &views[views.len() - 1]).rule(&rule, true)?;
-        self.machine.rules.push(rule);
-        Ok(())
-    }
-
-    fn rules(&mut self, ancestors: &[Ancestor], views: &[Forms], diagnostics: &mut Diagnostics) {
-        let all_forms = &views[views.len() - 1];
-        let mut ranked = Vec::new();
-        for (age, (ancestor, view)) in ancestors.iter().zip(views).enumerate() {
-            let layer = &ancestor.layer;
-            let later = || ancestors.iter().filter(|later| later.builds_on(ancestor)).map(|later| &later.layer);
-            for (index, rule) in layer.rules.iter().enumerate() {
-                let name = &rule.name.text;
-                let is_transition = matches!(rule.right, ast::Right::Step(_) | ast::Right::Error(_));
-                if is_transition && layer.rules[..index].iter().any(|other| other.name.text == *name) {
-                    diagnostics.error(rule.name.span, format!("two rules are named `{name}`"));
-                }
-                if later()
-                    .flat_map(|later| later.rules.iter().map(|rule| &rule.name).chain(&later.removals))
-                    .any(|other| other.text == *name)
-                {
-                    continue;
-                }
-                if let Some(resolved) = diagnostics.keep(RuleResolver::new(self, view, all_forms).rule(rule, false)) {
-                    ranked.push((rule, resolved, rule.otherwise.then_some((ancestors.len() - age, index))));
-                }
-            }
-            for (index, case) in layer.cases.iter().enumerate() {
-                if let Some(resolved) = diagnostics.keep(RuleResolver::new(self, view, all_forms).rule(case, true)) {
-                    ranked.push((case, resolved, Some((ancestors.len() - age, index))));
-                }
-            }
-            for name in &layer.removals {
-                let inherited =
-                    ancestors.iter().filter(|older| ancestor.builds_on(older)).flat_map(|older| &older.layer.rules);
-                if !self.removed.contains(&name.text) && inherited.into_iter().all(|rule| rule.name.text != name.text) {
-                    diagnostics.error(name.span, format!("no inherited rule or constructor is called `{}`", name.text));
-                }
-            }
-        }
-        // Fallbacks and cases apply in order, an extension's before its parent's.
-        let mut order: Vec<(usize, usize)> = ranked.iter().filter_map(|(.., place)| *place).collect();
-        order.sort_unstable();
-        let first = self.machine.rules.len();
-        let spacing = ranked.len() + 1;
-        let mut precedences = Vec::new();
-        for (written, mut rule, place) in ranked {
-            rule.rank = spacing * place.map_or(1, |place| 2 + order.partition_point(|other| *other < place));
-            if let Some(tokens) = written.attributes.get("before") {
-                let names = Cursor::new(tokens.clone(), rule.span).commas(|input| input.name("a rule's name"));
-                precedences
-                    .extend(diagnostics.keep(names).into_iter().flatten().map(|name| (self.machine.rules.len(), name)));
-            }
-            self.machine.rules.push(rule);
-        }
-        if diagnostics.errors.is_empty() {
-            diagnostics.keep(self.apply_precedences(first, &precedences));
-        }
-    }
-
-    /// Lowers the rank of each `#[before(other)]` rule below that of the other.
-    fn apply_precedences(&mut self, first: usize, precedences: &[(usize, Name)]) -> Fallible<()> {
-        let rules = &mut self.machine.rules;
-        for round in 0..=precedences.len() {
-            for (index, name) in precedences {
-                let Some(other) =
-                    rules[first..].iter().filter(|rule| rule.name == name.text).map(|rule| rule.rank).min()
-                else {
-                    return fail(name.span, format!("no rule is called `{}`", name.text));
-                };
-                if rules[*index].rank >= other {
-                    if round == precedences.len() || other == 0 {
-                        return fail(name.span, "these rules are ranked in a circle");
-                    }
-                    rules[*index].rank = other - 1;
-                }
-            }
-        }
         Ok(())
     }
 }

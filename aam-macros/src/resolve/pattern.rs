@@ -1,18 +1,71 @@
 //! Patterns, checked against the sort of the place they stand in.
 
 use super::rule::RuleResolver;
-use crate::diagnostics::{Fallible, fail};
+use crate::diagnostics::{Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{Kind, Name, Term};
+use crate::show::{Part, applied};
 use proc_macro2::Span;
+
+const COMPUTES: &str = "this computes a value, so it cannot be a pattern; move it to a `where` clause";
 
 impl RuleResolver<'_> {
     pub fn mismatch<T>(&self, span: Span, found: &Ty, wanted: &Ty) -> Fallible<T> {
-        let (found, wanted) = (self.machine().describe(found), self.machine().describe(wanted));
-        fail(span, format!("expected `{wanted}`, found `{found}`"))
+        let machine = self.machine();
+        let tags = Vec::from_iter(wanted.tags());
+        let help = match (found, wanted, tags.as_slice()) {
+            (.., [tag]) if matches!(machine.constructor(*tag).role, Role::Tuple) => {
+                format!(", which is written `{}`", self.production(*tag))
+            }
+            (Ty::Union(_), Ty::Seq(element), _) if found.is_within(element) => ", which is a sequence".to_owned(),
+            _ => String::new(),
+        };
+        let (found, wanted) = (machine.describe(found), machine.describe(wanted));
+        fail(span, format!("expected `{wanted}`{help}{} found `{found}`", if help.is_empty() { "," } else { ", but" }))
+    }
+
+    fn production(&self, tag: Tag) -> String {
+        applied(self.machine(), tag, self.machine().constructor(tag).fields.iter().map(Part::declaring).collect())
+            .text()
+    }
+
+    /// Fails for a name that is nothing of what it could be.
+    pub fn undeclared<T>(&self, name: &Name, is_applied: bool) -> Fallible<T> {
+        let machine = self.machine();
+        let constructors =
+            machine.constructors.iter().filter(|each| each.fields.iter().any(|field| !field.added) == is_applied);
+        let constructors = constructors.filter_map(|each| match &each.role {
+            Role::Syntax { shape: Shape::Keyword(keyword), .. } => Some(keyword.as_str()),
+            Role::Data | Role::Builtin | Role::Function { .. } => Some(each.name.as_str()),
+            _ => None,
+        });
+        let (others, noun): (Vec<&str>, _) = match is_applied {
+            true => {
+                (machine.lifted.iter().map(|lifted| lifted.name.as_str()).chain(["same_length"]).collect(), "function")
+            }
+            false => (
+                self.resolver
+                    .metavariables
+                    .keys()
+                    .map(String::as_str)
+                    .filter(|name| name.chars().count() > 1)
+                    .collect(),
+                "metavariable",
+            ),
+        };
+        unknown(
+            name.span,
+            &name.text,
+            constructors.chain(others),
+            format!("`{}` is neither a constructor nor a {noun}", name.text),
+        )
     }
 
     pub fn pattern(&mut self, term: &Term, place: &Ty) -> Fallible<Pattern> {
+        self.exact_pattern(term, place).or_else(|error| if self.is_rough { Ok(Pattern::Any) } else { Err(error) })
+    }
+
+    fn exact_pattern(&mut self, term: &Term, place: &Ty) -> Fallible<Pattern> {
         let span = term.span;
         match &term.kind {
             Kind::Wildcard => Ok(Pattern::Any),
@@ -48,7 +101,18 @@ impl RuleResolver<'_> {
                         (0..fields.len()).map(|each| if each == index { tail.clone() } else { Pattern::Any });
                     Some(Pattern::Make(tag, patterns.collect()))
                 };
-                Ok(Pattern::Either(place.tags().into_iter().filter_map(frame).collect()))
+                let frames: Vec<Pattern> =
+                    place.tags().into_iter().filter(|tag| *tag != tag::CONS).filter_map(frame).collect();
+                if frames.is_empty() {
+                    return fail(
+                        span,
+                        format!(
+                            "`_(.., κ)` matches a frame with a tail, and `{}` has none",
+                            self.machine().describe(place)
+                        ),
+                    );
+                }
+                Ok(Pattern::Either(frames))
             }
             Kind::Text(text) if let Some(tag) = self.atom_called(text).filter(|tag| place.tags().contains(tag)) => {
                 Ok(Pattern::Make(tag, Vec::new()))
@@ -56,6 +120,9 @@ impl RuleResolver<'_> {
             Kind::Integer(_) | Kind::Text(_) | Kind::Set(_) => {
                 let constant = self.check(term, place)?;
                 let ty = self.ty(&constant);
+                if matches!(ty, Ty::Env(_)) {
+                    return fail(span, "an environment cannot be matched; ask about a variable with `x in ρ`");
+                }
                 let variable = self.bind("", span, ty.clone())?;
                 let equal = Expr::Apply(Operator::Equal, vec![Expr::Var(variable), constant]);
                 self.constant_tests.push((Pattern::Make(tag::TRUE, Vec::new()), equal));
@@ -63,7 +130,7 @@ impl RuleResolver<'_> {
                 Ok(self.or_literal(Pattern::Bind(variable, Box::new(filter)), &ty, place))
             }
             Kind::Dots(_) => fail(span, "`...` is not allowed here; a sequence is written `[e ...]`"),
-            _ => fail(span, "this computes a value, so it cannot be a pattern; move it to a `where` clause"),
+            _ => fail(span, COMPUTES),
         }
     }
 
@@ -77,6 +144,7 @@ impl RuleResolver<'_> {
             _ => return self.mismatch(name.span, &own, place),
         };
         let variable = self.bind(&name.text, name.span, ty)?;
+        self.needed.extend(matches!((&inner, &filter), (Pattern::Any, Pattern::OneOf(_))).then_some(variable));
         let inner = if matches!(inner, Pattern::Any) { filter } else { inner };
         Ok(self.or_literal(Pattern::Bind(variable, Box::new(inner)), &own, place))
     }
@@ -104,7 +172,12 @@ impl RuleResolver<'_> {
         let candidates = [self.resolver.constructor_called(&name.text), self.atom_called(&name.text)];
         let mut candidates = candidates.into_iter().flatten();
         let Some(tag) = candidates.clone().find(|tag| place.tags().contains(tag)).or(candidates.next()) else {
-            return fail(name.span, format!("`{}` is neither a constructor nor a metavariable", name.text));
+            let is_function = self.resolver.function_called(&name.text).is_some()
+                || self.machine().lifted.iter().any(|lifted| lifted.name == name.text);
+            if is_function || self.resolver.sort_of(&name.text).is_some() {
+                return fail(name.span, COMPUTES);
+            }
+            return self.undeclared(name, !fields.is_empty());
         };
         if !place.tags().contains(&tag) {
             return self.mismatch(name.span, &Ty::of([tag]), place);
@@ -118,8 +191,13 @@ impl RuleResolver<'_> {
         let fields = self.machine().constructor(tag).fields.clone();
         let names: Vec<&str> = fields.iter().filter(|field| !field.added).map(|field| field.name.as_str()).collect();
         if names.len() != written {
-            let (text, wanted) = (&name.text, names.len());
-            return fail(name.span, format!("`{text}({})` takes {wanted}, but is given {written}", names.join(", ")));
+            let noun = if matches!(self.machine().constructor(tag).role, Role::Function { .. }) {
+                "argument"
+            } else {
+                "field"
+            };
+            let (production, wanted) = (self.production(tag), counted(names.len(), noun));
+            return fail(name.span, format!("`{production}` takes {wanted}, but is given {written}"));
         }
         Ok(fields)
     }
@@ -185,9 +263,13 @@ impl RuleResolver<'_> {
 
     fn form_pattern(&mut self, term: &Term, place: &Ty) -> Fallible<Pattern> {
         let mut first_failure = None;
+        let head = head(term);
         for tag in place.tags() {
             let constructor = self.machine().constructor(tag);
             let Role::Syntax { shape, .. } = &constructor.role else { continue };
+            if keyword(shape).is_some_and(|keyword| Some(keyword) != head) {
+                continue;
+            }
             let mut parts = vec![Vec::new(); constructor.fields.len()];
             if !self.split(shape, term, false, &mut parts) {
                 continue;
@@ -199,27 +281,51 @@ impl RuleResolver<'_> {
             let parts: Vec<Term> = constructor.fields.iter().zip(parts).map(part).collect();
             let name = Name { text: constructor.name.clone(), span: term.span };
             let before = (self.variables.len(), self.matched_forms.len(), self.constant_tests.len());
-            match self.field_patterns(tag, &name, &parts) {
+            // A form is chosen by its parts, so they must fit exactly.
+            let was_rough = std::mem::take(&mut self.is_rough);
+            let patterns = self.field_patterns(tag, &name, &parts);
+            self.is_rough = was_rough;
+            match patterns {
                 Ok(patterns) => {
                     let variable = self.bind("", term.span, Ty::of([tag]))?;
                     self.matched_forms.push((term.spelling(), variable));
+                    self.parts_of_forms.push((variable, before.0..variable));
                     return Ok(Pattern::Bind(variable, Box::new(Pattern::Make(tag, patterns))));
                 }
                 Err(error) => first_failure = first_failure.or(Some(error)),
             }
             self.variables.truncate(before.0);
+            self.needed.retain(|variable| *variable < before.0);
+            self.parts_of_forms.retain(|(variable, _)| *variable < before.0);
             self.matched_forms.truncate(before.1);
             self.constant_tests.truncate(before.2);
         }
-        let sort = self.machine().describe(place);
-        first_failure
-            .map_or_else(|| fail(term.span, format!("no form of `{sort}` looks like `{}`", term.spelling())), Err)
+        first_failure.map_or_else(|| self.no_such_form(term, place), Err)
+    }
+
+    fn no_such_form<T>(&self, term: &Term, place: &Ty) -> Fallible<T> {
+        let machine = self.machine();
+        let headed = machine.tags().filter_map(|tag| match &machine.constructor(tag).role {
+            Role::Syntax { shape, .. } => Some((tag, keyword(shape)?)),
+            _ => None,
+        });
+        let mut message = format!("no form of `{}` looks like `{}`", machine.describe(place), term.spelling());
+        let same: Vec<Tag> =
+            headed.clone().filter(|(_, keyword)| Some(*keyword) == head(term)).map(|(tag, _)| tag).collect();
+        match (same.iter().find(|tag| place.tags().contains(tag)), same.first()) {
+            (Some(tag), _) => message += &format!("; it is declared as `{}`", self.production(*tag)),
+            (None, Some(tag)) => return self.mismatch(term.span, &Ty::of([*tag]), place),
+            (None, None) => {
+                return unknown(term.span, head(term).unwrap_or_default(), headed.map(|(_, keyword)| keyword), message);
+            }
+        }
+        fail(term.span, message)
     }
 
     /// Lays a written form over a production, and gathers what falls in each of its holes.
     fn split(&self, shape: &Shape, term: &Term, repeated: bool, parts: &mut [Vec<Term>]) -> bool {
         match (shape, &term.kind) {
-            (Shape::Keyword(keyword), Kind::Name(text)) => keyword == text,
+            (Shape::Keyword(keyword), Kind::Name(text) | Kind::Text(text)) => keyword == text,
             (Shape::Hole(_), Kind::Dots(_)) => false,
             (Shape::Hole(_), Kind::Name(text))
                 if self.resolver.sort_of(text).is_none()
@@ -250,5 +356,25 @@ impl RuleResolver<'_> {
             }
             _ => false,
         }
+    }
+}
+
+/// The word that a written form starts with.
+pub fn head(term: &Term) -> Option<&str> {
+    match &term.kind {
+        Kind::Form(items, _) => items.first().and_then(|first| {
+            if let Kind::Name(text) | Kind::Text(text) = &first.kind { Some(text.as_str()) } else { None }
+        }),
+        _ => None,
+    }
+}
+
+/// The keyword that a production starts with.
+fn keyword(shape: &Shape) -> Option<&str> {
+    match shape {
+        Shape::List(items) => items
+            .first()
+            .and_then(|first| if let Shape::Keyword(keyword) = first { Some(keyword.as_str()) } else { None }),
+        _ => None,
     }
 }

@@ -1,11 +1,15 @@
 //! One rule: its two sides and its clauses.
 
 use super::{Forms, Register, Resolver};
-use crate::diagnostics::{Fallible, fail};
+use crate::diagnostics::{Diagnostics, Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{self, Clause, Kind, Name, Right, Term};
 use crate::parse::{cursor::Cursor, term::term};
 use proc_macro2::Span;
+use std::ops::Range;
+
+/// The runtime counts the pieces of a message in a byte.
+const MOST_QUOTED: usize = 254;
 
 pub(super) struct RuleResolver<'a> {
     pub resolver: &'a mut Resolver,
@@ -15,11 +19,18 @@ pub(super) struct RuleResolver<'a> {
     pub variables: Vec<Variable>,
     /// The forms matched so far, by spelling: a rule may repeat one but not build one.
     pub matched_forms: Vec<(String, VarId)>,
+    /// The metavariables within each of those: to repeat a form is to use them.
+    pub parts_of_forms: Vec<(VarId, Range<VarId>)>,
     /// Tests that stand in for the constants in a pattern.
     pub constant_tests: Vec<(Pattern, Expr)>,
     pub writes: Vec<Statement>,
     /// The fields added by `with` whose default is being read.
     pub open_defaults: Vec<String>,
+    /// The metavariables that the rule uses, or that narrow what it matches.
+    pub needed: Vec<VarId>,
+    /// Whether a part of a pattern that has an error matches anything.
+    pub is_rough: bool,
+    pub is_case: bool,
     carried: Vec<(Register, VarId)>,
 }
 
@@ -31,9 +42,13 @@ impl<'a> RuleResolver<'a> {
             all_forms,
             variables: Vec::new(),
             matched_forms: Vec::new(),
+            parts_of_forms: Vec::new(),
             constant_tests: Vec::new(),
             writes: Vec::new(),
             open_defaults: Vec::new(),
+            needed: Vec::new(),
+            is_rough: false,
+            is_case: false,
             carried: Vec::new(),
         }
     }
@@ -43,7 +58,7 @@ impl<'a> RuleResolver<'a> {
     }
 
     pub fn variable_called(&self, name: &str) -> Option<VarId> {
-        self.variables.iter().position(|variable| variable.name == name)
+        self.variables.iter().position(|variable| variable.name == name).filter(|_| !name.is_empty())
     }
 
     pub fn bind(&mut self, name: &str, span: Span, ty: Ty) -> Fallible<VarId> {
@@ -64,7 +79,14 @@ impl<'a> RuleResolver<'a> {
         })
     }
 
-    pub fn rule(mut self, rule: &ast::Rule, is_case: bool) -> Fallible<Rule> {
+    /// The most that a faulty rule with this left side could match.
+    pub fn rough_left(&mut self, left: &ast::State, is_case: bool) -> Fallible<(Tag, Vec<Pattern>)> {
+        self.is_rough = true;
+        if is_case { self.parameters(left) } else { self.left_state(left) }
+    }
+
+    pub fn rule(mut self, rule: &ast::Rule, is_case: bool, diagnostics: &mut Diagnostics) -> Fallible<Rule> {
+        self.is_case = is_case && !matches!(rule.right, Right::Step(_));
         let (form, patterns) = if is_case { self.parameters(&rule.left)? } else { self.left_state(&rule.left)? };
         let mut tests = std::mem::take(&mut self.constant_tests);
         let mut body = Vec::new();
@@ -72,7 +94,7 @@ impl<'a> RuleResolver<'a> {
             self.clause(clause, &mut tests, &mut body)?;
         }
         let conclusion = match &rule.right {
-            Right::Step(state) => self.right_state(state)?,
+            Right::Step(state) => self.right_state(state, is_case)?,
             Right::Value(value) => Conclusion::Value(self.infer(value)?),
             Right::Outcome => Conclusion::Outcome,
             Right::Impossible => Conclusion::Impossible,
@@ -88,6 +110,13 @@ impl<'a> RuleResolver<'a> {
             .map(|tokens| self.callee(Cursor::new(tokens.clone(), rule.name.span), rule))
             .transpose()?;
         body.append(&mut self.writes);
+        let allows = allows(&rule.attributes)?;
+        let origin = if self.resolver.is_own { Origin::Own } else { Origin::Inherited };
+        for (variable, Variable { name, span, .. }) in self.variables.iter().enumerate() {
+            if origin == Origin::Own && !name.is_empty() && !name.starts_with('_') && !self.needed.contains(&variable) {
+                diagnostics.warn(*span, format!("`{name}` is bound but not used; write `_{name}` if that is meant"));
+            }
+        }
         Ok(Rule {
             name: rule.name.text.clone(),
             span: rule.name.span,
@@ -99,6 +128,10 @@ impl<'a> RuleResolver<'a> {
             body,
             conclusion,
             rank: 0,
+            is_fallback: false,
+            before: Default::default(),
+            origin,
+            allows,
             callee,
             enters_site: rule.attributes.get("site").is_some(),
         })
@@ -107,10 +140,10 @@ impl<'a> RuleResolver<'a> {
     fn parameters(&mut self, left: &ast::State) -> Fallible<(Tag, Vec<Pattern>)> {
         let Some(function) = self.resolver.function_called(&left.form.text) else {
             let name = &left.form.text;
-            return fail(
-                left.form.span,
-                format!("`{name}` is not a metafunction; declare it, as in `fn {name}(e, ρ) -> d;`"),
-            );
+            let functions =
+                self.machine().constructors.iter().filter(|each| matches!(each.role, Role::Function { .. }));
+            let message = format!("no `fn` declares a metafunction `{name}`");
+            return unknown(left.form.span, name, functions.map(|each| each.name.as_str()), message);
         };
         Ok((function, self.field_patterns(function, &left.form, &left.registers)?))
     }
@@ -126,11 +159,8 @@ impl<'a> RuleResolver<'a> {
         let seen = &self.seen_forms[seen].1;
         if seen.len() != state.registers.len() {
             let names: Vec<&str> = seen.iter().map(|register| register.field.name.as_str()).collect();
-            let (wanted, found) = (seen.len(), state.registers.len());
-            return fail(
-                *span,
-                format!("the state `{name}<{}>` has {wanted} registers, but this has {found}", names.join(", ")),
-            );
+            let (wanted, found) = (counted(seen.len(), "register"), state.registers.len());
+            return fail(*span, format!("the state `{name}<{}>` has {wanted}, but this has {found}", names.join(", ")));
         }
         let written =
             |register: &Register| seen.iter().position(|other| other.is(register)).map(|index| &state.registers[index]);
@@ -158,17 +188,28 @@ impl<'a> RuleResolver<'a> {
         Ok((form, patterns))
     }
 
-    fn right_state(&mut self, state: &ast::State) -> Fallible<Conclusion> {
+    fn right_state(&mut self, state: &ast::State, is_start: bool) -> Fallible<Conclusion> {
         let (form, registers) = self.align(state)?;
         let mut operands = Vec::new();
         for (register, written) in registers {
             let ty = self.machine().field_ty(&register.field);
             let carried = self.carried.iter().find(|(other, _)| other.is(&register)).map(|(_, variable)| *variable);
             match (written.or(register.default.as_ref().filter(|_| carried.is_none())), &ty) {
+                (Some(Term { kind: Kind::Set(_), span }), Ty::Store(_)) if written.is_some() && !is_start => {
+                    return fail(*span, format!("only `start` has an empty store; pass on `{}`", register.field.name));
+                }
                 (Some(term), Ty::Store(range)) => self.store(term, *range)?,
                 (Some(term), _) => operands.push(self.check(term, &ty)?),
                 (None, Ty::Store(_)) => {}
-                (None, _) => operands.extend(carried.map(Expr::Var)),
+                (None, _) => match carried {
+                    Some(variable) => operands.push(Expr::Var(variable)),
+                    None => {
+                        return fail(
+                            state.form.span,
+                            format!("it gives the register `{}` no value", register.field.name),
+                        );
+                    }
+                },
             }
         }
         Ok(Conclusion::Step(form, operands))
@@ -225,6 +266,10 @@ impl<'a> RuleResolver<'a> {
                 return Ok(());
             }
         };
+        let pattern = match pattern {
+            Pattern::Any => Pattern::Bind(self.bind("", span, self.ty(&subject))?, Box::new(Pattern::Any)),
+            pattern => pattern,
+        };
         if let Pattern::Bind(variable, inner) = &pattern
             && matches!(**inner, Pattern::Any)
             && self.constant_tests.is_empty()
@@ -280,8 +325,19 @@ impl<'a> RuleResolver<'a> {
                 return fail(message.span, "this message has a `{` without its `}`");
             };
             let Some(variable) = self.variable_called(name) else {
-                return fail(message.span, format!("this message quotes `{name}`, which the rule does not bind"));
+                let bound = self.variables.iter().map(|variable| variable.name.as_str());
+                return unknown(
+                    message.span,
+                    name,
+                    bound,
+                    format!("this message quotes `{name}`, which the rule does not bind"),
+                );
             };
+            if values.len() == MOST_QUOTED {
+                return fail(message.span, format!("a message quotes at most {MOST_QUOTED} values"));
+            }
+            self.needed.push(variable);
+            self.first_class(&Expr::Var(variable), message.span)?;
             pieces.push(before.to_owned());
             values.push(Expr::Var(variable));
             rest = after;
@@ -293,7 +349,9 @@ impl<'a> RuleResolver<'a> {
     /// A bare `#[call]` applies the binding form that the rule matches.
     fn callee(&mut self, mut written: Cursor, rule: &ast::Rule) -> Fallible<Expr> {
         if !written.is_empty() {
-            return self.infer(&term(&mut written)?);
+            let callee = term(&mut written)?;
+            written.finish("`)`")?;
+            return self.infer(&callee);
         }
         let binds = |tag: &Tag| matches!(&self.machine().constructor(*tag).role, Role::Syntax { scopes, .. } if !scopes.is_empty());
         let mut forms = self.matched_forms.iter().map(|(_, variable)| *variable);
@@ -302,4 +360,18 @@ impl<'a> RuleResolver<'a> {
             None => fail(rule.name.span, "say what this rule applies, as in `#[call(d)]`"),
         }
     }
+}
+
+fn allows(attributes: &ast::Attributes) -> Fallible<Allows> {
+    let mut allows = Allows::default();
+    for (attribute, tokens) in attributes.items.iter().filter(|(name, _)| name.text == "allow") {
+        for name in Cursor::new(tokens.clone(), attribute.span).commas(|input| input.name("`dead` or `scope`"))? {
+            match name.text.as_str() {
+                "dead" => allows.dead = true,
+                "scope" => allows.scope = true,
+                other => return fail(name.span, format!("a rule can allow `dead` or `scope`, but not `{other}`")),
+            }
+        }
+    }
+    Ok(allows)
 }

@@ -2,7 +2,8 @@
 
 use super::Resolver;
 use super::extend::Ancestor;
-use crate::diagnostics::{Diagnostics, Fallible, fail};
+use super::pattern::head;
+use crate::diagnostics::{Diagnostics, Fallible, closest, fail};
 use crate::model::*;
 use crate::parse::ast::{Alternative, Attributes, Body, Declaration, Kind, Name, Term};
 use crate::parse::cursor::Cursor;
@@ -11,8 +12,15 @@ use quote::quote;
 
 impl Resolver {
     pub(super) fn add_constructor(&mut self, name: &str, span: Span, role: Role, fields: Vec<Field>) -> Tag {
-        let constructor =
-            Constructor { name: name.to_owned(), span, docs: Vec::new(), report_kind: None, role, fields };
+        let constructor = Constructor {
+            name: name.to_owned(),
+            span,
+            is_own: self.is_own,
+            docs: Vec::new(),
+            report_kind: None,
+            role,
+            fields,
+        };
         self.machine.constructors.push(constructor);
         (self.machine.constructors.len() - 1) as Tag
     }
@@ -80,10 +88,14 @@ impl Resolver {
     fn sort_named(&mut self, name: &Name) -> Fallible<SortId> {
         match self.sort_of(&name.text).or_else(|| self.sort_called(name)) {
             Some(sort) => Ok(sort),
-            None => fail(
-                name.span,
-                format!("`{}` is not a metavariable; declare it under `syntax` or `domains`", name.text),
-            ),
+            None => {
+                let sorts = self.machine.sorts.iter().map(|sort| &sort.name);
+                let help = match closest(&name.text, self.metavariables.keys().chain(sorts).map(String::as_str)) {
+                    Some(close) => format!("did you mean `{close}`?"),
+                    None => "declare it under `syntax` or `domains`".to_owned(),
+                };
+                fail(name.span, format!("`{}` is not a metavariable; {help}", name.text))
+            }
         }
     }
 
@@ -106,27 +118,37 @@ impl Resolver {
         let field = |term: &Term| {
             let field = self.field(term)?;
             match self.machine.sorts[field.sort].ty {
-                Ty::Store(_) => fail(term.span, "a store can only be a register of the state"),
+                Ty::Store(_) => fail(
+                    term.span,
+                    "a store can only be a register of the state; elsewhere, read with `*a` and write with `a := d`",
+                ),
                 _ => Ok(field),
             }
         };
         terms.iter().map(field).collect()
     }
 
-    pub(super) fn declare_sorts(&mut self, ancestors: &[Ancestor], diagnostics: &mut Diagnostics) {
+    /// Returns `None` if the rules cannot be read against what is declared.
+    pub(super) fn declare_sorts(&mut self, ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<()> {
         let all = || {
             ancestors.iter().flat_map(|ancestor| ancestor.layer.declarations.iter().map(move |each| (ancestor, each)))
         };
+        let earlier = diagnostics.errors.len();
         for (ancestor, declaration) in all() {
             diagnostics.keep(self.name_sort(declaration, ancestor));
         }
-        if !diagnostics.errors.is_empty() {
-            return;
-        }
+        (diagnostics.errors.len() == earlier).then_some(())?;
         // Addresses come first: a map is a store if its keys are addresses.
         for addresses in [true, false] {
             for (_, declaration) in all().filter(|(_, each)| matches!(each.body, Body::Address(..)) == addresses) {
                 diagnostics.keep(self.define_builtin(declaration));
+            }
+        }
+        for (_, declaration) in all() {
+            if let Body::Address(_, held) | Body::Map(_, _, held) = &declaration.body
+                && self.sort_named(held).is_ok_and(|sort| matches!(self.machine.sorts[sort].ty, Ty::Store(_)))
+            {
+                diagnostics.error(held.span, "a store can only be a register of the state");
             }
         }
         for (ancestor, declaration) in all() {
@@ -135,13 +157,34 @@ impl Resolver {
                 .filter(|later| later.builds_on(ancestor))
                 .flat_map(|later| &later.layer.removals)
                 .collect();
+            self.is_own = ancestor.via.is_none();
             let defined = self.define_constructors(declaration, &removed, diagnostics);
             diagnostics.keep(defined);
         }
         self.close_subsorts();
+        // An alternative that is lost with its name spoils only the rules that use that name.
+        let explained = earlier + self.lost.len();
+        let is_whole = |diagnostics: &Diagnostics| diagnostics.errors.len() == explained;
+        is_whole(diagnostics).then_some(())?;
+        for (_, declaration) in all() {
+            let is_empty = |sort: SortId| self.machine.sorts[sort].ty == Ty::of([]);
+            if let Body::Sum(name, _) = &declaration.body
+                && self.sort_of(&declaration.metavariable.text).is_some_and(is_empty)
+                && self.removed.is_empty()
+            {
+                if self.lost.is_empty() {
+                    diagnostics.error(
+                        name.span,
+                        format!("the sort `{}` has no terms; give it a constructor or a form", name.text),
+                    );
+                }
+                return None;
+            }
+        }
         for (_, declaration) in all() {
             diagnostics.keep(self.add_field(declaration));
         }
+        is_whole(diagnostics).then_some(())
     }
 
     fn name_sort(&mut self, declaration: &Declaration, ancestor: &Ancestor) -> Fallible<()> {
@@ -191,6 +234,9 @@ impl Resolver {
     }
 
     fn define_builtin(&mut self, declaration: &Declaration) -> Fallible<()> {
+        if matches!(declaration.body, Body::More(_) | Body::Field(..)) {
+            return Ok(());
+        }
         let sort = self.sort_named(&declaration.metavariable)?;
         self.machine.sorts[sort].ty = match &declaration.body {
             Body::Address(_, target) => Ty::Address(self.sort_named(target)?),
@@ -241,10 +287,22 @@ impl Resolver {
                 }
                 for alternative in alternatives {
                     let only_form = alternatives.len() == 1 && matches!(declaration.body, Body::Sum(..));
-                    let Some(Some(tag)) =
-                        diagnostics.keep(self.alternative(sort, alternative, declaration.in_syntax, only_form))
-                    else {
-                        continue;
+                    let tag = match (
+                        self.alternative(sort, alternative, declaration.in_syntax, only_form),
+                        &alternative.term.kind,
+                    ) {
+                        (Ok(Some(tag)), _) => tag,
+                        (Ok(None), _) => continue,
+                        (Err(error), kind) => {
+                            let name = if let Kind::Apply(name, _) = kind {
+                                Some(name.text.as_str())
+                            } else {
+                                head(&alternative.term)
+                            };
+                            self.lost.extend(name.filter(|name| self.sort_of(name).is_none()).map(str::to_owned));
+                            diagnostics.errors.push(error);
+                            continue;
+                        }
                     };
                     let name = self.machine.constructor(tag).name.clone();
                     if removed.iter().any(|removed| removed.text == name) {
@@ -280,7 +338,9 @@ impl Resolver {
         only_form: bool,
     ) -> Fallible<Option<Tag>> {
         let term = &alternative.term;
-        if let Some(subsort) = term.name().and_then(|name| self.metavariables.get(&name.text).copied()) {
+        let subsort =
+            |name: Name| if in_syntax { self.sort_of(&name.text) } else { self.metavariables.get(&name.text).copied() };
+        if let Some(subsort) = term.name().and_then(subsort) {
             return match self.machine.sorts[subsort].kind {
                 SortKind::Builtin => {
                     fail(term.span, format!("wrap this in a constructor, as in `name({})`", term.spelling()))
@@ -290,6 +350,11 @@ impl Resolver {
                 }
                 _ => {
                     self.machine.sorts[sort].subsorts.push(subsort);
+                    self.machine.inclusions.push((
+                        sort,
+                        subsort,
+                        if self.is_own { term.span } else { self.machine.name.span() },
+                    ));
                     Ok(None)
                 }
             };
@@ -414,7 +479,8 @@ impl Resolver {
     fn add_field(&mut self, declaration: &Declaration) -> Fallible<()> {
         let Body::Field(name, default) = &declaration.body else { return Ok(()) };
         let owner = self.sort_named(&declaration.metavariable)?;
-        let field = Field { added: true, ..Field::new(&name.text, self.sort_named(name)?, false) };
+        let written = Term { span: name.span, kind: Kind::Name(name.text.clone()) };
+        let field = Field { added: true, ..self.fields(&[written])?.remove(0) };
         let tags = self.machine.sorts[owner].ty.tags();
         if tags.is_empty() || tags.iter().any(|tag| !matches!(self.machine.constructor(*tag).role, Role::Data)) {
             return fail(declaration.metavariable.span, "`with` adds a field to a domain made of constructors");

@@ -2,6 +2,7 @@
 
 use super::Resolver;
 use super::extend::Ancestor;
+use super::pattern::head;
 use crate::diagnostics::{Diagnostics, Fallible, fail};
 use crate::model::*;
 use crate::parse::ast::{Kind, Term};
@@ -20,16 +21,6 @@ struct Holes {
     repeats: usize,
     /// The variables that only the template has. They are numbered after the holes.
     fresh: Vec<String>,
-}
-
-fn head(form: &Term) -> Option<&str> {
-    match &form.kind {
-        Kind::Form(items, _) => items.first().and_then(|item| match &item.kind {
-            Kind::Name(text) => Some(text.as_str()),
-            _ => None,
-        }),
-        _ => None,
-    }
 }
 
 impl Resolver {

@@ -53,6 +53,7 @@ pub fn applied(machine: &Machine, tag: Tag, parts: Vec<Part>) -> Part {
         Role::Builtin if tag == tag::CONS => {
             return Part::Many([(parts[0].text(), false)].into_iter().chain(parts[1].clone().elements()).collect());
         }
+        Role::Syntax { shape: Shape::Keyword(keyword), .. } if !is_bare(keyword) => format!("{keyword:?}"),
         Role::Syntax { shape, .. } => form(shape, &parts, 0),
         Role::Tuple => format!("({})", commas(written)),
         Role::Literal(_) => commas(written),
@@ -60,6 +61,14 @@ pub fn applied(machine: &Machine, tag: Tag, parts: Vec<Part>) -> Part {
         Role::Data | Role::Builtin | Role::Base(_) if written.is_empty() => name.clone(),
         _ => format!("{name}({})", commas(written)),
     })
+}
+
+/// Whether a keyword can stand alone in a table without quotes, as `fail`, `#f` and `call/cc` can.
+fn is_bare(keyword: &str) -> bool {
+    let is_word = |word: &str| {
+        word.starts_with(char::is_alphabetic) && word.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+    };
+    keyword.strip_prefix('#').map_or_else(|| keyword.split('/').all(is_word), is_word)
 }
 
 fn form(shape: &Shape, parts: &[Part], round: usize) -> String {
@@ -77,7 +86,8 @@ fn form(shape: &Shape, parts: &[Part], round: usize) -> String {
             format!("({})", items.join(" "))
         }
         Shape::Repeat(item) => {
-            let longest = holes(item)
+            let longest = item
+                .holes()
                 .into_iter()
                 .map(|index| parts[index].clone().elements())
                 .max_by_key(Vec::len)
@@ -88,15 +98,6 @@ fn form(shape: &Shape, parts: &[Part], round: usize) -> String {
                 .map(|(round, (_, repeated))| element(&(form(item, parts, round), *repeated)));
             rounds.collect::<Vec<_>>().join(" ")
         }
-    }
-}
-
-fn holes(shape: &Shape) -> Vec<usize> {
-    match shape {
-        Shape::Keyword(_) => Vec::new(),
-        Shape::Hole(index) => vec![*index],
-        Shape::List(items) => items.iter().flat_map(holes).collect(),
-        Shape::Repeat(item) => holes(item),
     }
 }
 

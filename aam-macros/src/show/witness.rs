@@ -6,13 +6,14 @@ use crate::model::*;
 
 struct Witness<'k> {
     knowledge: &'k Knowledge<'k>,
+    form: Tag,
     namer: Namer,
     written: Vec<(Expr, Part)>,
 }
 
 pub fn witness(knowledge: &Knowledge, form: Tag) -> String {
     let machine = knowledge.machine;
-    let mut witness = Witness { knowledge, namer: Namer::default(), written: Vec::new() };
+    let mut witness = Witness { knowledge, form, namer: Namer::default(), written: Vec::new() };
     let registers = machine.written_registers.iter().find(|(tag, _)| *tag == form);
     let mut slots = 0..;
     let fields = registers.map_or(&machine.constructor(form).fields, |(_, registers)| registers);
@@ -23,53 +24,104 @@ pub fn witness(knowledge: &Knowledge, form: Tag) -> String {
     let state = applied(machine, form, parts.collect()).text();
     let mut clauses = Vec::new();
     for (subject, _) in &knowledge.tested {
-        let mut root = subject;
-        while let Expr::Apply(Operator::Field(..), owner) = root {
-            root = &owner[0];
-        }
-        if witness.written.iter().all(|(written, _)| written != root) {
-            let text = witness.expr(root).text();
-            let pattern = witness.pattern(root).text();
-            clauses.push(match pattern.as_str() {
-                "true" | "false" => guard(root, &text, pattern == "true"),
-                _ => format!("{pattern} = {text}"),
-            });
-        }
+        witness.clause(subject, &mut clauses);
     }
     if clauses.is_empty() { state } else { format!("{state} where {}", clauses.join(", ")) }
 }
 
 impl Witness<'_> {
+    /// Adds a clause that matches `subject`, after those that name its operands.
+    fn clause(&mut self, subject: &Expr, clauses: &mut Vec<String>) {
+        let machine = self.knowledge.machine;
+        let root = std::iter::successors(Some(subject), |inner| machine.owner(inner)).last().unwrap_or(subject);
+        if self.written.iter().any(|(written, _)| written == root) {
+            return;
+        }
+        let mut parts = Vec::new();
+        root.visit(&mut |expr| parts.extend(machine.owner(expr).cloned()));
+        parts.iter().for_each(|part| self.clause(part, clauses));
+        let text = self.expr(root).text();
+        let pattern = self.pattern(root).text();
+        clauses.push(match pattern.as_str() {
+            "true" | "false" if self.knowledge.machine.ty(root, &|_| None) == Ty::boolean() => {
+                guard(root, &text, pattern == "true")
+            }
+            _ => format!("{pattern} = {text}"),
+        });
+    }
+
     fn pattern(&mut self, subject: &Expr) -> Part {
         let machine = self.knowledge.machine;
-        let tags = self.knowledge.tags(subject);
-        let is_opened = self.knowledge.tested.iter().any(|(tested, _)| {
-            let mut opens = false;
-            tested.visit(&mut |expr| {
-                opens |= matches!(expr, Expr::Apply(Operator::Field(..), owner) if owner[0] == *subject)
+        let (tags, ty) = (self.knowledge.tags(subject), self.knowledge.ty(subject));
+        let (mut is_opened, mut is_operand) = (false, false);
+        for (tested, _) in &self.knowledge.tested {
+            tested.visit(&mut |expr| match (machine.owner(expr), expr) {
+                (Some(owner), _) => is_opened |= owner == subject,
+                (None, Expr::Apply(_, operands)) => is_operand |= operands.contains(subject),
+                _ => {}
             });
-            opens
-        });
+        }
         let is_tested = self.knowledge.outcome(subject).is_some();
-        // The largest sort within what is known makes the most general left side.
-        let named = machine.sorts.iter().filter(|sort| {
-            sort.metavariable != sort.name && !sort.ty.tags().is_empty() && sort.ty.tags().is_subset(&tags)
-        });
-        let part = match (tags.first(), named.max_by_key(|sort| sort.ty.tags().len())) {
-            _ if !is_opened && !is_tested => self.namer.of_sort(machine, &self.knowledge.ty(subject)),
-            (_, Some(sort)) if !is_opened => Part::One(self.namer.fresh(&sort.metavariable)),
-            (Some(tag), _) => {
-                let width = if *tag == tag::CONS { 2 } else { machine.constructor(*tag).fields.len() };
-                applied(
-                    machine,
-                    *tag,
-                    (0..width).map(|index| self.pattern(&subject.clone().field(*tag, index))).collect(),
-                )
+        let mut untested = self.knowledge.clone();
+        untested.tested.retain(|(tested, _)| tested != subject);
+        let possible = untested.ty(subject).tags();
+        let named = (0..machine.sorts.len())
+            .filter(|sort| machine.sorts[*sort].has_metavariable() && &machine.matched_by(*sort) & &possible == tags);
+        let named = named.min_by_key(|sort| machine.sorts[*sort].ty.tags().len());
+        let part = match (tags.first(), named) {
+            _ if !is_opened && !is_tested => self.declared(subject).unwrap_or_else(|| self.namer.of_sort(machine, &ty)),
+            // A form or a frame says more than the name of a sort with nothing else in it.
+            (Some(tag), Some(sort)) if !is_opened && (tags.len() > 1 || self.reads_best_by_name(*tag, sort)) => {
+                Part::One(self.namer.fresh(&machine.sorts[sort].metavariable))
             }
+            (Some(tag), _) => self.opened(subject, *tag),
             (None, _) => Part::One("_".to_owned()),
         };
+        // An operand must be a name: a pattern cannot always be repeated as a value.
+        if is_operand
+            && matches!(&part, Part::One(text) if text.contains('('))
+            && let Part::One(name) = self.namer.of_sort(machine, &ty)
+            && name != "_"
+        {
+            self.written.push((subject.clone(), Part::One(name.clone())));
+            return Part::One(format!("{name} @ {}", part.text()));
+        }
         self.written.push((subject.clone(), part.clone()));
         part
+    }
+
+    /// The name of a register or field in its declaration, if that is a metavariable and still free.
+    fn declared(&mut self, subject: &Expr) -> Option<Part> {
+        let machine = self.knowledge.machine;
+        let (owner, index) = match subject {
+            Expr::Slot(index) => (self.form, *index),
+            Expr::Apply(Operator::Field(owner, index), _) => (*owner, *index),
+            _ => return None,
+        };
+        let Constructor { role, fields, .. } = machine.constructor(owner);
+        let field = fields
+            .get(index)
+            .filter(|field| !matches!(role, Role::Literal(_)) && field.name != machine.sorts[field.sort].name)?;
+        (!self.namer.taken.contains(&field.name)).then(|| {
+            self.namer.taken.push(field.name.clone());
+            Part::declaring(field)
+        })
+    }
+
+    fn reads_best_by_name(&self, tag: Tag, sort: SortId) -> bool {
+        let machine = self.knowledge.machine;
+        let is_atom = matches!(tag, tag::TRUE | tag::FALSE) || matches!(machine.constructor(tag).role, Role::Data);
+        !is_atom || machine.is_syntax(sort)
+    }
+
+    fn opened(&mut self, subject: &Expr, tag: Tag) -> Part {
+        let machine = self.knowledge.machine;
+        let fields = &machine.constructor(tag).fields;
+        let part = |index: usize| match fields.get(index) {
+            Some(field) if field.added => Part::One("_".to_owned()),
+            _ => self.pattern(&subject.clone().field(tag, index)),
+        };
+        applied(machine, tag, (0..if tag == tag::CONS { 2 } else { fields.len() }).map(part).collect())
     }
 
     fn expr(&self, expr: &Expr) -> Part {
