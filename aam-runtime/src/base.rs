@@ -29,6 +29,11 @@ pub trait Base: Clone + Eq + Hash + Debug + Display + 'static {
         self.to_string()
     }
 
+    /// How many bytes it owns on the heap, if that can be large. A run counts them against its limit.
+    fn bytes(&self) -> usize {
+        0
+    }
+
     /// The value as a number, if it has one. One that fits 46 bits needs no allocation.
     fn pack(&self) -> Option<i64> {
         None
@@ -84,6 +89,10 @@ impl Base for i64 {
 impl Base for String {
     const KIND: &'static str = "string";
 
+    fn bytes(&self) -> usize {
+        self.len()
+    }
+
     fn from_text(text: &str) -> Option<String> {
         Some(text.to_owned())
     }
@@ -134,6 +143,7 @@ pub(crate) trait Erased: Any + Debug {
     fn hash_into(&self, hasher: &mut dyn Hasher);
     fn literal_text(&self) -> String;
     fn packed(&self) -> Option<i64>;
+    fn owned_bytes(&self) -> usize;
 }
 
 impl<T: Base> Erased for T {
@@ -147,6 +157,10 @@ impl<T: Base> Erased for T {
 
     fn literal_text(&self) -> String {
         self.literal()
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.bytes()
     }
 
     fn packed(&self) -> Option<i64> {

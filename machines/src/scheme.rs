@@ -71,7 +71,9 @@ machine! {
         lam: Lambda ::= (lambda title (x ...) e) binds x in e
             // The last parameter takes the remaining operands.
             | (variadic title (x ...) e) binds x in e
-            | (cases title lam1 lam2);
+            | (cases title lam1 lam2)
+            // A library procedure that takes more numbers of operands than its primitive does.
+            | (extends title op lam);
         op: Primitive ::= nul | un | bin | ter;
         nul: Nullary ::= cases of nullary;
         un: Unary ::= cases of unary;
@@ -136,6 +138,8 @@ machine! {
                 where enough([x ...], [d ...]);
     this_case:  ap<closure((cases _ lam _), ρ), [d ...], κ>    => ap<closure(lam, ρ), [d ...], κ> where accepts(lam, [d ...]);
     next_case:  ap<closure((cases _ _ lam), ρ), [d ...], κ>    => ap<closure(lam, ρ), [d ...], κ> otherwise;
+    primitive:  ap<closure((extends _ op _), _), [d ...], κ>   => ap<op, [d ...], κ> where takes(op, [d ...]);
+    library:    ap<closure((extends _ _ lam), ρ), [d ...], κ>  => ap<closure(lam, ρ), [d ...], κ> otherwise;
     apply0:     ap<nul, [], κ>           => re<nullary(nul), κ> where record calls(nul);
     apply1:     ap<un, [d], κ>           => re<unary(un, d), κ> where record calls(un);
     apply2:     ap<bin, [d1, d2], κ>     => re<binary(bin, d1, d2), κ> where record calls(bin);
@@ -203,6 +207,12 @@ machine! {
     accepts((lambda _ (x ...) _), [d ...]) = same_length([x ...], [d ...]);
     accepts((variadic _ (x ...) _), [d ...]) = enough([x ...], [d ...]);
     accepts(_, _) = true;
+
+    fn takes(op, [d ...]) -> b;
+    takes(un, [_]) = true;
+    takes(bin, [_, _]) = true;
+    takes(ter, [_, _, _]) = true;
+    takes(_, _) = false;
 
     /// Whether each parameter but the last has an operand.
     fn enough([x ...], [d ...]) -> b;

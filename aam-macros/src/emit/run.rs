@@ -262,6 +262,7 @@ impl Emitter<'_> {
             Value::Lifted(index, arguments) => {
                 let (wrapper, arguments) = (wrapper_name(*index), slots(arguments));
                 let call = quote!(#wrapper(&mut __m.heap, &mut __m.console, &[#(#arguments),*]));
+                let call = quote!(match #call { __aam::Word::UNSET => { __m.fault(__aam::Fault::Memory, __label); #leave; } __word => __word });
                 if self.written.lifted[*index].effect {
                     quote!({ let __word = #call; __m.performed(__word) })
                 } else {

@@ -46,7 +46,7 @@ impl fmt::Display for Certainty {
 
 impl Analysis {
     /// The errors that the program may end with: one for each expression and way to fail. If the
-    /// analysis is incomplete, none is definite.
+    /// analysis is incomplete or assumes anything, none is definite.
     pub fn findings(&self) -> Vec<Finding> {
         let Space { heap, facts, .. } = self.space();
         let (tree, rules) = (&heap.tree, heap.table.rules);
@@ -60,7 +60,7 @@ impl Analysis {
         if named.is_empty() && facts.faults.is_empty() {
             return Vec::new();
         }
-        let exits = self.space().exits.as_ref().filter(|_| self.is_complete());
+        let exits = self.space().exits.as_ref().filter(|_| self.is_complete() && self.assumptions().is_empty());
         let dead_ends = exits.map(|exits| exits.dead_ends(tree)).unwrap_or_default();
         let finding = |span: Span, rule, message, values| {
             let certainty = if dead_ends.contains(&span) { Certainty::Definite } else { Certainty::Possible };

@@ -65,6 +65,9 @@ fn json(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) ->
             Outcome::Error(error) => json.key("error")?.object(|json| {
                 json.key("at")?.text(&error.at.to_string())?;
                 json.key("rule")?.text(error.rule)?;
+                let source = &execution.runner.heap.tree.source;
+                json.key("callers")?
+                    .array(&error.callers, |json, span| json.text(&source.position(*span).to_string()))?;
                 json.key("message")?.text(&error.message)
             })?,
             Outcome::Named(_) => {}
@@ -99,14 +102,26 @@ fn conclude(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     out.write_all(finished.output.as_bytes())?;
+    let is_silent = finished.value().is_some_and(|value| value.kind == "unspecified");
+    if execution.runner.console.is_mid_line && finished.value().is_some() && !is_silent {
+        writeln!(out)?;
+    }
     out.flush()?;
+    if execution.runner.console.is_mid_line && finished.value().is_none() {
+        terminal::complain("");
+    }
     let steps = terminal::count(finished.steps, "step");
     match &finished.outcome {
+        Outcome::Value(_) if is_silent => {}
         Outcome::Value(value) => writeln!(out, "{}", terminal::value(&tree.source, value))?,
         Outcome::Error(error) => {
             // A machine with its own reader runs a core language, whose states the user never wrote.
             let is_telling = tree.table.read.is_none() || options.trace;
-            let notes = if is_telling { stuck::notes(execution, options.stage as usize) } else { Vec::new() };
+            let waiting = |span: &crate::syntax::Span| {
+                format!("within {} at {}", terminal::quote(&tree.source, *span), tree.source.position(*span))
+            };
+            let mut notes = if is_telling { stuck::notes(execution, options.stage as usize) } else { Vec::new() };
+            notes.extend(error.callers.iter().filter(|_| tree.table.read.is_some()).map(waiting));
             let message = Message { id: Some(error.rule), notes, ..Message::error(error.span, &error.message) };
             terminal::complain(&message.render(&tree.source, Stream::Errors));
         }

@@ -404,7 +404,10 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 let results = approximate::lifted(world.heap(), function, &this.gather(arguments));
                 Ok(each(world, &results, this, next)?)
             }
-            Op::Lifted { function, arguments } => Ok(world.perform(function, &this.gather(arguments))),
+            Op::Lifted { function, arguments } => match world.perform(function, &this.gather(arguments)) {
+                Word::UNSET => Err(Fault::Memory),
+                result => Ok(result),
+            },
         };
         match result {
             Ok(word) if W::ABSTRACT && word.tag() == tag::MANY => {

@@ -13,6 +13,7 @@ use crate::word::{Payload, Tag, Word, tag};
 
 const NURSERY_WORDS: usize = 1 << 14;
 const NURSERY_BOXES: usize = 1 << 12;
+pub(super) const NURSERY_BOX_BYTES: usize = 1 << 24;
 const SMALLEST_OLD_GENERATION: usize = 1 << 17;
 /// How many bindings a search for dead ones may visit, for each word of the heap.
 const TRIMMING_EFFORT: usize = 4;
@@ -31,6 +32,7 @@ pub struct Collector {
     /// Where the young words and boxes start.
     young: usize,
     young_boxes: usize,
+    old_box_bytes: usize,
     /// Old words that have been overwritten.
     remembered: Vec<usize>,
     survivors: Vec<Word>,
@@ -57,6 +59,7 @@ impl Collector {
             sizes: sizes.collect(),
             young: tree.words.len(),
             young_boxes: tree.boxes.len(),
+            old_box_bytes: 0,
             remembered: Vec::new(),
             survivors: Vec::new(),
             next_full_collection: SMALLEST_OLD_GENERATION,
@@ -137,6 +140,7 @@ impl Heap {
         let collector = &self.collector;
         self.words.len() - collector.young + collector.remembered.len() > NURSERY_WORDS
             || self.boxes.len() - collector.young_boxes > NURSERY_BOXES
+            || self.box_bytes - collector.old_box_bytes > NURSERY_BOX_BYTES
     }
 
     /// Frees what the registers of a state do not reach.
@@ -147,6 +151,7 @@ impl Heap {
             let is_traced =
                 self.table.lexical && self.trace(form, registers, &mut live, TRIMMING_EFFORT * self.words.len());
             (self.collector.young, self.collector.young_boxes) = (self.tree.words.len(), self.tree.boxes.len());
+            self.collector.old_box_bytes = 0;
             self.copy_young(registers, is_traced.then_some(live));
             self.collector.next_full_collection =
                 (3 * self.dynamic_words()).max(SMALLEST_OLD_GENERATION).min(self.max_words);
@@ -159,7 +164,7 @@ impl Heap {
     }
 
     fn copy_young(&mut self, roots: &mut [Word], live: Option<Bits>) {
-        let Collector { sizes, young, young_boxes, remembered, survivors, .. } = &mut self.collector;
+        let Collector { sizes, young, young_boxes, old_box_bytes, remembered, survivors, .. } = &mut self.collector;
         let moved_boxes = vec![0; self.boxes.len() - *young_boxes];
         let mut copier = Copier {
             words: &mut self.words,
@@ -186,6 +191,8 @@ impl Heap {
             scanned += 1;
         }
         let boxes: Vec<_> = copier.surviving_boxes.iter().map(|index| self.boxes[*index].clone()).collect();
+        *old_box_bytes += boxes.iter().map(|value| value.0.owned_bytes()).sum::<usize>();
+        (self.box_bytes, self.largest_box) = (*old_box_bytes, self.largest_box / 2);
         self.boxes.truncate(*young_boxes);
         self.boxes.extend(boxes);
         self.words.truncate(*young);

@@ -26,6 +26,9 @@ pub enum Fault {
 pub struct Heap {
     pub(crate) words: Vec<Word>,
     pub(crate) boxes: Vec<Boxed>,
+    /// What the boxes own, and the most that one made since the last collection does.
+    pub(crate) box_bytes: usize,
+    largest_box: usize,
     pub(crate) tree: Rc<Tree>,
     pub(crate) table: &'static Table,
     /// Whether an address points to its contents, as in a run, or numbers a cell of an analysis.
@@ -41,6 +44,8 @@ impl Heap {
         Heap {
             words: tree.words.clone(),
             boxes: tree.boxes.clone(),
+            box_bytes: 0,
+            largest_box: 0,
             tree: tree.clone(),
             table: tree.table,
             is_abstract: false,
@@ -270,7 +275,22 @@ impl Heap {
         value.map_or(Word::NOTHING, |value| self.add_base(tag, value))
     }
 
+    /// How long a run may go without a look at its memory, if it goes on making boxes as large.
+    pub(crate) fn steps_between_looks(&self) -> u64 {
+        (collect::NURSERY_BOX_BYTES / self.largest_box.max(1)).max(1) as u64
+    }
+
+    /// Gives `UNSET` if the run is out of memory: a few steps can double a value many times.
     pub(crate) fn add_boxed(&mut self, tag: Tag, value: Boxed) -> Word {
+        if let bytes @ 1.. = value.0.owned_bytes()
+            && !self.is_abstract
+        {
+            self.box_bytes += bytes;
+            self.largest_box = self.largest_box.max(bytes);
+            if (self.box_bytes + bytes) / size_of::<Word>() > self.max_words {
+                return Word::UNSET;
+            }
+        }
         self.boxes.push(value);
         Word::boxed(tag, self.boxes.len() - 1)
     }
@@ -305,6 +325,6 @@ impl Heap {
 
     pub(crate) fn bytes(&self) -> usize {
         const BOX_BYTES: usize = 64;
-        self.words.len() * size_of::<Word>() + self.boxes.len() * BOX_BYTES
+        self.words.len() * size_of::<Word>() + self.boxes.len() * BOX_BYTES + self.box_bytes
     }
 }

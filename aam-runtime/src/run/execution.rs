@@ -93,16 +93,18 @@ impl Execution {
 
     fn burst(&mut self, most: u64) {
         let runner = &mut self.runner;
+        runner.console.flush();
         if runner.heap.wants_collection() {
             runner.heap.collect(runner.form, &mut runner.registers);
         }
-        if runner.heap.words.len() + runner.console.captured.len() / size_of::<Word>() > runner.heap.max_words {
+        let outside = runner.heap.box_bytes + runner.console.captured.len();
+        if runner.heap.words.len() + outside / size_of::<Word>() > runner.heap.max_words {
             self.limit = Some(Limit::Memory);
         } else if let Some(limit) = self.limits.look(self.started, self.steps) {
             self.limit = Some(limit);
         } else {
             // With no fuel a final state is still recognized, so a run may use its last step.
-            let fuel = most.min(self.limits.steps.saturating_sub(self.steps));
+            let fuel = most.min(runner.heap.steps_between_looks()).min(self.limits.steps.saturating_sub(self.steps));
             self.advance(fuel);
             self.limit = (fuel == 0 && self.runner.stop.is_none()).then_some(Limit::Steps);
         }
@@ -150,7 +152,13 @@ impl Execution {
         let heap = &self.runner.heap;
         let error = |rule: &'static str, message: String| {
             let span = heap.tree.node(self.last_label()).span;
-            Outcome::Error(RunError { rule, at: heap.tree.source.position(span), span, message })
+            Outcome::Error(RunError {
+                rule,
+                at: heap.tree.source.position(span),
+                span,
+                message,
+                callers: self.runner.callers(span),
+            })
         };
         match &self.runner.stop {
             None => Outcome::Limit(self.limit.unwrap_or(Limit::Steps)),

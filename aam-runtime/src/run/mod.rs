@@ -1,5 +1,6 @@
 //! Running a program, at any stage of the derivation.
 
+mod callers;
 mod execution;
 pub(crate) mod refined;
 pub(crate) mod runner;
@@ -68,6 +69,8 @@ pub struct RunError {
     pub span: crate::syntax::Span,
     /// What went wrong.
     pub message: String,
+    /// The expressions that were waiting for a value, innermost first. A tail call leaves none.
+    pub callers: Vec<crate::syntax::Span>,
 }
 
 /// The end of a run.

@@ -12,11 +12,21 @@ use std::{fmt, io};
 pub struct Console {
     pub(crate) captured: String,
     pub(crate) stream: Option<Box<dyn io::Write>>,
+    /// The last line printed has no ending yet.
+    pub(crate) is_mid_line: bool,
 }
 
 impl Console {
+    /// Shows an unfinished line now, as before waiting for input. A run also does so now and then.
+    pub fn flush(&mut self) {
+        if let Some(stream) = self.stream.as_mut().filter(|_| self.is_mid_line) {
+            drop(stream.flush());
+        }
+    }
+
     /// Prints text.
     pub fn print(&mut self, text: &str) {
+        self.is_mid_line = text.chars().next_back().map_or(self.is_mid_line, |last| last != '\n');
         match &mut self.stream {
             // A reader that has gone away is no reason to stop the program.
             Some(stream) => drop(stream.write_all(text.as_bytes())),

@@ -230,6 +230,15 @@ impl Emitter<'_> {
             Core::Library(name, procedure) if name.name() == CONTINUATION => {
                 self.procedure(*procedure, &Title::Continuation)
             }
+            Core::Library(name, procedure) if self.host.has_primitive(name.name(), None) => {
+                let title = Title::Builtin(name.clone());
+                let parts = [
+                    self.data.value(title.clone(), span(at)),
+                    self.keyword(name.name(), at),
+                    self.procedure(*procedure, &title),
+                ];
+                self.form("extends", &parts, at.implied())
+            }
             Core::Library(name, procedure) | Core::RecordProcedure(name, procedure) => {
                 self.procedure(*procedure, &Title::Builtin(name.clone()))
             }

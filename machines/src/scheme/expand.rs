@@ -156,7 +156,7 @@ impl<'a> Expander<'a> {
                 refuse(at, "`()` is not an expression; the empty list is written `'()`")
             }
             (Shape::List(items, _), _) => {
-                let items = self.expressions(items)?;
+                let items = self.call_items(items, at)?;
                 Ok(self.tree.add(Core::Call(items), at))
             }
             _ => self.quotation(&form, at),
@@ -165,6 +165,15 @@ impl<'a> Expander<'a> {
 
     fn expressions(&mut self, forms: &[Datum]) -> Parsed<Vec<Exp>> {
         forms.iter().map(|form| self.expression(form)).collect()
+    }
+
+    /// A record's procedure is copied here, and its errors are those of the whole call.
+    fn call_items(&mut self, items: &[Datum], at: Origin) -> Parsed<Vec<Exp>> {
+        let operator = match items[0].identifier().map(|name| (name, self.scopes.resolve(name))) {
+            Some((name, Meaning::Record(procedure))) => self.record_procedure(&name.symbol, &procedure, at),
+            _ => self.expression(&items[0])?,
+        };
+        [Ok(operator)].into_iter().chain(items[1..].iter().map(|item| self.expression(item))).collect()
     }
 
     fn sequence(&mut self, forms: &[Datum], at: Origin) -> Parsed<Exp> {

@@ -200,6 +200,12 @@ pub fn output_string(port: &Port) -> Fallible<Text> {
     }
 }
 
+/// Shows a prompt before the program waits for input.
+pub fn prompted<'a>(console: &mut Console, port: &'a Port) -> &'a Port {
+    console.flush();
+    port
+}
+
 pub fn peek_char(port: &Port) -> Fallible<Option<Char>> {
     Ok(port.input(Input::peek)?.map(Char))
 }

@@ -3,7 +3,7 @@
 
 use aam_runtime::machine;
 
-use super::{Char, Number, Port, SchemeControl, Text, eval, number, port, print, sorts, text};
+use super::{Char, Number, Port, Real, SchemeControl, Text, eval, number, port, print, sorts, text};
 
 machine! {
     /// Scheme: R5RS, with the records, exceptions and parameters of R7RS.
@@ -76,8 +76,9 @@ machine! {
     binary("bitwise-and", n1, n2) -> n | m = number::bitwise_and;
     binary("bitwise-ior", n1, n2) -> n | m = number::bitwise_ior;
     binary("bitwise-xor", n1, n2) -> n | m = number::bitwise_xor;
-    binary("arithmetic-shift", n1, n2) -> n | m = number::arithmetic_shift;
-    binary("expt", z1, z2) -> z | m = number::expt;
+    // On two large literals these take long, so they are marked as effects, which an analysis never runs.
+    #[effect] binary("arithmetic-shift", n1, n2) -> n | m = |_, n: &Real, by: &Real| number::arithmetic_shift(n, by);
+    #[effect] binary("expt", z1, z2) -> z | m = |_, base, power| number::expt(base, power);
     binary("%atan2", n1, n2) -> n = number::atan2;
     binary("make-rectangular", n1, n2) -> z = number::make_rectangular;
     binary("make-polar", n1, n2) -> z = number::make_polar;
@@ -132,7 +133,7 @@ machine! {
     binary("char=?", c1, c2) = c1 == c2;
     binary("char<?", c1, c2) -> b = |a: &Char, b: &Char| a.0 < b.0;
 
-    binary("make-string", n, c) -> s | m = text::make_string;
+    #[effect] binary("make-string", n, c) -> s | m = |_, n: &Real, c| text::make_string(n, c);
     unary("string-length", s) -> n = text::string_length;
     binary("string-ref", s, n) -> c | m = text::string_ref;
     ternary("string-set!", s, n, c) -> unspecified | m = text::string_set;
@@ -168,11 +169,11 @@ machine! {
     #[effect] unary("close-port", port) -> unspecified | m = |_, port| port::close(port);
     #[effect] unary("%flush", port) -> unspecified | m = |_, port| port::flush(port);
     #[effect] unary("get-output-string", port) -> s | m = |_, port| port::output_string(port);
-    #[effect] unary("read-char", port) -> c | eof | m = |_, port| port::read_char(port);
-    #[effect] unary("peek-char", port) -> c | eof | m = |_, port| port::peek_char(port);
-    #[effect] unary("read-line", port) -> s | eof | m = |_, port| port::read_line(port);
+    #[effect] unary("read-char", port) -> c | eof | m = |console, port| port::read_char(port::prompted(console, port));
+    #[effect] unary("peek-char", port) -> c | eof | m = |console, port| port::peek_char(port::prompted(console, port));
+    #[effect] unary("read-line", port) -> s | eof | m = |console, port| port::read_line(port::prompted(console, port));
     #[effect] unary("char-ready?", port) -> b | m = |_, port| port::is_char_ready(port);
-    #[effect] unary("%parse", port) -> b | m = |_, port| port::parse(port);
+    #[effect] unary("%parse", port) -> b | m = |console, port| port::parse(port::prompted(console, port));
     #[effect] binary("%parsed?", port, y) -> b = |_, port, kind| port::take_part(port, kind);
     #[effect] unary("%parsed-atom", port) -> b | z | c | s | y | null = |_, port| port::take_atom(port);
     unary("input-port?", port) -> b = port::is_input;                 unary("input-port?", _) = false;

@@ -73,6 +73,14 @@ impl fmt::Display for Title {
 impl Base for Real {
     const KIND: &'static str = "number";
 
+    fn bytes(&self) -> usize {
+        match &self.0 {
+            Number::Big(n) => n.bits() as usize / 8,
+            Number::Ratio(q) => (q.numer().bits() + q.denom().bits()) as usize / 8,
+            _ => 0,
+        }
+    }
+
     fn from_token(token: &str) -> Option<Self> {
         number::parse(token, 10).filter(number::is_real).map(Real)
     }
@@ -106,10 +114,18 @@ impl Base for Complex {
 
 impl Base for Text {
     const KIND: &'static str = "string";
+
+    fn bytes(&self) -> usize {
+        size_of_val(self.chars().as_slice())
+    }
 }
 
 impl Base for Symbol {
     const KIND: &'static str = "symbol";
+
+    fn bytes(&self) -> usize {
+        self.name().len()
+    }
 }
 
 impl Base for Port {

@@ -9,7 +9,7 @@ use super::Fallible;
 use super::number::{self, Number};
 
 /// The longest string that one operation may make.
-const MAX_LENGTH: usize = 1 << 28;
+const MAX_LENGTH: usize = 1 << 27;
 
 /// Characters that are written by name. The first name of a character is the one printed.
 pub(super) const CHAR_NAMES: [(&str, char); 14] = [

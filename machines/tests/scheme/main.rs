@@ -1,6 +1,12 @@
 //! Scheme, from the outside.
 
+mod analysis;
 mod cases;
+mod dialect;
+mod extension;
+mod primitives;
+mod refusals;
+mod robustness;
 
 use aam_machines::Scheme;
 use aam_runtime::{Outcome, Program};

@@ -181,7 +181,9 @@ impl Global {
     /// What a state that returns to these frames is keyed on: one of finitely many words.
     #[inline]
     pub(super) fn return_key(&mut self, frames: Word, at: &Moment) -> Word {
-        if is_stack(frames) && let Some(label) = self.stacks.all[frames.index()].owned_by_return {
+        if is_stack(frames)
+            && let Some(label) = self.stacks.all[frames.index()].owned_by_return
+        {
             let cell = named(self, RETURN_PLACE, 1, &Moment { label, anchor: label.0, ..*at });
             self.join(cell, frames);
             return cell_word(cell);

@@ -122,7 +122,9 @@ impl Global {
             table.constructor(form).fields.iter().enumerate().filter(|(index, _)| key[*index] == Word::UNSET)
         {
             self.space.heap.words[term.index() + index] = match field.holds {
-                Holds::Frames => self.stacks.add(matches!(table.control(form), Control::Returns(_)).then_some(at.label)),
+                Holds::Frames => {
+                    self.stacks.add(matches!(table.control(form), Control::Returns(_)).then_some(at.label))
+                }
                 _ => self.owned_cell(at),
             };
         }

@@ -24,6 +24,39 @@ pub const SICP: &str = include_str!("../library/sicp.scm");
 /// If none of these is used, a string literal never changes, and an analysis may rely on it.
 const STRING_MUTATORS: [&str; 3] = ["string-set!", "string-fill!", "string-copy!"];
 
+/// Standard procedures that are left out. Calling one is an error that says so.
+const UNSUPPORTED: &[&str] = &[
+    "bytevector",
+    "make-bytevector",
+    "bytevector?",
+    "bytevector-length",
+    "bytevector-u8-ref",
+    "bytevector-u8-set!",
+    "bytevector-copy",
+    "bytevector-append",
+    "utf8->string",
+    "string->utf8",
+    "open-input-
+bytevector",
+    "open-output-bytevector",
+    "open-binary-input-file",
+    "open-binary-output-file",
+    "read-u8",
+    "peek-u8",
+    "write-u8",
+    "transcript-on",
+    "transcript-off",
+    "write-shared",
+    "read-error?",
+    "file-error?",
+    "delete-file",
+    "exit",
+    "command-line",
+    "current-second",
+    "current-jiffy",
+    "get-environment-variable",
+];
+
 /// The forms of the library:
 /// - `(define (name parameter ...) body ...)` and `(define name (case-lambda ...))` are procedures;
 /// - `(define name expression)` stands for the expression;
@@ -117,19 +150,18 @@ impl Expander<'_> {
     }
 
     fn link_within(&mut self, root: Exp) -> Parsed<()> {
-        // Each expression, and the number of operands if it is the operator of a call.
+        // Each expression, and the call of which it is the operator.
         let mut pending = vec![(root, None)];
-        while let Some((e, operands)) = pending.pop() {
+        while let Some((e, call)) = pending.pop() {
             if let Core::Free { name, by_library } = self.tree[e].clone() {
-                self.tree[e] = self.resolve(name, by_library, operands, self.tree.origin(e))?;
-                pending.push((e, operands));
+                let operands = call.map(|call| self.tree.children(call).len() - 1);
+                self.tree[e] = self.resolve(name, by_library, operands, self.tree.origin(call.unwrap_or(e)))?;
+                pending.push((e, call));
                 continue;
             }
-            let children = self.tree.children(e);
-            let operands = matches!(self.tree[e], Core::Call(_)).then(|| children.len() - 1);
-            pending.extend(
-                children.into_iter().enumerate().map(|(index, child)| (child, operands.filter(|_| index == 0))),
-            );
+            let call = matches!(self.tree[e], Core::Call(_)).then_some(e);
+            let children = self.tree.children(e).into_iter().enumerate();
+            pending.extend(children.map(|(index, child)| (child, call.filter(|_| index == 0))));
         }
         Ok(())
     }
@@ -138,6 +170,12 @@ impl Expander<'_> {
         if !by_library {
             if let Some(&x) = self.overwritten.get(&name) {
                 return Ok(Core::Variable(x));
+            } else if UNSUPPORTED.contains(&name.name()) && !self.is_builtin(&name) {
+                let message = Atom::Text(format!("`{name}` is not supported").as_str().into());
+                let (message, ignored) = (self.literal(message, at.implied()), self.tree.temporary("operands", at));
+                let body = self.tree.builtin("error", &[message], at);
+                let procedure = Core::Lambda { parameters: Vec::new(), rest: Some(ignored), body };
+                return Ok(Core::Library(name, self.tree.implied(procedure, at)));
             } else if !self.is_builtin(&name) {
                 return Ok(Core::Unbound(name));
             }

@@ -45,7 +45,7 @@ impl Expander<'_> {
         Ok(self.tree.add(Core::Variable(x), at))
     }
 
-    fn literal(&mut self, atom: Atom, at: Origin) -> Exp {
+    pub(super) fn literal(&mut self, atom: Atom, at: Origin) -> Exp {
         let is_string = matches!(atom, Atom::Text(_));
         let e = self.tree.add(Core::Constant(atom), at);
         self.strings.extend(is_string.then_some(e));

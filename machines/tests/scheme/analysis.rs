@@ -1,0 +1,174 @@
+//! What the analysis is precise enough to tell.
+
+use aam_machines::Scheme;
+use aam_runtime::{Analysis, Analyzer, Certainty, Context, Engine, Value, Verdict};
+
+use crate::parse;
+
+fn analyze(text: &str) -> Analysis {
+    let program = parse(text);
+    assert!(matches!(Analyzer::new(Context::Zero).check(&program), Verdict::Covered(_)), "{text}");
+    Scheme::analyze(&program, Context::Zero)
+}
+
+fn shown(values: &[Value]) -> String {
+    values.iter().map(Value::to_string).collect::<Vec<_>>().join(" ")
+}
+
+fn results(text: &str) -> String {
+    shown(&analyze(text).results())
+}
+
+/// Each finding's position, rule and certainty.
+fn findings(text: &str) -> Vec<String> {
+    analyze(text).findings().iter().map(|found| format!("{} {} {}", found.at, found.rule, found.certainty)).collect()
+}
+
+#[test]
+fn literals_are_exact_and_decide_branches() {
+    assert_eq!(results("(if (eq? 'a 'b) 1 \"no\")"), "\"no\"");
+    assert_eq!(results("(case (car '(2 x)) ((1) 'one) ((2) 'two) (else 'other))"), "two");
+    assert_eq!(results("(if (pair? 1) (car 1) #\\a)"), "#\\a");
+    assert_eq!(results("(+ 20 22)"), "number");
+}
+
+#[test]
+fn a_string_that_may_change_is_not_exact() {
+    assert_eq!(results("(define s \"abc\") (string-set! s 0 #\\x) s"), "string");
+}
+
+#[test]
+fn library_procedures_keep_their_call_sites_apart() {
+    for call in [
+        "(car (map (lambda (x) x) L))",
+        "(car (append L L))",
+        "(apply (lambda (x) x) L)",
+        "(car (reverse L))",
+        "(cdr (assoc 0 (list (cons 0 (car L)))))",
+        "(vector-ref (list->vector L) 0)",
+    ] {
+        let program = format!("{} {}", call.replace('L', "'(a)"), call.replace('L', "'(b)"));
+        assert_eq!(results(&program), "b", "{call}");
+    }
+}
+
+#[test]
+fn a_rest_list_shares_nothing_with_its_elements() {
+    assert_eq!(results("((lambda all (car (car all))) (cons 'a 'b))"), "a");
+}
+
+#[test]
+fn reports_show_only_what_the_program_wrote() {
+    let analysis = analyze("(map (lambda (x) (+ x 1 2)) (list 1))");
+    let calls: Vec<_> = analysis.calls().iter().map(|site| format!("{} {}", site.at, shown(&site.found))).collect();
+    assert_eq!(calls, ["1:1 map", "1:18 +", "1:29 list"]);
+    let bindings: Vec<_> =
+        analysis.bindings().iter().map(|x| format!("{}@{} {}", x.name, x.at, shown(&x.values))).collect();
+    assert_eq!(bindings, ["x@1:15 1"]);
+}
+
+#[test]
+fn a_programs_own_definition_is_the_one_called() {
+    let analysis = analyze("(define (f x) (length x))\n(define (length x) 'mine)\n(f 1)");
+    assert_eq!(shown(&analysis.calls()[0].found), "closure at 2:1");
+    assert_eq!((shown(&analysis.results()), analysis.outcomes()), ("mine".into(), vec!["value"]));
+}
+
+#[test]
+fn tests_narrow_unassigned_variables() {
+    for body in [
+        "(if (pair? x) (car x) 0)",
+        "(if (not (pair? x)) 0 (car x))",
+        "(and (pair? x) (car x))",
+        "(or (not (number? x)) (+ x 1))",
+        "(cond ((null? x) 0) ((not x) 1) ((number? x) 2) (else (car x)))",
+        "(if (or (number? x) (boolean? x) (eq? x '())) 0 (cdr x))",
+        "(when (and x (not (null? x)) (not (number? x))) ((lambda () (car x))))",
+    ] {
+        assert_eq!(findings(&format!("(define (f x) {body}) (f 1) (f '()) (f #f) (f '(1))")), [""; 0], "{body}");
+    }
+    let records = "(define-record-type a (make-a v) a? (v a-v)) (define-record-type b (make-b v) b? (v b-v))";
+    assert_eq!(
+        findings(&format!("{records} (define (f x) (if (a? x) (a-v x) (b-v x))) (f (make-a 1)) (f (make-b 2))")),
+        [""; 0]
+    );
+}
+
+#[test]
+fn an_assigned_variable_is_not_narrowed() {
+    assert_eq!(
+        findings("(define (f x) (if (pair? x) (begin (set! x 1) (car x)) 0)) (f '(1))"),
+        ["1:47 wrong_type possible"]
+    );
+}
+
+#[test]
+fn recursion_over_a_proper_list_has_no_finding() {
+    assert_eq!(findings("(define (sum l) (if (null? l) 0 (+ (car l) (sum (cdr l))))) (< (sum '(1 2 3)) 10)"), [""; 0]);
+}
+
+#[test]
+fn each_kind_of_error_is_found_at_its_application() {
+    for (program, rule) in [
+        ("(car 1)", "wrong_type"),
+        ("(length 1)", "wrong_type"),
+        ("((lambda (x) x))", "wrong_count"),
+        ("(1 2)", "not_a_procedure"),
+        ("(vector-ref (vector 1) 1)", "bad_index"),
+        ("(/ 1 0)", "bad_argument"),
+        ("nowhere", "unbound"),
+        ("(error \"stop\")", "raised"),
+        ("(raise 1)", "raised"),
+    ] {
+        assert_eq!(findings(program), [format!("1:1 {rule} definite")], "{program}");
+    }
+    assert_eq!(findings("(define add +)\n(add 1 'a)"), ["2:1 wrong_type definite"]);
+}
+
+#[test]
+fn an_error_on_some_calls_is_only_possible() {
+    let analysis = analyze("(define (f x) (length x)) (f '()) (f 1)");
+    assert_eq!(analysis.findings().iter().map(|found| found.certainty).collect::<Vec<_>>(), [Certainty::Possible]);
+}
+
+#[test]
+fn a_handled_error_is_no_outcome() {
+    for body in ["(raise 'up)", "(car 1)"] {
+        let analysis = analyze(&format!("(guard (e (else 'caught)) {body})"));
+        assert_eq!((shown(&analysis.results()), analysis.outcomes()), ("caught".into(), vec!["value"]));
+    }
+}
+
+#[test]
+fn input_may_be_any_datum() {
+    let kinds = |text| {
+        Scheme::analyze(&parse(text), Context::Zero).results().iter().map(|value| value.kind).collect::<Vec<_>>()
+    };
+    let data = ["boolean", "boolean", "char", "null", "number", "pair", "string", "symbol", "vector"];
+    assert_eq!(kinds("(cadr (read))"), data);
+    assert!(kinds("(read)").contains(&"eof"));
+}
+
+#[test]
+fn eval_is_an_assumption() {
+    let analysis = analyze("(eval '(+ 1 2) (scheme-report-environment 5))");
+    assert_eq!(analysis.assumptions().iter().map(|site| site.at.to_string()).collect::<Vec<_>>(), ["1:1"]);
+    assert!(analysis.results().iter().any(|value| value.kind == "number" && value.text.is_none()));
+    assert!(analyze("(+ 1 2)").assumptions().is_empty());
+}
+
+#[test]
+fn a_continuation_that_only_escapes_costs_no_precision() {
+    let program =
+        "(define (find l) (call/cc (lambda (k) (for-each (lambda (x) (k x)) l) 0))) (define a (find '(1))) 'end";
+    assert_eq!((results(program), findings(program)), ("end".into(), vec![]));
+}
+
+#[test]
+fn every_engine_covers_a_run() {
+    let program = parse("(define (f x . more) (if (pair? x) (f (cdr x) x) (call/cc (lambda (k) (k more))))) (f '(1))");
+    for engine in [Engine::Fast, Engine::Widened, Engine::PerState, Engine::Collecting] {
+        let verdict = Analyzer::new(Context::Zero).engine(engine).check(&program);
+        assert!(matches!(verdict, Verdict::Covered(_)), "{engine:?}: {verdict:?}");
+    }
+}

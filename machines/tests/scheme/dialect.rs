@@ -1,0 +1,123 @@
+//! What Guile cannot confirm. Each expected value follows from R5RS, R7RS or docs/scheme.md.
+
+use std::fs;
+use std::path::PathBuf;
+
+use aam_machines::Scheme;
+use aam_runtime::syntax::Source;
+use aam_runtime::{Context, Outcome, Program};
+
+use crate::{parse, result};
+
+#[test]
+fn complex_numbers_may_be_exact() {
+    assert_eq!(
+        result("(list (sqrt -4) (* +i +i) (/ 1+2i 3+4i) (exact? 1/2+i) (magnitude 3+4i) (expt +i 3))"),
+        "(+2i -1 11/25+2/25i #t 5 -i)"
+    );
+}
+
+#[test]
+fn quoted_data_is_mutable_and_made_once() {
+    assert_eq!(result("(define (f) '(1)) (set-car! (f) 2) (list (f) '(1))"), "((2) (1))");
+    assert_eq!(result("(define (f) \"a\") (string-set! (f) 0 #\\b) (list (f) \"a\")"), "(\"b\" \"a\")");
+}
+
+#[test]
+fn datum_labels_share_and_cycle() {
+    assert_eq!(
+        result("(let ((x '(#0=(a) #0#))) (list (eq? (car x) (cadr x)) '#1=(b . #1#) '#2=#(#2#)))"),
+        "(#t #0=(b . #0#) #1=#(#1#))"
+    );
+}
+
+#[test]
+fn a_body_may_mix_definitions_and_expressions() {
+    assert_eq!(result("(define ((adder a) b) (set! a (+ a 1)) (define c (+ a b)) c) ((adder 1) 2)"), "4");
+    assert_eq!(result("(letrec ((a b) (b 1)) a)"), "error");
+}
+
+#[test]
+fn assigning_a_builtin_leaves_the_others_alone() {
+    assert_eq!(result("(define (f x) (car x)) (set! car cdr) (list (f '(1 2)) (cadr '(1 2)))"), "((2) 2)");
+}
+
+#[test]
+fn the_extra_names_exist() {
+    let program = "(list (add1 1) (sub1 1) (assert #t) (time 3) (bitwise-and 12 10) (bitwise-ior 12 10) (bitwise-xor 12 10)
+        (bitwise-not 0) (arithmetic-shift 1 70) (arithmetic-shift -5 -1) (fl+ (->fl 1) (flsqrt 4.)) (fl< 1. 2.) (< -1 (random 5) 5))";
+    assert_eq!(result(program), "(2 0 #t 3 8 14 6 -1 1180591620717411303424 -3 3.0 #t #t)");
+}
+
+#[test]
+fn a_first_line_may_name_the_language() {
+    assert_eq!(result("#lang r5rs\n1"), "1");
+    assert_eq!(result("#!/usr/bin/env scheme\n1"), "1");
+    assert_eq!(result("true"), "error");
+    let streams = "#lang sicp\n(define (from n) (cons-stream n (from (inc n))))
+        (list true false nil (dec 1) (stream-car (stream-cdr (from 1))) (stream-null? the-empty-stream) (number? (runtime)))";
+    assert_eq!(result(streams), "(#t #f () 0 2 #t #t)");
+}
+
+#[test]
+fn line_endings_and_a_byte_order_mark_change_nothing() {
+    let clean = "; comment\n(define größe \"a\nb\")\n\t(car größe)";
+    let outcome = |text: &str| match Scheme::run(&parse(text)).outcome {
+        Outcome::Error(error) => (error.at.to_string(), error.message),
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(outcome(clean), ("4:2".into(), "wrong type: `car` is given \"a\\nb\"".into()));
+    for text in [clean.replace('\n', "\r\n"), clean.replace('\n', "\r"), format!("\u{feff}{clean}")] {
+        assert_eq!(outcome(&text), outcome(clean));
+    }
+}
+
+#[test]
+fn eval_shares_the_programs_handlers_and_output() {
+    assert_eq!(result("(guard (e (#t e)) (eval '(raise 'up) (scheme-report-environment 5)))"), "up");
+    assert_eq!(result("(define x 1) (eval 'x (scheme-report-environment 5))"), "error");
+    assert_eq!(Scheme::run(&parse("(eval '(display (list \"a\" 1)) (scheme-report-environment 5))")).output, "(a 1)");
+}
+
+fn folder(name: &str, files: &[(&str, &str)]) -> PathBuf {
+    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
+    fs::create_dir_all(folder.join("lib")).unwrap();
+    files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
+    folder
+}
+
+fn read(folder: PathBuf, text: &str) -> Result<Program<Scheme>, aam_runtime::SyntaxError> {
+    Program::read(&mut Source::new(folder.join("main.scm").to_str().unwrap(), text))
+}
+
+#[test]
+fn a_program_may_span_files() {
+    let files = [("lib/a.scm", "(include \"b.scm\")\n(define (first x) (car x))"), ("lib/b.scm", "(define one 1)")];
+    let program = read(folder("span", &files), "(load \"lib/a.scm\") (first one)").unwrap();
+    let Outcome::Error(error) = Scheme::run(&program).outcome else { panic!("1 has no car") };
+    assert_eq!(error.at.to_string().replace('\\', "/"), "lib/a.scm:2:19");
+    assert_eq!(Scheme::analyze(&program, Context::Zero).findings()[0].at, error.at);
+}
+
+#[test]
+fn a_file_that_is_missing_or_loads_itself_is_refused() {
+    let folder = folder("cycle", &[("again.scm", "(load \"again.scm\")")]);
+    assert!(read(folder.clone(), "(load \"again.scm\")").unwrap_err().message.contains("inside itself"));
+    assert!(read(folder, "(load \"absent.scm\")").unwrap_err().message.contains("cannot load"));
+}
+
+#[test]
+fn files_are_written_and_read_only_by_a_run() {
+    let path = folder("ports", &[]).join("data.txt");
+    let program = format!(
+        "(define path {path:?})
+         (call-with-output-file path (lambda (port) (write '(1 \"a\") port)))
+         (define first (with-input-from-file path read))
+         (with-output-to-file path (lambda () (display 2)))
+         (list first (call-with-input-file path read))"
+    );
+    assert_eq!(result(&program), "((1 \"a\") 2)");
+    fs::remove_file(&path).unwrap();
+    assert_eq!(Scheme::analyze(&parse(&program), Context::Zero).outcomes(), ["error", "value"]);
+    assert!(!path.exists());
+}

@@ -1,0 +1,90 @@
+//! Deep, long, cyclic and runaway programs.
+
+use aam_machines::Scheme;
+use aam_runtime::{Context, Limit, Limits, Outcome, Run, Stage};
+
+use crate::{parse, result};
+
+const DEPTH: usize = 100_000;
+
+fn limited(text: &str) -> Outcome {
+    Run::new(&parse(text), Stage::Written).limits(Limits::default().memory(16 << 20)).finish().outcome
+}
+
+#[test]
+fn programs_nest_deep() {
+    let calls = format!("{}0{}", "(+ 1 ".repeat(DEPTH), ")".repeat(DEPTH));
+    assert_eq!(result(&calls), DEPTH.to_string());
+    assert!(Scheme::analyze(&parse(&calls), Context::Zero).is_complete());
+    let datum = format!("{}{}", "(".repeat(DEPTH), ")".repeat(DEPTH));
+    assert!(
+        result(&format!("(let ((x '{datum})) (and (equal? x (read (open-input-string \"{datum}\"))) x))")) == datum
+    );
+}
+
+#[test]
+fn recursion_goes_deep_at_every_stage() {
+    let program = parse(&format!("(define (f n) (if (= n 0) 0 (+ 1 (f (- n 1))))) (f {DEPTH})"));
+    for stage in Stage::ALL {
+        assert_eq!(Run::new(&program, stage).finish().value().unwrap().to_string(), DEPTH.to_string());
+    }
+}
+
+#[test]
+fn loops_run_in_constant_space() {
+    for turn in [
+        "(let ((ring (list 1 2))) (set-cdr! (cdr ring) ring) (loop (- n 1)))",
+        "(cond (#f) (else (and #t (or #f (when #t (case 1 ((1) (loop (- n 1)))))))))",
+        "(apply loop (list (- n 1)))",
+        "(call/cc (lambda (k) (loop (- n 1))))",
+        "(call-with-values (lambda () (- n 1)) loop)",
+        "(begin (make-string 100 #\\a) (loop (- n 1)))",
+    ] {
+        let outcome = limited(&format!("(let loop ((n 300000)) (if (= n 0) 'done {turn}))"));
+        assert_eq!(outcome.name(), "value", "{turn}");
+    }
+    let lazy = "(define (wait n) (if (= n 0) (delay 0) (delay-force (wait (- n 1))))) (force (wait 300000))";
+    assert_eq!(limited(lazy).name(), "value");
+}
+
+#[test]
+fn runaway_programs_reach_the_memory_limit() {
+    for program in [
+        "(define (f) (+ 1 (f))) (f)",
+        "(make-vector 10000000000)",
+        "(let double ((s \"a\")) (double (string-append s s)))",
+        "(let hoard ((all '())) (hoard (cons (make-string 100000 #\\a) all)))",
+        "(apply + '#0=(1 . #0#))",
+    ] {
+        assert_eq!(limited(program), Outcome::Limit(Limit::Memory), "{program}");
+    }
+    assert_eq!(result("(expt 7 10000000000)"), "error");
+}
+
+#[test]
+fn an_endless_macro_is_refused() {
+    for template in ["(m x ... 1)", "(m x ... x ...)"] {
+        let program = format!("(define-syntax m (syntax-rules () ((_ x ...) {template}))) (m 1)");
+        assert!(Scheme::parse(&program).unwrap_err().message.contains("does not end"));
+    }
+}
+
+#[test]
+fn printing_and_equality_end_on_cycles() {
+    let rings = "(define a '#0=(1 2 . #0#)) (define b '#0=(1 2 1 2 . #0#)) (define c '#0=(1 2 1 . #0#))";
+    assert_eq!(result(&format!("{rings} (list (equal? a b) (equal? a c) (list? a) a)")), "(#t #f #f #0=(1 2 . #0#))");
+}
+
+#[test]
+fn an_error_names_its_value_and_the_calls_that_led_to_it() {
+    let text = "(define (f x) (+ 1 (car x)))\n(define (g x) (* 2 (f x)))\n(display (g 'oops))";
+    for stage in Stage::ALL {
+        let Outcome::Error(error) = Run::new(&parse(text), stage).finish().outcome else { panic!("no error") };
+        assert_eq!(
+            (error.at.to_string().as_str(), error.message.as_str()),
+            ("1:20", "wrong type: `car` is given oops")
+        );
+        let callers: Vec<_> = error.callers.iter().map(|span| &text[span.start as usize..span.end as usize]).collect();
+        assert_eq!(callers, ["(f x)", "(g 'oops)"]);
+    }
+}
