@@ -252,6 +252,12 @@ impl<'a> View<'a> for Env<'a> {
 pub struct Address<'a>(Term<'a>);
 
 impl<'a> Address<'a> {
+    /// A key that no other address has, while the term can be looked at.
+    #[inline]
+    pub fn id(self) -> (usize, usize) {
+        (self.0.word.index(), self.0.word.spare())
+    }
+
     /// In a run, what it holds, unless it is an array.
     #[inline]
     pub fn content(self) -> Option<Term<'a>> {

@@ -16,6 +16,8 @@ const UNCHECKED_COMPARISONS: usize = 100_000;
 /// The most bytes of one printed value. Shared parts can make the text exponentially long.
 const MAX_TEXT: usize = 1 << 28;
 
+type Identity = (usize, usize);
+
 fn address(term: Term<'_>, index: usize) -> Option<Address<'_>> {
     term.part(index)?.get()
 }
@@ -25,8 +27,8 @@ fn content(term: Term<'_>, index: usize) -> Option<Term<'_>> {
 }
 
 /// What makes a pair or a vector the object that it is.
-fn identity(term: Term<'_>) -> Option<Address<'_>> {
-    matches!(term.constructor(), "pair" | "vector").then(|| address(term, 1))?
+fn identity(term: Term<'_>) -> Option<Identity> {
+    matches!(term.constructor(), "pair" | "vector").then(|| address(term, 1))?.map(Address::id)
 }
 
 fn parts(term: Term<'_>) -> Vec<Term<'_>> {
@@ -64,7 +66,7 @@ fn title(term: Term<'_>) -> Option<Title> {
 }
 
 /// The objects at which a walk from `root` comes back to where it has been.
-fn cycle_starts(root: Term<'_>) -> FxHashMap<Address<'_>, Option<usize>> {
+fn cycle_starts(root: Term<'_>) -> FxHashMap<Identity, Option<usize>> {
     let (mut starts, mut is_open) = (FxHashMap::default(), FxHashMap::default());
     let mut pending = vec![(root, false)];
     while let Some((term, is_leaving)) = pending.pop() {

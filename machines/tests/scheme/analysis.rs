@@ -75,6 +75,11 @@ fn a_programs_own_definition_is_the_one_called() {
 }
 
 #[test]
+fn a_programs_own_eval_is_an_ordinary_procedure() {
+    assert_eq!(results("(define (eval x) x) (define a (eval \"a\")) a"), "\"a\"");
+}
+
+#[test]
 fn tests_narrow_unassigned_variables() {
     for body in [
         "(if (pair? x) (car x) 0)",

@@ -74,6 +74,9 @@ impl Expander<'_> {
         }
         self.scan(&mut body, forms)?;
         let steps = self.expand_items(&mut body)?;
+        self.mention_shadowed(&steps, None);
+        let reentry = self.first_reentrant(&steps);
+        self.mention_shadowed(&steps, reentry);
         let reentry = self.first_reentrant(&steps);
         let reflection = self.reflect(at)?;
         let mut steps = self.check_readiness(steps, &mut body.variables, reentry);

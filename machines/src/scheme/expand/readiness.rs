@@ -104,14 +104,25 @@ fn early_uses(steps: &[Step], uses: &[Vec<Use>], abandonable: usize) -> Vec<(Use
 
 impl Expander<'_> {
     pub(super) fn note_use(&mut self, variable: Var, at: Exp) {
-        if self.readiness.shadowing.contains(&variable) {
-            self.mention(&self.tree[variable].name.clone());
-        }
         let Readiness { owners, bodies, lambdas, .. } = &mut self.readiness;
         if let Some(body) = owners.get(&variable).map(|&owner| &mut bodies[owner])
             && let Some(uses) = body.uses.last_mut()
         {
             uses.push(Use { variable, at, immediate: body.lambdas == *lambdas });
+        }
+    }
+
+    /// Notes the built-ins that the top level may reach before it defines their names anew.
+    pub(super) fn mention_shadowed(&mut self, steps: &[Step], reentry: Option<usize>) {
+        let uses = self.readiness.bodies.last().map_or(&[][..], |body| &body.uses);
+        for (Use { variable, .. }, _) in early_uses(steps, uses, reentry.unwrap_or(usize::MAX)) {
+            if self.readiness.shadowing.contains(&variable) {
+                let name = self.tree[variable].name.clone();
+                if CAPTURING.contains(&name.name()) {
+                    self.readiness.first_capture = Some(0);
+                }
+                self.mentioned.insert(name);
+            }
         }
     }
 

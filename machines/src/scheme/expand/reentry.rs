@@ -46,7 +46,11 @@ impl Expander<'_> {
         while let Some((e, inside, called)) = pending.pop() {
             match &tree[e] {
                 Core::Free { name, .. } if captures(name.name()) => return true,
-                Core::Variable(x) if self.readiness.shadowing.contains(x) && captures(tree[*x].name.name()) => {
+                Core::Variable(x)
+                    if self.readiness.shadowing.contains(x)
+                        && captures(tree[*x].name.name())
+                        && self.mentioned.contains(&tree[*x].name) =>
+                {
                     return true;
                 }
                 Core::Variable(x) if !called => drop(leaked.insert(*x)),

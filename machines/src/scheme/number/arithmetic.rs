@@ -5,7 +5,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 
 use super::Number::{self, Complex, Float, Small};
-use super::{Fallible, imag_part, is_exact_integer, is_inexact, is_nan, is_negative};
+use super::{Fallible, imag_part, is_exact_integer, is_inexact, is_nan, is_negative, is_zero};
 use super::{less, make_rectangular, real_part};
 
 /// Applies one operation to two reals, at the lowest level of the tower that holds both.
@@ -60,6 +60,7 @@ pub fn multiply(a: &Number, b: &Number) -> Number {
     match (a, b) {
         (Small(a), Small(b)) if let Some(product) = a.checked_mul(*b) => Small(product),
         (Float(a), Float(b)) => Float(a * b),
+        (Small(0), _) | (_, Small(0)) => Small(0),
         (Complex(_), _) | (_, Complex(_)) => multiply_complex(a, b),
         _ => on_reals((a, b), |a, b| (a * b).into(), |a, b| a * b, |a, b| a * b),
     }
@@ -75,6 +76,7 @@ pub fn divide(a: &Number, b: &Number) -> Fallible<Number> {
     Ok(match (a, b) {
         (Float(a), Float(b)) => Float(a / b),
         (_, Small(0)) => return Err("division by zero".into()),
+        (Small(0), _) if !is_zero(b) => Small(0),
         (Small(a), Small(b)) if a.checked_rem(*b) == Some(0) => Small(a / b),
         (_, Complex(z)) => {
             let conjugate = make_rectangular(&z.0, &negate(&z.1));
