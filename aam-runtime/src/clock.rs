@@ -136,9 +136,18 @@ impl Clock {
     }
 
     /// A cell that its owner remembers, so that it needs no name of its own.
+    #[inline]
     pub fn register(&mut self, label: Label, context: TimeId) -> CellId {
         self.cells.push(CellName { purpose: Purpose::Register, label, anchor: 0, context });
         self.cells.len() as CellId - 1
+    }
+
+    /// Takes back a cell that was never used, if it is the latest.
+    #[inline]
+    pub fn release(&mut self, cell: usize) {
+        if cell + 1 == self.cells.len() {
+            self.cells.pop();
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -5,10 +5,11 @@ mod approximate;
 mod bindings;
 
 use crate::clock::{CellId, CellName, Clock, ORIGIN, Purpose, TimeId, stamp, unstamp};
+use crate::heap::layout::Layout;
 use crate::heap::{Fault, Heap};
 use crate::policy::{Allocation, Event};
 use crate::syntax::Label;
-use crate::table::{Control, Holder, Op, Slot, Table};
+use crate::table::{Control, Holder, Op, Slot};
 use crate::word::{Tag, Word, tag};
 use smallvec::SmallVec;
 
@@ -18,6 +19,7 @@ pub type Words = SmallVec<[Word; 8]>;
 #[derive(Clone, Copy)]
 pub struct Moment {
     pub label: Label,
+    /// Where in the program the syntax is that the rule works towards, or zero.
     pub anchor: u32,
     pub before: TimeId,
     pub time: TimeId,
@@ -37,7 +39,7 @@ pub struct Activation {
 impl Moment {
     pub fn new(stamp: Word, owner: u32) -> Moment {
         let (label, time) = unstamp(stamp);
-        Moment { label, anchor: label.0, before: time, time, rule: 0, owner, has_forked: false }
+        Moment { label, anchor: 0, before: time, time, rule: 0, owner, has_forked: false }
     }
 }
 
@@ -155,8 +157,8 @@ pub fn named<W: World>(world: &mut W, place: u32, distance: u8, at: &Moment) -> 
 
 /// A state keeps a label only if it has nowhere else to find one, and a time only if it will use it.
 #[inline]
-fn state_stamp(table: &Table, clock: &Clock, root: Label, form: Tag, at: &Moment) -> Word {
-    match table.control(form) {
+fn state_stamp(control: Control, clock: &Clock, root: Label, at: &Moment) -> Word {
+    match control {
         Control::Carries => stamp(at.label, at.time),
         Control::Returns(_) if clock.has_flat_closures => stamp(root, ORIGIN),
         Control::Returns(_) | Control::Evaluates(_) => stamp(root, at.time),
@@ -224,22 +226,20 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
             }
             Op::Label(slot) => {
                 this.at.label = world.heap().label(this.get(slot)).unwrap_or(this.at.label);
-                this.at.anchor = this.at.label.0;
+                this.at.anchor = 0;
                 continue;
             }
             Op::Resume(frame) => {
                 if let Some((label, time)) = world.heap().stamp(this.get(frame)).map(unstamp) {
                     let time = if world.clock().has_flat_closures { time } else { this.at.time };
-                    this.at = Moment { label, anchor: label.0, before: time, time, ..this.at };
+                    this.at = Moment { label, anchor: 0, before: time, time, ..this.at };
                 }
                 continue;
             }
             Op::Anchor(slot) => {
-                let heap = world.heap();
-                let syntax = this.get(slot);
-                let first =
-                    if syntax.tag() == tag::CONS && heap.is_static(syntax) { heap.field(syntax, 0) } else { syntax };
-                this.at.anchor = heap.label(first).map_or(this.at.anchor, |label| label.0);
+                if world.heap().is_static(this.get(slot)) {
+                    this.at.anchor = this.get(slot).index() as u32;
+                }
                 continue;
             }
             Op::Enter | Op::Tick => {
@@ -306,7 +306,8 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 continue;
             }
             Op::Goto { form, registers } => {
-                let stamp = state_stamp(table, world.clock(), root, form, &this.at);
+                let Layout { control, entry, .. } = *world.heap().layout(form);
+                let stamp = state_stamp(control, world.clock(), root, &this.at);
                 let start = this.stack_up(registers);
                 world.goto(form, &this.slots[start..], stamp, &this.at).then_some(())?;
                 for index in 0..registers.len() {
@@ -314,7 +315,7 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 }
                 this.slots.truncate(registers.len());
                 this.at = Moment::new(stamp, this.at.owner);
-                next = table.entry(form);
+                next = entry;
                 continue;
             }
             Op::TailCall { function, arguments } => {

@@ -2,6 +2,7 @@
 
 mod collect;
 pub(crate) mod env;
+pub(crate) mod layout;
 pub(crate) mod live;
 mod sets;
 
@@ -35,6 +36,7 @@ pub struct Heap {
     pub(crate) is_abstract: bool,
     pub(crate) max_words: usize,
     pub(crate) elements: crate::lattice::Elements,
+    layouts: Box<[layout::Layout]>,
     sets: sets::Sets,
     collector: collect::Collector,
 }
@@ -51,6 +53,7 @@ impl Heap {
             is_abstract: false,
             max_words: u32::MAX as usize,
             elements: Default::default(),
+            layouts: layout::layouts(tree.table),
             sets: sets::Sets::default(),
             collector: collect::Collector::new(tree, has_store),
         }
@@ -62,10 +65,10 @@ impl Heap {
     }
 
     /// The fields of a constructor's term, with its stamp if it has one.
+    #[inline]
     pub(crate) fn fields(&self, word: Word) -> &[Word] {
-        let constructor = self.table.constructor(word.tag());
-        let width =
-            if word.tag() == tag::CONS { 2 } else { constructor.fields.len() + usize::from(constructor.stamped) };
+        let layout = self.layout(word.tag());
+        let width = usize::from(layout.fields) + usize::from(layout.is_stamped);
         if width == 0 { &[] } else { &self.words[word.index()..][..width] }
     }
 
@@ -76,6 +79,7 @@ impl Heap {
         word
     }
 
+    #[inline]
     pub(crate) fn make_from(&mut self, tag: Tag, fields: &[Word]) -> Word {
         let word = Word::new(tag, self.words.len());
         self.words.extend_from_slice(fields);
@@ -91,8 +95,8 @@ impl Heap {
 
     #[inline]
     pub fn stamp(&self, frame: Word) -> Option<Word> {
-        let constructor = self.table.constructor(frame.tag());
-        constructor.stamped.then(|| self.field(frame, constructor.fields.len()))
+        let layout = self.layout(frame.tag());
+        layout.is_stamped.then(|| self.field(frame, usize::from(layout.fields)))
     }
 
     #[inline]
@@ -102,12 +106,17 @@ impl Heap {
 
     #[inline(always)]
     pub(crate) fn label(&self, word: Word) -> Option<crate::syntax::Label> {
-        self.tree.label(word)
+        self.layout(word.tag()).is_node.then(|| crate::syntax::Label(self.words[word.index() - 1].index() as u32))
+    }
+
+    #[inline(always)]
+    pub(crate) fn layout(&self, tag: Tag) -> &layout::Layout {
+        &self.layouts[usize::from(tag)]
     }
 
     /// Whether the word is part of the program, and so the same in every heap.
     pub(crate) fn is_static(&self, word: Word) -> bool {
-        self.tree.label(word).is_some() || word.tag() == tag::CONS && word.index() < self.tree.words.len()
+        self.layout(word.tag()).is_node || word.tag() == tag::CONS && word.index() < self.tree.words.len()
     }
 
     /// In a run, what a cell holds; any other word stands for itself.

@@ -5,6 +5,7 @@
 //! `fast` passes values by reference. Moving a value is a subset edge, and only a rule that looks
 //! inside one reads it. [`states`] says what a state is then, and [`stacks`] what a continuation is.
 
+mod calls;
 mod readers;
 mod stacks;
 mod states;
@@ -42,6 +43,12 @@ pub struct Global {
     stacks: Stacks,
     /// For each expression, how often it has been evaluated; see [`states`].
     visits: Vec<u32>,
+    /// For each expression, a bit for each form that has carried its label.
+    carrying_visits: Vec<u8>,
+    in_place: Option<calls::InPlace>,
+    /// How many more calls the current step may run in place.
+    calls_left: u32,
+    spare_activations: Vec<Activation>,
 }
 
 fn cell_word(cell: CellId) -> Word {
@@ -63,10 +70,15 @@ impl Global {
             bulk: Bulk::default(),
             stacks: Stacks::with_capacity(size),
             visits: vec![0; size],
+            carrying_visits: vec![0; size],
+            in_place: None,
+            calls_left: 0,
+            spare_activations: Vec::new(),
         };
         let mut activation = Activation::new(&[tree.root], stamp(tree.root_label(), ORIGIN), NOBODY);
         execute(&mut global, &mut activation, tree.table.entry(tree.table.start));
         while global.may_go_on() {
+            global.calls_left = 0;
             let next = if let Some(task) = global.tasks.pop() {
                 global.begin(task, &mut activation)
             } else if let Some((reader, member)) = global.flow.next_job() {
@@ -98,7 +110,10 @@ impl Global {
     fn begin(&mut self, task: Task, activation: &mut Activation) -> Option<u32> {
         self.space.log(|log| log.begin());
         let (term, owner) = match task {
-            Task::Run(term, owner) => (term, owner),
+            Task::Run(term, owner) => {
+                self.calls_left = if self.runs_ahead { calls::CALLS_IN_PLACE } else { 0 };
+                (term, owner)
+            }
             Task::Return(state, _) => (self.space.states[state as usize], state),
             Task::Flatten(flat, source) => {
                 self.join(flat, source);
@@ -110,7 +125,7 @@ impl Global {
         activation.at = Moment::new(stamp, owner);
         match task {
             Task::Return(_, source) if !self.return_to(term.tag(), source, stamp, activation) => None,
-            _ => Some(self.space.heap.table.entry(term.tag())),
+            _ => Some(self.space.heap.layout(term.tag()).entry),
         }
     }
 
@@ -186,6 +201,7 @@ impl World for Global {
             return Some(word);
         }
         self.space.log(|log| log.subscribe(self.readers.len() as u32, cell));
+        self.in_place.iter_mut().for_each(|call| call.needs_cell = true);
         let (saved, slots) = (self.saved.len() as u32, activation.slots.len() as u16);
         self.saved.extend_from_slice(&activation.slots);
         self.readers.push(Reader {
@@ -207,17 +223,23 @@ impl World for Global {
     }
 
     fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, _: u32) -> Option<Word> {
-        Some(self.result_of(function, arguments, &caller.at))
+        Some(match self.may_call_in_place(&caller.at) {
+            true => self.call_in_place(function, arguments, &caller.at),
+            false => self.result_of(function, arguments, &caller.at),
+        })
     }
 
     fn tail_call(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> bool {
+        if self.may_call_in_place(at) {
+            return true;
+        }
         let result = self.result_of(function, arguments, at);
         self.give(result, at);
         false
     }
 
     fn give(&mut self, value: Word, at: &Moment) {
-        self.join(at.owner, value);
+        self.give_result(value, at);
     }
 
     #[inline]
@@ -229,10 +251,12 @@ impl World for Global {
     #[inline]
     fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
         self.space.step(at, form, registers);
-        if self.runs_ahead && !at.has_forked && self.is_surely_new(form, registers) {
+        let layout = *self.space.heap.layout(form);
+        if self.runs_ahead && !at.has_forked && self.is_surely_new(&layout, registers, at) {
+            self.calls_left = calls::CALLS_IN_PLACE;
             return self.space.pass_state();
         }
-        self.reach(form, registers, stamp, at);
+        self.reach(form, &layout, registers, stamp, at);
         false
     }
 

@@ -13,7 +13,7 @@ use crate::analysis::space::StateId;
 use crate::clock::{CellId, ORIGIN};
 use crate::execute::{Activation, Moment, Words, named};
 use crate::syntax::Label;
-use crate::table::{Control, Role};
+use crate::table::Control;
 use crate::word::{Tag, Word, tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -86,8 +86,7 @@ pub fn is_stack(word: Word) -> bool {
 impl Global {
     #[inline]
     pub(super) fn is_frame(&self, tag: Tag) -> bool {
-        let constructor = self.space.heap.table.constructor(tag);
-        matches!(constructor.role, Role::Frame) && !constructor.fields.is_empty()
+        self.space.heap.layout(tag).is_frame
     }
 
     #[inline]
@@ -230,11 +229,12 @@ impl Global {
     /// if not, the source has a returning state of its own, which gathers what returns to it.
     #[inline]
     pub(super) fn return_to(&mut self, form: Tag, source: Word, stamp: Word, activation: &mut Activation) -> bool {
-        let Control::Returns(register) = self.space.heap.table.control(form) else { return false };
+        let layout = *self.space.heap.layout(form);
+        let Control::Returns(register) = layout.control else { return false };
         activation.slots[register] = source;
         let gathers = source.tag() == tag::CELL || self.is_anchored(source);
         if gathers {
-            self.reach(form, &activation.slots, stamp, &activation.at);
+            self.reach(form, &layout, &activation.slots, stamp, &activation.at);
         }
         !gathers
     }

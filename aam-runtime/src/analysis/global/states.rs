@@ -1,18 +1,18 @@
-//! States and calls of metafunctions, and how they are told apart.
+//! States, and how they are told apart.
 //!
 //! In the fast engine a state is keyed on its syntax, environment and time, and owns a cell or a
 //! stack for each other register; a returning state is also keyed on what it returns to.
 //!
-//! Most states need no key at all. While a rule has made no choice, the first evaluation of an
-//! expression is surely new, as is the first return to the frame pushed for it, so the engine runs on
-//! with the registers as they are. A second visit is recorded as usual, which ends every loop.
+//! Most states need no key at all. While a rule has made no choice, the first state of each form at
+//! an expression is surely new, as is the first return to the frame pushed for it, so the engine runs
+//! on with the registers as they are. A second visit is recorded as usual, which ends every loop.
 
 use super::{Global, Task};
 use crate::analysis::space::StateId;
-use crate::clock::{stamp, unstamp};
+use crate::clock::unstamp;
 use crate::execute::{Moment, Words};
-use crate::syntax::Label;
-use crate::table::{Class, Control, Field, Holds};
+use crate::heap::layout::Layout;
+use crate::table::Control;
 use crate::word::{Tag, Word};
 
 /// What `visits` holds: one of these, or the first state recorded for the expression plus `RECORDED`.
@@ -21,9 +21,9 @@ const PASSED: u32 = 1;
 const RECORDED: u32 = 2;
 
 impl Global {
-    #[inline]
-    pub(super) fn is_surely_new(&mut self, form: Tag, registers: &[Word]) -> bool {
-        match self.space.heap.table.control(form) {
+    #[inline(always)]
+    pub(super) fn is_surely_new(&mut self, layout: &Layout, registers: &[Word], at: &Moment) -> bool {
+        match layout.control {
             Control::Evaluates(register) => {
                 let Some(label) = self.space.heap.label(registers[register]) else { return false };
                 let visits = &mut self.visits[label.0 as usize];
@@ -31,29 +31,34 @@ impl Global {
                     return false;
                 }
                 *visits = PASSED;
-                registers.iter().for_each(|register| self.anchor(*register));
-                true
             }
-            Control::Returns(register) => self.pop_once(registers[register]),
-            Control::Carries => false,
+            Control::Returns(register) => return self.pop_once(registers[register]),
+            Control::Carries => {
+                let visited = &mut self.carrying_visits[at.label.0 as usize];
+                if std::mem::replace(visited, *visited | layout.form_bit) & layout.form_bit == layout.form_bit {
+                    return false;
+                }
+            }
         }
+        bits(layout.holding_frames).for_each(|index| self.anchor(registers[index]));
+        true
     }
 
-    #[inline]
-    fn is_owned(&self, field: &Field, index: usize, control: Control) -> bool {
-        self.by_reference && field.class != Class::Inline && control != Control::Returns(index)
+    /// The registers for which a state or a call has cells or stacks of its own.
+    #[inline(always)]
+    pub(super) fn owned(&self, layout: &Layout) -> impl Iterator<Item = usize> + use<> {
+        bits(if self.by_reference { layout.flowing } else { 0 })
     }
 
     /// Finds or makes a state, and passes it its registers.
-    pub(super) fn reach(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) {
-        let table = self.space.heap.table;
-        let (control, fields) = (table.control(form), table.constructor(form).fields);
-        let mut returns_to = None;
-        let mut label = None;
+    #[inline(always)]
+    pub(super) fn reach(&mut self, form: Tag, layout: &Layout, registers: &[Word], stamp: Word, at: &Moment) {
+        let (mut returns_to, mut label) = (None, None);
         // Most expressions and stacks have one state, which they remember; only the rest are hashed.
-        let first = match control {
+        let first = match layout.control {
             Control::Returns(register) if self.by_reference => {
-                let key = *returns_to.insert(self.return_key(registers[register], at));
+                let key = self.return_key(registers[register], at);
+                returns_to = Some((register, key));
                 self.first_return(key).map(|first| first.checked_sub(1))
             }
             Control::Evaluates(register) => {
@@ -62,104 +67,82 @@ impl Global {
             }
             _ => None,
         };
-        let held = |index: usize| returns_to.filter(|_| control == Control::Returns(index)).unwrap_or(registers[index]);
+        let owned = if self.by_reference { layout.flowing } else { 0 };
+        let key = |index: usize| match returns_to {
+            Some((register, key)) if register == index => key,
+            _ if index < 64 && owned >> index & 1 == 1 => Word::UNSET,
+            _ => registers[index],
+        };
         let is_same = |state: &StateId| {
             let term = self.space.states[*state as usize];
             let words = &self.space.heap.words[term.index()..];
             term.tag() == form
-                && words[fields.len()] == stamp
-                && fields
-                    .iter()
-                    .enumerate()
-                    .all(|(index, field)| self.is_owned(field, index, control) || words[index] == held(index))
+                && words[registers.len()] == stamp
+                && (0..registers.len()).all(|index| key(index) == Word::UNSET || key(index) == words[index])
         };
-        let (state, is_new) = match first.flatten().filter(is_same) {
-            Some(state) => (state, false),
-            None => {
-                let mut key = Words::new();
-                for (index, field) in fields.iter().enumerate() {
-                    key.push(if self.is_owned(field, index, control) { Word::UNSET } else { held(index) });
-                }
-                key.push(stamp);
-                let at = Moment { label: label.unwrap_or(at.label), time: unstamp(stamp).1, ..*at };
-                let Some(found) = self.record_state(form, &key, first == Some(None), &at) else { return };
+        let (state, is_new) = match first.map(|first| first.map(|state| (state, is_same(&state)))) {
+            Some(Some((state, true))) => (state, false),
+            Some(None) => {
+                let term = Word::new(form, self.space.heap.words.len());
+                self.space.heap.words.extend((0..registers.len()).map(key));
+                self.space.heap.words.push(stamp);
+                let Some(state) = self.space.add_state(term) else { return };
+                label.iter().for_each(|label| self.visits[label.0 as usize] = state + RECORDED);
+                (state, true)
+            }
+            _ => {
+                let Some(found) = self.hashed_state(form, (0..registers.len()).map(key).collect(), stamp) else {
+                    return;
+                };
                 found
             }
         };
         self.space.transition(at, state);
         let term = self.space.states[state as usize];
         if is_new {
-            if let (Some(Label(label)), Some(None)) = (label, first) {
-                self.visits[label as usize] = state + RECORDED;
-            }
+            self.add_cells(term, layout, &Moment { label: label.unwrap_or(at.label), time: unstamp(stamp).1, ..*at });
             match returns_to {
-                Some(key) => self.start_returning(state, key),
+                Some((_, key)) => self.start_returning(state, key),
                 None => self.tasks.push(Task::Run(term, state)),
             }
         }
-        self.pass(term, registers);
+        self.pass(term, layout, registers);
     }
 
-    #[inline]
-    fn record_state(&mut self, form: Tag, key: &[Word], is_first: bool, at: &Moment) -> Option<(StateId, bool)> {
-        if is_first {
-            let term = self.with_cells(form, key, at);
-            return Some((self.space.add_state(term)?, true));
-        }
-        let (state, is_new) = self.space.state(form, key)?;
+    /// A new state gets a copy of its key, in which to put its cells.
+    #[inline(never)]
+    fn hashed_state(&mut self, form: Tag, mut key: Words, stamp: Word) -> Option<(StateId, bool)> {
+        key.push(stamp);
+        let (state, is_new) = self.space.state(form, &key)?;
         if is_new && self.by_reference {
-            self.space.states[state as usize] = self.with_cells(form, key, at);
+            self.space.states[state as usize] = self.space.heap.make_from(form, &key);
         }
         Some((state, is_new))
     }
 
-    /// A copy of a key with a new cell or stack in each register that it leaves out.
-    #[inline]
-    fn with_cells(&mut self, form: Tag, key: &[Word], at: &Moment) -> Word {
-        let table = self.space.heap.table;
-        let term = self.space.heap.make_from(form, key);
-        for (index, field) in
-            table.constructor(form).fields.iter().enumerate().filter(|(index, _)| key[*index] == Word::UNSET)
-        {
-            self.space.heap.words[term.index() + index] = match field.holds {
-                Holds::Frames => {
-                    self.stacks.add(matches!(table.control(form), Control::Returns(_)).then_some(at.label))
-                }
+    #[inline(always)]
+    pub(super) fn add_cells(&mut self, term: Word, layout: &Layout, at: &Moment) {
+        for index in self.owned(layout) {
+            self.space.heap.words[term.index() + index] = match layout.holding_frames >> index & 1 {
+                1 => self.stacks.add(matches!(layout.control, Control::Returns(_)).then_some(at.label)),
                 _ => self.owned_cell(at),
             };
         }
-        term
     }
 
-    #[inline]
-    fn pass(&mut self, term: Word, registers: &[Word]) {
-        let table = self.space.heap.table;
-        let control = table.control(term.tag());
-        for (index, field) in table.constructor(term.tag()).fields.iter().enumerate() {
-            if self.is_owned(field, index, control) {
-                self.fill(self.space.heap.field(term, index), registers[index]);
-            }
+    #[inline(always)]
+    pub(super) fn pass(&mut self, term: Word, layout: &Layout, registers: &[Word]) {
+        for index in self.owned(layout) {
+            self.fill(self.space.heap.field(term, index), registers[index]);
         }
     }
+}
 
-    /// The cell for the result of a call, which is made once for each key.
-    pub(super) fn result_of(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
-        self.space.log(|log| log.work_at(at.label));
-        let fields = self.space.heap.table.constructor(function).fields;
-        let held = |(index, field): (usize, &Field)| {
-            if self.is_owned(field, index, Control::Carries) { Word::UNSET } else { arguments[index] }
-        };
-        let key: Words = fields.iter().enumerate().map(held).chain([stamp(at.label, at.time)]).collect();
-        let (interned, is_new) = self.space.terms.intern(&mut self.space.heap, function, &key);
-        if is_new {
-            let term = self.with_cells(function, &key, at);
-            let result = self.owned_cell(at);
-            self.space.heap.words.push(result);
-            self.space.heap.words[interned.index() - 1] = term;
-            self.tasks.push(Task::Run(term, result.index() as u32));
-        }
-        let term = self.space.heap.words[interned.index() - 1];
-        self.pass(term, arguments);
-        self.space.heap.field(term, key.len())
-    }
+#[inline(always)]
+fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(lowest)
+    })
 }

@@ -1,0 +1,82 @@
+//! Calls of metafunctions.
+//!
+//! A call is tabled: it is keyed like a state, and owns a cell for its results. But in a step that
+//! runs only once, the fast engine just runs the function's body, with the arguments as they are.
+
+use super::{Global, Task};
+use crate::clock::stamp;
+use crate::execute::{Activation, Moment, Words, execute};
+use crate::word::{Tag, Word};
+
+/// How many calls one step may run in place. The rest are tabled, which ends any recursion.
+pub const CALLS_IN_PLACE: u32 = 64;
+
+/// The innermost call that is running in place.
+#[derive(Clone, Copy)]
+pub struct InPlace {
+    /// Its result, while that may be the only one.
+    result: Option<Word>,
+    /// It has given several results, or may give more later, so they go through its cell.
+    pub needs_cell: bool,
+}
+
+impl Global {
+    #[inline]
+    pub(super) fn may_call_in_place(&mut self, at: &Moment) -> bool {
+        let may = self.calls_left > 0 && !at.has_forked;
+        self.calls_left -= u32::from(may);
+        may
+    }
+
+    pub(super) fn call_in_place(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
+        let cell = self.owned_cell(at);
+        let outer = self.in_place.replace(InPlace { result: None, needs_cell: false });
+        let mut activation = self.spare_activations.pop().unwrap_or_else(|| Activation { slots: Vec::new(), at: *at });
+        activation.load(arguments);
+        activation.at = Moment::new(stamp(at.label, at.time), cell.index() as u32);
+        execute(self, &mut activation, self.space.heap.layout(function).entry);
+        self.spare_activations.push(activation);
+        match std::mem::replace(&mut self.in_place, outer) {
+            Some(InPlace { result: Some(result), needs_cell: false }) => {
+                self.space.clock.release(cell.index());
+                result
+            }
+            Some(InPlace { result: Some(result), .. }) => {
+                self.join(cell.index() as u32, result);
+                cell
+            }
+            _ => cell,
+        }
+    }
+
+    #[inline]
+    pub(super) fn give_result(&mut self, value: Word, at: &Moment) {
+        match &mut self.in_place {
+            Some(InPlace { result: result @ None, .. }) => return *result = Some(value),
+            Some(InPlace { needs_cell, .. }) => *needs_cell = true,
+            None => {}
+        }
+        self.join(at.owner, value);
+    }
+
+    /// The cell for the result of a tabled call, which is made once for each key.
+    pub(super) fn result_of(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
+        self.space.log(|log| log.work_at(at.label));
+        let layout = *self.space.heap.layout(function);
+        let mut key = Words::from_slice(arguments);
+        self.owned(&layout).for_each(|index| key[index] = Word::UNSET);
+        key.push(stamp(at.label, at.time));
+        let (interned, is_new) = self.space.terms.intern(&mut self.space.heap, function, &key);
+        if is_new {
+            let term = self.space.heap.make_from(function, &key);
+            self.add_cells(term, &layout, at);
+            let result = self.owned_cell(at);
+            self.space.heap.words.push(result);
+            self.space.heap.words[interned.index() - 1] = term;
+            self.tasks.push(Task::Run(term, result.index() as u32));
+        }
+        let term = self.space.heap.words[interned.index() - 1];
+        self.pass(term, &layout, arguments);
+        self.space.heap.field(term, key.len())
+    }
+}
