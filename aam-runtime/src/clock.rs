@@ -15,10 +15,12 @@ pub const ORIGIN: TimeId = 0;
 const TIME_BITS: u32 = 22;
 
 /// Where and when a frame was pushed, or a state reached, in one word.
+#[inline(always)]
 pub fn stamp(label: Label, time: TimeId) -> Word {
     Word::wide(u64::from(label.0) << TIME_BITS | u64::from(time) & ((1 << TIME_BITS) - 1))
 }
 
+#[inline(always)]
 pub fn unstamp(stamp: Word) -> (Label, TimeId) {
     (Label((stamp.wide_value() >> TIME_BITS) as u32), (stamp.wide_value() & ((1 << TIME_BITS) - 1)) as TimeId)
 }
@@ -48,6 +50,8 @@ pub struct Clock {
     /// Time never changes, so the policy need not be asked.
     is_constant: bool,
     pub has_flat_closures: bool,
+    /// The label of a state that needs none.
+    pub root: Label,
     pub times: Vec<Time>,
     time_ids: FxHashMap<Time, TimeId>,
     ticks: FxHashMap<(TimeId, Event), TimeId>,
@@ -67,6 +71,7 @@ impl Clock {
         };
         Clock {
             is_constant,
+            root: tree.root_label(),
             has_flat_closures: policy.has_flat_closures(),
             policy,
             times: vec![Time::default()],
@@ -89,11 +94,12 @@ impl Clock {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn tick(&mut self, time: TimeId, event: Event) -> TimeId {
-        if self.is_constant {
-            return ORIGIN;
-        }
+        if self.is_constant { ORIGIN } else { self.ask_tick(time, event) }
+    }
+
+    fn ask_tick(&mut self, time: TimeId, event: Event) -> TimeId {
         if let Some(next) = self.ticks.get(&(time, event)) {
             return *next;
         }

@@ -51,6 +51,7 @@ mod base;
 pub mod cli;
 mod clock;
 mod code;
+#[doc(hidden)]
 mod execute;
 #[doc(hidden)]
 mod heap;
@@ -94,8 +95,11 @@ pub trait Machine: Copy + 'static {
 /// What generated code uses. It changes with every version.
 #[doc(hidden)]
 pub mod generated {
+    pub use crate::analysis::{DONE, Global as Fast};
     pub use crate::answer::{WordReceiver, viewed};
     pub use crate::base::BaseSort;
+    pub use crate::execute::{Activation, Moment};
+    pub use crate::heap::layout::Layout;
     pub use crate::heap::{Fault, Heap};
     pub use crate::lattice::elements::{Answer as LatticeAnswer, LatticeSort};
     pub use crate::run::Runner;

@@ -31,6 +31,8 @@ pub struct Table {
     pub code: &'static [Op],
     /// Takes up to so many steps of the table as written, and returns how many are left.
     pub run: fn(&mut Runner, u64) -> u64,
+    /// Does what `execute` would in the fast engine, from this position in `code`.
+    pub analyze: fn(&mut crate::analysis::Global, &mut crate::execute::Activation, u32),
     /// The machine's own reader, in place of the one for S-expressions.
     pub read: Option<Read>,
     /// Changes how reports show a value.

@@ -105,10 +105,12 @@ impl Word {
     }
 
     /// A number of up to 48 bits.
+    #[inline(always)]
     pub(crate) const fn wide(value: u64) -> Word {
         Word(tag::RAW as u64 | value << 16)
     }
 
+    #[inline(always)]
     pub(crate) const fn wide_value(self) -> u64 {
         self.0 >> 16
     }

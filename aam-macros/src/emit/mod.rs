@@ -1,6 +1,7 @@
 //! The Rust that a table becomes.
 
 mod code;
+mod fast;
 mod faulty;
 mod lattice;
 mod lifted;
@@ -71,6 +72,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
     let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
     let (views, table, run, lifted) = (emitter.views(), emitter.table(), emitter.run(), emitter.lifted());
     let (lattices, export) = (emitter.lattices(), export(own, &extend::answer(ancestors)));
+    let fast = emitter.fast();
     quote! {
         #(#[doc = #docs])*
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
@@ -111,6 +113,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
             #lifted
             #lattices
             #run
+            #fast
             static __TABLE: __aam::Table = #table;
             impl ::aam_runtime::Machine for #name {
                 type Syntax<'a> = #module::Program<'a>;

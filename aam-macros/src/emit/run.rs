@@ -7,11 +7,11 @@ use crate::model::{Role, Tag};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-fn slot(slot: &Slot) -> Ident {
+pub(super) fn slot(slot: &Slot) -> Ident {
     format_ident!("__s{slot}")
 }
 
-fn slots(slots: &[Slot]) -> Vec<Ident> {
+pub(super) fn slots(slots: &[Slot]) -> Vec<Ident> {
     slots.iter().map(slot).collect()
 }
 

@@ -86,6 +86,7 @@ impl Emitter<'_> {
             start: #start,
             code: &[#(__aam::Op::#code),*],
             run: __run,
+            analyze: __analyze,
             read: #ident::__AAM_READ,
             describe: #ident::__AAM_DESCRIBE,
             extensions: #ident::__AAM_EXTENSIONS,

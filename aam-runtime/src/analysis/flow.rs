@@ -58,7 +58,8 @@ pub struct Flow {
 impl Flow {
     pub fn with_capacity(expressions: usize) -> Flow {
         Flow {
-            cells: Vec::with_capacity(expressions),
+            cells: Vec::with_capacity(2 * expressions),
+            values: Vec::with_capacity(expressions),
             listeners: Lists::with_capacity(2 * expressions),
             ..Flow::default()
         }

@@ -4,6 +4,7 @@ mod exits;
 mod explorer;
 mod findings;
 mod flow;
+#[doc(hidden)]
 mod global;
 mod lists;
 mod per_state;
@@ -19,7 +20,7 @@ pub use results::{Analysis, Binding, Site};
 use crate::clock::Clock;
 use crate::syntax::Tree;
 use crate::{Context, Limits, Machine, Policy, Program};
-use global::Global;
+pub use global::{DONE, Global};
 use per_state::PerState;
 use results::Solution;
 use space::Space;

@@ -101,19 +101,21 @@ pub struct Space {
 pub const NOBODY: u32 = u32::MAX;
 
 impl Space {
-    pub fn new(tree: &Rc<Tree>, clock: Clock, limits: Limits, keeps_graph: bool) -> Space {
-        let mut heap = Heap::new(tree, true);
+    pub fn new(tree: &Rc<Tree>, mut clock: Clock, limits: Limits, keeps_graph: bool) -> Space {
+        // Room that is never touched costs nothing, while growing copies what is there.
+        let size = tree.nodes.len();
+        let mut heap = Heap::with_room(tree, true, 16 * size);
         heap.is_abstract = true;
-        heap.words.reserve(2 * tree.words.len());
+        clock.cells.reserve(2 * size);
         Space {
             heap,
             clock,
             terms: Interner::default(),
-            states: Vec::new(),
+            states: Vec::with_capacity(2 * size),
             transitions: keeps_graph.then(FxHashSet::default),
             provenance: None,
             exits: Exits::new(tree),
-            facts: Facts::default(),
+            facts: Facts { values: Vec::with_capacity(size), ..Facts::default() },
             limit: None,
             fired: vec![(0, 0); tree.nodes.len()],
             first_terms: vec![0; tree.nodes.len()],
@@ -222,6 +224,11 @@ impl Space {
     #[inline]
     pub fn fire(&mut self, at: &Moment) {
         self.log(|log| log.work_at(at.label));
+        self.note_fired(at);
+    }
+
+    #[inline(always)]
+    pub fn note_fired(&mut self, at: &Moment) {
         let (first_rules, last_rule) = &mut self.fired[at.label.0 as usize];
         if u32::from(at.rule) < u16::BITS {
             *first_rules |= 1 << at.rule;

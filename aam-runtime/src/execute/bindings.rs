@@ -31,6 +31,12 @@ pub fn lookup<W: World>(world: &mut W, env: Word, variable: Word) -> Result<Word
     if W::ABSTRACT { Ok(cell) } else { world.heap().read(cell) }
 }
 
+#[inline(always)]
+pub fn extend_one<W: World>(world: &mut W, env: Word, variable: Word, value: Option<Word>, at: &Moment) -> Word {
+    let cell = bind(world, variable, value, at);
+    add_rib(world, env, variable, &[cell])
+}
+
 pub fn extend<W: World>(
     world: &mut W,
     mut env: Word,
@@ -40,8 +46,7 @@ pub fn extend<W: World>(
     at: &Moment,
 ) -> Result<Word, Fault> {
     if !many {
-        let cell = bind(world, names, values, at);
-        return Ok(add_rib(world, env, names, &[cell]));
+        return Ok(extend_one(world, env, names, values, at));
     }
     let heap = world.heap();
     let variables: Words = heap.elements(names).collect();

@@ -1,76 +1,21 @@
 //! Runs a table's code. The refined stages and every engine run it through this one function; they
 //! differ only in their [`World`], that is, in what an address is and what reading one gives.
 
+mod activation;
 mod approximate;
-mod bindings;
+pub(crate) mod bindings;
 
-use crate::clock::{CellId, CellName, Clock, ORIGIN, Purpose, TimeId, stamp, unstamp};
+pub use activation::{Activation, Moment};
+
+use crate::clock::{CellId, CellName, Clock, ORIGIN, Purpose, stamp};
 use crate::heap::layout::Layout;
 use crate::heap::{Fault, Heap};
-use crate::policy::{Allocation, Event};
-use crate::syntax::Label;
+use crate::policy::Allocation;
 use crate::table::{Control, Holder, Op, Slot};
 use crate::word::{Tag, Word, tag};
 use smallvec::SmallVec;
 
 pub type Words = SmallVec<[Word; 8]>;
-
-/// What a running rule knows besides its slots.
-#[derive(Clone, Copy)]
-pub struct Moment {
-    pub label: Label,
-    /// Where in the program the syntax is that the rule works towards, or zero.
-    pub anchor: u32,
-    pub before: TimeId,
-    pub time: TimeId,
-    pub rule: u16,
-    /// The state or call that is running, as the world numbers it.
-    pub owner: u32,
-    /// The rule has gone on with one of several members or results.
-    pub has_forked: bool,
-}
-
-#[derive(Clone)]
-pub struct Activation {
-    pub slots: Vec<Word>,
-    pub at: Moment,
-}
-
-impl Moment {
-    pub fn new(stamp: Word, owner: u32) -> Moment {
-        let (label, time) = unstamp(stamp);
-        Moment { label, anchor: 0, before: time, time, rule: 0, owner, has_forked: false }
-    }
-}
-
-impl Activation {
-    pub fn new(registers: &[Word], stamp: Word, owner: u32) -> Activation {
-        Activation { slots: registers.to_vec(), at: Moment::new(stamp, owner) }
-    }
-
-    #[inline(always)]
-    pub fn get(&self, slot: Slot) -> Word {
-        self.slots[usize::from(slot)]
-    }
-
-    #[inline(always)]
-    pub fn load(&mut self, words: &[Word]) {
-        self.slots.clear();
-        self.slots.extend(words.iter().copied());
-    }
-
-    fn gather(&self, slots: &[Slot]) -> Words {
-        slots.iter().map(|slot| self.get(*slot)).collect()
-    }
-
-    /// Pushes copies of some slots, and returns where they start.
-    #[inline(always)]
-    fn stack_up(&mut self, slots: &[Slot]) -> usize {
-        let start = self.slots.len();
-        slots.iter().for_each(|slot| self.slots.push(self.get(*slot)));
-        start
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Demand {
@@ -125,6 +70,11 @@ pub trait World: Sized {
     fn fault(&mut self, fault: Fault, at: &Moment);
     fn record(&mut self, fact: u16, value: Word, at: &Moment);
 
+    /// Whether the world itself will run the code of a state that `goto` said to go on with.
+    fn takes_over(&mut self, _entry: u32) -> bool {
+        false
+    }
+
     /// Whether a frame can stand in a cut field as it is.
     fn is_own_address(&self, _frame: Word) -> bool {
         false
@@ -156,12 +106,12 @@ pub fn named<W: World>(world: &mut W, place: u32, distance: u8, at: &Moment) -> 
 }
 
 /// A state keeps a label only if it has nowhere else to find one, and a time only if it will use it.
-#[inline]
-fn state_stamp(control: Control, clock: &Clock, root: Label, at: &Moment) -> Word {
+#[inline(always)]
+pub fn state_stamp(control: Control, clock: &Clock, at: &Moment) -> Word {
     match control {
         Control::Carries => stamp(at.label, at.time),
-        Control::Returns(_) if clock.has_flat_closures => stamp(root, ORIGIN),
-        Control::Returns(_) | Control::Evaluates(_) => stamp(root, at.time),
+        Control::Returns(_) if clock.has_flat_closures => stamp(clock.root, ORIGIN),
+        Control::Returns(_) | Control::Evaluates(_) => stamp(clock.root, at.time),
     }
 }
 
@@ -171,18 +121,25 @@ fn hold<W: World>(world: &mut W, value: Word, place: u32, cut: bool, holder: Hol
     let stays = match world.storage() {
         Storage::Bindings => true,
         Storage::Pointers => is_cell || !cut,
-        Storage::References => match holder {
-            Holder::Register => true,
-            // One frame for each member would undo the point of cells.
-            Holder::Frame if !cut => is_cell || !at.has_forked,
-            Holder::Frame => is_cell || value == Word::immediate(value.tag()) || world.is_own_address(value),
-            // A value may outlive the state that made it, so it gets cells of its own.
-            Holder::Value => false,
-        },
+        Storage::References => stays_by_reference(world, value, cut, holder, at),
     };
-    if stays {
-        return value;
+    if stays { value } else { store(world, value, place, at) }
+}
+
+#[inline(always)]
+pub fn stays_by_reference<W: World>(world: &W, value: Word, cut: bool, holder: Holder, at: &Moment) -> bool {
+    let is_cell = value.tag() == tag::CELL;
+    match holder {
+        Holder::Register => true,
+        // One frame for each member would undo the point of cells.
+        Holder::Frame if !cut => is_cell || !at.has_forked,
+        Holder::Frame => is_cell || value == Word::immediate(value.tag()) || world.is_own_address(value),
+        // A value may outlive the state that made it, so it gets cells of its own.
+        Holder::Value => false,
     }
+}
+
+pub fn store<W: World>(world: &mut W, value: Word, place: u32, at: &Moment) -> Word {
     let cell = named(world, place, 0, at);
     let address = world.allocate(cell);
     world.write(address, value);
@@ -203,7 +160,7 @@ fn each<W: World>(world: &mut W, results: &[Word], activation: &mut Activation, 
 
 /// Runs the code from `next` to the end of one rule, on every path that the world allows.
 pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) -> Option<()> {
-    let (table, root) = (world.heap().table, world.heap().tree.root_label());
+    let table = world.heap().table;
     loop {
         let op = &table.code[next as usize];
         next += 1;
@@ -225,27 +182,20 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 continue;
             }
             Op::Label(slot) => {
-                this.at.label = world.heap().label(this.get(slot)).unwrap_or(this.at.label);
-                this.at.anchor = 0;
+                this.at.work_on(world.heap(), this.slots[usize::from(slot)]);
                 continue;
             }
             Op::Resume(frame) => {
-                if let Some((label, time)) = world.heap().stamp(this.get(frame)).map(unstamp) {
-                    let time = if world.clock().has_flat_closures { time } else { this.at.time };
-                    this.at = Moment { label, anchor: 0, before: time, time, ..this.at };
-                }
+                let stamp = world.heap().stamp(this.get(frame));
+                this.at.resume(stamp, world.clock());
                 continue;
             }
             Op::Anchor(slot) => {
-                if world.heap().is_static(this.get(slot)) {
-                    this.at.anchor = this.get(slot).index() as u32;
-                }
+                this.at.work_towards(world.heap(), this.slots[usize::from(slot)]);
                 continue;
             }
             Op::Enter | Op::Tick => {
-                let event =
-                    if matches!(op, Op::Enter) { Event::Enter(this.at.label) } else { Event::Call(this.at.label) };
-                this.at.time = world.clock().tick(this.at.time, event);
+                this.at.tick(world.clock(), matches!(op, Op::Tick));
                 continue;
             }
             Op::Record { fact, value } => {
@@ -307,7 +257,7 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
             }
             Op::Goto { form, registers } => {
                 let Layout { control, entry, .. } = *world.heap().layout(form);
-                let stamp = state_stamp(control, world.clock(), root, &this.at);
+                let stamp = state_stamp(control, world.clock(), &this.at);
                 let start = this.stack_up(registers);
                 world.goto(form, &this.slots[start..], stamp, &this.at).then_some(())?;
                 for index in 0..registers.len() {
@@ -315,6 +265,9 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 }
                 this.slots.truncate(registers.len());
                 this.at = Moment::new(stamp, this.at.owner);
+                if world.takes_over(entry) {
+                    return None;
+                }
                 next = entry;
                 continue;
             }
@@ -339,10 +292,7 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
             Op::Make { tag, fields, stamped } => {
                 let start = this.stack_up(fields);
                 if stamped {
-                    this.slots.push(stamp(
-                        this.at.label,
-                        if world.clock().has_flat_closures { this.at.before } else { ORIGIN },
-                    ));
+                    this.slots.push(this.at.frame_stamp(world.clock()));
                 }
                 let term = world.make(tag, &this.slots[start..]);
                 this.slots.truncate(start);

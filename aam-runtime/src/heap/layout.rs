@@ -14,7 +14,7 @@ pub struct Layout {
     pub control: Control,
     /// Where the code of a state form or metafunction starts.
     pub entry: u32,
-    /// Tells this form from the other forms that carry their label; zero if there are too many.
+    /// Tells a state form from its neighbours. Two that share a bit only cost some time.
     pub form_bit: u8,
     /// A bit for each register that the fast engine keeps in a cell, and for each that holds frames.
     /// Registers past the last bit stay in their state, which costs only time.
@@ -22,33 +22,33 @@ pub struct Layout {
     pub holding_frames: u64,
 }
 
-pub fn layouts(table: &Table) -> Box<[Layout]> {
-    let mut next_bit = 1_u8;
-    let layouts = table.constructors.iter().zip(0..).map(|(constructor, tag): (_, Tag)| {
+impl Layout {
+    pub const fn of(table: &Table, tag: Tag) -> Layout {
+        let constructor = &table.constructors[tag as usize];
         let (entry, control) = match constructor.role {
             Role::State { entry, control, .. } => (entry, control),
             Role::Function { entry } => (entry, Control::Carries),
             _ => (0, Control::Carries),
         };
-        let (mut flowing, mut holding_frames) = (0, 0);
-        for (index, field) in constructor.fields.iter().enumerate().take(u64::BITS as usize) {
-            flowing |= u64::from(field.class != Class::Inline && control != Control::Returns(index)) << index;
-            holding_frames |= u64::from(field.holds == Holds::Frames) << index;
+        let (mut flowing, mut holding_frames, mut index) = (0, 0, 0);
+        while index < constructor.fields.len() && index < u64::BITS as usize {
+            let field = &constructor.fields[index];
+            let is_key =
+                matches!(field.class, Class::Inline) || matches!(control, Control::Returns(key) if key == index);
+            flowing |= (!is_key as u64) << index;
+            holding_frames |= (matches!(field.holds, Holds::Frames) as u64) << index;
+            index += 1;
         }
-        let carries = matches!(constructor.role, Role::State { control: Control::Carries, .. });
-        let form_bit = if carries { next_bit } else { 0 };
-        next_bit <<= u8::from(carries);
         Layout {
-            form_bit,
             is_node: tag == tag::VAR || matches!(constructor.role, Role::Syntax { .. } | Role::Literal(_)),
             is_frame: matches!(constructor.role, Role::Frame) && !constructor.fields.is_empty(),
             is_stamped: constructor.stamped,
             fields: if tag == tag::CONS { 2 } else { constructor.fields.len() as u16 },
             control,
             entry,
+            form_bit: 1 << (tag % 8),
             flowing,
             holding_frames,
         }
-    });
-    layouts.collect()
+    }
 }

@@ -43,8 +43,14 @@ pub struct Heap {
 
 impl Heap {
     pub(crate) fn new(tree: &Rc<Tree>, has_store: bool) -> Heap {
+        Heap::with_room(tree, has_store, 0)
+    }
+
+    pub(crate) fn with_room(tree: &Rc<Tree>, has_store: bool, room: usize) -> Heap {
+        let mut words = Vec::with_capacity(tree.words.len() + room);
+        words.extend_from_slice(&tree.words);
         Heap {
-            words: tree.words.clone(),
+            words,
             boxes: tree.boxes.clone(),
             box_bytes: 0,
             largest_box: 0,
@@ -53,7 +59,7 @@ impl Heap {
             is_abstract: false,
             max_words: u32::MAX as usize,
             elements: Default::default(),
-            layouts: layout::layouts(tree.table),
+            layouts: (0..tree.table.constructors.len()).map(|tag| layout::Layout::of(tree.table, tag as Tag)).collect(),
             sets: sets::Sets::default(),
             collector: collect::Collector::new(tree, has_store),
         }
@@ -115,6 +121,7 @@ impl Heap {
     }
 
     /// Whether the word is part of the program, and so the same in every heap.
+    #[inline]
     pub(crate) fn is_static(&self, word: Word) -> bool {
         self.layout(word.tag()).is_node || word.tag() == tag::CONS && word.index() < self.tree.words.len()
     }

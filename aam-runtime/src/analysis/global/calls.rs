@@ -8,9 +8,6 @@ use crate::clock::stamp;
 use crate::execute::{Activation, Moment, Words, execute};
 use crate::word::{Tag, Word};
 
-/// How many calls one step may run in place. The rest are tabled, which ends any recursion.
-pub const CALLS_IN_PLACE: u32 = 64;
-
 /// The innermost call that is running in place.
 #[derive(Clone, Copy)]
 pub struct InPlace {
@@ -21,13 +18,6 @@ pub struct InPlace {
 }
 
 impl Global {
-    #[inline]
-    pub(super) fn may_call_in_place(&mut self, at: &Moment) -> bool {
-        let may = self.calls_left > 0 && !at.has_forked;
-        self.calls_left -= u32::from(may);
-        may
-    }
-
     pub(super) fn call_in_place(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
         let cell = self.owned_cell(at);
         let outer = self.in_place.replace(InPlace { result: None, needs_cell: false });
@@ -64,19 +54,20 @@ impl Global {
         self.space.log(|log| log.work_at(at.label));
         let layout = *self.space.heap.layout(function);
         let mut key = Words::from_slice(arguments);
-        self.owned(&layout).for_each(|index| key[index] = Word::UNSET);
+        let owned = if self.by_reference { layout.flowing } else { 0 };
+        super::states::bits(owned).for_each(|index| key[index] = Word::UNSET);
         key.push(stamp(at.label, at.time));
         let (interned, is_new) = self.space.terms.intern(&mut self.space.heap, function, &key);
         if is_new {
             let term = self.space.heap.make_from(function, &key);
-            self.add_cells(term, &layout, at);
+            self.add_cells(term, &layout, owned, at);
             let result = self.owned_cell(at);
             self.space.heap.words.push(result);
             self.space.heap.words[interned.index() - 1] = term;
             self.tasks.push(Task::Run(term, result.index() as u32));
         }
         let term = self.space.heap.words[interned.index() - 1];
-        self.pass(term, &layout, arguments);
+        self.pass(term, owned, arguments);
         self.space.heap.field(term, key.len())
     }
 }

@@ -6,9 +6,12 @@
 //! inside one reads it. [`states`] says what a state is then, and [`stacks`] what a continuation is.
 
 mod calls;
+mod compiled;
 mod readers;
 mod stacks;
 mod states;
+
+pub use compiled::DONE;
 
 use super::flow::Flow;
 use super::provenance::Target;
@@ -16,11 +19,12 @@ use super::space::{NOBODY, Space, StateId, Subject};
 use crate::clock::{CellId, Clock, ORIGIN, stamp};
 use crate::execute::{Activation, Demand, Moment, Storage, World, execute};
 use crate::heap::{Fault, Heap};
-use crate::table::Slot;
+use crate::table::{Control, Slot};
 use crate::word::{Tag, Word, tag};
 use readers::{Bulk, Reader};
 use stacks::Stacks;
 
+#[derive(Clone, Copy)]
 enum Task {
     /// Run a state or a metafunction's call, as the given owner.
     Run(Word, u32),
@@ -31,8 +35,8 @@ enum Task {
 }
 
 pub struct Global {
-    pub space: Space,
-    pub flow: Flow,
+    pub(crate) space: Space,
+    pub(crate) flow: Flow,
     by_reference: bool,
     /// Whether a state may go unrecorded when it is certain to be new.
     runs_ahead: bool,
@@ -46,9 +50,11 @@ pub struct Global {
     /// For each expression, a bit for each form that has carried its label.
     carrying_visits: Vec<u8>,
     in_place: Option<calls::InPlace>,
-    /// How many more calls the current step may run in place.
-    calls_left: u32,
+    /// How much more may run in place; see [`states::ALLOWANCE`].
+    allowance: u32,
     spare_activations: Vec<Activation>,
+    /// Where the generated code is to go on, once the interpreter has finished a rule.
+    handed_back: u32,
 }
 
 fn cell_word(cell: CellId) -> Word {
@@ -56,7 +62,7 @@ fn cell_word(cell: CellId) -> Word {
 }
 
 impl Global {
-    pub fn solve(space: Space, by_reference: bool) -> Global {
+    pub(crate) fn solve(space: Space, by_reference: bool) -> Global {
         let tree = space.heap.tree.clone();
         let size = tree.nodes.len();
         let mut global = Global {
@@ -72,13 +78,14 @@ impl Global {
             visits: vec![0; size],
             carrying_visits: vec![0; size],
             in_place: None,
-            calls_left: 0,
+            allowance: 0,
             spare_activations: Vec::new(),
+            handed_back: DONE,
         };
         let mut activation = Activation::new(&[tree.root], stamp(tree.root_label(), ORIGIN), NOBODY);
-        execute(&mut global, &mut activation, tree.table.entry(tree.table.start));
+        global.run(&mut activation, tree.table.entry(tree.table.start));
         while global.may_go_on() {
-            global.calls_left = 0;
+            global.allowance = 0;
             let next = if let Some(task) = global.tasks.pop() {
                 global.begin(task, &mut activation)
             } else if let Some((reader, member)) = global.flow.next_job() {
@@ -89,7 +96,7 @@ impl Global {
                 break;
             };
             if let Some(next) = next {
-                execute(&mut global, &mut activation, next);
+                global.run(&mut activation, next);
             }
         }
         global
@@ -111,8 +118,12 @@ impl Global {
         self.space.log(|log| log.begin());
         let (term, owner) = match task {
             Task::Run(term, owner) => {
-                self.calls_left = if self.runs_ahead { calls::CALLS_IN_PLACE } else { 0 };
+                self.allowance = if self.runs_ahead { states::ALLOWANCE } else { 0 };
                 (term, owner)
+            }
+            Task::Return(state, source) if self.gathers(source) => {
+                self.return_through(state, source);
+                return None;
             }
             Task::Return(state, _) => (self.space.states[state as usize], state),
             Task::Flatten(flat, source) => {
@@ -123,10 +134,31 @@ impl Global {
         let (registers, stamp) = self.space.registers(term);
         activation.load(registers);
         activation.at = Moment::new(stamp, owner);
-        match task {
-            Task::Return(_, source) if !self.return_to(term.tag(), source, stamp, activation) => None,
-            _ => Some(self.space.heap.layout(term.tag()).entry),
+        let layout = self.space.heap.layout(term.tag());
+        if let (Task::Return(_, frame), Control::Returns(register)) = (task, layout.control) {
+            activation.slots[register] = frame;
         }
+        Some(layout.entry)
+    }
+
+    #[inline]
+    fn run(&mut self, activation: &mut Activation, next: u32) {
+        if self.runs_ahead {
+            (self.space.heap.table.analyze)(self, activation, next);
+        } else {
+            execute(self, activation, next);
+        }
+    }
+
+    /// Leaves the rest of a rule to wait for the members of a cell.
+    #[inline]
+    fn wait(&mut self, cell: CellId, slot: Slot, slots: &[Word], at: &Moment, next: u32, only_waits: bool) {
+        self.space.log(|log| log.subscribe(self.readers.len() as u32, cell));
+        self.in_place.iter_mut().for_each(|call| call.needs_cell = true);
+        let (saved, count) = (self.saved.len() as u32, slots.len() as u16);
+        self.saved.extend_from_slice(slots);
+        self.readers.push(Reader { at: *at, next, saved, slots: count, slot, only_waits, spent: 0, exact_operands: 0 });
+        self.flow.subscribe(cell, self.readers.len() as u32 - 1);
     }
 
     /// Adds a term to a cell of the store, or all that another cell stands for.
@@ -200,21 +232,7 @@ impl World for Global {
         if only_waits && !self.flow.is_empty(cell) {
             return Some(word);
         }
-        self.space.log(|log| log.subscribe(self.readers.len() as u32, cell));
-        self.in_place.iter_mut().for_each(|call| call.needs_cell = true);
-        let (saved, slots) = (self.saved.len() as u32, activation.slots.len() as u16);
-        self.saved.extend_from_slice(&activation.slots);
-        self.readers.push(Reader {
-            at: activation.at,
-            next,
-            saved,
-            slots,
-            slot,
-            only_waits,
-            spent: 0,
-            exact_operands: 0,
-        });
-        self.flow.subscribe(cell, self.readers.len() as u32 - 1);
+        self.wait(cell, slot, &activation.slots, &activation.at, next, only_waits);
         None
     }
 
@@ -223,14 +241,11 @@ impl World for Global {
     }
 
     fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, _: u32) -> Option<Word> {
-        Some(match self.may_call_in_place(&caller.at) {
-            true => self.call_in_place(function, arguments, &caller.at),
-            false => self.result_of(function, arguments, &caller.at),
-        })
+        Some(self.call_function(function, arguments, &caller.at))
     }
 
     fn tail_call(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> bool {
-        if self.may_call_in_place(at) {
+        if self.may_run_in_place(at) {
             return true;
         }
         let result = self.result_of(function, arguments, at);
@@ -253,11 +268,15 @@ impl World for Global {
         self.space.step(at, form, registers);
         let layout = *self.space.heap.layout(form);
         if self.runs_ahead && !at.has_forked && self.is_surely_new(&layout, registers, at) {
-            self.calls_left = calls::CALLS_IN_PLACE;
             return self.space.pass_state();
         }
-        self.reach(form, &layout, registers, stamp, at);
+        self.reach(form, &layout, self.by_reference, registers, stamp, at);
         false
+    }
+
+    fn takes_over(&mut self, entry: u32) -> bool {
+        self.handed_back = entry;
+        true
     }
 
     fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {

@@ -11,7 +11,8 @@ use super::{Global, Task, cell_word};
 use crate::analysis::lists::{List, Lists};
 use crate::analysis::space::StateId;
 use crate::clock::{CellId, ORIGIN};
-use crate::execute::{Activation, Moment, Words, named};
+use crate::execute::{Moment, Words, named};
+use crate::heap::layout::Layout;
 use crate::syntax::Label;
 use crate::table::Control;
 use crate::word::{Tag, Word, tag};
@@ -106,6 +107,11 @@ impl Global {
     }
 
     #[inline]
+    pub(super) fn is_loose(&self, word: Word) -> bool {
+        self.status(word) == LOOSE
+    }
+
+    #[inline]
     pub(super) fn loose_frame(&mut self, tag: Tag, fields: &[Word]) -> Word {
         self.space.heap.words.push(Word::new(tag::RAW, 0).with_spare(LOOSE));
         self.space.heap.make_from(tag, fields)
@@ -130,9 +136,11 @@ impl Global {
 
     #[inline]
     pub(super) fn canonical(&mut self, word: Word) -> Word {
-        if self.status(word) != LOOSE {
-            return word;
-        }
+        if self.is_loose(word) { self.intern_frame(word) } else { word }
+    }
+
+    #[inline(never)]
+    fn intern_frame(&mut self, word: Word) -> Word {
         let fields = Words::from_slice(self.space.heap.fields(word));
         self.space.make(word.tag(), &fields)
     }
@@ -225,18 +233,27 @@ impl Global {
         self.stacks.sources.iter(stack.sources).for_each(|source| self.tasks.push(Task::Return(state, source)));
     }
 
-    /// Aims a returning state at a source of its stack. Returns whether its rules are to run there;
-    /// if not, the source has a returning state of its own, which gathers what returns to it.
+    /// Whether a source of a stack has a returning state of its own, which gathers what returns to it.
     #[inline]
-    pub(super) fn return_to(&mut self, form: Tag, source: Word, stamp: Word, activation: &mut Activation) -> bool {
-        let layout = *self.space.heap.layout(form);
-        let Control::Returns(register) = layout.control else { return false };
-        activation.slots[register] = source;
-        let gathers = source.tag() == tag::CELL || self.is_anchored(source);
-        if gathers {
-            self.reach(form, &layout, &activation.slots, stamp, &activation.at);
+    pub(super) fn gathers(&self, source: Word) -> bool {
+        source.tag() == tag::CELL || self.is_anchored(source)
+    }
+
+    #[inline]
+    pub(super) fn return_through(&mut self, state: StateId, source: Word) {
+        let term = self.space.states[state as usize];
+        let layout = *self.space.heap.layout(term.tag());
+        let Control::Returns(register) = layout.control else { return };
+        let (registers, stamp) = self.space.registers(term);
+        let at = Moment::new(stamp, state);
+        // With the width known, the usual state of a value and a continuation needs no loops.
+        if let ([value, _], 1, 1) = (registers, register, layout.flowing) {
+            let layout = Layout { control: Control::Returns(1), flowing: 1, ..layout };
+            return self.reach(term.tag(), &layout, true, &[*value, source], stamp, &at);
         }
-        !gathers
+        let mut registers = Words::from_slice(registers);
+        registers[register] = source;
+        self.reach(term.tag(), &layout, true, &registers, stamp, &at);
     }
 
     /// Puts a value in a register that a state owns.

@@ -20,7 +20,18 @@ const UNVISITED: u32 = 0;
 const PASSED: u32 = 1;
 const RECORDED: u32 = 2;
 
+/// How many calls of metafunctions, and returns to a frame just built, may run in place after a step
+/// that is sure to run only once. The rest are recorded, which ends any recursion.
+pub const ALLOWANCE: u32 = 64;
+
 impl Global {
+    #[inline(always)]
+    pub(super) fn may_run_in_place(&mut self, at: &Moment) -> bool {
+        let may = self.allowance > 0 && !at.has_forked;
+        self.allowance -= u32::from(may);
+        may
+    }
+
     #[inline(always)]
     pub(super) fn is_surely_new(&mut self, layout: &Layout, registers: &[Word], at: &Moment) -> bool {
         match layout.control {
@@ -32,7 +43,9 @@ impl Global {
                 }
                 *visits = PASSED;
             }
-            Control::Returns(register) => return self.pop_once(registers[register]),
+            Control::Returns(register) if self.is_loose(registers[register]) => return self.may_run_in_place(at),
+            Control::Returns(register) if self.pop_once(registers[register]) => {}
+            Control::Returns(_) => return false,
             Control::Carries => {
                 let visited = &mut self.carrying_visits[at.label.0 as usize];
                 if std::mem::replace(visited, *visited | layout.form_bit) & layout.form_bit == layout.form_bit {
@@ -41,22 +54,25 @@ impl Global {
             }
         }
         bits(layout.holding_frames).for_each(|index| self.anchor(registers[index]));
+        self.allowance = ALLOWANCE;
         true
-    }
-
-    /// The registers for which a state or a call has cells or stacks of its own.
-    #[inline(always)]
-    pub(super) fn owned(&self, layout: &Layout) -> impl Iterator<Item = usize> + use<> {
-        bits(if self.by_reference { layout.flowing } else { 0 })
     }
 
     /// Finds or makes a state, and passes it its registers.
     #[inline(always)]
-    pub(super) fn reach(&mut self, form: Tag, layout: &Layout, registers: &[Word], stamp: Word, at: &Moment) {
+    pub(super) fn reach(
+        &mut self,
+        form: Tag,
+        layout: &Layout,
+        by_reference: bool,
+        registers: &[Word],
+        stamp: Word,
+        at: &Moment,
+    ) {
         let (mut returns_to, mut label) = (None, None);
         // Most expressions and stacks have one state, which they remember; only the rest are hashed.
         let first = match layout.control {
-            Control::Returns(register) if self.by_reference => {
+            Control::Returns(register) if by_reference => {
                 let key = self.return_key(registers[register], at);
                 returns_to = Some((register, key));
                 self.first_return(key).map(|first| first.checked_sub(1))
@@ -67,7 +83,7 @@ impl Global {
             }
             _ => None,
         };
-        let owned = if self.by_reference { layout.flowing } else { 0 };
+        let owned = if by_reference { layout.flowing } else { 0 };
         let key = |index: usize| match returns_to {
             Some((register, key)) if register == index => key,
             _ if index < 64 && owned >> index & 1 == 1 => Word::UNSET,
@@ -100,13 +116,18 @@ impl Global {
         self.space.transition(at, state);
         let term = self.space.states[state as usize];
         if is_new {
-            self.add_cells(term, layout, &Moment { label: label.unwrap_or(at.label), time: unstamp(stamp).1, ..*at });
+            self.add_cells(
+                term,
+                layout,
+                owned,
+                &Moment { label: label.unwrap_or(at.label), time: unstamp(stamp).1, ..*at },
+            );
             match returns_to {
                 Some((_, key)) => self.start_returning(state, key),
                 None => self.tasks.push(Task::Run(term, state)),
             }
         }
-        self.pass(term, layout, registers);
+        self.pass(term, owned, registers);
     }
 
     /// A new state gets a copy of its key, in which to put its cells.
@@ -120,9 +141,10 @@ impl Global {
         Some((state, is_new))
     }
 
+    /// `owned` has a bit for each register that gets a cell or a stack of its own.
     #[inline(always)]
-    pub(super) fn add_cells(&mut self, term: Word, layout: &Layout, at: &Moment) {
-        for index in self.owned(layout) {
+    pub(super) fn add_cells(&mut self, term: Word, layout: &Layout, owned: u64, at: &Moment) {
+        for index in bits(owned) {
             self.space.heap.words[term.index() + index] = match layout.holding_frames >> index & 1 {
                 1 => self.stacks.add(matches!(layout.control, Control::Returns(_)).then_some(at.label)),
                 _ => self.owned_cell(at),
@@ -131,15 +153,15 @@ impl Global {
     }
 
     #[inline(always)]
-    pub(super) fn pass(&mut self, term: Word, layout: &Layout, registers: &[Word]) {
-        for index in self.owned(layout) {
+    pub(super) fn pass(&mut self, term: Word, owned: u64, registers: &[Word]) {
+        for index in bits(owned) {
             self.fill(self.space.heap.field(term, index), registers[index]);
         }
     }
 }
 
 #[inline(always)]
-fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
         mask &= mask - 1;
