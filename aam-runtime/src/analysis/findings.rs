@@ -82,6 +82,7 @@ impl Analysis {
         let unnamed = (facts.faults.iter())
             .map(|(fault, label)| finding(tree.node(*label).span, Fault::RULE, fault.message(tree), Vec::new()));
         let mut findings: Vec<Finding> = named.chain(unnamed).collect();
+        findings.retain(|finding| !(tree.source.is_open && finding.span.is_empty()));
         findings.sort_by(|a, b| (a.span, a.rule, &a.message).cmp(&(b.span, b.rule, &b.message)));
         findings.dedup();
         findings
@@ -93,6 +94,7 @@ impl Analysis {
         let Space { heap, facts, .. } = self.space();
         let (tree, table) = (&heap.tree, heap.table);
         let mut reached: Vec<Span> = facts.fired.iter().map(|(label, _)| tree.node(*label).span).collect();
+        reached.retain(|span| !span.is_empty());
         reached.sort_unstable();
         // Spans nest, so one that starts inside another lies inside it.
         let holds_reached = |span: Span| {
@@ -113,7 +115,7 @@ impl Analysis {
             }
             let Some(&Node { span, implied, .. }) = tree.label(word).map(|label| tree.node(label)) else { continue };
             let takes_step = *takes_step.entry(word.tag()).or_insert_with(|| !table.steps_for(word.tag()).is_empty());
-            if is_expression && takes_step && !implied && !holds_reached(span) {
+            if is_expression && takes_step && !implied && !span.is_empty() && !holds_reached(span) {
                 dead.push(span);
             } else {
                 let fields = table.constructor(word.tag()).fields.iter().zip(heap.fields(word));

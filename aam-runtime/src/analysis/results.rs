@@ -208,7 +208,8 @@ impl Analysis {
     /// For each expression that is reached, the names of the rules that may fire there.
     pub fn rules(&self) -> Vec<Site<&'static str>> {
         let Space { heap, facts, .. } = self.space();
-        self.sites(facts.fired.iter().copied(), |mut rules| {
+        let written = facts.fired.iter().filter(|(label, _)| !heap.tree.node(*label).span.is_empty());
+        self.sites(written.copied(), |mut rules| {
             rules.sort_unstable();
             rules.dedup();
             rules.into_iter().map(|rule| heap.table.rules[usize::from(rule)].name).collect()

@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 use super::Failure;
+use crate::syntax::Interface;
 use crate::{Analyzer, Context, Engine, Limit, Limits, Stage};
 use clap::builder::ArgPredicate;
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -86,6 +87,22 @@ pub struct Input {
     pub machine: Option<String>,
     /// The program, or `-` for standard input
     pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct OpenNames {
+    /// Analyze a library: call this definition with unknown arguments (may be repeated)
+    #[arg(long = "entry", value_name = "NAME")]
+    entries: Vec<String>,
+    /// Take this name for an unknown procedure, which may call, change or return anything that it is given
+    #[arg(long = "extern", value_name = "NAME")]
+    externs: Vec<String>,
+}
+
+impl OpenNames {
+    pub fn interface(&self) -> Interface {
+        Interface { entries: self.entries.clone(), externs: self.externs.clone() }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -311,6 +328,8 @@ pub struct AnalyzeOptions {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
+    pub open: OpenNames,
+    #[command(flatten)]
     pub settings: Settings,
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
@@ -334,6 +353,8 @@ pub struct WhyOptions {
     /// Where the expression starts, as LINE:COL
     #[arg(long, value_name = "POSITION")]
     pub at: String,
+    #[command(flatten)]
+    pub open: OpenNames,
     #[command(flatten)]
     pub flow: FlowSettings,
     /// How to print the result

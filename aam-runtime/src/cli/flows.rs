@@ -235,7 +235,7 @@ impl<'a> Flows<'a> {
         let mut steps = Vec::new();
         let mut add = |span: Span, role, merges| match steps.last_mut() {
             // What a reader adds around a program has no text.
-            _ if span.start == span.end => {}
+            _ if span.is_empty() => {}
             Some(Step { span: last, merges: earlier, .. }) if *last == span => *earlier += merges,
             _ => steps.push(Step { span, role, merges }),
         };
@@ -307,6 +307,7 @@ pub fn topics(analysis: &Analysis) -> BTreeMap<(Span, Topic), Vec<Target>> {
     for (label, topic, target) in facts.chain(returned).chain(uses) {
         topics.entry((tree.node(label).span, topic)).or_default().push(target);
     }
+    topics.retain(|(span, _), _| !span.is_empty());
     topics.values_mut().for_each(|targets| targets.sort_unstable());
     topics
 }

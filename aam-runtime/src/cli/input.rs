@@ -2,23 +2,24 @@
 
 use super::arguments::Input;
 use super::{Cli, Failure, terminal};
-use crate::syntax::{MAX_SOURCE_BYTES, Source, Tree};
+use crate::syntax::{Interface, MAX_SOURCE_BYTES, Source, Tree};
 use std::io::{self, Read};
 use std::path::Path;
 use std::rc::Rc;
 
 impl Cli {
     pub(super) fn load(&self, input: &Input) -> Result<Rc<Tree>, Failure> {
-        self.load_file(input.machine.as_deref(), &input.file)
+        self.load_file(input.machine.as_deref(), &input.file, Interface::default())
     }
 
-    pub(super) fn load_file(&self, machine: Option<&str>, file: &Path) -> Result<Rc<Tree>, Failure> {
+    pub(super) fn load_file(&self, machine: Option<&str>, file: &Path, interface: Interface) -> Result<Rc<Tree>, Failure> {
         let extension = file.extension().and_then(|extension| extension.to_str());
         let by_extension = extension.and_then(|extension| {
             self.machines.iter().find(|table| table.name == extension || table.extensions.contains(&extension))
         });
         let table = self.table(machine.or(by_extension.map(|table| table.name)))?;
         let mut source = read(file)?;
+        source.set_interface(interface);
         Tree::read(table, &mut source).map_err(|error| Failure::BadInput(terminal::syntax_error(&source, &error)))
     }
 }

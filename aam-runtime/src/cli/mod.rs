@@ -112,7 +112,10 @@ impl Cli {
                 random::check(self.table(options.input.machine.as_deref())?, count.get(), &options, out)
             }
             Command::Analyze(options) => self.analyze(&options, out),
-            Command::Why(options) => why::why(&self.load(&options.input)?, &options, out),
+            Command::Why(options) => {
+                let (machine, interface) = (options.input.machine.as_deref(), options.open.interface());
+                why::why(&self.load_file(machine, &options.input.file, interface)?, &options, out)
+            }
             Command::Check(options) => check::check(&self.load(&options.input)?, &options, out),
             Command::Show(options) => show::show(self.table(options.machine.as_deref())?, &options, out),
         }

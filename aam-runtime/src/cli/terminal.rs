@@ -13,7 +13,7 @@ const MARGIN: usize = 60;
 pub fn harmless(text: &str) -> String {
     let is_risky = |letter: char| {
         letter.is_control() && !matches!(letter, '\n' | '\t')
-            || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+            || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | Source::UNDECODED)
     };
     text.chars().map(|letter| if is_risky(letter) { char::REPLACEMENT_CHARACTER } else { letter }).collect()
 }

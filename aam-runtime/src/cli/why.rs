@@ -76,7 +76,7 @@ fn locate(tree: &Tree, at: &str) -> Result<Span, Failure> {
     let file = file.filter(|file| *file != tree.source.file_name(Span::default()));
     let spans = tree.nodes.iter().map(|node| (tree.source.position(node.span), node.span));
     let nearest = spans
-        .filter(|(position, _)| position.file.as_deref() == file)
+        .filter(|(position, span)| !span.is_empty() && position.file.as_deref() == file)
         .min_by_key(|(own, span)| (own.line.abs_diff(line), own.column.abs_diff(column), span.end));
     match nearest {
         Some((position, span)) if (position.line, position.column) == (line, column) => Ok(span),

@@ -2,6 +2,7 @@
 
 mod data;
 mod grammar;
+mod interface;
 mod parser;
 mod printer;
 mod reader;
@@ -10,6 +11,7 @@ mod sugar;
 
 pub use data::{Data, Datum, Symbol};
 pub use grammar::Grammar;
+pub use interface::Interface;
 #[cfg(feature = "cli")]
 pub(crate) use printer::production;
 pub(crate) use printer::write_syntax;
@@ -68,8 +70,10 @@ impl Tree {
     pub fn read(table: &'static Table, source: &mut Source) -> Result<Rc<Tree>, SyntaxError> {
         if let Some(read) = table.read {
             let (data, root) = read(source, Grammar(table))?;
+            source.refuse_interface(table.name)?;
             return parser::parse(table, source, &data, root).map(Rc::new);
         }
+        source.refuse_interface(table.name)?;
         let mut data = Data::new();
         let root = data.read(source)?;
         parser::parse(table, source, &data, root).map(Rc::new)

@@ -10,10 +10,16 @@ struct Open {
     offset: usize,
     closer: char,
     first_item: usize,
+    /// In bytes.
+    column: usize,
+}
+
+fn is_curly(letter: char) -> bool {
+    matches!(letter, '“' | '”' | '‘' | '’')
 }
 
 fn ends_token(letter: char) -> bool {
-    letter.is_whitespace() || letter.is_control() || matches!(letter, '(' | ')' | '[' | ']' | ';' | '"')
+    letter.is_whitespace() || is_curly(letter) || letter.is_control() || matches!(letter, '(' | ')' | '[' | ']' | ';' | '"')
 }
 
 impl Data {
@@ -30,13 +36,24 @@ impl Data {
             ));
         }
         let (mut open, mut items) = (Vec::<Open>::new(), Vec::new());
-        let mut offset = 0;
+        let (mut offset, mut line_start, mut starts_line) = (0, 0, true);
+        // The first list with an item that starts a line no further right than its bracket.
+        let mut outdented = None;
         while let Some(letter) = text[offset..].chars().next() {
             let start = offset;
             offset += letter.len_utf8();
             let here = Span::new(start, offset);
             let until = |stop: fn(char) -> bool| text[start..].find(stop).map_or(text.len(), |length| start + length);
+            if !letter.is_whitespace() && std::mem::take(&mut starts_line) && !matches!(letter, ';' | ')' | ']') {
+                let list = open.last().filter(|list| start - line_start <= list.column);
+                outdented = outdented.or(list.map(|list| list.offset));
+            }
             match letter {
+                '\n' | '\r' => (line_start, starts_line) = (offset, true),
+                _ if is_curly(letter) => {
+                    let error = source.error(here, format!("`{letter}` is a curly quote"));
+                    return Err(error.with_help("a word processor may have put it in; write a straight `\"`"));
+                }
                 ';' => offset = until(|letter| matches!(letter, '\n' | '\r')),
                 _ if letter.is_whitespace() => {}
                 _ if letter.is_control() => {
@@ -72,6 +89,7 @@ impl Data {
                     offset: start,
                     closer: if letter == '(' { ')' } else { ']' },
                     first_item: items.len(),
+                    column: start - line_start,
                 }),
                 '"' => {
                     let (content, end) = quoted(source, start)?;
@@ -83,10 +101,17 @@ impl Data {
                     items.push(self.token(&text[start..offset], Span::new(start, offset)));
                 }
             }
+            if let Some(index) = text[start..offset].find(Source::UNDECODED).filter(|_| letter != ';') {
+                let error = source.error(Span::new(start + index, start + index), "this is not UTF-8 text");
+                return Err(error.with_help("save the program as UTF-8"));
+            }
         }
         match (open.last(), items.first()) {
             (Some(list), _) => {
-                Err(source.error(Span::new(list.offset, list.offset + 1), "this bracket is never closed"))
+                let likely = outdented.unwrap_or(list.offset);
+                let error = source.error(Span::new(likely, likely + 1), "this bracket is never closed");
+                let help = "going by the indentation, this is the form that lacks its closing bracket";
+                Err(if likely == list.offset { error } else { error.with_help(help) })
             }
             (None, Some(datum)) => Ok(*datum),
             (None, None) => Err(source.error(Span::default(), "the program is empty")),

@@ -1,5 +1,6 @@
 //! Program text, and positions in it.
 
+use super::Interface;
 use std::fmt;
 use std::rc::Rc;
 
@@ -16,6 +17,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub(crate) fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+
     /// The bytes from `start` up to `end`.
     pub fn new(start: usize, end: usize) -> Span {
         Span { start: start as u32, end: end as u32 }
@@ -52,11 +57,17 @@ pub struct Source {
     line_starts: Vec<u32>,
     /// The bytes that start no character, so that a column takes no scan of its line.
     continuations: Vec<u32>,
+    /// Until a reader takes it.
+    interface: Interface,
+    pub(crate) is_open: bool,
 }
 
 impl Source {
-    /// The text of a file: UTF-16 if a byte order mark says so, and otherwise UTF-8, with any stray
-    /// byte read as Latin-1.
+    /// What [`decode`](Self::decode) leaves for a byte that is no text, such as a Latin-1 letter. A
+    /// reader allows it only in a comment.
+    pub const UNDECODED: char = '\u{ffff}';
+
+    /// The text of a file: UTF-16 if a byte order mark says so, and otherwise UTF-8.
     pub fn decode(bytes: &[u8]) -> String {
         let unit = match bytes {
             [0xff, 0xfe, ..] => u16::from_le_bytes,
@@ -65,14 +76,14 @@ impl Source {
                 let mut text = String::with_capacity(bytes.len());
                 for chunk in bytes.utf8_chunks() {
                     text.push_str(chunk.valid());
-                    text.extend(chunk.invalid().iter().map(|byte| char::from(*byte)));
+                    text.extend(chunk.invalid().iter().map(|_| Source::UNDECODED));
                 }
                 return text;
             }
         };
         let (pairs, odd) = bytes.as_chunks();
         let letters = char::decode_utf16(pairs.iter().map(|pair| unit(*pair))).map(Result::ok);
-        letters.chain(odd.iter().map(|_| None)).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+        letters.chain(odd.iter().map(|_| None)).map(|letter| letter.unwrap_or(Source::UNDECODED)).collect()
     }
 
     /// A source of one file.
@@ -102,6 +113,22 @@ impl Source {
         }
         self.text.push_str(text);
         Span::new(start, self.text.len())
+    }
+
+    /// Asks for the program to be read as an open one, for analysis. A machine whose reader does not
+    /// take the interface refuses the program.
+    pub fn set_interface(&mut self, interface: Interface) {
+        (self.is_open, self.interface) = (!interface.is_empty(), interface);
+    }
+
+    /// For a reader that models unknown code.
+    pub fn take_interface(&mut self) -> Interface {
+        std::mem::take(&mut self.interface)
+    }
+
+    pub(crate) fn refuse_interface(&self, machine: &str) -> Result<(), SyntaxError> {
+        let message = format!("the machine `{machine}` analyzes only closed programs, with no entries or externs");
+        if self.interface.is_empty() { Ok(()) } else { Err(self.error(Span::default(), message)) }
     }
 
     /// All the text. Spans index this.

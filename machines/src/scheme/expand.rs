@@ -9,6 +9,7 @@ mod conditional;
 mod files;
 mod forms;
 mod link;
+mod open;
 mod quote;
 mod readiness;
 mod record;
@@ -19,6 +20,7 @@ mod scope;
 
 use std::path::Path;
 
+use aam_runtime::syntax::Interface;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::reflect::evaluated;
@@ -69,14 +71,18 @@ struct Expander<'a> {
     globals: Vec<Var>,
     /// The program is the operand of an `eval`.
     is_evaluating: bool,
+    interface: Interface,
     fuel: usize,
 }
 
 /// Expands the program `text`, which starts at offset 0 of its sources.
-pub fn program(text: &str, path: Option<&Path>, host: &mut dyn Host) -> Parsed<(Tree, Exp)> {
+pub fn program(text: &str, path: Option<&Path>, interface: &Interface, host: &mut dyn Host) -> Parsed<(Tree, Exp)> {
     let mut expander = Expander::new(host)?;
     let forms = expander.read_file(text, 0, path.map(Path::to_owned), None)?;
-    expander.finish(&forms, Origin { start: 0, end: 0, synthetic: true })
+    if !interface.is_empty() {
+        expander.open(interface)?;
+    }
+    expander.finish(&forms, open::NOWHERE)
 }
 
 impl<'a> Expander<'a> {
@@ -96,6 +102,7 @@ impl<'a> Expander<'a> {
             record_types: 0,
             globals: Vec::new(),
             is_evaluating: false,
+            interface: Interface::default(),
             fuel: BASE_FUEL,
         };
         link::STANDARD.iter().try_for_each(|source| expander.install(source))?;

@@ -41,7 +41,7 @@ impl Host for Language<'_> {
         }
         let folder = Path::new(source.file_name(Span::default())).parent().unwrap_or(Path::new(""));
         let name = path.strip_prefix(folder).unwrap_or(path).to_string_lossy().into_owned();
-        let span = source.add_file(&name, &String::from_utf8_lossy(&bytes));
+        let span = source.add_file(&name, &Source::decode(&bytes));
         Ok((source.slice(span).to_owned(), span.start as usize))
     }
 
@@ -62,8 +62,9 @@ impl Host for Language<'_> {
 
 pub fn read(source: &mut Source, grammar: Grammar) -> Result<(Data, Datum), SyntaxError> {
     let (text, name) = (source.text().to_owned(), source.file_name(Span::default()).to_owned());
+    let interface = source.take_interface();
     let mut language = Language::new(grammar, Some(source));
-    match expand::program(&text, Some(Path::new(&name)), &mut language) {
+    match expand::program(&text, Some(Path::new(&name)), &interface, &mut language) {
         Ok((tree, root)) => Ok(emit::emit(&tree, root, &language)),
         Err(error) => {
             let end = source.text().len();

@@ -179,6 +179,10 @@ machine! {
     unary("input-port?", port) -> b = port::is_input;                 unary("input-port?", _) = false;
     unary("output-port?", port) -> b = |port: &Port| !port::is_input(port); unary("output-port?", _) = false;
 
+    // For `library/open.scm`, which only an analysis runs.
+    #[effect] nullary("%perhaps") -> b = |_| false;
+    #[effect] nullary("%any-atom") -> b | z | c | s | y | port | null = |_| false;
+
     #[effect] binary("%expand", d1, d2) -> port | m = eval::expand;
     #[effect] binary("%record-type", y, n) -> τ = |_, name, serial: &Number| eval::record_type(name, serial);
     nullary("%evaluating?") = evaluating()

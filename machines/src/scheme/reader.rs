@@ -1,5 +1,7 @@
 //! The reader: the lexical syntax of R7RS, with `[ ]` for `( )`.
 
+use aam_runtime::syntax::Source;
+
 use super::datum::{Atom, Datum, Origin, Parsed, Shape, refuse};
 use super::text::{CHAR_NAMES, Char};
 use super::{deep, number};
@@ -159,6 +161,15 @@ impl<'a> Reader<'a> {
     fn nested_token(&mut self) -> Parsed<Token> {
         self.skip_comments()?;
         let start = self.at;
+        let token = self.token_at(start)?;
+        let is_atom = matches!(&token, Token::Datum(datum) if datum.atom().is_some() || datum.identifier().is_some());
+        match is_atom.then(|| self.text[start..self.at].find(Source::UNDECODED)).flatten() {
+            Some(index) => refuse(self.span(start + index, start + index), "this is not UTF-8 text; save it as UTF-8"),
+            None => Ok(token),
+        }
+    }
+
+    fn token_at(&mut self, start: usize) -> Parsed<Token> {
         let shape = match self.next_char() {
             None => return Ok(Token::End),
             Some(c @ (')' | ']')) => return Ok(Token::Close(c)),

@@ -43,7 +43,7 @@ impl Cli {
         analyzer.keeps_provenance = is_page && analyzer.effective_engine() == Engine::Fast;
         let (mut statuses, mut log) = (Vec::new(), sarif::Log::default());
         for file in &options.files {
-            let tree = match self.load_file(options.machine.as_deref(), file) {
+            let tree = match self.load_file(options.machine.as_deref(), file, options.open.interface()) {
                 Err(Failure::BadInput(message)) => {
                     out.flush()?;
                     terminal::complain(&message);
@@ -129,14 +129,18 @@ impl Report<'_> {
         names.sort_unstable();
         names.dedup();
         let cut = (!names.is_empty()).then(|| {
-            format!("an unbound name cuts the flow short, so what comes after it is not analyzed: {}", names.join(", "))
+            let advice = if self.tree.table.read.is_some() { "; `--extern NAME` assumes a procedure for it" } else { "" };
+            format!("an unbound name cuts the flow short, and what follows it is not analyzed: {}{advice}", names.join(", "))
         });
         let assumed = self.analysis.assumptions().into_iter().flat_map(|site| {
             site.found
                 .into_iter()
                 .map(move |what| format!("assumed at {}: {}", site.at, what.to_string().trim_matches('"')))
         });
-        cut.into_iter().chain(assumed).collect()
+        let open = self.tree.source.is_open.then(|| {
+            "the program is open: unknown code may call, change or return anything that it is given".to_owned()
+        });
+        cut.into_iter().chain(open).chain(assumed).collect()
     }
 
     /// The applications with one callee. An incomplete analysis may not have found the second.

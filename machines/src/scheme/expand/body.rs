@@ -23,7 +23,7 @@ enum Item {
 
 #[derive(Default)]
 pub struct Body {
-    top_level: bool,
+    pub top_level: bool,
     items: Vec<(Item, Origin)>,
     variables: Vec<Var>,
     /// Names that change meaning along the body: before which item, from what and to what.
@@ -73,6 +73,8 @@ impl Expander<'_> {
             self.scopes.bind(name, Meaning::Variable(x));
         }
         self.scan(&mut body, forms)?;
+        let entry = self.entry_form()?;
+        self.scan(&mut body, entry.as_slice())?;
         let steps = self.expand_items(&mut body)?;
         self.mention_shadowed(&steps, None);
         let reentry = self.first_reentrant(&steps);
@@ -153,7 +155,7 @@ impl Expander<'_> {
         }))
     }
 
-    fn library_name(&mut self, name: &str, at: Origin) -> Datum {
+    pub(super) fn library_name(&mut self, name: &str, at: Origin) -> Datum {
         let name = Identifier { symbol: Symbol::new(name), alias: 0 };
         Datum::new(Shape::Identifier(self.scopes.rename(&name, LIBRARY)), at)
     }

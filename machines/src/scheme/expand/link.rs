@@ -167,24 +167,26 @@ impl Expander<'_> {
     }
 
     fn resolve(&mut self, name: Symbol, by_library: bool, operands: Option<usize>, at: Origin) -> Parsed<Core> {
+        let is_extern = !by_library && self.is_extern(&name);
         if !by_library {
             if let Some(&x) = self.overwritten.get(&name) {
                 return Ok(Core::Variable(x));
-            } else if UNSUPPORTED.contains(&name.name()) && !self.is_builtin(&name) {
+            } else if !is_extern && UNSUPPORTED.contains(&name.name()) && !self.is_builtin(&name) {
                 let message = Atom::Text(format!("`{name}` is not supported").as_str().into());
                 let (message, ignored) = (self.literal(message, at.implied()), self.tree.temporary("operands", at));
                 let body = self.tree.builtin("error", &[message], at);
                 let procedure = Core::Lambda { parameters: Vec::new(), rest: Some(ignored), body };
                 return Ok(Core::Library(name, self.tree.implied(procedure, at)));
-            } else if !self.is_builtin(&name) {
+            } else if !is_extern && !self.is_builtin(&name) {
                 return Ok(Core::Unbound(name));
             }
         }
         // Where both exist, the library's procedure takes more operands than the primitive does.
-        if operands.is_some() && self.host.has_primitive(name.name(), operands) {
+        if !is_extern && operands.is_some() && self.host.has_primitive(name.name(), operands) {
             return Ok(Core::Primitive(name));
         }
-        match self.library.entries.get(&name).cloned() {
+        let entry = if is_extern { Symbol::new(super::open::UNKNOWN) } else { name.clone() };
+        match self.library.entries.get(&entry).cloned() {
             None if self.host.has_primitive(name.name(), None) => Ok(Core::Primitive(name)),
             None => Ok(Core::Unbound(name)),
             Some(Entry::Shared(_)) => Ok(Core::Variable(self.shared(&name, at)?)),

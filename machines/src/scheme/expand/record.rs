@@ -65,8 +65,11 @@ impl Expander<'_> {
         let plain = Symbol::new(self.name(name)?.symbol.name().trim_matches(['<', '>']));
         let tag = Tag { name: plain, serial: self.record_types };
         for (name, role) in roles {
-            let meaning = Meaning::Record(Rc::new(RecordProcedure { tag: tag.clone(), role }));
-            self.rebind(body, self.name(name)?, meaning);
+            let procedure = RecordProcedure { tag: tag.clone(), role };
+            if body.top_level && !matches!(procedure.role, Role::Type) {
+                self.lend(&self.name(name)?.symbol, &procedure);
+            }
+            self.rebind(body, self.name(name)?, Meaning::Record(Rc::new(procedure)));
         }
         Ok(())
     }

@@ -1,0 +1,20 @@
+//! Where an open program meets code that an analysis cannot see.
+
+/// The names through which unknown code and a program call each other. A machine's own reader takes
+/// this from the [`Source`](super::Source), and adds a model of that code to the program, at an empty
+/// span. The model's own errors are not the program's, and are no findings.
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Interface {
+    /// The definitions that unknown code calls, with unknown arguments.
+    pub entries: Vec<String>,
+    /// The names of unknown procedures.
+    pub externs: Vec<String>,
+}
+
+impl Interface {
+    /// Whether there is no unknown code.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty() && self.externs.is_empty()
+    }
+}
