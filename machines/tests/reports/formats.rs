@@ -1,0 +1,74 @@
+//! `tests/pictures` also hands these formats to the programs that read them.
+
+use crate::{aam, command, file};
+use serde_json::{Value, json};
+
+const AWKWARD: &str = "(define (f |</script><b>&\"\\\\%|) (car \"</script>{0}\\\\%\x1b[31m\")) (f 1)";
+
+#[test]
+fn sarif_has_each_finding_with_its_level_and_region() {
+    let program = "(define (é x) (car x))\n(é '(1))\n(if (> (+ 1 2) 0) (é 5))\n(if (> (+ 1 2) 0) (cdr 5) (error \"no\"))";
+    let path = file("sarif", "a b.scm", program);
+    let output = command("analyze --format sarif").arg("a b.scm").current_dir(path.parent().unwrap()).output().unwrap();
+    let log: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let (run, results) = (&log["runs"][0], log["runs"][0]["results"].as_array().unwrap());
+    assert_eq!((&log["version"], &run["invocations"][0]["executionSuccessful"]), (&json!("2.1.0"), &json!(true)));
+    assert_eq!(results.iter().map(|own| own["level"].clone()).collect::<Value>(), json!(["warning", "error", "note"]));
+    let region = json!({"startLine": 1, "startColumn": 15, "endLine": 1, "endColumn": 22});
+    let place = json!({"artifactLocation": {"uri": "a%20b.scm"}, "region": region});
+    assert_eq!(results[0]["locations"][0]["physicalLocation"], place);
+    assert_eq!(results[0]["relatedLocations"][0]["physicalLocation"]["region"]["startLine"], 3);
+}
+
+#[test]
+fn the_state_graph_has_the_rules_of_the_run_on_its_edges() {
+    let graph = aam("analyze -m cek --engine per-state --context paper:0 --format dot -", "((lambda (x) x) (lambda (y) y))").stdout;
+    let edges: Vec<&str> = graph.lines().filter(|line| line.contains("-> n")).map(str::trim).collect();
+    let edge = |(from, rule)| format!("n{from} -> n{} [label=\"{rule}\"];", from + 1);
+    assert_eq!(edges, (0..).zip(["start", "app", "arg", "call", "var"]).map(edge).collect::<Vec<_>>());
+}
+
+#[test]
+fn the_call_graph_joins_each_procedure_to_those_that_it_calls() {
+    let graph = aam("analyze -m scheme --format dot --graph calls -", "(define (f) (g))\n(define (g) (g))\n(f)").stdout;
+    let edges: Vec<&str> = graph.lines().filter(|line| line.contains("-> n")).map(str::trim).collect();
+    assert_eq!(edges, ["n0 -> n1 [label=\"3:1\"];", "n1 -> n2 [label=\"1:13\"];", "n2 -> n2 [label=\"2:13\"];"]);
+}
+
+#[test]
+fn every_format_says_when_it_is_incomplete() {
+    for format in ["text", "sarif", "dot", "html"] {
+        let output = aam(&format!("analyze -m cek --max-states 1 --format {format} -"), "((lambda (x) x) (lambda (y) y))");
+        assert!(output.status == 3 && output.stdout.contains("raise it with --max-states"), "{format}");
+    }
+}
+
+#[test]
+fn a_programs_text_stays_text() {
+    for command in ["analyze --show all", "analyze --format sarif", "analyze --format dot", "why --at 1:33", "run", "run --trace"] {
+        let output = aam(&format!("{command} -m scheme -"), AWKWARD);
+        assert!(output.status < 2 && !(output.stdout + &output.stderr).contains('\x1b'), "{command}");
+    }
+    for command in ["analyze", "run"] {
+        let page = aam(&format!("{command} --format html -m scheme -"), AWKWARD).stdout;
+        assert_eq!((page.matches("</script>").count(), page.matches("<b>").count()), (2, 0));
+    }
+    assert!(aam("analyze --format sarif -m scheme -", AWKWARD).stdout.contains("{{0}}"));
+}
+
+#[test]
+fn latex_has_inherited_rules_and_guards() {
+    let document = aam("show cm --stage abstract --format latex", "").stdout;
+    assert!(document.is_ascii() && document.ends_with("\\end{document}\n"));
+    for piece in [r"\footnotesize var}", r"\footnotesize deny}", r"where $\lnot \name{ok}(", r"\in  \sigma (\rho (x))"] {
+        assert!(document.contains(piece), "{piece} in {document}");
+    }
+}
+
+#[test]
+fn one_input_gives_the_same_bytes() {
+    for format in ["text", "sarif", "dot", "html"] {
+        let report = || aam(&format!("analyze -m scheme --format {format} -"), AWKWARD).stdout;
+        assert_eq!(report(), report());
+    }
+}

@@ -1,0 +1,129 @@
+//! Input as people save it, and input that nobody meant.
+
+use crate::{aam, command, file};
+use aam_machines::{Cm, Scheme};
+use aam_runtime::syntax::{MAX_NESTING, MAX_SOURCE_BYTES, Source};
+use aam_runtime::{Machine, Program};
+
+fn savings(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
+    let marked = format!("\u{feff}{clean}");
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| marked.replace('\n', "\r\n").encode_utf16().flat_map(bytes).collect();
+    vec![
+        ("CRLF", clean.replace('\n', "\r\n").into()),
+        ("CR", clean.replace('\n', "\r").into()),
+        ("BOM", marked.clone().into()),
+        ("UTF-16LE", utf16(u16::to_le_bytes)),
+        ("UTF-16BE", utf16(u16::to_be_bytes)),
+        ("tabs", clean.replace(' ', "\t").into()),
+        ("form feeds", clean.replace("\n\n", "\n\x0c\n").into()),
+        ("no last newline", clean.trim_end().into()),
+        ("Latin-1", [b"; caf\xe9", &clean.as_bytes()[1..]].concat()),
+    ]
+}
+
+#[test]
+fn every_way_of_saving_gives_the_clean_result() {
+    let clean = ";\n\n((lambda (größe) größe) ; 値\n (lambda (𝑥) (𝑥 𝑥)))\n";
+    for machine in ["cek", "scheme"] {
+        let report = |bytes: &[u8]| {
+            let mut report = aam(&format!("analyze -m {machine} --format json -"), bytes).json();
+            report["seconds"].take();
+            report
+        };
+        let expected = report(clean.as_bytes());
+        assert_eq!(expected["results"][0]["at"], "4:2");
+        savings(clean).iter().for_each(|(name, bytes)| assert_eq!(report(bytes), expected, "{machine}, {name}"));
+    }
+}
+
+#[test]
+fn a_loaded_file_may_be_saved_in_those_ways_too() {
+    for (name, bytes) in savings(";\n\n(define größe 42)\n") {
+        file("load", "part.scm", bytes);
+        let output = command("run").arg(file("load", "main.scm", "(load \"part.scm\") größe")).output().unwrap();
+        assert_eq!(output.stdout, b"42\n", "{name}");
+    }
+}
+
+#[test]
+fn slips_are_named_where_they_are() {
+    let cases: [(&str, &[u8], &str, &str); 7] = [
+        ("cek", "(lambda (x) “x”)".as_bytes(), "curly quote", ":1:13"),
+        ("scheme", "(display “x”)".as_bytes(), "curly quote", ":1:10"),
+        ("scheme", "(car ’(1))".as_bytes(), "curly quote", ":1:6"),
+        ("scheme", b"(display \"caf\xe9\")", "UTF-8", ":1:14"),
+        ("scheme", b"(define caf\xe9 1)", "UTF-8", ":1:12"),
+        ("cek", b"((lambda (x)\n   (x x)\n (lambda (y) y))", "never closed", ":1:2"),
+        ("scheme", b"(define a 1)\n(define (f x)\n  (g x)\n(define (g x) x)\n(f a)", "never closed", ":2:1"),
+    ];
+    for (machine, input, cause, position) in cases {
+        let output = aam(&format!("run -m {machine} -"), input);
+        assert!(output.status == 2 && output.stderr.contains(cause) && output.stderr.contains(position), "{}", output.stderr);
+    }
+}
+
+#[test]
+fn input_past_the_limits_is_refused() {
+    for (input, cause) in [(vec![b'('; MAX_NESTING + 1], "1000000"), (vec![b' '; MAX_SOURCE_BYTES + 1], "128 MB")] {
+        for machine in ["cek", "scheme"] {
+            let output = aam(&format!("run -m {machine} -"), &input);
+            assert!(output.status == 2 && output.stderr.contains(cause), "{}", output.stderr);
+        }
+    }
+}
+
+const PIECES: &str = "( ( ( ) ) ) [ ] . ... _ ' ` , ,@ \" \\ | ; #; #| |# # #\\ #\\x #( #u8( #0= #0# #e #i #x #t #!eof #lang \r \n é 𝑥 “ \
+    \u{feff} \0 0 -1 1/0 1e400 +i 1@2 +inf.0 => else lambda define define-values define-syntax define-record-type \
+    syntax-rules let let* letrec let-syntax do case cond case-lambda quasiquote unquote set! if begin guard import \
+    parameterize delay eval () frame test";
+
+/// Changes some words of each sample, and reads the result. `AAM_FUZZ_ROUNDS` asks for more.
+fn fuzz<M: Machine>(samples: &[&str]) {
+    let rounds = std::env::var("AAM_FUZZ_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap());
+    let pieces: Vec<&str> = PIECES.split(' ').collect();
+    let mut state = 0x9e37_79b9_7f4a_7c15_u64;
+    let mut below = |limit: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % limit
+    };
+    let (mut read, mut refused) = (0, 0);
+    for _ in 0..rounds {
+        let spaced = samples[below(samples.len())].replace('(', "( ").replace(')', " )");
+        let mut words: Vec<&str> = spaced.split(' ').collect();
+        for _ in 0..=below(3) {
+            let (here, there, piece) = (below(words.len()), below(words.len()), pieces[below(pieces.len())]);
+            match below(5) {
+                0 => words[here] = "",
+                1 => words[here] = piece,
+                2 => words[here] = words[there],
+                3 => words.swap(here, there),
+                _ => words.insert(here, piece),
+            }
+        }
+        let text: String = words.iter().flat_map(|word| [word, if below(40) == 0 { "" } else { " " }]).collect();
+        let mut source = Source::new("fuzz", &text);
+        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| Program::<M>::read(&mut source).err()));
+        match result.unwrap_or_else(|_| panic!("reading panics on {text:?}")) {
+            None => read += 1,
+            Some(error) => {
+                let is_placed = source.text().get(error.span.start as usize..error.span.end as usize).is_some();
+                assert!(is_placed, "{error} in {text:?}");
+                refused += 1;
+            }
+        }
+    }
+    assert!(read > 0 && refused > 0);
+}
+
+#[test]
+fn damaged_programs_are_read_or_refused() {
+    fuzz::<Cm>(&[include_str!("../../samples/cm/applet.cm"), include_str!("../../samples/cm/privileged.cm")]);
+    let cases = [
+        include_str!("../scheme/cases/expressions.scm"),
+        include_str!("../scheme/cases/macros.scm"),
+        include_str!("../scheme/cases/control.scm"),
+        include_str!("../scheme/cases/numbers.scm"),
+        include_str!("../scheme/cases/text.scm"),
+    ];
+    fuzz::<Scheme>(&cases.iter().flat_map(|file| file.lines()).filter(|line| line.starts_with('(')).collect::<Vec<_>>());
+}

@@ -1,0 +1,33 @@
+//! `docs/command.md` is complete, and its examples are real.
+
+use crate::{aam, analyze};
+
+const MANUAL: &str = include_str!("../../../docs/command.md");
+
+/// In a `console` block, `$ aam …` is followed by lines that it prints, in order; `…` stands for others.
+#[test]
+fn each_example_prints_what_it_shows() {
+    let blocks = MANUAL.split("```console\n").skip(1).map(|block| block.split("```").next().unwrap());
+    for example in blocks.flat_map(|block| block.split("$ aam ").skip(1)) {
+        let (command, shown) = example.split_once('\n').unwrap();
+        let output = aam(command, "");
+        let said = output.stdout + &output.stderr;
+        let mut printed = said.lines();
+        assert!(shown.lines().all(|line| line == "…" || printed.any(|own| own.trim_end() == line)), "{command}:\n{said}");
+    }
+}
+
+#[test]
+fn each_flag_and_field_is_described() {
+    for command in ["run", "analyze", "why", "check", "show"] {
+        let help = aam(&format!("{command} --help"), "").stdout;
+        for flag in help.split([' ', '\n', '[', '=', '`', ',']).filter(|word| word.starts_with("--")) {
+            assert!(MANUAL.contains(&format!("`{flag}")), "{flag}");
+        }
+    }
+    let json = |command: &str| aam(&format!("{command} --format json -m scheme -"), "(car 5)").json();
+    let (report, why) = (analyze("-m scheme", "(car 5)"), json("why --at 1:1"));
+    for object in [&report, &report["findings"][0], &why, &why["values"][0], &json("run"), &json("check")] {
+        object.as_object().unwrap().keys().for_each(|key| assert!(MANUAL.contains(&format!("`{key}`")), "{key}"));
+    }
+}
