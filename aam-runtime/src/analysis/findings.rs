@@ -75,7 +75,7 @@ impl Analysis {
                 found.flatten().copied()
             };
             let places = 0..pieces.len() as u8 - 1;
-            let quoted = places.clone().map(|place| either(&self.values(words(place)))).chain([String::new()]);
+            let quoted = places.clone().map(|place| self.quotation(words(place).collect())).chain([String::new()]);
             let message = pieces.iter().zip(quoted).map(|(piece, value)| format!("{piece}{value}")).collect();
             Some(finding(span, rule.name, message, self.values(places.flat_map(words))))
         });
@@ -86,6 +86,21 @@ impl Analysis {
         findings.sort_by(|a, b| (a.span, a.rule, &a.message).cmp(&(b.span, b.rule, &b.message)));
         findings.dedup();
         findings
+    }
+
+    /// What a message says in place of a value. A sequence is told element by element.
+    fn quotation(&self, words: Vec<Word>) -> String {
+        let heap = &self.space().heap;
+        if !words.iter().all(|word| matches!(word.tag(), tag::NIL | tag::CONS)) {
+            return either(&self.values(words));
+        }
+        let column = |index| words.iter().filter_map(|word| heap.elements(*word).nth(index)).collect::<Vec<Word>>();
+        let columns = (0..).map(column).take_while(|column| !column.is_empty());
+        let mut told: Vec<String> = columns.map(|column| either(&self.values(column))).collect();
+        told.extend(
+            words.iter().flat_map(|word| heap.links(*word)).any(|end| end.tag() == tag::MANY).then(|| "…".into()),
+        );
+        if told.is_empty() { "nothing".to_owned() } else { told.join(", ") }
     }
 
     /// The largest expressions that no run evaluates, apart from values, which take no step. If the

@@ -5,7 +5,9 @@
 
 use super::space::Subject;
 use crate::clock::CellId;
+use crate::heap::Heap;
 use crate::syntax::Label;
+use crate::table::Role;
 use crate::word::{Word, tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,6 +33,8 @@ pub struct Move {
 struct Read {
     reader: u32,
     member: Word,
+    /// The member's syntax, which a rule may name in its place.
+    code: Word,
 }
 
 #[derive(Default)]
@@ -40,6 +44,12 @@ pub struct Provenance {
     readers: FxHashMap<u32, (CellId, Option<Read>)>,
     read: Option<Read>,
     at: Option<Label>,
+}
+
+/// The syntax that a value is, or that it closes over.
+pub fn code(heap: &Heap, value: Word) -> Option<Label> {
+    let is_closure = matches!(heap.table.constructor(value.tag()).role, Role::Tuple);
+    heap.tree.label(if is_closure { heap.field(value, 0) } else { value })
 }
 
 impl Provenance {
@@ -60,8 +70,15 @@ impl Provenance {
     }
 
     #[cold]
-    pub fn resume(&mut self, reader: u32, member: Word, at: Label) {
-        (self.read, self.at) = (Some(Read { reader, member }), Some(at));
+    pub fn resume(&mut self, heap: &Heap, reader: u32, member: Word, at: Label) {
+        let code = code(heap, member).map_or(Word::UNSET, |label| heap.tree.node(label).word);
+        (self.read, self.at) = (Some(Read { reader, member, code }), Some(at));
+    }
+
+    /// The rule computes with the member that it has just read, so an equal result is a new value.
+    #[cold]
+    pub fn compute(&mut self) {
+        self.read.iter_mut().for_each(|read| read.member = Word::UNSET);
     }
 
     /// Some members of a reader's cell go to another cell; what that holds tells which.
@@ -78,13 +95,13 @@ impl Provenance {
             (Some(value.index() as CellId), None)
         } else {
             let mut reads = std::iter::successors(self.read, |read| self.readers.get(&read.reader)?.1);
-            let read = reads.find(|read| read.member == value);
+            let read = reads.find(|read| read.member == value || read.code == value);
             (read.and_then(|read| self.readers.get(&read.reader)).map(|(cell, _)| *cell), Some(value))
         };
         self.moves.insert(Move { to, from, only, at: self.at });
     }
 
     pub fn bytes(&self) -> usize {
-        self.moves.capacity() * size_of::<Move>() + self.readers.capacity() * 40
+        self.moves.capacity() * size_of::<Move>() + self.readers.capacity() * 48
     }
 }

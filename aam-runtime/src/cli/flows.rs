@@ -1,10 +1,11 @@
 //! The paths by which values travel, read from the log of an analysis.
 
-use crate::analysis::provenance::{Move, Target};
+use crate::analysis::provenance::{Move, Target, code};
 use crate::analysis::space::Subject;
 use crate::clock::{CellId, Purpose};
+use crate::heap::Heap;
 use crate::syntax::{Label, Span};
-use crate::table::{CALLS, Class, Control, Holds, Role};
+use crate::table::{CALLS, Class, Control, Holds};
 use crate::word::{Word, tag};
 use crate::{Analysis, Value};
 use rustc_hash::FxHashMap;
@@ -147,11 +148,8 @@ impl<'a> Flows<'a> {
         }
         for step in moves.iter_mut().filter(|step| step.from.is_none()) {
             // A literal or a lambda takes no step, so the rule that first moves it is its parent's.
-            let code = |word: Word| match space.heap.table.constructor(word.tag()).role {
-                Role::Tuple => space.heap.tree.label(space.heap.field(word, 0)),
-                _ => space.heap.tree.label(word),
-            };
-            step.at = step.only.and_then(code).or(step.at);
+            let own = |word| code(&space.heap, word).or_else(|| literal(&space.heap, step.at?, word));
+            step.at = step.only.and_then(own).or(step.at);
         }
         for (cell, name) in (0..).zip(&space.clock.cells) {
             if let Purpose::Binding(binder) = name.purpose {
@@ -216,7 +214,7 @@ impl<'a> Flows<'a> {
             let place = match space.clock.cells[cell as usize].purpose {
                 Purpose::Binding(binder) => {
                     let label = space.heap.tree.binders[binder as usize].label;
-                    Some((label, if space.heap.tree.node(label).implied { "passed" } else { "bound" }))
+                    (!space.heap.tree.node(label).implied).then_some((label, "bound"))
                 }
                 _ => self.returned.get(&cell).map(|label| (*label, "returned")),
             };
@@ -277,6 +275,13 @@ impl<'a> Flows<'a> {
         }
         Vec::new()
     }
+}
+
+/// The literal for a value among the parts of an expression.
+fn literal(heap: &Heap, within: Label, value: Word) -> Option<Label> {
+    let whole = heap.tree.node(within).word;
+    let parts = heap.fields(whole).iter().flat_map(|part| heap.elements(*part).chain([*part]));
+    parts.filter(|part| heap.unwrap_literal(*part) == value).find_map(|part| heap.tree.label(part))
 }
 
 /// Every set of values that belongs to an expression, with where the set is kept.

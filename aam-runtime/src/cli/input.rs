@@ -12,7 +12,12 @@ impl Cli {
         self.load_file(input.machine.as_deref(), &input.file, Interface::default())
     }
 
-    pub(super) fn load_file(&self, machine: Option<&str>, file: &Path, interface: Interface) -> Result<Rc<Tree>, Failure> {
+    pub(super) fn load_file(
+        &self,
+        machine: Option<&str>,
+        file: &Path,
+        interface: Interface,
+    ) -> Result<Rc<Tree>, Failure> {
         let extension = file.extension().and_then(|extension| extension.to_str());
         let by_extension = extension.and_then(|extension| {
             self.machines.iter().find(|table| table.name == extension || table.extensions.contains(&extension))

@@ -1,7 +1,7 @@
 //! A table typeset like the paper's figures, as a whole document for `pdflatex`.
 
 use super::arguments::ShownStage;
-use super::show::{groups, heading, is_fallback, notes};
+use super::show::{groups, heading, notes, precedence};
 use crate::table::{Role, Rule, RuleKind, Shape, Table};
 use rustc_hash::FxHashSet;
 use std::io::{self, Write};
@@ -27,11 +27,12 @@ const GREEK: [&str; 25] = [
 ];
 
 /// Longer signs come before their prefixes.
-const SIGNS: [(&str, &str); 21] = [
+const SIGNS: [(&str, &str); 22] = [
     ("...", r"\ldots "),
     ("..", r"\ldots "),
     ("::=", r"\mathrel{::=}"),
     (":=", r"\mathrel{:=}"),
+    ("=>", r"\Longrightarrow "),
     ("->", r"\mapsto "),
     ("==", "="),
     ("!=", r"\neq "),
@@ -121,8 +122,12 @@ impl Typesetter {
         match name {
             "_" => return r"\_".to_owned(),
             "in" => return r"\in ".to_owned(),
-            "fresh" | "record" | "outcome" | "error" | "each" | "with" => return format!("\\word{{{name}}}"),
-            _ if self.constructors.contains(name) => return format!("\\con{{{}}}", text(name)),
+            "fresh" | "record" | "outcome" | "error" | "each" | "with" | "sugar" | "lattice" | "for" => {
+                return format!("\\word{{{name}}}");
+            }
+            _ if self.constructors.contains(name) || name.parse::<bool>().is_ok() => {
+                return format!("\\con{{{}}}", text(name));
+            }
             _ => {}
         }
         let bare = name.trim_end_matches('ʼ');
@@ -152,7 +157,7 @@ impl Typesetter {
                 let after = rest.strip_prefix(**keyword);
                 let is_word = keyword.starts_with(is_letter) || keyword.len() > 1;
                 after.is_some_and(|after| after.is_empty() || after.starts_with([' ', ')', ',', '>', ']']))
-                    && (is_word || before.ends_with('('))
+                    && (is_word || before.is_empty() || before.trim_end().ends_with(['(', '<', '[', ',', '|']))
                     && !(self.constructors.contains(**keyword) && !before.ends_with('('))
             };
             let (length, piece) = if let Some(keyword) = self.keywords.iter().find(is_keyword) {
@@ -191,7 +196,9 @@ impl Typesetter {
     }
 
     fn declaration(&self, declaration: &str) -> String {
-        let (metavariable, rest) = declaration.split_once(": ").unwrap_or((declaration, ""));
+        let Some((metavariable, rest)) = declaration.split_once(": ").filter(|(name, _)| !name.contains(' ')) else {
+            return format!("\\multicolumn{{5}}{{L{{0.95}}}}{{{}}} \\\\", self.math(declaration));
+        };
         let (sort, definition) = rest.split_once(' ').unwrap_or((rest, ""));
         let (sign, body) = definition.split_once(' ').unwrap_or(("", ""));
         let body = self.math(body).replace(r"\mapsto ", r"\to ");
@@ -206,9 +213,7 @@ impl Typesetter {
             let clauses: Vec<String> = shown.clauses.iter().map(|clause| self.math(clause)).collect();
             right += &format!("\\newline where {}", clauses.join(", "));
         }
-        if is_fallback(table, rule) {
-            right += r"\newline otherwise";
-        }
+        right.extend(precedence(table, rule).map(|words| format!("\\newline {words}")));
         let name =
             text(heading(rule).trim_end_matches(':')).replace(r"\textunderscore{}", r"\textunderscore\allowbreak{}");
         format!("\\textsf{{\\footnotesize {name}}} & {} & {right} \\\\", self.math(shown.left))
@@ -231,13 +236,14 @@ pub fn write(table: &Table, stage: ShownStage, out: &mut dyn Write) -> io::Resul
     for rules in groups(table) {
         let title = match rules.first() {
             None => continue,
-            Some((_, rule)) if rule.kind == RuleKind::Start => "start and final states",
-            Some((_, rule)) if rule.is_case => "metafunctions: left $=$ right",
-            Some(_) if stage == ShownStage::Abstract => r"$\hat\varsigma \longmapsto \hat\varsigma'$",
-            Some(_) => r"$\varsigma \longmapsto \varsigma'$",
+            Some((_, rule)) if rule.kind == RuleKind::Start => {
+                "a program, or a final state & its first state, or its result"
+            }
+            Some((_, rule)) if rule.is_case => "a metafunction & its value, by the first case that applies",
+            Some(_) if stage == ShownStage::Abstract => r"$\hat\varsigma$ & $\longmapsto \hat\varsigma'$",
+            Some(_) => r"$\varsigma$ & $\longmapsto \varsigma'$",
         };
-        writeln!(out, "\n\\begin{{longtable}}{{L{{0.11}}L{{0.35}}|L{{0.45}}}}")?;
-        writeln!(out, "\\multicolumn{{3}}{{c}}{{{title}}} \\\\ \\hline \\endhead")?;
+        writeln!(out, "\n\\begin{{longtable}}{{L{{0.11}}L{{0.35}}|L{{0.45}}}}\n& {title} \\\\ \\hline \\endhead")?;
         rules.iter().try_for_each(|(_, rule)| writeln!(out, "{}", typesetter.row(table, rule, stage)))?;
         writeln!(out, "\\end{{longtable}}")?;
     }

@@ -4,6 +4,7 @@ use super::arguments::{ShowFormat, ShowOptions, ShownStage};
 use super::json::Json;
 use super::{Done, Status};
 use crate::table::{Rule, RuleKind, Table};
+use std::cmp::Reverse;
 use std::io::{self, Write};
 
 const LINE_WIDTH: usize = 100;
@@ -66,10 +67,16 @@ pub fn groups(table: &Table) -> [Vec<(usize, &'static Rule)>; 3] {
     [those(is_ending), transitions, cases]
 }
 
-/// Whether a transition applies only where those of the first rank do not.
-pub fn is_fallback(table: &Table, rule: &Rule) -> bool {
-    let is_transition = |rule: &Rule| !rule.is_case && !is_ending(rule);
-    is_transition(rule) && table.rules.iter().any(|other| is_transition(other) && other.rank < rule.rank)
+/// What to say of a transition that ranks above or below most.
+pub fn precedence(table: &Table, rule: &Rule) -> Option<&'static str> {
+    let is_transition = |rule: &&Rule| !rule.is_case && !is_ending(rule);
+    let ranks = || table.rules.iter().filter(is_transition).map(|rule| rule.rank);
+    let usual = ranks().max_by_key(|rank| (ranks().filter(|other| other == rank).count(), Reverse(*rank)))?;
+    (is_transition(&rule) && rule.rank != usual).then_some(if rule.rank > usual {
+        "otherwise"
+    } else {
+        "(tried first)"
+    })
 }
 
 fn text(table: &Table, stage: ShownStage, out: &mut dyn Write) -> io::Result<()> {
@@ -104,7 +111,7 @@ fn text(table: &Table, stage: ShownStage, out: &mut dyn Write) -> io::Result<()>
                     format!("\n{:heading_width$}     where {clauses}", "")
                 };
             }
-            let ranked = if is_fallback(table, rule) { " otherwise" } else { "" };
+            let ranked = precedence(table, rule).map(|words| format!(" {words}")).unwrap_or_default();
             writeln!(out, "{}{line}{ranked}", if index == 0 { "\n" } else { "" })?;
         }
     }

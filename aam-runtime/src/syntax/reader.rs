@@ -19,7 +19,10 @@ fn is_curly(letter: char) -> bool {
 }
 
 fn ends_token(letter: char) -> bool {
-    letter.is_whitespace() || is_curly(letter) || letter.is_control() || matches!(letter, '(' | ')' | '[' | ']' | ';' | '"')
+    letter.is_whitespace()
+        || is_curly(letter)
+        || letter.is_control()
+        || matches!(letter, '(' | ')' | '[' | ']' | ';' | '"')
 }
 
 impl Data {

@@ -25,7 +25,10 @@ fn a_form_that_may_return_is_possible() {
         ("(define (f g) (g 1)) (f -) (f car)", "1:15 wrong_type"),
         ("(define (f l) (map car l)) (f '()) (f 5)", "1:15 wrong_type"),
         // One expansion of the operand fails, and the other returns.
-        ("(define-syntax m (syntax-rules () ((_ x e) (begin (let ((x '(1))) e) (let ((x 5)) e))))) (m y (car y))", "1:95 wrong_type"),
+        (
+            "(define-syntax m (syntax-rules () ((_ x e) (begin (let ((x '(1))) e) (let ((x 5)) e))))) (m y (car y))",
+            "1:95 wrong_type",
+        ),
     ] {
         assert_eq!(findings("-m scheme", program), [format!("{finding} possible")], "{program}");
     }
@@ -107,8 +110,15 @@ fn each_test_of_permissions_is_classified() {
 #[test]
 fn each_throw_has_its_handlers() {
     let program = "(catch (throw (lambda (v) v)) (lambda (h) h))";
-    assert_eq!(analyze("-m ceshk", program)["facts"], json!({"handlers": {"1:8": [{"kind": "closure", "at": "1:31"}]}}));
-    assert!(aam("analyze -m ceshk -", program).stdout.contains("handlers\n  1:8  (throw (lambda (v) v))  ->  (lambda (h) h) at 1:31"));
+    assert_eq!(
+        analyze("-m ceshk", program)["facts"],
+        json!({"handlers": {"1:8": [{"kind": "closure", "at": "1:31"}]}})
+    );
+    assert!(
+        aam("analyze -m ceshk -", program)
+            .stdout
+            .contains("handlers\n  1:8  (throw (lambda (v) v))  ->  (lambda (h) h) at 1:31")
+    );
 }
 
 #[test]
@@ -132,13 +142,16 @@ fn the_default_report_fits_on_a_screen() {
     let program: String = (0..1000).map(line).collect();
     let report = aam("analyze -m scheme -", &program).stdout;
     assert!(report.lines().count() <= 40 && report.contains("error[wrong_type]"), "{report}");
-    assert!(report.starts_with("<stdin>: 1000 definite findings, 1000 possible") && report.contains("--show definite,"));
+    assert!(
+        report.starts_with("<stdin>: 1000 definite findings, 1000 possible") && report.contains("--show definite,")
+    );
     assert_eq!(aam("analyze -m scheme --show possible -", &program).stdout.matches("warning[").count(), 1000);
 }
 
 #[test]
 fn several_files_are_analyzed_apart() {
-    let files = [("a.scm", "(define x 1) x"), ("bad.scm", "("), ("b.scm", "x")].map(|(name, text)| file("several", name, text));
+    let files =
+        [("a.scm", "(define x 1) x"), ("bad.scm", "("), ("b.scm", "x")].map(|(name, text)| file("several", name, text));
     let output = command("analyze --format json").args(&files).output().unwrap();
     let reports = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<serde_json::Value>();
     let found: Vec<_> = reports.map(Result::unwrap).map(|own| (own["file"].clone(), own["outcomes"].clone())).collect();
@@ -149,7 +162,9 @@ fn several_files_are_analyzed_apart() {
 #[test]
 fn a_stuck_run_names_the_nearest_rule_and_what_did_not_match() {
     let message = aam("run -m cesk-ext -", "(#f (lambda (x) x))").stderr;
-    for piece in ["the state is <(lambda (x) x), {}, fn(#f, {}, mt)>", "rule is `call`", "needs `(lambda (x) e)`", "has `#f`"] {
+    for piece in
+        ["the state is <(lambda (x) x), {}, fn(#f, {}, mt)>", "rule is `call`", "needs `(lambda (x) e)`", "has `#f`"]
+    {
         assert!(message.contains(piece), "{piece} in {message}");
     }
 }

@@ -7,7 +7,8 @@ const AWKWARD: &str = "(define (f |</script><b>&\"\\\\%|) (car \"</script>{0}\\\
 
 #[test]
 fn sarif_has_each_finding_with_its_level_and_region() {
-    let program = "(define (é x) (car x))\n(é '(1))\n(if (> (+ 1 2) 0) (é 5))\n(if (> (+ 1 2) 0) (cdr 5) (error \"no\"))";
+    let program =
+        "(define (é x) (car x))\n(é '(1))\n(if (> (+ 1 2) 0) (é 5))\n(if (> (+ 1 2) 0) (cdr 5) (error \"no\"))";
     let path = file("sarif", "a b.scm", program);
     let output = command("analyze --format sarif").arg("a b.scm").current_dir(path.parent().unwrap()).output().unwrap();
     let log: Value = serde_json::from_slice(&output.stdout).unwrap();
@@ -22,7 +23,9 @@ fn sarif_has_each_finding_with_its_level_and_region() {
 
 #[test]
 fn the_state_graph_has_the_rules_of_the_run_on_its_edges() {
-    let graph = aam("analyze -m cek --engine per-state --context paper:0 --format dot -", "((lambda (x) x) (lambda (y) y))").stdout;
+    let graph =
+        aam("analyze -m cek --engine per-state --context paper:0 --format dot -", "((lambda (x) x) (lambda (y) y))")
+            .stdout;
     let edges: Vec<&str> = graph.lines().filter(|line| line.contains("-> n")).map(str::trim).collect();
     let edge = |(from, rule)| format!("n{from} -> n{} [label=\"{rule}\"];", from + 1);
     assert_eq!(edges, (0..).zip(["start", "app", "arg", "call", "var"]).map(edge).collect::<Vec<_>>());
@@ -38,14 +41,17 @@ fn the_call_graph_joins_each_procedure_to_those_that_it_calls() {
 #[test]
 fn every_format_says_when_it_is_incomplete() {
     for format in ["text", "sarif", "dot", "html"] {
-        let output = aam(&format!("analyze -m cek --max-states 1 --format {format} -"), "((lambda (x) x) (lambda (y) y))");
+        let output =
+            aam(&format!("analyze -m cek --max-states 1 --format {format} -"), "((lambda (x) x) (lambda (y) y))");
         assert!(output.status == 3 && output.stdout.contains("raise it with --max-states"), "{format}");
     }
 }
 
 #[test]
 fn a_programs_text_stays_text() {
-    for command in ["analyze --show all", "analyze --format sarif", "analyze --format dot", "why --at 1:33", "run", "run --trace"] {
+    for command in
+        ["analyze --show all", "analyze --format sarif", "analyze --format dot", "why --at 1:33", "run", "run --trace"]
+    {
         let output = aam(&format!("{command} -m scheme -"), AWKWARD);
         assert!(output.status < 2 && !(output.stdout + &output.stderr).contains('\x1b'), "{command}");
     }
@@ -60,7 +66,8 @@ fn a_programs_text_stays_text() {
 fn latex_has_inherited_rules_and_guards() {
     let document = aam("show cm --stage abstract --format latex", "").stdout;
     assert!(document.is_ascii() && document.ends_with("\\end{document}\n"));
-    for piece in [r"\footnotesize var}", r"\footnotesize deny}", r"where $\lnot \name{ok}(", r"\in  \sigma (\rho (x))"] {
+    for piece in [r"\footnotesize var}", r"\footnotesize deny}", r"where $\lnot \name{ok}(", r"\in  \sigma (\rho (x))"]
+    {
         assert!(document.contains(piece), "{piece} in {document}");
     }
 }

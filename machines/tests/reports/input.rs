@@ -58,7 +58,11 @@ fn slips_are_named_where_they_are() {
     ];
     for (machine, input, cause, position) in cases {
         let output = aam(&format!("run -m {machine} -"), input);
-        assert!(output.status == 2 && output.stderr.contains(cause) && output.stderr.contains(position), "{}", output.stderr);
+        assert!(
+            output.status == 2 && output.stderr.contains(cause) && output.stderr.contains(position),
+            "{}",
+            output.stderr
+        );
     }
 }
 
@@ -100,7 +104,7 @@ fn fuzz<M: Machine>(samples: &[&str]) {
                 _ => words.insert(here, piece),
             }
         }
-        let text: String = words.iter().flat_map(|word| [word, if below(40) == 0 { "" } else { " " }]).collect();
+        let text: String = words.iter().flat_map(|word| [*word, if below(40) == 0 { "" } else { " " }]).collect();
         let mut source = Source::new("fuzz", &text);
         let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| Program::<M>::read(&mut source).err()));
         match result.unwrap_or_else(|_| panic!("reading panics on {text:?}")) {
@@ -125,5 +129,7 @@ fn damaged_programs_are_read_or_refused() {
         include_str!("../scheme/cases/numbers.scm"),
         include_str!("../scheme/cases/text.scm"),
     ];
-    fuzz::<Scheme>(&cases.iter().flat_map(|file| file.lines()).filter(|line| line.starts_with('(')).collect::<Vec<_>>());
+    fuzz::<Scheme>(
+        &cases.iter().flat_map(|file| file.lines()).filter(|line| line.starts_with('(')).collect::<Vec<_>>(),
+    );
 }

@@ -13,7 +13,10 @@ fn each_example_prints_what_it_shows() {
         let output = aam(command, "");
         let said = output.stdout + &output.stderr;
         let mut printed = said.lines();
-        assert!(shown.lines().all(|line| line == "…" || printed.any(|own| own.trim_end() == line)), "{command}:\n{said}");
+        assert!(
+            shown.lines().all(|line| line == "…" || printed.any(|own| own.trim_end() == line)),
+            "{command}:\n{said}"
+        );
     }
 }
 

@@ -8,12 +8,28 @@ fn an_entry_is_called_with_anything() {
     assert_eq!(findings("-m scheme --entry safe", library), [""; 0]);
     assert_eq!(findings("-m scheme --entry safe --entry risky", library), ["2:19 wrong_type possible"]);
     let report = analyze("-m scheme --entry one", library);
-    assert_eq!((&report["results"], &report["unreached"]), (&json!([{"kind": "number", "text": "1"}]), &json!(["1:18", "2:19"])));
+    assert_eq!(
+        (&report["results"], &report["unreached"]),
+        (&json!([{"kind": "number", "text": "1"}]), &json!(["1:18", "2:19"]))
+    );
 }
 
 #[test]
 fn unknown_arguments_are_of_every_kind() {
-    let tests = ["pair?", "null?", "vector?", "string?", "symbol?", "char?", "number?", "procedure?", "not", "port?", "eof-object?", "point?"];
+    let tests = [
+        "pair?",
+        "null?",
+        "vector?",
+        "string?",
+        "symbol?",
+        "char?",
+        "number?",
+        "procedure?",
+        "not",
+        "port?",
+        "eof-object?",
+        "point?",
+    ];
     let clauses: String = tests.iter().map(|test| format!("(({test} x) (list '{test}))")).collect();
     let library = format!("(define-record-type point (make-point a) point? (a a))\n(define (f x) (cond {clauses}))");
     assert_eq!(analyze("-m scheme --entry f", &library)["unreached"], json!([]));

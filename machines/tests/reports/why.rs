@@ -28,7 +28,8 @@ fn a_path_passes_every_binder_in_every_machine() {
 
 #[test]
 fn a_path_goes_through_data_and_tests() {
-    let program = "(define p (cons (lambda () 1) 2))\n(define (use x) (if (procedure? x) (x) x))\n(use (car p))\n(use 3)";
+    let program =
+        "(define p (cons (lambda () 1) 2))\n(define (use x) (if (procedure? x) (x) x))\n(use (car p))\n(use 3)";
     let reasons = why("-m scheme", "2:36", program);
     assert_eq!(reasons["values"].as_array().unwrap().len(), 1);
     assert_passes(&reasons["values"][0], &["1:17", "1:11", "3:6", "2:14", "2:36"]);
@@ -43,7 +44,10 @@ fn a_merge_is_marked_and_a_finer_context_removes_the_false_flow() {
     assert_eq!((&false_flow["merges"], &false_flow["removed_by"]), (&json!(["1:13"]), &json!("mcfa:1")));
     assert_eq!((&true_flow["kept_by"], &true_flow["removed_by"]), (&json!(["mcfa:1", "mcfa:2"]), &json!(null)));
     let text = aam("why -m scheme --at 3:1 -", program).stdout;
-    assert!(text.contains("x  <- merges with 1 other value") && text.contains("`--context mcfa:1` removes it"), "{text}");
+    assert!(
+        text.contains("x  <- merges with 1 other value") && text.contains("`--context mcfa:1` removes it"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -78,7 +82,9 @@ fn every_callee_of_the_samples_is_explained() {
 fn a_position_must_start_an_expression() {
     let program = "(lambda (x) (x x))";
     assert_eq!(aam("why -m cek --at 1:13 -", program).stdout, "(x x) at 1:13 is never reached\n");
-    for (at, cause) in [("1:12", "the nearest is (x x) at 1:13"), ("9:9", "no expression starts at 9:9"), ("x", "LINE:COL")] {
+    for (at, cause) in
+        [("1:12", "the nearest is (x x) at 1:13"), ("9:9", "no expression starts at 9:9"), ("x", "LINE:COL")]
+    {
         let output = aam(&format!("why -m cek --at {at} -"), program);
         assert!(output.status == 2 && output.stderr.contains(cause), "{}", output.stderr);
     }

@@ -134,6 +134,9 @@ impl Global {
         let (registers, stamp) = self.space.registers(term);
         activation.load(registers);
         activation.at = Moment::new(stamp, owner);
+        if matches!(task, Task::Run(..)) {
+            self.space.log(|log| log.work_at(activation.at.label));
+        }
         let layout = self.space.heap.layout(term.tag());
         if let (Task::Return(_, frame), Control::Returns(register)) = (task, layout.control) {
             activation.slots[register] = frame;

@@ -48,7 +48,9 @@ impl Global {
     /// Takes members from the next job, and sets up the code that runs on them, if any must.
     #[inline]
     pub(super) fn resume(&mut self, id: u32, member: Word, activation: &mut Activation) -> Option<u32> {
-        self.space.log(|log| log.resume(id, member, self.readers[id as usize].at.label));
+        if let Some(log) = &mut self.space.provenance {
+            log.resume(&self.space.heap, id, member, self.readers[id as usize].at.label);
+        }
         let subject = self.subject(id, member)?;
         let reader = &self.readers[id as usize];
         activation.load(&self.saved[reader.saved as usize..][..usize::from(reader.slots)]);
@@ -95,6 +97,7 @@ impl Global {
                 self.bulk.joins.insert((id, member.tag()), joined);
                 return (seen != Some(joined)).then_some((joined, next));
             }
+            self.space.log(|log| log.compute());
             let is_vague = member.payload() == Payload::Any || reader.exact_operands >= EXACT_OPERANDS;
             if is_vague || self.bulk.widened.contains(&(id, member.tag())) {
                 self.flow.take_alike();

@@ -129,8 +129,12 @@ impl Report<'_> {
         names.sort_unstable();
         names.dedup();
         let cut = (!names.is_empty()).then(|| {
-            let advice = if self.tree.table.read.is_some() { "; `--extern NAME` assumes a procedure for it" } else { "" };
-            format!("an unbound name cuts the flow short, and what follows it is not analyzed: {}{advice}", names.join(", "))
+            let advice =
+                if self.tree.table.read.is_some() { "; `--extern NAME` assumes a procedure for it" } else { "" };
+            format!(
+                "an unbound name cuts the flow short, and what follows it is not analyzed: {}{advice}",
+                names.join(", ")
+            )
         });
         let assumed = self.analysis.assumptions().into_iter().flat_map(|site| {
             site.found
@@ -168,7 +172,10 @@ impl Report<'_> {
                 let (flows, topics) = traced.get_or_insert_with(|| (Flows::new(self.traced()), topics(self.traced())));
                 let targets = topics.get(&(finding.span, Topic::Offending(finding.rule)))?;
                 let first = *flows.path(targets, value, finding.span).first()?;
-                (first.role == "made" && first.span != finding.span).then_some(first.span)
+                // What the faulty form itself spells out needs no note.
+                let is_inside = finding.span.start <= first.span.start && first.span.end <= finding.span.end;
+                let is_plain = first.span == finding.span || value.text.is_some() && is_inside;
+                (first.role == "made" && !is_plain).then_some(first.span)
             })
         };
         let of_finding = |finding: &&'f Finding| {

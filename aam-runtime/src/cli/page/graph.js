@@ -7,7 +7,7 @@
  * @property {[from: number, name: string, to: number][]} edges
  */
 
-const BOX = { width: 250, height: 42, across: 280, down: 92, margin: 24, letters: 33 };
+const BOX = { width: 250, height: 42, across: 280, down: 92, margin: 24, letters: 32 };
 /** A vertex with more edges than this shows those that leave the window only when it is selected. */
 const BUSY = 8;
 

@@ -50,7 +50,7 @@ class RunPage {
   /** @param {Rule} rule */
   drawRule([, heading, left, isCase, right, clauses, summary]) {
     const text = element("td", {}, element("span", {}, left), " ", element("span", {}, `${isCase ? "=" : "⟼"} ${right}`));
-    if (clauses) text.append(" ", element("span", { class: "quiet" }, `where ${clauses}`));
+    if (clauses) text.append(" ", element("span", { class: "quiet" }, clauses));
     return element("tr", { title: summary }, element("th", { scope: "row" }, heading), text);
   }
 

@@ -2,7 +2,7 @@
 
 use super::{Page, Terms};
 use crate::cli::arguments::RunOptions;
-use crate::cli::show::{groups, heading};
+use crate::cli::show::{groups, heading, precedence};
 use crate::cli::{run, terminal};
 use crate::run::Execution;
 use crate::run::runner::Stop;
@@ -57,7 +57,10 @@ pub fn record(
     });
     let row = |(number, rule): (usize, &crate::table::Rule)| {
         let shown = &rule.shown[options.stage as usize];
-        json!([number, heading(rule), shown.left, rule.is_case, shown.right, shown.clauses.join(", "), rule.summary])
+        let clauses = (!shown.clauses.is_empty()).then(|| format!("where {}", shown.clauses.join(", ")));
+        let conditions: Vec<String> = clauses.into_iter().chain(precedence(tree.table, rule).map(Into::into)).collect();
+        let is_case = rule.is_case && number > 0;
+        json!([number, heading(rule), shown.left, is_case, shown.right, conditions.join(" "), rule.summary])
     };
     let fields = [
         ("settings", format!("{}, {:?}", tree.table.name, options.stage).to_lowercase().into()),

@@ -31,9 +31,14 @@ impl Expander<'_> {
         let meaning = |name: &str| Datum::symbol(name, NOWHERE).identifier().map(|name| self.scopes.resolve(name));
         let is_defined = |name: &str| matches!(meaning(name), Some(Meaning::Variable(_) | Meaning::Record(_)));
         if let Some(name) = self.interface.entries.iter().find(|name| !is_defined(name)) {
-            return refuse(NOWHERE, format!("the entry `{name}` is not a variable that the program defines at its top level"));
+            return refuse(
+                NOWHERE,
+                format!("the entry `{name}` is not a variable that the program defines at its top level"),
+            );
         }
-        if let Some(name) = self.interface.externs.iter().find(|name| !matches!(meaning(name), Some(Meaning::Free { .. }))) {
+        if let Some(name) =
+            self.interface.externs.iter().find(|name| !matches!(meaning(name), Some(Meaning::Free { .. })))
+        {
             return refuse(NOWHERE, format!("`{name}` is syntax or is defined by the program, so it cannot be extern"));
         }
         let entries: Vec<Datum> = self.interface.entries.iter().map(|name| Datum::symbol(name, NOWHERE)).collect();
