@@ -4,9 +4,9 @@ use super::Analysis;
 use super::space::{Space, Subject};
 use crate::heap::Fault;
 use crate::syntax::{Label, Node, Position, Span};
-use crate::table::{Control, RuleKind};
+use crate::table::{Control, RuleKind, Sort};
 use crate::view::Value;
-use crate::word::{Word, tag};
+use crate::word::{Tag, Word, tag};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -120,8 +120,10 @@ impl Analysis {
             Control::Evaluates(register) => Some(table.constructor(form).fields[register].sort),
             _ => None,
         });
-        let evaluated: Vec<usize> = evaluated.collect();
-        let mut takes_step = FxHashMap::default();
+        let evaluated: Vec<&[Tag]> = evaluated.map(|sort| table.sorts[sort].tags).collect();
+        let is_evaluated = |sort: &Sort| evaluated.iter().any(|tags| tags.iter().all(|tag| sort.tags.contains(tag)));
+        let is_evaluated: Vec<bool> = table.sorts.iter().map(is_evaluated).collect();
+        let mut rule_counts = FxHashMap::default();
         let mut dead = Vec::new();
         let mut pending: Vec<(Word, bool)> = self.is_complete().then_some((tree.root, false)).into_iter().collect();
         while let Some((word, is_expression)) = pending.pop() {
@@ -129,12 +131,14 @@ impl Analysis {
                 pending.extend(heap.elements(word).map(|element| (element, is_expression)));
             }
             let Some(&Node { span, implied, .. }) = tree.label(word).map(|label| tree.node(label)) else { continue };
-            let takes_step = *takes_step.entry(word.tag()).or_insert_with(|| !table.steps_for(word.tag()).is_empty());
-            if is_expression && takes_step && !implied && !span.is_empty() && !holds_reached(span) {
+            let rules = *rule_counts.entry(word.tag()).or_insert_with(|| table.steps_for(word.tag()).len());
+            if is_expression && rules > 0 && !implied && !span.is_empty() && !holds_reached(span) {
                 dead.push(span);
             } else {
                 let fields = table.constructor(word.tag()).fields.iter().zip(heap.fields(word));
-                pending.extend(fields.map(|(field, word)| (*word, evaluated.contains(&field.sort))));
+                // Where rules tell the shapes of a form apart, one may use a variable without a step for it.
+                let fields = fields.filter(|(_, part)| rules < 2 || part.tag() != tag::VAR);
+                pending.extend(fields.map(|(field, part)| (*part, is_evaluated[field.sort])));
             }
         }
         dead.sort_unstable_by_key(|span| (span.start, std::cmp::Reverse(span.end)));

@@ -33,7 +33,7 @@ pub struct Move {
 struct Read {
     reader: u32,
     member: Word,
-    /// The member's syntax, which a rule may name in its place.
+    /// Its [`code`], which a rule may name in its place.
     code: Word,
 }
 
@@ -46,10 +46,10 @@ pub struct Provenance {
     at: Option<Label>,
 }
 
-/// The syntax that a value is, or that it closes over.
-pub fn code(heap: &Heap, value: Word) -> Option<Label> {
+/// A value without the environment that closes it.
+pub fn code(heap: &Heap, value: Word) -> Word {
     let is_closure = matches!(heap.table.constructor(value.tag()).role, Role::Tuple);
-    heap.tree.label(if is_closure { heap.field(value, 0) } else { value })
+    if is_closure { heap.field(value, 0) } else { value }
 }
 
 impl Provenance {
@@ -71,7 +71,7 @@ impl Provenance {
 
     #[cold]
     pub fn resume(&mut self, heap: &Heap, reader: u32, member: Word, at: Label) {
-        let code = code(heap, member).map_or(Word::UNSET, |label| heap.tree.node(label).word);
+        let code = code(heap, member);
         (self.read, self.at) = (Some(Read { reader, member, code }), Some(at));
     }
 

@@ -148,7 +148,8 @@ impl<'a> Flows<'a> {
         }
         for step in moves.iter_mut().filter(|step| step.from.is_none()) {
             // A literal or a lambda takes no step, so the rule that first moves it is its parent's.
-            let own = |word| code(&space.heap, word).or_else(|| literal(&space.heap, step.at?, word));
+            let own =
+                |word| space.heap.tree.label(code(&space.heap, word)).or_else(|| literal(&space.heap, step.at?, word));
             step.at = step.only.and_then(own).or(step.at);
         }
         for (cell, name) in (0..).zip(&space.clock.cells) {

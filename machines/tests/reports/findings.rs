@@ -66,7 +66,7 @@ fn guarded_code_has_no_findings() {
 
 #[test]
 fn an_incomplete_analysis_is_sure_of_nothing() {
-    let program = "(if (> (+ 1 2) 0) (car 5)) (define (f x) x) (f (f (f (f 1))))";
+    let program = "(define (f x) x) (if (file-exists? \"a\") (car (f 5)) (cdr (f (f (f 5)))))";
     let mut has_seen_finding = false;
     for states in 1..analyze("-m scheme", program)["states"].as_u64().unwrap() {
         let report = aam(&format!("analyze -m scheme --max-states {states} --format json -"), program).json();
@@ -138,7 +138,7 @@ fn only_the_denied_kinds_fail_the_command() {
 
 #[test]
 fn the_default_report_fits_on_a_screen() {
-    let line = |n| format!("(define (f{n} x) (car x)) (f{n} '(1)) (if (> (+ 1 2) {n}) (f{n} {n}) (cdr {n}))\n");
+    let line = |n| format!("(define (f{n} x) (car x)) (f{n} '(1)) (if (file-exists? \"a\") (f{n} {n}) (cdr {n}))\n");
     let program: String = (0..1000).map(line).collect();
     let report = aam("analyze -m scheme -", &program).stdout;
     assert!(report.lines().count() <= 40 && report.contains("error[wrong_type]"), "{report}");

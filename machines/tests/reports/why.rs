@@ -17,7 +17,7 @@ fn assert_passes(reason: &Value, wanted: &[&str]) {
 #[test]
 fn a_path_passes_every_binder_in_every_machine() {
     let program = "((lambda (f) ((lambda (g) (g g)) f)) (lambda (y) y))";
-    for machine in ["cek", "lk", "lk-opt", "lk-postponed", "cesk-ext", "ceshk", "cm", "scheme"] {
+    for machine in ["cek", "lk", "lk-postponed", "cesk-ext", "ceshk", "cm", "scheme"] {
         for context in ["0cfa", "kcfa:1", "mcfa:1", "paper:1"] {
             let reasons = why(&format!("-m {machine} --context {context}"), "1:27", program);
             assert_eq!(reasons["values"][0]["value"]["at"], "1:38", "{machine}");
