@@ -78,7 +78,7 @@ impl Provenance {
     /// The rule computes with the member that it has just read, so an equal result is a new value.
     #[cold]
     pub fn compute(&mut self) {
-        self.read.iter_mut().for_each(|read| read.member = Word::UNSET);
+        self.read.iter_mut().for_each(|read| (read.member, read.code) = (Word::UNSET, Word::UNSET));
     }
 
     /// Some members of a reader's cell go to another cell; what that holds tells which.
