@@ -255,6 +255,22 @@ impl Flow {
         true
     }
 
+    #[cfg(feature = "cli")]
+    pub fn size(&self, cell: usize) -> usize {
+        self.cells.get(cell).map_or(0, |cell| cell.blocks.iter().map(|block| block.members.count_ones() as usize).sum())
+    }
+
+    /// Each edge, as `(from, to)`.
+    #[cfg(feature = "cli")]
+    pub fn edges(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
+        let listeners = self
+            .cells
+            .iter()
+            .zip(0..)
+            .flat_map(|(cell, from)| self.listeners.iter(cell.listeners).map(move |to| (from, to)));
+        listeners.filter(|(_, to)| to & READER == 0)
+    }
+
     pub fn bytes(&self) -> usize {
         let members = self.values.len() + self.frames.len() + 3 * self.numbers.len();
         self.cells.len() * size_of::<Cell>()

@@ -11,6 +11,8 @@ mod per_state;
 pub(crate) mod provenance;
 mod results;
 pub(crate) mod space;
+#[cfg(feature = "cli")]
+mod statistics;
 pub(crate) mod stores;
 
 pub use explorer::{AbstractState, Explorer};

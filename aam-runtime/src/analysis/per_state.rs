@@ -124,6 +124,7 @@ impl PerState {
     }
 
     fn call_term(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
+        self.space.calls[usize::from(function)] += 1;
         let key: Words = arguments.iter().copied().chain([stamp(at.label, at.time)]).collect();
         self.space.make(function, &key)
     }

@@ -84,6 +84,9 @@ pub struct Space {
     pub provenance: Option<Box<Provenance>>,
     pub exits: Option<Exits>,
     pub facts: Facts,
+    /// How often each rule has fired, and each metafunction has been called, by its tag.
+    pub firings: Vec<u64>,
+    pub calls: Vec<u64>,
     pub limit: Option<Limit>,
     /// For each label, a bit for each of the first rules that fired there; and the last later rule,
     /// which spares most repeats in the list.
@@ -116,6 +119,8 @@ impl Space {
             provenance: None,
             exits: Exits::new(tree),
             facts: Facts { values: Vec::with_capacity(size), ..Facts::default() },
+            firings: vec![0; tree.table.rules.len()],
+            calls: vec![0; tree.table.constructors.len()],
             limit: None,
             fired: vec![(0, 0); tree.nodes.len()],
             first_terms: vec![0; tree.nodes.len()],
@@ -229,6 +234,7 @@ impl Space {
 
     #[inline(always)]
     pub fn note_fired(&mut self, at: &Moment) {
+        self.firings[usize::from(at.rule)] += 1;
         let (first_rules, last_rule) = &mut self.fired[at.label.0 as usize];
         if u32::from(at.rule) < u16::BITS {
             *first_rules |= 1 << at.rule;

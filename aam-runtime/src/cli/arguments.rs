@@ -184,6 +184,9 @@ pub struct RunOptions {
     /// Print each state, and the rule that leads to it
     #[arg(long)]
     pub trace: bool,
+    /// Print how often each rule fired. The run is slower
+    #[arg(long)]
+    pub stats: bool,
     /// Seeds the choices of a nondeterministic machine
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
@@ -344,6 +347,9 @@ pub struct AnalyzeOptions {
     /// The graph that `--format dot` draws
     #[arg(long, value_enum, default_value = "states")]
     pub graph: GraphKind,
+    /// Print where the work went: firings of each rule, cells, edges and the largest sets
+    #[arg(long)]
+    pub stats: bool,
 }
 
 #[derive(Args)]

@@ -17,6 +17,7 @@ mod page;
 mod random;
 mod run;
 mod show;
+mod statistics;
 mod stuck;
 mod terminal;
 mod watch;

@@ -16,6 +16,7 @@ pub(super) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
     let mut execution = Execution::new(tree, options.stage);
     execution.set_limits(options.bounds.limits(options.max_steps));
     execution.runner.seed = options.seed;
+    execution.firings = options.stats.then(|| vec![0; tree.table.rules.len()]);
     if options.trace {
         watch::yield_terminal();
     }
@@ -27,6 +28,8 @@ pub(super) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
     if options.format == RunFormat::Text {
         conclude(tree, &mut execution, &finished, options, out)?;
     }
+    out.flush()?;
+    super::statistics::of_run(&execution);
     Ok(match finished.outcome {
         Outcome::Value(_) => Status::Done,
         Outcome::Limit(_) => Status::Limit,

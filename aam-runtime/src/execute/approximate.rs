@@ -1,6 +1,6 @@
 //! The abstract versions of the operations on sequences and base values.
 
-use super::{Activation, Words, World, named};
+use super::{Activation, Moment, Words, World, named};
 use crate::heap::Heap;
 use crate::run::Console;
 use crate::table::{Role, Slot};
@@ -16,6 +16,11 @@ const DISTINCT_ELEMENTS: usize = 4;
 /// Each element is a cell named after the place that added it. When a cell would occur twice, a
 /// loop is at work, and the sequence becomes a summary; so there are finitely many sequences.
 pub fn sequence<W: World>(world: &mut W, place: u32, parts: &[(Slot, bool)], this: &Activation) -> Word {
+    if let [(head, false), (tail, true)] = *parts
+        && let Some(sequence) = prepend(world, place, this.get(head), this.get(tail), &this.at)
+    {
+        return sequence;
+    }
     let heap = world.heap();
     let spliced = || parts.iter().filter(|(_, spliced)| *spliced).map(|(slot, _)| this.get(*slot));
     let mut distance = spliced().map(|sequence| heap.elements(sequence).count()).sum::<usize>().min(DISTINCT_ELEMENTS);
@@ -52,6 +57,16 @@ pub fn sequence<W: World>(world: &mut W, place: u32, parts: &[(Slot, bool)], thi
     elements.into_iter().for_each(|element| world.write(summary, element));
     // A summary always follows an element, so this sequence is not empty.
     world.make(tag::CONS, &[summary, summary.with_tag(tag::MANY)])
+}
+
+/// The usual case, which shares the tail.
+fn prepend<W: World>(world: &mut W, place: u32, head: Word, tail: Word, at: &Moment) -> Option<Word> {
+    let distance = world.heap().elements(tail).take(DISTINCT_ELEMENTS).count();
+    let cell = named(world, place, distance as u8, at);
+    let cell = world.allocate(cell);
+    world.heap().elements(tail).all(|element| element != cell).then_some(())?;
+    world.write(cell, head);
+    Some(world.make(tag::CONS, &[cell, tail]))
 }
 
 pub fn unfold<W: World>(world: &mut W, summary: Word) -> [Word; 2] {

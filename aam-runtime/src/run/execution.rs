@@ -21,6 +21,8 @@ pub struct Execution {
     pub runner: Runner,
     pub refinement: Option<Refinement>,
     pub steps: u64,
+    /// How often each rule has fired, if that is wanted.
+    pub firings: Option<Vec<u64>>,
     pub limit: Option<Limit>,
     limits: Limits,
     started: Instant,
@@ -56,8 +58,15 @@ impl Execution {
         };
         let refinement =
             refinement.map(|(storage, clock)| Refinement::new(storage, clock, stamp(tree.root_label(), ORIGIN)));
-        let mut execution =
-            Execution { runner, refinement, steps: 0, limit: None, limits: Limits::default(), started: Instant::now() };
+        let mut execution = Execution {
+            runner,
+            refinement,
+            steps: 0,
+            firings: None,
+            limit: None,
+            limits: Limits::default(),
+            started: Instant::now(),
+        };
         execution.set_limits(Limits::default());
         execution
     }
@@ -89,6 +98,9 @@ impl Execution {
             None => (runner.heap.table.run)(runner, fuel),
         };
         self.steps += fuel - left;
+        if let Some(firings) = &mut self.firings {
+            firings[usize::from(runner.rule)] += fuel - left;
+        }
     }
 
     fn burst(&mut self, most: u64) {
@@ -120,7 +132,7 @@ impl Execution {
 
     pub fn finish(&mut self) -> Finished {
         while !self.is_over() {
-            self.burst(BURST);
+            self.burst(if self.firings.is_some() { 1 } else { BURST });
         }
         Finished { outcome: self.outcome(), steps: self.steps, output: self.runner.console.captured.clone() }
     }

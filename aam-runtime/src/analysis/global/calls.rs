@@ -19,6 +19,7 @@ pub struct InPlace {
 
 impl Global {
     pub(super) fn call_in_place(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
+        self.space.calls[usize::from(function)] += 1;
         let cell = self.owned_cell(at);
         let outer = self.in_place.replace(InPlace { result: None, needs_cell: false });
         let mut activation = self.spare_activations.pop().unwrap_or_else(|| Activation { slots: Vec::new(), at: *at });
@@ -52,6 +53,7 @@ impl Global {
     /// The cell for the result of a tabled call, which is made once for each key.
     pub(super) fn result_of(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
         self.space.log(|log| log.work_at(at.label));
+        self.space.calls[usize::from(function)] += 1;
         let layout = *self.space.heap.layout(function);
         let mut key = Words::from_slice(arguments);
         let owned = if self.by_reference { layout.flowing } else { 0 };

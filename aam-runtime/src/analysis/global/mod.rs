@@ -102,6 +102,11 @@ impl Global {
         global
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn reader_count(&self) -> usize {
+        self.readers.len()
+    }
+
     #[inline]
     fn may_go_on(&mut self) -> bool {
         let own = || {
@@ -249,6 +254,7 @@ impl World for Global {
 
     fn tail_call(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> bool {
         if self.may_run_in_place(at) {
+            self.space.calls[usize::from(function)] += 1;
             return true;
         }
         let result = self.result_of(function, arguments, at);

@@ -67,6 +67,9 @@ impl Cli {
             }
             statuses.push(report.status());
             out.flush()?;
+            if options.stats {
+                super::statistics::of_analysis(&report.analysis);
+            }
         }
         if options.format == AnalyzeFormat::Sarif {
             log.write(out)?;
