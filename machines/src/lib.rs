@@ -36,5 +36,8 @@ tables! {
     shift_reset_table = "shift_reset.rs",
 }
 
+mod annotate;
+pub use annotate::annotate;
+
 pub mod scheme;
 pub use scheme::Scheme;

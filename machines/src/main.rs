@@ -24,5 +24,6 @@ fn main() -> std::process::ExitCode {
         .machine::<Blame>()
         .machine::<DynamicScope>()
         .machine::<Amb>()
+        .rewriter("annotate", "Prepare a `cm` program to run with a principal's permissions", "PERMISSION", annotate)
         .main()
 }

@@ -28,7 +28,7 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn read() -> Arguments {
+    pub fn read(more_commands: impl Iterator<Item = clap::Command>) -> clap::ArgMatches {
         // The value of `--deny` is optional, so the next word is its value only if it reads as one.
         let mut words: Vec<OsString> = Vec::new();
         for word in std::env::args_os() {
@@ -40,7 +40,7 @@ impl Arguments {
                 _ => words.push(word),
             }
         }
-        Arguments::parse_from(words)
+        <Arguments as clap::CommandFactory>::command().subcommands(more_commands).get_matches_from(words)
     }
 }
 

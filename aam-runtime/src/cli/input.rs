@@ -29,7 +29,7 @@ impl Cli {
     }
 }
 
-fn read(path: &Path) -> Result<Source, Failure> {
+pub(super) fn read(path: &Path) -> Result<Source, Failure> {
     let is_stdin = path == Path::new("-");
     let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy() };
     let stream: io::Result<Box<dyn Read>> =

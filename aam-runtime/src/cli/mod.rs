@@ -15,6 +15,7 @@ mod json;
 mod latex;
 mod page;
 mod random;
+mod rewrite;
 mod run;
 mod show;
 mod statistics;
@@ -26,6 +27,7 @@ mod why;
 use crate::Machine;
 use crate::table::Table;
 use arguments::{Arguments, Command};
+use clap::FromArgMatches;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -39,6 +41,7 @@ pub fn main<M: Machine>() -> ExitCode {
 #[must_use]
 pub struct Cli {
     machines: Vec<&'static Table>,
+    rewriters: Vec<rewrite::Rewriter>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -84,9 +87,9 @@ impl Cli {
 
     /// Does what the process's arguments ask.
     pub fn main(self) -> ExitCode {
-        let arguments = Arguments::read();
+        let matches = Arguments::read(self.rewriters.iter().map(|rewriter| rewriter.command.clone()));
         let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        let done = self.perform(arguments.command, &mut out).and_then(|status| Ok(out.flush().map(|()| status)?));
+        let done = self.perform(&matches, &mut out).and_then(|status| Ok(out.flush().map(|()| status)?));
         ExitCode::from(match done {
             Ok(status) => status,
             Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
@@ -101,8 +104,13 @@ impl Cli {
         } as u8)
     }
 
-    fn perform(&self, command: Command, out: &mut dyn Write) -> Done {
-        match command {
+    fn perform(&self, matches: &clap::ArgMatches, out: &mut dyn Write) -> Done {
+        for rewriter in &self.rewriters {
+            if let Some(arguments) = matches.subcommand_matches(rewriter.command.get_name()) {
+                return rewriter.perform(arguments, out);
+            }
+        }
+        match Arguments::from_arg_matches(matches).unwrap_or_else(|error| error.exit()).command {
             Command::Machines => {
                 let width = self.machines.iter().map(|table| table.name.len()).max().unwrap_or_default();
                 self.machines.iter().try_for_each(|table| writeln!(out, "{:width$}  {}", table.name, table.summary))?;

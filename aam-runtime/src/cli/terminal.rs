@@ -144,7 +144,7 @@ pub fn value(source: &Source, value: &Value) -> String {
     match (&value.text, value.span.zip(value.at.as_ref())) {
         (Some(text), _) => harmless(text),
         (None, Some((span, at))) => format!("{} at {}", quote(source, span), harmless(&at.to_string())),
-        (None, None) => format!("<{}>", value.kind),
+        (None, None) => format!("<{}>", harmless(&value.to_string())),
     }
 }
 

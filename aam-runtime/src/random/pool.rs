@@ -37,7 +37,7 @@ struct Counts {
 pub struct Pool {
     generator: Generator,
     counts: FxHashMap<Feature, Counts>,
-    /// For each arm that was taken, a small program that takes it.
+    /// For each arm that was taken and each count of a rule, a small program that shows it.
     witnesses: Vec<(Feature, Rc<Draft>)>,
     witness_of: FxHashMap<Feature, usize>,
     programs: Vec<Rc<Draft>>,
@@ -56,7 +56,7 @@ impl Pool {
         }
     }
 
-    /// A program that was tested, or more often the witness of the rarest of a few arms.
+    /// A program that was tested, or more often the witness of the rarest of a few features.
     fn parent(&mut self) -> Option<Rc<Draft>> {
         if self.generator.below(3) == 0 {
             return self.generator.pick(&self.programs).cloned();
@@ -80,7 +80,7 @@ impl Pool {
         let size = draft.size();
         for feature in &trial.features {
             self.counts.entry(*feature).or_default().candidates += 1;
-            if matches!(feature, Feature::Arm(_)) {
+            if !matches!(feature, Feature::Follows(..)) {
                 match self.witness_of.get(feature) {
                     Some(index) if self.witnesses[*index].1.size() < size => {}
                     Some(index) => self.witnesses[*index].1 = draft.clone(),
@@ -110,7 +110,7 @@ impl Pool {
             }
         }
         let rarity = |feature: &Feature| {
-            let weight: u64 = if matches!(feature, Feature::Arm(_)) { 1 << 34 } else { 1 << 30 };
+            let weight: u64 = if matches!(feature, Feature::Follows(..)) { 1 << 30 } else { 1 << 34 };
             weight / (1 + self.counts[feature].programs as u64)
         };
         let (draft, trial) =

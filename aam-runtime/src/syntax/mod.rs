@@ -16,6 +16,8 @@ pub use interface::Interface;
 pub(crate) use printer::production;
 pub(crate) use printer::write_syntax;
 pub use reader::MAX_NESTING;
+#[cfg(feature = "cli")]
+pub(crate) use reader::ends_token;
 pub use source::{MAX_SOURCE_BYTES, Position, Source, Span, SyntaxError};
 
 use crate::Machine;

@@ -18,7 +18,7 @@ fn is_curly(letter: char) -> bool {
     matches!(letter, '“' | '”' | '‘' | '’')
 }
 
-fn ends_token(letter: char) -> bool {
+pub(crate) fn ends_token(letter: char) -> bool {
     letter.is_whitespace()
         || is_curly(letter)
         || letter.is_control()
