@@ -15,23 +15,25 @@ aam_runtime::machine! {
         d += #[kind = "proxy"] proxy(c, q, t0, t1, d);
         κ += casting(c, q, t, κ) | proceed(d, κ);
     }
-    state check<c, q, t, d, κ>;
+    // A state is at its first piece of syntax: each part of a type is checked apart, and blame is at the cast.
+    state check<t, c, q, d, κ>, blame<c, q, t, d>;
 
-    cast:    ev<(cast e t), ρ, κ>        => ev<e, ρ, casting((cast e t), term, t, κ)>;
-    check:   co<d, casting(c, q, t, κ)>  => check<c, q, t, d, κ>;
-    is_any:  check<_, _, any, d, κ>      => co<d, κ>;
-    is_int:  check<_, _, int, n, κ>      => co<n, κ>;
-    is_bool: check<_, _, bool, b, κ>     => co<b, κ>;
-    wrap:    check<c, q, (-> t0 t1), d @ closure((lambda (_) _), _), κ> => co<proxy(c, q, t0, t1, d), κ>;
-    rewrap:  check<c, q, (-> t0 t1), d @ proxy(_, _, _, _, _), κ>       => co<proxy(c, q, t0, t1, d), κ>;
+    cast:     ev<(cast e t), ρ, κ>                                       => ev<e, ρ, casting((cast e t), term, t, κ)>;
+    check:    co<d, casting(c, q, t, κ)>                                 => check<t, c, q, d, κ>;
+    is_any:   check<any, _, _, d, κ>                                     => co<d, κ>;
+    is_int:   check<int, _, _, n, κ>                                     => co<n, κ>;
+    is_bool:  check<bool, _, _, b, κ>                                    => co<b, κ>;
+    wrap:     check<(-> t0 t1), c, q, d @ closure((lambda (_) _), _), κ> => co<proxy(c, q, t0, t1, d), κ>;
+    rewrap:   check<(-> t0 t1), c, q, d @ proxy(_, _, _, _, _), κ>       => co<proxy(c, q, t0, t1, d), κ>;
+    mismatch: check<t, c, q, d, _>                                       => blame<c, q, t, d> otherwise;
 
-    guard:   ap<proxy(c, q, t0, t1, d), [d1], κ> => check<c, other(q), t0, d1, proceed(d, casting(c, q, t1, κ))>;
+    guard:   ap<proxy(c, q, t0, t1, d), [d1], κ> => check<t0, c, other(q), d1, proceed(d, casting(c, q, t1, κ))>;
     proceed: co<d1, proceed(d, κ)>               => ap<d, [d1], κ>;
     fn other(q) -> q;
     other(term)    = context;
     other(context) = term;
 
-    blame_term:    check<_, term, t, d, _>    => error "the term in this cast gave {d}, which is not {t}" otherwise;
-    blame_context: check<_, context, t, d, _> => error "the context of this cast gave {d}, which is not {t}" otherwise;
+    blame_term:    blame<_, term, t, d>           => error "the term in this cast gave {d}, which is not {t}";
+    blame_context: blame<_, context, t, d>        => error "the context of this cast gave {d}, which is not {t}";
     one_argument:  ap<proxy(_, _, _, _, _), _, _> => error "a function under a cast takes one argument" otherwise;
 }

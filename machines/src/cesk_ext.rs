@@ -13,14 +13,15 @@ aam_runtime::machine! {
         κ += branch(e1, e2, ρ, κ) | assign(a, κ);
     }
 
-    if:     <(if e0 e1 e2), ρ, κ>        => <e0, ρ, branch(e1, e2, ρ, κ)>;
-    else:   <#f, _, branch(_, e, ρ, κ)>  => <e, ρ, κ>;
-    then:   <v, _, branch(e, _, ρ, κ)>   => <e, ρ, κ> otherwise;
-    set:    <(set! x e), ρ, κ>           => <e, ρ, assign(&ρ(x), κ)>;
-    assign: <v, ρ, assign(a, κ)>         => <v1, ρ1, κ> where (v1, ρ1) = *a, a := (v, ρ);
+    if:     <(if e0 e1 e2), ρ, κ>       => <e0, ρ, branch(e1, e2, ρ, κ)>;
+    else:   <#f, _, branch(_, e, ρ, κ)> => <e, ρ, κ>;
+    then:   <v, _, branch(e, _, ρ, κ)>  => <e, ρ, κ> otherwise;
+    set:    <(set! x e), ρ, κ>          => <e, ρ, assign(&ρ(x), κ)>;
+    assign: <v, ρ, assign(a, κ)>        => <v1, ρ1, κ> where (v1, ρ1) = *a, a := (v, ρ);
 
     #[call(callcc)]
-    capture: <(lambda (x) e), ρ, fn(callcc, _, κ)> => <e, ρ[x -> (cont(κ), {})], κ> where record calls((lambda (x) e));
+    capture: <(lambda (x) e), ρ, fn(callcc, _, κ)> => <e, ρ[x -> (cont(κ), {})], κ>
+                 where record calls((lambda (x) e));
     #[call(callcc)]
     swap:    <cont(κ1), _, fn(callcc, _, κ)>       => <cont(κ), {}, κ1>;
     #[call(callcc)]

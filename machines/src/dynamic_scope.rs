@@ -18,12 +18,12 @@ aam_runtime::machine! {
     start e => ev<e, {}, mt>;
     final co<d, mt> => d;
 
-    var:    ev<x, ρ, κ>        => co<ρ(x), κ> where x in ρ;
-    number: ev<n, _, κ>        => co<n, κ>;
-    lambda: ev<lam, _, κ>      => co<lam, κ>;
+    var:    ev<x, ρ, κ>                     => co<ρ(x), κ> where x in ρ;
+    number: ev<n, _, κ>                     => co<n, κ>;
+    lambda: ev<lam, _, κ>                   => co<lam, κ>;
     #[site]
-    app:    ev<(e0 e1), ρ, κ>  => ev<e0, ρ, ar(e1, ρ, κ)>;
-    arg:    co<d, ar(e, ρ, κ)> => ev<e, ρ, fn(d, ρ, κ)>;
+    app:    ev<(e0 e1), ρ, κ>               => ev<e0, ρ, ar(e1, ρ, κ)>;
+    arg:    co<d, ar(e, ρ, κ)>              => ev<e, ρ, fn(d, ρ, κ)>;
     #[call]
     call:   co<d, fn((lambda (x) e), ρ, κ)> => ev<e, ρ[x -> d], κ>;
 

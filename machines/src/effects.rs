@@ -7,6 +7,7 @@ aam_runtime::machine! {
         r: Name;
         t: Return ::= (return (x) e) binds x in e;
         /// Handles the operation `r`, given its argument and the resumption.
+        #[kind = "clause"]
         h: Clause ::= (r (x0 x1) e) binds x0, x1 in e;
         e += (perform r e) | (handle e t h ...);
     }
@@ -17,21 +18,22 @@ aam_runtime::machine! {
         /// Continuations, each with the handler around it, outermost first.
         θ: Segments ::= hole | segment(t, [h ...], ρ, κ, θ);
     }
-    state ev<e, ρ, κ, μ = top>, co<d, κ, μ = top>, ap<d, [d1 ...], κ, μ = top>,
-          unwind<r, d, [h ...], ρ, θ, κ, μ>, rewind<d, θ, κ, μ>;
+    state ev<e, ρ, κ, μ = top>, co<d, κ, μ = top>, ap<d, [d1 ...], κ, μ = top>, rewind<d, θ, κ, μ>;
+    // It has all of a handler's clauses beside those left to try, so that an analysis tells handlers apart.
+    state unwind<r, d, [h1 ...], [h ...], ρ, θ, κ, μ>;
     final co<d, mt, top> => d;
 
     handle:  ev<(handle e t h ...), ρ, κ, μ>                => ev<e, ρ, mt, handler(t, [h ...], ρ, κ, μ)>;
     return:  co<d, mt, handler((return (x) e), _, ρ, κ, μ)> => ev<e, ρ[x -> d], κ, μ>;
     perform: ev<(perform r e), ρ, κ, μ>                     => ev<e, ρ, performing(r, κ), μ>;
-    search:  co<d, performing(r, κ), μ>                     => unwind<r, d, [], {}, hole, κ, μ>;
+    search:  co<d, performing(r, κ), μ>                     => unwind<r, d, [], [], {}, hole, κ, μ>;
 
-    outward:   unwind<r, d, [], _, θ, κ, handler(t, [h ...], ρ, κ1, μ)>
-                   => unwind<r, d, [h ...], ρ, segment(t, [h ...], ρ, κ, θ), κ1, μ>;
-    catch:     unwind<r, d, [h @ (r1 (x0 x1) e), _ ...], ρ, θ, κ, μ> => ev<e, ρ[x0 -> d, x1 -> resumption(θ)], κ, μ>
+    outward:   unwind<r, d, _, [], _, θ, κ, handler(t, [h ...], ρ, κ1, μ)>
+                   => unwind<r, d, [h ...], [h ...], ρ, segment(t, [h ...], ρ, κ, θ), κ1, μ>;
+    catch:     unwind<r, d, _, [h @ (r1 (x0 x1) e), _ ...], ρ, θ, κ, μ> => ev<e, ρ[x0 -> d, x1 -> resumption(θ)], κ, μ>
                    where r == r1, record handlers(h);
-    skip:      unwind<r, d, [_, h ...], ρ, θ, κ, μ> => unwind<r, d, [h ...], ρ, θ, κ, μ> otherwise;
-    unhandled: unwind<r, _, [], _, _, _, top>       => error "nothing handles {r}";
+    skip:      unwind<r, d, [h1 ...], [_, h ...], ρ, θ, κ, μ> => unwind<r, d, [h1 ...], [h ...], ρ, θ, κ, μ> otherwise;
+    unhandled: unwind<r, _, _, [], _, _, _, top>              => error "nothing handles {r}";
 
     #[call(d0)]
     resume:    ap<d0 @ resumption(θ), [d], κ, μ>              => rewind<d, θ, κ, μ>;

@@ -25,38 +25,38 @@ aam_runtime::machine! {
     final co<n, exit> => n;
     final go<halt>    => 0;
 
-    block:  do<(begin s ...), ρ, ω>      => go<then([s ...], ρ, ω)>;
-    next:   go<then([s, s1 ...], ρ, ω)>  => do<s, ρ, then([s1 ...], ρ, ω)>;
-    end:    go<then([], _, ω)>           => go<ω>;
-    return: do<(return e), ρ, _>         => ev<e, ρ, exit>;
+    block:  do<(begin s ...), ρ, ω>     => go<then([s ...], ρ, ω)>;
+    next:   go<then([s, s1 ...], ρ, ω)> => do<s, ρ, then([s1 ...], ρ, ω)>;
+    end:    go<then([], _, ω)>          => go<ω>;
+    return: do<(return e), ρ, _>        => ev<e, ρ, exit>;
 
     var:     do<(var x e s ...), ρ, ω>        => ev<e, ρ, declare(x, [s ...], ρ, ω)>;
     declare: co<n, declare(x, [s ...], ρ, ω)> => go<then([s ...], ρ[x -> n], ω)>;
     set:     do<(set x e), ρ, ω>              => ev<e, ρ, assign(&ρ(x), ω)>;
     assign:  co<n, assign(a, ω)>              => go<ω> where a := n;
 
-    if:    do<(if e s0 s1), ρ, ω>          => ev<e, ρ, choose(s0, s1, ρ, ω)>;
-    else:  co<0, choose(_, s, ρ, ω)>       => do<s, ρ, ω>;
-    then:  co<_, choose(s, _, ρ, ω)>       => do<s, ρ, ω> otherwise;
-    while: do<(while e s ...), ρ, ω>       => ev<e, ρ, repeat((while e s ...), [s ...], ρ, ω)>;
-    leave: co<0, repeat(_, _, _, ω)>       => go<ω>;
+    if:    do<(if e s0 s1), ρ, ω>           => ev<e, ρ, choose(s0, s1, ρ, ω)>;
+    else:  co<0, choose(_, s, ρ, ω)>        => do<s, ρ, ω>;
+    then:  co<_, choose(s, _, ρ, ω)>        => do<s, ρ, ω> otherwise;
+    while: do<(while e s ...), ρ, ω>        => ev<e, ρ, repeat((while e s ...), [s ...], ρ, ω)>;
+    leave: co<0, repeat(_, _, _, ω)>        => go<ω>;
     again: co<_, repeat(s, [s1 ...], ρ, ω)> => go<then([s1 ...], ρ, retry(s, ρ, ω))> otherwise;
-    retry: go<retry(s, ρ, ω)>              => do<s, ρ, ω>;
+    retry: go<retry(s, ρ, ω)>               => do<s, ρ, ω>;
 
-    read:    ev<x, ρ, κ>             => co<ρ(x), κ>;
-    number:  ev<n, _, κ>             => co<n, κ>;
-    left:    ev<(op e0 e1), ρ, κ>     => ev<e0, ρ, left(op, e1, ρ, κ)>;
-    right:   co<n, left(op, e, ρ, κ)> => ev<e, ρ, right(op, n, κ)>;
+    read:   ev<x, ρ, κ>              => co<ρ(x), κ>;
+    number: ev<n, _, κ>              => co<n, κ>;
+    left:   ev<(op e0 e1), ρ, κ>     => ev<e0, ρ, left(op, e1, ρ, κ)>;
+    right:  co<n, left(op, e, ρ, κ)> => ev<e, ρ, right(op, n, κ)>;
 
-    add:      co<n1, right("+", n0, κ)> => co<n, κ> where n = sum(n0, n1);
-    subtract: co<n1, right("-", n0, κ)> => co<n, κ> where n = difference(n0, n1);
-    multiply: co<n1, right("*", n0, κ)> => co<n, κ> where n = product(n0, n1);
-    divide:   co<n1, right("/", n0, κ)> => co<n, κ> where n = quotient(n0, n1);
-    less:     co<n1, right("<", n0, κ)> => co<bit(is_less(n0, n1)), κ>;
-    equal:    co<n1, right("=", n0, κ)> => co<bit(is_equal(n0, n1)), κ>;
+    add:              co<n1, right("+", n0, κ)> => co<n, κ> where n = sum(n0, n1);
+    subtract:         co<n1, right("-", n0, κ)> => co<n, κ> where n = difference(n0, n1);
+    multiply:         co<n1, right("*", n0, κ)> => co<n, κ> where n = product(n0, n1);
+    divide:           co<n1, right("/", n0, κ)> => co<n, κ> where n = quotient(n0, n1);
+    less:             co<n1, right("<", n0, κ)> => co<bit(is_less(n0, n1)), κ>;
+    equal:            co<n1, right("=", n0, κ)> => co<bit(is_equal(n0, n1)), κ>;
     #[before(divide)]
-    division_by_zero: co<0, right("/", _, _)> => error "division by zero";
-    overflow:         co<_, right(op, _, _)>      => error "the result of {op} does not fit 64 bits" otherwise;
+    division_by_zero: co<0, right("/", _, _)>   => error "division by zero";
+    overflow:         co<_, right(_, _, _)>     => error "the result does not fit 64 bits" otherwise;
 
     fn bit(Bool) -> n;
     bit(true)  = 1;

@@ -28,27 +28,28 @@ aam_runtime::machine! {
     var:      ev<x, ρ, κ>   => co<ρ(x), κ>;
     number:   ev<n, _, κ>   => co<n, κ>;
     boolean:  ev<b, _, κ>   => co<b, κ>;
-    operator: ev<op, _, κ>   => co<op, κ>;
+    operator: ev<op, _, κ>  => co<op, κ>;
     lambda:   ev<lam, ρ, κ> => co<closure(lam, ρ), κ>;
 
     if:   ev<(if e0 e1 e2), ρ, κ>       => ev<e0, ρ, branch(e1, e2, ρ, κ)>;
     else: co<false, branch(_, e, ρ, κ)> => ev<e, ρ, κ>;
     then: co<_, branch(e, _, ρ, κ)>     => ev<e, ρ, κ> otherwise;
 
-    letrec: ev<(letrec ((x lam) ...) e), ρ, κ> => ev<e, ρ1, κ> where ρ1 = ρ[x ... -> _], _b = tie([x ...], [lam ...], ρ1);
+    letrec: ev<(letrec ((x lam) ...) e), ρ, κ> => ev<e, ρ1, κ>
+                where ρ1 = ρ[x ... -> _], _b = tie([x ...], [lam ...], ρ1);
     /// Gives each variable its closure.
     fn tie([x ...], [lam ...], ρ) -> Bool;
     tie([x, x1 ...], [lam, lam1 ...], ρ) = tie([x1 ...], [lam1 ...], ρ) where &ρ(x) := closure(lam, ρ);
     tie(_, _, _)                         = true;
 
     #[site]
-    app:   ev<(e0 e ...), ρ, κ>                             => ev<e0, ρ, operator([e ...], ρ, κ)>;
-    none:  co<d, operator([], _, κ)>                        => ap<d, [], κ> where record calls(d);
-    first: co<d, operator([e0, e ...], ρ, κ)>               => ev<e0, ρ, operand(d, [], [e ...], ρ, κ)>;
-    next:  co<d2, operand(d, [d1 ...], [e0, e ...], ρ, κ)>  => ev<e0, ρ, operand(d, [d1 ..., d2], [e ...], ρ, κ)>;
-    last:  co<d2, operand(d, [d1 ...], [], _, κ)>           => ap<d, [d1 ..., d2], κ> where record calls(d);
+    app:   ev<(e0 e ...), ρ, κ>                            => ev<e0, ρ, operator([e ...], ρ, κ)>;
+    none:  co<d, operator([], _, κ)>                       => ap<d, [], κ> where record calls(d);
+    first: co<d, operator([e0, e ...], ρ, κ)>              => ev<e0, ρ, operand(d, [], [e ...], ρ, κ)>;
+    next:  co<d2, operand(d, [d1 ...], [e0, e ...], ρ, κ)> => ev<e0, ρ, operand(d, [d1 ..., d2], [e ...], ρ, κ)>;
+    last:  co<d2, operand(d, [d1 ...], [], _, κ)>          => ap<d, [d1 ..., d2], κ> where record calls(d);
     #[call]
-    call:  ap<closure((lambda (x ...) e), ρ), [d ...], κ>   => ev<e, ρ[x ... -> d ...], κ>
+    call:  ap<closure((lambda (x ...) e), ρ), [d ...], κ>  => ev<e, ρ[x ... -> d ...], κ>
                where same_length([x ...], [d ...]);
 
     add:      ap<"+", [n0, n1], κ> => co<n, κ> where n = sum(n0, n1);
@@ -64,9 +65,9 @@ aam_runtime::machine! {
     fn is_less(n, n) -> b = |left, right| left < right;
 
     #[before(divide)]
-    division_by_zero: ap<"/", [_n, 0], _> => error "division by zero";
-    overflow:         ap<op, [_n0, _n1], _>      => error "the result of {op} does not fit 64 bits" otherwise;
-    not_two_numbers:  ap<op, _, _>               => error "{op} takes two numbers" otherwise;
+    division_by_zero: ap<"/", [_n, 0], _>         => error "division by zero";
+    overflow:         ap<_op, [_n0, _n1], _>      => error "the result does not fit 64 bits" otherwise;
+    not_two_numbers:  ap<_op, _, _>               => error "a primitive takes two numbers" otherwise;
     arity:            ap<d @ closure(_, _), _, _> => error "{d} is given the wrong number of arguments" otherwise;
-    not_a_function:   ap<d, _, _>               => error "{d} is not a function" otherwise;
+    not_a_function:   ap<d, _, _>                 => error "{d} is not a function" otherwise;
 }

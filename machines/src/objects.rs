@@ -25,20 +25,20 @@ aam_runtime::machine! {
     #[call(lam)]
     new:     ap<closure(lam @ (subclass (x ...) e m ...), ρ), [d ...], κ> => ev<e, ρ1, inherit(lam, [m ...], ρ1, κ)>
                  where same_length([x ...], [d ...]), ρ1 = ρ[x ... -> d ...];
-    inherit: co<d, inherit(lam, [m ...], ρ, κ)> => co<object(lam, [m ...], ρ, d), κ>;
-    set:     ev<(set! x e), ρ, κ>               => ev<e, ρ, assign(&ρ(x), κ)>;
-    assign:  co<d, assign(a, κ)>                => co<d, κ> where a := d;
+    inherit: co<d, inherit(lam, [m ...], ρ, κ)>                           => co<object(lam, [m ...], ρ, d), κ>;
+    set:     ev<(set! x e), ρ, κ>                                         => ev<e, ρ, assign(&ρ(x), κ)>;
+    assign:  co<d, assign(a, κ)>                                          => co<d, κ> where a := d;
 
     #[site]
     send:    ev<(send e0 r e ...), ρ, κ>      => ev<e0, ρ, receive(r, [e ...], ρ, κ)>;
     receive: co<d, receive(r, [e ...], ρ, κ)> => find<r, d, [], {}, d, operator([e ...], ρ, κ)> where record receivers(d);
     upward:  find<r, d, [], _, object(_, [m ...], ρ, d1), κ> => find<r, d, [m ...], ρ, d1, κ>;
     found:   find<r, d, [m @ (r1 (_ ...) _), _ ...], ρ, _, κ> => co<method(m, ρ, d), κ> where r == r1;
-    skip:    find<r, d, [_, m ...], ρ, d1, κ>                => find<r, d, [m ...], ρ, d1, κ> otherwise;
+    skip:    find<r, d, [_, m ...], ρ, d1, κ> => find<r, d, [m ...], ρ, d1, κ> otherwise;
     #[call]
-    invoke:  ap<method((_ (x ...) e), ρ, d), [d1 ...], κ>    => ev<e, ρ[x ... -> [d, d1 ...] ...], κ>
+    invoke:  ap<method((_ (x ...) e), ρ, d), [d1 ...], κ> => ev<e, ρ[x ... -> [d, d1 ...] ...], κ>
                  where same_length([x ...], [d, d1 ...]);
 
-    not_understood: find<r, d, [], _, _, _>   => error "{d} does not understand {r}" otherwise;
-    method_arity:   ap<method(m, _, _), _, _> => error "{m} is given the wrong number of arguments" otherwise;
+    not_understood: find<r, _, [], _, _, _>   => error "the receiver has no method {r}" otherwise;
+    method_arity:   ap<method(_, _, _), _, _> => error "the method is given the wrong number of arguments" otherwise;
 }

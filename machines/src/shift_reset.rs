@@ -12,10 +12,10 @@ aam_runtime::machine! {
     state ev<e, ρ, κ, μ = top>, co<d, κ, μ = top>, ap<d, [d1 ...], κ, μ = top>;
     final co<d, mt, top> => d;
 
-    reset:  ev<(reset e), ρ, κ, μ>          => ev<e, ρ, mt, outside(κ, μ)>;
-    shift:  ev<(shift x e), ρ, κ, μ>        => ev<e, ρ[x -> captured(κ)], mt, μ>;
-    leave:  co<d, mt, outside(κ, μ)>        => co<d, κ, μ>;
+    reset:     ev<(reset e), ρ, κ, μ>           => ev<e, ρ, mt, outside(κ, μ)>;
+    shift:     ev<(shift x e), ρ, κ, μ>         => ev<e, ρ[x -> captured(κ)], mt, μ>;
+    leave:     co<d, mt, outside(κ, μ)>         => co<d, κ, μ>;
     #[call(d0)]
-    resume: ap<d0 @ captured(κ1), [d], κ, μ> => co<d, κ1, outside(κ, μ)>;
-    one_value: ap<captured(_), _, _, _>     => error "a continuation takes one argument" otherwise;
+    resume:    ap<d0 @ captured(κ1), [d], κ, μ> => co<d, κ1, outside(κ, μ)>;
+    one_value: ap<captured(_), _, _, _>         => error "a continuation takes one argument" otherwise;
 }

@@ -15,3 +15,23 @@ pub struct Primitives;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/scheme.md")]
 pub struct Scheme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/gallery.md")]
+pub struct Gallery;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/lattices.md")]
+pub struct Lattices;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/redex.md")]
+pub struct Redex;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/sugar.md")]
+pub struct Sugar;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/testing.md")]
+pub struct Testing;

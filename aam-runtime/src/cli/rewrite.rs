@@ -28,7 +28,7 @@ impl Cli {
         rewrite: fn(&Program<M>, &[&str]) -> Program<M>,
     ) -> Cli {
         let file = Arg::new("FILE").required(true).value_parser(value_parser!(PathBuf));
-        let words = Arg::new("WORD").value_name(word).num_args(0..).value_parser(token);
+        let words = Arg::new("WORD").value_name(word).help("Any number of names").num_args(0..).value_parser(token);
         let command =
             clap::Command::new(name).about(about).arg(file.help("The program, or `-` for standard input")).arg(words);
         let rewrite = Box::new(move |tree, words: &[&str]| rewrite(&Program::new(tree), words).to_string());

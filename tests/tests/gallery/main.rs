@@ -1,0 +1,64 @@
+//! The gallery's machines, and what a language designer builds on: sugar, lattices and random testing.
+
+mod extension;
+mod lattices;
+mod machines;
+mod paper;
+mod random;
+mod sugar;
+mod tutorial;
+
+use aam_runtime::{Analysis, Analyzer, Context, Engine, Limits, Machine, Outcome, Program, Run, Site, Stage, Verdict};
+
+fn answer(outcome: &Outcome) -> String {
+    match outcome {
+        Outcome::Value(value) => value.to_string(),
+        Outcome::Error(error) => format!("error {}", error.rule),
+        other => other.name().to_owned(),
+    }
+}
+
+fn run<M: Machine>(text: &str) -> String {
+    answer(&Run::new(&Program::<M>::parse(text).unwrap(), Stage::Written).finish().outcome)
+}
+
+fn analyze<M: Machine>(text: &str) -> Analysis {
+    Analyzer::new(Context::Zero).analyze(&Program::<M>::parse(text).unwrap())
+}
+
+/// The stages agree, and each analysis covers the run. Only a store in each state may be too slow.
+#[track_caller]
+fn assert_covered<M: Machine>(text: &str) {
+    let program = Program::<M>::parse(text).unwrap();
+    for context in [Context::Zero, Context::Kcfa(1), Context::Mcfa(1)] {
+        for engine in Engine::ALL {
+            let may_give_up = matches!(engine, Engine::PerState | Engine::Collecting);
+            let limits = Limits::default().states(if may_give_up { 2000 } else { 200_000 });
+            match Analyzer::new(context).engine(*engine).limits(limits).check(&program) {
+                Verdict::Covered(_) => {}
+                Verdict::Incomplete(_) if may_give_up => {}
+                verdict => panic!("{text}\n{context} {engine:?}: {verdict:?}"),
+            }
+        }
+    }
+}
+
+fn texts<T: ToString>(items: &[T]) -> Vec<String> {
+    items.iter().map(T::to_string).collect()
+}
+
+/// What was found at one position.
+#[track_caller]
+fn at<T: ToString>(sites: &[Site<T>], position: &str) -> Vec<String> {
+    texts(&sites.iter().find(|site| site.at.to_string() == position).unwrap().found)
+}
+
+/// Each possible error but overflow, as `position rule`.
+fn errors(analysis: &Analysis) -> Vec<String> {
+    let errors = analysis.errors().into_iter().filter(|error| error.rule != "overflow");
+    errors.map(|error| format!("{} {}", error.at, error.rule)).collect()
+}
+
+fn sample(machine: &str, name: &str) -> String {
+    std::fs::read_to_string(format!("../machines/samples/{machine}/{name}.{machine}")).unwrap()
+}

@@ -1,0 +1,60 @@
+use super::*;
+use aam_machines::{CeskExt, Iswim};
+use aam_runtime::machine;
+
+machine! {
+    machine Sweet extends CeskExt;
+    sugar (fun x e)      => (lambda (x) e);
+    sugar (or e0 e1)     => ((fun x (if x x e1)) e0);
+    sugar (escape x e)   => (callcc (fun x e));
+    sugar (forever e)    => (if #f #f (forever e));
+    sugar (widen e ...)  => (widen #f e ...);
+}
+
+#[test]
+fn let_is_an_application_at_the_same_position() {
+    let text = "(let ((f (lambda (y) y))\n      (n 1))\n  (n f))";
+    assert_eq!(Iswim::parse(text).unwrap().to_string(), "((lambda (f n) (n f)) (lambda (y) y) 1)");
+    let analysis = analyze::<Iswim>(text);
+    assert_eq!(errors(&analysis), ["3:3 not_a_function"]);
+    assert_eq!(at(&analysis.calls(), "1:1"), ["closure at 1:1"]);
+    let bindings = analysis.bindings().into_iter().map(|each| format!("{}@{} {}", each.name, each.at, each.values[0]));
+    assert_eq!(bindings.collect::<Vec<_>>(), ["f@1:8 closure at 1:10", "n@2:8 1"]);
+}
+
+#[test]
+fn neither_the_template_nor_the_program_captures_the_other() {
+    assert_eq!(run::<Sweet>("((fun x (or #f x)) callcc)"), "callcc");
+    assert_eq!(run::<Sweet>("((fun callcc (escape k (k callcc))) #f)"), "#f");
+    assert_eq!(analyze::<Sweet>("(or #f #f)").bindings().len(), 0);
+}
+
+#[test]
+fn sugar_stands_wherever_its_template_may() {
+    // The parameter list is no expression, so it is not sugar.
+    assert_eq!(run::<Iswim>("((lambda (begin x) x) 1 2)"), "2");
+    assert_eq!(Iswim::parse("(letrec ((f (begin 1))) f)").unwrap_err().position.to_string(), "1:13");
+}
+
+#[test]
+fn malformed_sugar_is_explained() {
+    let error = Iswim::parse("(+ 1 (let (x 1) x))").unwrap_err();
+    assert_eq!(error.to_string(), "1:6: malformed `let`");
+    assert_eq!(error.help.unwrap(), "expected (let ((x e1) ...) e)");
+    assert_eq!(Iswim::parse("(let ((x 1) (x 2)) x)").unwrap_err().to_string(), "1:14: `x` is bound twice here");
+}
+
+#[test]
+fn sugar_that_never_ends_is_refused() {
+    for text in ["(forever #f)", "(widen)"] {
+        assert!(Sweet::parse(text).unwrap_err().to_string().starts_with("1:1: the sugar here"));
+    }
+}
+
+#[test]
+fn long_and_deep_sugar_is_read() {
+    let deep = format!("{}x{}", "(let ((x 1)) ".repeat(100_000), ")".repeat(100_000));
+    assert_eq!(run::<Iswim>(&deep), "1");
+    assert_eq!(run::<Iswim>(&format!("(begin {}2)", "1 ".repeat(100_000))), "2");
+    assert_eq!(run::<Iswim>(&format!("(let* ((x 0) {}) x)", "(x (+ x 1)) ".repeat(20_000))), "20000");
+}
