@@ -14,8 +14,7 @@ aam_runtime::machine! {
     sugar (let ((x e1) ...) e)          => ((lambda (x ...) e) e1 ...);
     sugar (let* () e)                   => e;
     sugar (let* ((x e1) (x2 e2) ...) e) => (let ((x e1)) (let* ((x2 e2) ...) e));
-    sugar (begin e)                     => e;
-    sugar (begin e0 e1 e ...)           => (let ((x e0)) (begin e1 e ...));
+    sugar (begin e0 ... e)              => (let ((x e0) ...) e);
     domains {
         d: Value ::= n | b | op | closure(lam, ρ);
         ρ: Env = x -> d;

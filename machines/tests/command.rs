@@ -129,3 +129,22 @@ fn the_readme_shows_the_real_table_and_the_real_report() {
         report.stdout
     );
 }
+
+#[test]
+fn random_programs_are_checked_and_their_rules_counted() {
+    let check = aam("check -m cek --random 50 --seed 3 --format json", "");
+    assert_eq!((check.status, &check.json()["programs"]), (0, &json!(50)));
+    assert!(check.json()["rules"].as_array().unwrap().iter().all(|rule| rule["fired"].as_u64() > Some(0)));
+    for bad in ["check -m cek --random 0", "check -m cek --random 5 -", "check -m cek --random 5 --gc", "check -m cek"]
+    {
+        assert_eq!(aam(bad, "").status, 2, "{bad}");
+    }
+}
+
+#[test]
+fn the_annotator_prints_a_program() {
+    let annotated = aam("annotate - read", "(lambda (x) (grant (read write) x))");
+    assert_eq!(annotated.stdout, "(lambda (x) (frame (read) (grant (read) x)))\n");
+    assert_eq!(aam("annotate - read)", "fail").status, 2);
+    assert!(aam("annotate -", "(grant x)").stderr.contains("1:1"));
+}

@@ -1,5 +1,6 @@
 //! The checks of a table after extension.
 
+pub mod assigned;
 mod conditions;
 pub mod coverage;
 mod dead;

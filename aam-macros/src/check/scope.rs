@@ -360,31 +360,3 @@ impl<'m> Walk<'m> {
         }
     }
 }
-
-/// The fields of forms that hold a variable whose address a rule takes, if they can be told.
-pub fn assigned_fields(machine: &Machine) -> Option<Vec<(Tag, usize)>> {
-    fn find(machine: &Machine, pattern: &Pattern, wanted: VarId, within: Option<(Tag, usize)>) -> Option<(Tag, usize)> {
-        match pattern {
-            Pattern::Bind(variable, _) if *variable == wanted => within,
-            Pattern::Bind(_, inner) => find(machine, inner, wanted, within),
-            Pattern::Make(owner, fields) => fields.iter().enumerate().find_map(|(index, field)| {
-                let is_form = matches!(machine.constructor(*owner).role, Role::Syntax { .. });
-                find(machine, field, wanted, if is_form { Some((*owner, index)) } else { within })
-            }),
-            _ => None,
-        }
-    }
-    let mut fields = Vec::new();
-    for rule in &machine.rules {
-        rule.visit(|expr| {
-            if let Expr::Apply(Operator::Locate, operands) = expr {
-                let mut patterns = rule.patterns.iter().chain(rule.tests.iter().map(|(pattern, _)| pattern));
-                let variable = if let Expr::Var(variable) = operands[1] { Some(variable) } else { None };
-                fields.push(
-                    variable.and_then(|variable| patterns.find_map(|pattern| find(machine, pattern, variable, None))),
-                );
-            }
-        });
-    }
-    fields.into_iter().collect()
-}

@@ -46,7 +46,8 @@ impl Emitter<'_> {
             false => (result, quote!(__aam::Some(__result))),
         };
         let (name, method) = (&lifted.name, quote_spanned!(method.span()=> <#rust>::#method));
-        quote!((#name, |__operands| {
+        let sorts = lifted.parameters.iter().map(|field| &self.written.sorts[field.sort].name);
+        quote!((#name, &[#(#sorts),*], |__operands| {
             let __function: fn(#(#types),*) -> ::std::vec::Vec<#result> = #method;
             __aam::Some(__function(#(#arguments),*).into_iter().map(|__result| __aam::LatticeAnswer::#answer(#optional)).collect())
         }))

@@ -53,7 +53,7 @@ impl Emitter<'_> {
             Constant::Atom(tag) => quote!(__aam::Constant::Atom(#tag)),
             Constant::EmptySet => quote!(__aam::Constant::EmptySet),
         });
-        let assigned = scope::assigned_fields(self.written).map_or(quote!(__aam::None), |fields| {
+        let assigned = crate::check::assigned::assigned_fields(self.written).map_or(quote!(__aam::None), |fields| {
             let (tags, indices): (Vec<Tag>, Vec<usize>) = fields.into_iter().unzip();
             quote!(__aam::Some(&[#((#tags, #indices)),*]))
         });

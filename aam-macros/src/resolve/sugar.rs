@@ -96,7 +96,7 @@ impl Resolver {
                 let Some(sort) = self.sort_of(text) else { return Ok(Shape::Keyword(text.clone())) };
                 let is_variable = matches!(self.machine.sorts[sort].kind, SortKind::Var);
                 let Some(index) = holes.all.iter().position(|hole| hole.name == *text) else {
-                    if !is_variable || repeat.is_some() {
+                    if !is_variable {
                         return fail(term.span, format!("`{text}` is not in the pattern"));
                     }
                     let index = holes.fresh.iter().position(|name| name == text).unwrap_or(holes.fresh.len());
@@ -127,7 +127,7 @@ impl Resolver {
                 let item = self.template(item, Some(&mut shared), holes)?;
                 match shared {
                     Some(_) => Ok(Shape::Repeat(Box::new(item))),
-                    None => fail(term.span, "`...` must repeat something with a metavariable in it"),
+                    None => fail(term.span, "`...` must repeat something with a metavariable of the pattern in it"),
                 }
             }
             Kind::Form(items, _) => {

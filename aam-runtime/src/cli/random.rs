@@ -14,7 +14,9 @@ pub(super) fn check(table: &'static Table, count: usize, options: &CheckOptions,
     let tally = match search.soundness() {
         Ok(tally) => tally,
         Err(failure) => {
-            let Some(program) = &failure.program else { return Err(Failure::usage(&failure.reason, "")) };
+            if failure.program.is_none() && failure.tested < count {
+                return Err(Failure::usage(&failure.reason, ""));
+            }
             match options.format {
                 Format::Text => failure.to_string().lines().enumerate().try_for_each(|(index, line)| {
                     writeln!(out, "{}{}", if index == 0 { "missed: " } else { "" }, terminal::harmless(line))
@@ -22,7 +24,7 @@ pub(super) fn check(table: &'static Table, count: usize, options: &CheckOptions,
                 Format::Json => Json::document(out, |json| {
                     json.key("verdict")?.text("missed")?;
                     json.key("programs")?.scalar(failure.tested)?;
-                    json.key("program")?.text(program)?;
+                    failure.program.iter().try_for_each(|program| json.key("program")?.text(program))?;
                     json.key("message")?.text(&failure.reason)
                 })?,
             }

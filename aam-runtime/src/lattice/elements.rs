@@ -27,7 +27,7 @@ impl<L: Lattice> Base for Element<L> {
 }
 
 /// An exact value or an element; with neither, any value.
-pub struct Operand(Option<Boxed>);
+pub struct Operand(pub(super) Option<Boxed>);
 
 impl Operand {
     pub fn element<L: Lattice>(&self) -> L {
@@ -42,7 +42,7 @@ impl Operand {
 
 /// One result that a function may have; with nothing in it, the function may fail.
 #[doc(hidden)]
-pub struct Answer(Option<Boxed>);
+pub struct Answer(pub(super) Option<Boxed>);
 
 #[doc(hidden)]
 impl Answer {
@@ -55,15 +55,15 @@ impl Answer {
     }
 }
 
-/// The name of a function of the table, and the lattice's version, which may have nothing to say.
-pub type Transfer = (&'static str, fn(&[Operand]) -> Option<Vec<Answer>>);
+/// A function's name and the sorts of its parameters, and the lattice's version, which may have nothing to say.
+pub type Transfer = (&'static str, &'static [&'static str], fn(&[Operand]) -> Option<Vec<Answer>>);
 
 /// [`Lattice`], without the type.
 #[derive(Clone, Copy)]
 pub struct LatticeSort {
-    transfers: &'static [Transfer],
+    pub(super) transfers: &'static [Transfer],
     is_element: fn(&Boxed) -> bool,
-    contains: fn(&Operand, &Boxed) -> bool,
+    pub(super) contains: fn(&Operand, &Boxed) -> bool,
     literals: fn(Vec<Boxed>) -> Rc<dyn Any>,
     /// The join, rounded to the literals; nothing for the top.
     join: fn(&[Operand], &dyn Any) -> Option<Boxed>,
@@ -132,6 +132,12 @@ impl Heap {
         (lattice.join)(operands, &**literals)
     }
 
+    /// The join, as it would be rounded in a program with these literals.
+    pub(super) fn joined_with(&self, tag: Tag, operands: &[Operand], literals: &[Boxed]) -> Option<Boxed> {
+        let lattice = self.lattice(tag)?;
+        (lattice.join)(operands, &*(lattice.literals)(literals.to_vec()))
+    }
+
     fn joined_word(&mut self, tag: Tag, operands: &[Operand]) -> Word {
         let Some(element) = self.joined(tag, operands) else { return Word::any(tag) };
         let Elements { all, numbers, .. } = &mut self.elements;
@@ -171,7 +177,7 @@ impl Heap {
     /// The results of a function, if a lattice has a version of it.
     pub(crate) fn transfer(&mut self, function: &crate::table::Lifted, arguments: &[Word]) -> Option<Words> {
         let mut transfers = self.table.lattices.iter().flat_map(|(_, lattice)| lattice.transfers);
-        let (_, transfer) = transfers.find(|(name, _)| *name == function.name)?;
+        let (.., transfer) = transfers.find(|(name, ..)| *name == function.name)?;
         let result = function.results.iter().copied().filter(|result| *result != tag::NOTHING).max()?;
         let operands: Vec<Operand> = arguments.iter().map(|word| self.operand(*word)).collect();
         let word = |Answer(answer)| match answer {

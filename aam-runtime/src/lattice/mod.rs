@@ -7,6 +7,7 @@
 
 pub(crate) mod elements;
 mod interval;
+mod laws;
 mod sign;
 
 pub(crate) use elements::{Elements, LatticeSort};

@@ -19,31 +19,35 @@ pub struct Generator {
     least: [Vec<usize>; 2],
 }
 
-fn samples(table: &Table, tag: Tag) -> Vec<Rc<str>> {
-    let base = if let Role::Literal(base) = table.constructor(tag).role { base } else { tag };
-    let Some(sort) = table.base_sort(base) else { return Vec::new() };
-    let mentioned = table.constants.iter().filter_map(|constant| match *constant {
-        Constant::Token(own, text) if own == base => (sort.from_token)(text),
-        Constant::Text(own, text) if own == base => (sort.from_text)(text),
-        _ => None,
-    });
-    let read = |sample: &&str| match sample.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        Some(text) => (sort.from_text)(text),
-        None => (sort.from_token)(sample),
-    };
-    let mut values: Vec<Boxed> = Vec::new();
-    for value in sort.samples.iter().filter_map(read).chain(mentioned) {
-        if !values.contains(&value) {
-            values.push(value);
+impl Table {
+    /// The values that random tests draw on, for a base sort or its literals.
+    pub(crate) fn samples(&self, tag: Tag) -> Vec<Boxed> {
+        let base = if let Role::Literal(base) = self.constructor(tag).role { base } else { tag };
+        let Some(sort) = self.base_sort(base) else { return Vec::new() };
+        let mentioned = self.constants.iter().filter_map(|constant| match *constant {
+            Constant::Token(own, text) if own == base => (sort.from_token)(text),
+            Constant::Text(own, text) if own == base => (sort.from_text)(text),
+            _ => None,
+        });
+        let read = |sample: &&str| match sample.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            Some(text) => (sort.from_text)(text),
+            None => (sort.from_token)(sample),
+        };
+        let mut values: Vec<Boxed> = Vec::new();
+        for value in sort.samples.iter().filter_map(read).chain(mentioned) {
+            if !values.contains(&value) {
+                values.push(value);
+            }
         }
+        values
     }
-    values.iter().map(|value| value.0.literal_text().into()).collect()
 }
 
 impl Generator {
     pub fn new(table: &'static Table, seed: u64) -> Generator {
         let tags = 0..table.constructors.len() as Tag;
-        let samples: Vec<_> = tags.clone().map(|tag| samples(table, tag)).collect();
+        let texts = |tag| table.samples(tag).iter().map(|value| value.0.literal_text().into()).collect();
+        let samples: Vec<Vec<Rc<str>>> = tags.clone().map(texts).collect();
         let closed: Vec<usize> = samples.iter().map(|samples| if samples.is_empty() { NEVER } else { 1 }).collect();
         let mut generator = Generator { table, state: seed, samples, least: [closed.clone(), closed] };
         generator.least[1][usize::from(tag::VAR)] = 1;

@@ -57,7 +57,8 @@ impl Tally {
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counterexample {
-    /// The program, shrunk. There is none if the grammar and the filter allowed no program to test.
+    /// The program, shrunk. There is none if a lattice failed on its samples, or if the grammar and the
+    /// filter allowed no program to test.
     pub program: Option<String>,
     /// What is wrong with it.
     pub reason: String,
@@ -189,7 +190,9 @@ impl Search {
 
     fn covers(&self, analyzers: impl Fn(usize) -> Vec<(String, Analyzer)>) -> Result<Tally, Counterexample> {
         let mut incomplete = 0;
+        let mut last = None;
         let tally = self.test(|trial| {
+            last = Some(trial.tree.clone());
             for (settings, analyzer) in analyzers(trial.index) {
                 match analyzer.limits(self.limits).check_tree(&trial.tree, self.seed) {
                     Verdict::Missed { step, reason } => return Err(format!("{settings}at step {step}, {reason}")),
@@ -199,6 +202,8 @@ impl Search {
             }
             Ok(())
         })?;
+        let laws = last.map_or(Ok(()), |tree| crate::heap::Heap::new(&tree, false).test_lattices());
+        laws.map_err(|reason| Counterexample { program: None, reason, tested: self.count })?;
         Ok(Tally { incomplete, ..tally })
     }
 }

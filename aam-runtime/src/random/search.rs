@@ -67,7 +67,10 @@ impl Search {
             execution.refinement.as_mut()?.arms.take()?.into_iter().map(Feature::Arm).collect();
         features.extend(rules.windows(2).map(|pair| Feature::Follows(pair[0], pair[1])));
         rules.sort_unstable();
-        features.extend(rules.chunk_by(u16::eq).map(|same| Feature::Repeats(same[0], same.len().ilog2())));
+        // Any endless loop repeats its rules, and tells little.
+        if execution.cut_short().is_none() {
+            features.extend(rules.chunk_by(u16::eq).map(|same| Feature::Repeats(same[0], same.len().ilog2())));
+        }
         features.sort_unstable();
         features.dedup();
         Some(Trial { text: text.to_owned(), run: execution.finish(), tree, index, rules, features })

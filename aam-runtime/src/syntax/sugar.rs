@@ -46,10 +46,15 @@ pub fn rewrite(sugar: &Sugar, data: &mut Data, datum: Datum) -> Option<Datum> {
     let mut holes: Holes = vec![Vec::new(); sugar.pattern.holes().len()];
     split(data, &sugar.pattern, datum, &mut |hole, part| holes[hole].push(part)).then_some(())?;
     let span = data.span(datum);
+    // Under `...`, each round has variables of its own.
+    let rounds = holes.iter().map(Vec::len).max().unwrap_or_default().max(1);
     for name in sugar.fresh {
-        let symbol = data.unique(name);
-        let variable = data.symbol(symbol, span);
-        holes.push(vec![data.imply(variable)]);
+        let variable = |_| {
+            let symbol = data.unique(name);
+            let variable = data.symbol(symbol, span);
+            data.imply(variable)
+        };
+        holes.push((0..rounds).map(variable).collect());
     }
     fill(&sugar.template, &holes, 0, span, data).pop()
 }

@@ -15,6 +15,7 @@ machine! { machine Inherits extends Signs; }
 
 trait Careless {
     fn careless_sub(&self, other: &Interval) -> Vec<Option<Interval>>;
+    fn careless_mul(&self, other: &Interval) -> Vec<Option<Interval>>;
 }
 
 impl Careless for Interval {
@@ -23,10 +24,20 @@ impl Careless for Interval {
         let (low, high) = (self.low().saturating_sub(other.low()), self.high().saturating_sub(other.high()));
         vec![Some(Interval::new(low, high)), None]
     }
+
+    /// Forgets that a product may overflow.
+    fn careless_mul(&self, other: &Interval) -> Vec<Option<Interval>> {
+        self.checked_mul(other).into_iter().filter(Option::is_some).collect()
+    }
 }
 
 machine! {
     machine Unsound extends Imp;
+    lattice Interval for n { product: careless_mul };
+}
+
+machine! {
+    machine SubtlyUnsound extends Imp;
     lattice Interval for n { difference: careless_sub };
 }
 
@@ -71,7 +82,14 @@ fn the_fast_engine_is_not_slowed_by_many_literals() {
 fn an_unsound_function_is_caught_and_shrunk() {
     let failure = Random::<Unsound>::new(2000).soundness().unwrap_err();
     let program = failure.program.unwrap();
-    assert!(program.contains("(- ") && program.matches('(').count() <= 5, "{program}");
+    assert!(program.contains("(* ") && program.matches('(').count() <= 5, "{program}");
+}
+
+#[test]
+fn a_function_that_programs_seldom_expose_is_caught_on_samples() {
+    // The first samples are 0 and 1, and [0, 1] - [0, 1] is not [0, 0].
+    let failure = Random::<SubtlyUnsound>::new(1).soundness().unwrap_err();
+    assert_eq!(failure.reason, "`difference(1, 0)` is 1, which the lattice's `difference([0, 1], [0, 1])` leaves out");
 }
 
 type Arithmetic<L> = (fn(&L, &L) -> Vec<Option<L>>, fn(i64, i64) -> Option<i64>);

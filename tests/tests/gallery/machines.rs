@@ -77,3 +77,13 @@ fn an_analysis_takes_every_choice() {
     let analysis = analyze::<Amb>("(amb 1 (amb) 3)");
     assert_eq!((texts(&analysis.results()), analysis.outcomes()), (texts(&[1, 3]), vec!["fail", "value"]));
 }
+
+#[test]
+fn letrec_leaves_other_variables_to_flat_closures() {
+    // At m = 1 the inner function gets a copy of `x` in the context of its own call, where both meet.
+    let text = "(letrec ((make (lambda (x) (lambda () x))))
+                  (let ((call (lambda (f) (f)))) (begin (call (make 1)) (call (make 2)))))";
+    let program = Iswim::parse(text).unwrap();
+    assert_eq!(texts(&Iswim::analyze(&program, Context::Mcfa(1)).results()), ["1", "2"]);
+    assert_eq!(texts(&Iswim::analyze(&program, Context::Mcfa(2)).results()), ["2"]);
+}

@@ -55,7 +55,7 @@ fn at<T: ToString>(sites: &[Site<T>], position: &str) -> Vec<String> {
 
 /// Each possible error but overflow, as `position rule`.
 fn errors(analysis: &Analysis) -> Vec<String> {
-    let errors = analysis.errors().into_iter().filter(|error| error.rule != "overflow");
+    let errors = analysis.findings().into_iter().filter(|error| error.rule != "overflow");
     errors.map(|error| format!("{} {}", error.at, error.rule)).collect()
 }
 

@@ -81,7 +81,8 @@ fn annotated_code_cannot_grant_itself_a_permission() {
 fn annotating_with_every_permission_changes_no_answer() {
     Random::<Cm>::new(300)
         .holds(|program, run| {
-            let annotated = Run::new(&annotate(program, &["p", "q"]), Stage::Written).limits(Limits::default().steps(1000));
+            let annotated =
+                Run::new(&annotate(program, &["p", "q"]), Stage::Written).limits(Limits::default().steps(1000));
             matches!(run.outcome, Outcome::Limit(_)) || { annotated }.finish().outcome == run.outcome
         })
         .unwrap();

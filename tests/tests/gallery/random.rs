@@ -97,6 +97,8 @@ fn a_filter_that_nothing_passes_fails_the_test() {
 
 #[test]
 fn a_panic_is_a_counterexample() {
-    let failure = Random::<Iswim>::new(100).holds(|_, run| run.value().expect("no value").at.is_none() || run.steps > 0).unwrap_err();
+    let failure = Random::<Iswim>::new(100)
+        .holds(|_, run| run.value().expect("no value").at.is_none() || run.steps > 0)
+        .unwrap_err();
     assert_eq!(failure.reason, "panicked: no value");
 }
