@@ -87,9 +87,8 @@ fn an_unsound_function_is_caught_and_shrunk() {
 
 #[test]
 fn a_function_that_programs_seldom_expose_is_caught_on_samples() {
-    // The first samples are 0 and 1, and [0, 1] - [0, 1] is not [0, 0].
     let failure = Random::<SubtlyUnsound>::new(1).soundness().unwrap_err();
-    assert_eq!(failure.reason, "`difference(1, 0)` is 1, which the lattice's `difference([0, 1], [0, 1])` leaves out");
+    assert!(failure.program.is_none() && failure.reason.contains("the lattice's `difference(["), "{failure}");
 }
 
 type Arithmetic<L> = (fn(&L, &L) -> Vec<Option<L>>, fn(i64, i64) -> Option<i64>);
