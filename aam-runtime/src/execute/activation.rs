@@ -83,8 +83,14 @@ impl Activation {
         self.slots.extend_from_slice(words);
     }
 
+    #[inline]
     pub(super) fn gather(&self, slots: &[Slot]) -> Words {
-        slots.iter().map(|slot| self.get(*slot)).collect()
+        let mut words = [Word::UNSET; 8];
+        if slots.len() > words.len() {
+            return slots.iter().map(|slot| self.get(*slot)).collect();
+        }
+        words.iter_mut().zip(slots).for_each(|(word, slot)| *word = self.get(*slot));
+        Words::from_buf_and_len(words, slots.len())
     }
 
     /// Pushes copies of some slots, and returns where they start.

@@ -30,6 +30,7 @@ pub struct Data {
     children: Vec<Datum>,
     implied: Vec<bool>,
     pub(crate) spellings: Vec<Rc<str>>,
+    is_interned: Vec<bool>,
     symbols: FxHashMap<Rc<str>, Symbol>,
 }
 
@@ -51,6 +52,7 @@ impl Data {
             return *symbol;
         }
         let symbol = self.unique(spelling);
+        self.is_interned[symbol.0 as usize] = true;
         self.symbols.insert(self.spellings[symbol.0 as usize].clone(), symbol);
         symbol
     }
@@ -58,6 +60,7 @@ impl Data {
     /// A symbol that differs from every other, and is no keyword, whatever its spelling.
     pub fn unique(&mut self, spelling: &str) -> Symbol {
         self.spellings.push(spelling.into());
+        self.is_interned.push(false);
         Symbol(self.spellings.len() as u32 - 1)
     }
 
@@ -134,6 +137,6 @@ impl Data {
             _ => return None,
         };
         let spelling = &self.spellings[symbol.0 as usize];
-        (self.symbols.get(spelling) == Some(symbol)).then_some(spelling)
+        self.is_interned[symbol.0 as usize].then_some(spelling)
     }
 }

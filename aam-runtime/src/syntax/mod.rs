@@ -2,6 +2,7 @@
 
 mod data;
 mod grammar;
+mod index;
 mod interface;
 mod parser;
 mod printer;

@@ -1,6 +1,7 @@
 //! Gives S-expressions meaning by a table's grammar, and resolves each variable to its binder.
 
 use super::data::{Data, Datum, Item, Symbol};
+use super::index::{GrammarIndex, usual_spelling};
 use super::printer::production;
 use super::source::{Source, SyntaxError};
 use super::{Binder, Label, Node, Tree, sugar};
@@ -23,6 +24,7 @@ const SUGAR_ALLOWANCE: usize = 1 << 21;
 
 struct Parser<'a> {
     tree: Tree,
+    grammar: GrammarIndex,
     /// Copied when sugar first adds to it.
     data: Cow<'a, Data>,
     /// The size that sugar may make it grow to.
@@ -46,8 +48,13 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
         boxed_literals: Default::default(),
     };
     let most_data = SUGAR_ALLOWANCE + SUGAR_GROWTH * data.size();
-    let mut parser =
-        Parser { tree, data: Cow::Borrowed(data), most_data, scopes: vec![SmallVec::new(); data.spellings.len()] };
+    let mut parser = Parser {
+        tree,
+        grammar: GrammarIndex::new(table),
+        data: Cow::Borrowed(data),
+        most_data,
+        scopes: vec![SmallVec::new(); data.spellings.len()],
+    };
     parser.tree.root = parser.term(root, table.program_sort())?;
     parser.tree.constants =
         table.constants.iter().map(|constant| parser.constant(constant, root)).collect::<Parsed<_>>()?;
@@ -55,7 +62,7 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
 }
 
 pub fn spells(keyword: &str, token: &str) -> bool {
-    keyword == token || matches!((keyword, token), ("lambda", "λ") | ("λ", "lambda"))
+    usual_spelling(keyword) == usual_spelling(token)
 }
 
 impl Parser<'_> {
@@ -159,15 +166,14 @@ impl Parser<'_> {
         {
             return Ok(self.variable(datum, symbol, *binder as usize));
         }
-        let token = self.data.spelling(datum).unwrap_or_default();
-        let is_keyword = |tag: &&Tag| matches!(table.constructor(**tag).role, Role::Syntax { shape: Shape::Keyword(keyword), .. } if spells(keyword, token));
-        if let Some(tag) = tags.iter().find(is_keyword) {
-            return Ok(self.leaf(*tag, &[], datum));
+        let alternatives = self.grammar.alternatives(sort);
+        if let Some(tag) =
+            self.data.spelling(datum).and_then(|token| alternatives.keywords.get(usual_spelling(token))).copied()
+        {
+            return Ok(self.leaf(tag, &[], datum));
         }
         // Any token reads as a `Name`, so the other sorts go first.
-        let literals = tags.iter().filter_map(|tag| {
-            if let Role::Literal(base) = table.constructor(*tag).role { Some((Some(*tag), base)) } else { None }
-        });
+        let literals = alternatives.literals.iter().map(|(tag, base)| (Some(*tag), *base));
         let bare = tags.last().filter(|_| literals.clone().next().is_none()).map(|tag| (None, *tag));
         let read = literals.chain(bare).filter_map(|(node, base)| Some((node, base, self.read_base(base, datum)?)));
         if let Some((node, base, value)) = read.min_by_key(|(.., value)| value.get::<crate::Name>().is_some()) {
@@ -194,9 +200,7 @@ impl Parser<'_> {
 
     fn binder(&mut self, datum: Datum) -> Parsed<(Symbol, Word)> {
         let table = self.tree.table;
-        let mut literals = (0..table.constructors.len() as Tag)
-            .filter(|tag| *tag > tag::TRUE)
-            .filter_map(|tag| self.read_base(tag, datum));
+        let mut literals = self.grammar.base_sorts.iter().filter_map(|tag| self.read_base(*tag, datum));
         match self.data.item(datum) {
             Item::Symbol(symbol) if literals.all(|value| value.get::<crate::Name>().is_some()) => {
                 let (name, label) =
@@ -222,17 +226,14 @@ impl Parser<'_> {
 
     fn form(&mut self, datum: Datum, sort: usize) -> Parsed<Word> {
         let (table, items) = (self.tree.table, self.data.items(datum).unwrap_or_default());
-        let forms = table.sorts[sort].tags.iter().filter_map(|tag| match &table.constructor(*tag).role {
-            Role::Syntax { shape: shape @ Shape::List(parts), scopes } => Some((*tag, shape, *parts, *scopes)),
-            _ => None,
-        });
-        let keyword_at =
-            |index: usize, part: &Shape| match (part, items.get(index).and_then(|item| self.data.spelling(*item))) {
-                (Shape::Keyword(keyword), Some(token)) => spells(keyword, token),
-                _ => false,
-            };
+        let forms =
+            self.grammar.alternatives(sort).lists.iter().filter_map(|tag| match &table.constructor(*tag).role {
+                Role::Syntax { shape: shape @ Shape::List(parts), scopes } => Some((*tag, shape, *parts, *scopes)),
+                _ => None,
+            });
+        let head = items.first().and_then(|item| self.data.spelling(*item));
         // A list that starts with a keyword is one of that keyword's forms, or wrong.
-        let is_headed = |parts: &[Shape]| parts.first().is_some_and(|head| keyword_at(0, head));
+        let is_headed = |parts: &[Shape]| matches!((parts.first(), head), (Some(Shape::Keyword(keyword)), Some(head)) if spells(keyword, head));
         let headed = forms.clone().find(|(_, _, parts, _)| is_headed(parts));
         let sugared =
             if table.sugar.is_empty() { Vec::new() } else { sugar::candidates(table, &self.data, datum, sort) };

@@ -96,16 +96,24 @@ impl Expander<'_> {
         let at = tree.origin(steps[first]);
         let (next, value) = (tree.temporary("next", at), tree.temporary("value", at));
         tree[next].assigned = true;
-        variables.push(next);
+        // One call of `next` serves every step; one each would give the analysis n² calls.
+        let (resume, result) = (tree.temporary("resume", at), tree.temporary("value", at));
+        let (operator, operand) = (tree.read(next, at), tree.read(result, at));
+        let go_on = tree.call(operator, &[operand], at);
+        let procedure = tree.lambda(vec![result], go_on, at);
+        let define_resume = tree.set(resume, procedure, at);
+        variables.extend([next, resume]);
         // The code that follows, and its name for the value of the step before it.
         let mut following = (tree.read(value, at), value);
-        for step in steps.split_off(first).into_iter().rev() {
+        let resumable = steps.split_off(first);
+        steps.push(define_resume);
+        for step in resumable.into_iter().rev() {
             let at = tree.origin(step);
             let (rest, value) = (tree.temporary("rest", at), tree.temporary("value", at));
             variables.push(rest);
             let procedure = tree.lambda(vec![following.1], following.0, at);
             steps.push(tree.set(rest, procedure, at));
-            let (rest, operator, operand) = (tree.read(rest, at), tree.read(next, at), tree.read(value, at));
+            let (rest, operator, operand) = (tree.read(rest, at), tree.read(resume, at), tree.read(value, at));
             let go_on = tree.call(operator, &[operand], at);
             let code = vec![tree.set(next, rest, at), tree.implied(Core::Let(vec![value], vec![step], go_on), at)];
             following = (tree.sequence(code, at), tree.temporary("ignored", at));
