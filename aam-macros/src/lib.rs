@@ -14,6 +14,7 @@ mod tests;
 
 use diagnostics::Diagnostics;
 use proc_macro2::TokenStream;
+use quote::quote;
 use resolve::extend::{self, Lineage};
 
 /// Declares an abstract machine by its transition table.
@@ -36,7 +37,7 @@ fn expand(input: TokenStream) -> TokenStream {
             let mut errors = diagnostics.error_tokens();
             let layers: Vec<_> = ancestors.iter().map(|ancestor| &ancestor.layer).collect();
             let items = match (errors.pop(), machine) {
-                (Some(last), _) => emit::stand_ins(layers[layers.len() - 1], &layers, &last),
+                (Some(last), _) => emit::stand_ins(layers[layers.len() - 1], &layers, &quote!([(); #last])),
                 (None, machine) => machine.map(|machine| emit::emit(&machine, &ancestors)).unwrap_or_default(),
             };
             (items, errors)
@@ -44,7 +45,8 @@ fn expand(input: TokenStream) -> TokenStream {
         None => (TokenStream::new(), diagnostics.error_tokens()),
     };
     let warnings = diagnostics.warning_tokens();
-    quote::quote!(#(#errors;)* #items #warnings)
+    // Greek letters in a table are meant; one that no Latin letter resembles tells rustc so.
+    quote!(#(#errors;)* #items #warnings const _: () = { #[allow(dead_code)] fn λ() {} };)
 }
 
 /// Resolves and checks a table. The machine can be derived only if no error is reported.

@@ -48,16 +48,18 @@ pub fn check(machine: &Machine, form: Tag, tree: &Tree, diagnostics: &mut Diagno
 
 /// The latest of this table's own declarations that the states need.
 fn blame(machine: &Machine, form: Tag, gap: &Region) -> Span {
-    let needed =
-        gap.iter().filter(|(_, tags)| tags.len() == 1).flat_map(|(_, tags)| tags).map(|tag| machine.constructor(*tag));
-    let declared = needed.filter(|each| matches!(each.role, Role::Syntax { .. } | Role::Data));
-    let own = declared.filter(|each| each.is_own).max_by_key(|each| each.span.start());
+    let needed: Tags = gap.iter().filter(|(_, tags)| tags.len() == 1).flat_map(|(_, tags)| tags).copied().collect();
+    let declared = needed.iter().map(|tag| machine.constructor(*tag));
+    let declared = declared.filter(|each| each.is_own && matches!(each.role, Role::Syntax { .. } | Role::Data));
+    let included = machine.inclusions.iter().filter(|(_, subsort, _)| {
+        let tags = machine.matched_by(*subsort);
+        machine.base(*subsort).is_some() && gap.iter().any(|(_, own)| own.is_subset(&tags))
+    });
+    let own = declared.map(|each| each.span).chain(included.map(|(.., span)| *span)).max_by_key(Span::start);
     let form = machine.constructor(form);
-    let blamed = match form.role {
-        Role::Function { .. } if form.is_own => Some(form),
-        _ => own.or(Some(form).filter(|form| form.is_own)),
-    };
-    blamed.map_or(machine.name.span(), |each| each.span)
+    let declaration = form.is_own.then_some(form.span);
+    let blamed = if matches!(form.role, Role::State) { own.or(declaration) } else { declaration.or(own) };
+    blamed.unwrap_or(machine.name.span())
 }
 
 /// Reports rules that apply together with nothing to choose between them, and returns them.

@@ -135,9 +135,6 @@ impl FixedPoint {
 }
 
 pub fn unbuilt(machine: &Machine, diagnostics: &mut Diagnostics) {
-    if machine.rules.iter().any(|rule| rule.origin == Origin::Faulty) {
-        return;
-    }
     let mut built: Tags = machine.lifted.iter().flat_map(|lifted| machine.sorts[lifted.result].ty.tags()).collect();
     for rule in &machine.rules {
         if let Conclusion::Step(form, _) = rule.conclusion {

@@ -29,7 +29,10 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
         dead::hidden_rules(machine, form, &tree, &overlapping, diagnostics);
         dead::loops(machine, form, &tree, diagnostics);
     }
-    dead::unbuilt(machine, diagnostics);
+    // A rule that is missing or faulty may be the one that builds a frame.
+    if diagnostics.errors.is_empty() {
+        dead::unbuilt(machine, diagnostics);
+    }
     conditions::check(machine, diagnostics);
     finite::check(machine, diagnostics);
     scope::check(machine, diagnostics);
@@ -39,7 +42,10 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
 fn title(machine: &Machine, rule: &Rule) -> String {
     match (&machine.constructor(rule.form).role, &rule.conclusion) {
         _ if rule.form == machine.rules[0].form => "`start`".to_owned(),
-        (Role::Function { .. }, _) => format!("the case of `{}` on line {}", rule.name, rule.span.start().line),
+        (Role::Function { .. }, _) if rule.origin == Origin::Own => {
+            format!("the case on line {}", rule.span.start().line)
+        }
+        (Role::Function { .. }, _) => format!("an inherited case of `{}`", rule.name),
         (_, Conclusion::Value(_)) => "`final`".to_owned(),
         _ => format!("`{}`", rule.name),
     }

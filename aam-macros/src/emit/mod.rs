@@ -108,8 +108,6 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
         #[allow(unused, non_snake_case, non_local_definitions, private_interfaces, clippy::all, clippy::pedantic)]
         const _: () = {
             use ::aam_runtime::generated as __aam;
-            // Greek letters in a table are meant; one that no Latin letter resembles tells rustc so.
-            fn λ() {}
             #lifted
             #lattices
             #run

@@ -88,7 +88,13 @@ impl Cursor {
     pub fn expected<T>(&self, what: &str) -> Fallible<T> {
         match self.peek() {
             Some(TokenTree::Group(_)) | None => fail(self.span(), format!("expected {what}")),
-            Some(token) => fail(self.span(), format!("expected {what}, found `{token}`")),
+            Some(token) => {
+                let arrow = ["=>", "->", "::=", ":=", "..."].into_iter().find(|arrow| self.sees(arrow));
+                fail(
+                    self.span(),
+                    format!("expected {what}, found `{}`", arrow.map_or(token.to_string(), str::to_owned)),
+                )
+            }
         }
     }
 

@@ -129,7 +129,7 @@ impl RuleResolver<'_> {
                     _ if sort.is_some_and(|sort| matches!(self.machine().sorts[sort].ty, Ty::Store(_)))
                         && self.is_case =>
                     {
-                        "a metafunction has no store; read with `*a`, and write with `a := d`".to_owned()
+                        "in a metafunction, read the store with `*a` and write it with `a := d`".to_owned()
                     }
                     Some(variable) => format!("did you mean `{}`?", self.variables[variable].name),
                     None => "bind it on the left side or in an earlier `where` clause".to_owned(),

@@ -5,6 +5,7 @@ use crate::diagnostics::{Diagnostics, Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{self, Clause, Kind, Name, Right, Term};
 use crate::parse::{cursor::Cursor, term::term};
+use crate::show::Namer;
 use proc_macro2::Span;
 use std::ops::Range;
 
@@ -63,10 +64,14 @@ impl<'a> RuleResolver<'a> {
 
     pub fn bind(&mut self, name: &str, span: Span, ty: Ty) -> Fallible<VarId> {
         if !name.is_empty() && self.variable_called(name).is_some() {
-            return fail(
-                span,
-                format!("`{name}` is bound twice; rename one, and compare them with `==` if they must be equal"),
-            );
+            let taken = self.variables.iter().map(|variable| variable.name.clone()).collect();
+            let other = Namer { taken }.fresh(name);
+            let help = if matches!(ty, Ty::Union(_) | Ty::Set) {
+                format!(", and add `where {name} == {other}` if they must be equal")
+            } else {
+                String::new()
+            };
+            return fail(span, format!("`{name}` is bound twice; call this one `{other}`{help}"));
         }
         self.variables.push(Variable { name: name.to_owned(), span, ty });
         Ok(self.variables.len() - 1)

@@ -91,7 +91,10 @@ impl Resolver {
             None => {
                 let sorts = self.machine.sorts.iter().map(|sort| &sort.name);
                 let help = match closest(&name.text, self.metavariables.keys().chain(sorts).map(String::as_str)) {
-                    Some(close) => format!("did you mean `{close}`?"),
+                    Some(close) => {
+                        let sort = self.machine.sorts.iter().find(|sort| sort.name == close);
+                        format!("did you mean `{}`?", sort.map_or(close, |sort| &sort.metavariable))
+                    }
                     None => "declare it under `syntax` or `domains`".to_owned(),
                 };
                 fail(name.span, format!("`{}` is not a metavariable; {help}", name.text))

@@ -71,8 +71,7 @@ fn mutated_tables_never_panic() {
             let expansion =
                 std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| crate::expand(others.input(&mutant))));
             let Ok(expansion) = expansion else { panic!("the macro panics on {mutant}") };
-            let is_refused =
-                expansion.into_iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "compile_error"));
+            let is_refused = expansion.to_string().contains("compile_error");
             *if is_refused { &mut refused } else { &mut accepted } += 1;
         }
     }

@@ -1,0 +1,7 @@
+//! There is no header.
+
+aam_runtime::machine! {
+    state <e>;
+}
+
+fn main() {}
