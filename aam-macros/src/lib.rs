@@ -9,6 +9,7 @@ mod names;
 mod parse;
 mod resolve;
 mod show;
+mod tags;
 #[cfg(test)]
 mod tests;
 

@@ -4,9 +4,8 @@
 use proc_macro2::{Span, TokenStream};
 use std::collections::BTreeSet;
 
-/// Names a constructor. Every term starts with one, so a sort is a set of tags.
-pub type Tag = u16;
-pub type Tags = BTreeSet<Tag>;
+pub use crate::tags::{Tag, Tags};
+
 pub type SortId = usize;
 pub type VarId = usize;
 
@@ -586,7 +585,7 @@ impl Machine {
                 let around =
                     self.sorts.iter().filter(|sort| ty.is_within(&sort.ty)).min_by_key(|sort| sort.ty.tags().len());
                 around.map_or_else(
-                    || tags.iter().map(|tag| self.constructor(*tag).name.as_str()).collect::<Vec<_>>().join(" | "),
+                    || tags.iter().map(|tag| self.constructor(tag).name.as_str()).collect::<Vec<_>>().join(" | "),
                     |sort| sort.name.clone(),
                 )
             }

@@ -1,6 +1,6 @@
 //! What can be read off a table's code without running it.
 
-use crate::table::{Control, Op, Role, RuleKind, Table};
+use crate::table::{Arm, Control, Op, Role, RuleKind, Table};
 use crate::word::Tag;
 
 impl Op {
@@ -68,7 +68,7 @@ impl Table {
     pub(crate) fn steps_for(&self, tag: Tag) -> Vec<u16> {
         let of_form = |(form, control): (Tag, Control)| match (control, self.block(self.entry(form)).last()) {
             (Control::Evaluates(register), Some(Op::Switch { on, arms })) if usize::from(*on) == register => {
-                arms.iter().find(|arm| arm.tag == tag).map(|arm| self.steps_from(arm.target))
+                Arm::find(arms, tag).map(|arm| self.steps_from(arm.target))
             }
             _ => None,
         };

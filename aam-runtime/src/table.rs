@@ -234,12 +234,26 @@ pub struct Lifted {
 /// result pushes it.
 pub type Slot = u16;
 
+/// Where a run of consecutive tags leads.
 pub struct Arm {
-    pub tag: Tag,
+    pub first: Tag,
+    pub last: Tag,
     pub target: u32,
     /// Tags with one target have one number.
     pub number: u16,
     pub usage: Usage,
+}
+
+impl Arm {
+    #[inline(always)]
+    pub(crate) fn find(arms: &[Arm], tag: Tag) -> Option<&Arm> {
+        let arm = if arms.len() <= 8 {
+            arms.iter().find(|arm| tag <= arm.last)
+        } else {
+            arms.get(arms.partition_point(|arm| arm.last < tag))
+        };
+        arm.filter(|arm| arm.first <= tag)
+    }
 }
 
 /// What an arm does with the term that was tested.

@@ -48,8 +48,8 @@ pub fn check(machine: &Machine, form: Tag, tree: &Tree, diagnostics: &mut Diagno
 
 /// The latest of this table's own declarations that the states need.
 fn blame(machine: &Machine, form: Tag, gap: &Region) -> Span {
-    let needed: Tags = gap.iter().filter(|(_, tags)| tags.len() == 1).flat_map(|(_, tags)| tags).copied().collect();
-    let declared = needed.iter().map(|tag| machine.constructor(*tag));
+    let needed: Tags = gap.iter().filter(|(_, tags)| tags.len() == 1).flat_map(|(_, tags)| tags.iter()).collect();
+    let declared = needed.iter().map(|tag| machine.constructor(tag));
     let declared = declared.filter(|each| each.is_own && matches!(each.role, Role::Syntax { .. } | Role::Data));
     let included = machine.inclusions.iter().filter(|(_, subsort, _)| {
         let tags = machine.matched_by(*subsort);

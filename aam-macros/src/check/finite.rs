@@ -17,7 +17,7 @@ fn frames_as_syntax(machine: &Machine, diagnostics: &mut Diagnostics) {
         let inner = &machine.sorts[*subsort];
         if machine.is_syntax(*sort)
             && !machine.is_syntax(*subsort)
-            && inner.ty.tags().iter().any(|tag| layout.is_frame(*tag))
+            && inner.ty.tags().iter().any(|tag| layout.is_frame(tag))
         {
             let (outer, inner) = (&machine.sorts[*sort], &inner.metavariable);
             diagnostics.error(

@@ -1,7 +1,7 @@
 //! Which fields go through the store, so that abstract terms have a bounded size.
 
 use crate::model::*;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 /// Mirrors `aam_runtime::table::Class`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,37 +24,25 @@ impl Layout {
     pub fn new(machine: &Machine) -> Layout {
         let mut layout = Layout { frames: frames(machine), cut: HashSet::new() };
         let built = |tag: &Tag| matches!(machine.constructor(*tag).role, Role::Data | Role::Tuple);
-        let fields: Vec<(Tag, usize, &Field)> = machine
+        let fields: Vec<(Tag, usize, SortId)> = machine
             .tags()
             .filter(built)
             .flat_map(|tag| {
                 machine.constructor(tag).fields.iter().enumerate().map(move |(index, field)| (tag, index, field))
             })
             .filter(|(.., field)| !field.many)
+            .map(|(tag, index, field)| (tag, index, field.sort))
             .collect();
         // Syntax is cut last, since the engines key their states on it.
         for may_cut_syntax in [false, true] {
-            let on_cycle = fields.iter().filter(|(owner, _, field)| {
-                (may_cut_syntax || !machine.is_syntax(field.sort)) && layout.reaches(machine, field, *owner)
+            let inline = fields.iter().filter(|(owner, index, _)| layout.class(machine, *owner, *index) != Class::Cut);
+            let reach = reach(machine, inline.map(|(owner, _, sort)| (*owner, *sort)));
+            let on_cycle = fields.iter().filter(|(owner, _, sort)| {
+                (may_cut_syntax || !machine.is_syntax(*sort)) && reach[*sort].contains(owner)
             });
-            let on_cycle: Vec<(Tag, usize)> = on_cycle.map(|(owner, index, _)| (*owner, *index)).collect();
-            layout.cut.extend(on_cycle);
+            layout.cut.extend(on_cycle.map(|(owner, index, _)| (*owner, *index)));
         }
         layout
-    }
-
-    fn reaches(&self, machine: &Machine, from: &Field, goal: Tag) -> bool {
-        let mut pending: Vec<Tag> = machine.field_ty(from).tags().into_iter().collect();
-        let mut seen = Tags::new();
-        while let Some(tag) = pending.pop() {
-            let constructor = machine.constructor(tag);
-            if matches!(constructor.role, Role::Data | Role::Tuple) && seen.insert(tag) {
-                let inline =
-                    (0..constructor.fields.len()).filter(|index| self.class(machine, tag, *index) != Class::Cut);
-                pending.extend(inline.flat_map(|index| machine.field_ty(&constructor.fields[index]).tags()));
-            }
-        }
-        seen.contains(&goal)
     }
 
     pub fn holds_frames(&self, ty: &Ty) -> bool {
@@ -85,6 +73,26 @@ impl Layout {
     }
 }
 
+/// For each sort, the constructors that a term of it can hold through these fields.
+fn reach(machine: &Machine, fields: impl Iterator<Item = (Tag, SortId)>) -> Vec<Tags> {
+    let mut holders: BTreeMap<SortId, Tags> = BTreeMap::new();
+    for (owner, sort) in fields {
+        holders.entry(sort).or_default().insert(owner);
+    }
+    let from = |sort: &Sort| {
+        let mut reached = sort.ty.tags();
+        loop {
+            let held = holders.iter().filter(|(_, owners)| !owners.is_disjoint(&reached));
+            let more = held.fold(reached.clone(), |all, (sort, _)| &all | &machine.sorts[*sort].ty.tags());
+            if more == reached {
+                return reached;
+            }
+            reached = more;
+        }
+    };
+    machine.sorts.iter().map(from).collect()
+}
+
 fn frames(machine: &Machine) -> Tags {
     let mut results = Tags::new();
     for rule in &machine.rules {
@@ -96,10 +104,10 @@ fn frames(machine: &Machine) -> Tags {
         machine.written_registers.iter().flat_map(|(_, registers)| registers).filter(|register| !register.many);
     let is_frame_sort = |sort: &SortId| {
         let tags = machine.sorts[*sort].ty.tags();
-        let mut fields = tags.iter().flat_map(|tag| &machine.constructor(*tag).fields);
+        let mut fields = tags.iter().flat_map(|tag| &machine.constructor(tag).fields);
         matches!(machine.sorts[*sort].kind, SortKind::Data)
             && (results.is_empty() || !results.is_subset(&tags))
-            && tags.iter().all(|tag| matches!(machine.constructor(*tag).role, Role::Data))
+            && tags.iter().all(|tag| matches!(machine.constructor(tag).role, Role::Data))
             && fields.any(|field| field.sort == *sort && !field.many)
     };
     registers

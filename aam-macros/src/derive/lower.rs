@@ -144,7 +144,7 @@ impl Path<'_> {
     fn resume(&mut self, ops: &mut Vec<Op>, register: usize) {
         let Derived { machine, layout, .. } = self.derived;
         let Some(tags) = self.knowledge.outcome(&Expr::Slot(register)) else { return };
-        let stamped: Vec<Tag> = tags.iter().copied().filter(|tag| layout.is_stamped(machine, *tag)).collect();
+        let stamped: Vec<Tag> = tags.iter().filter(|tag| layout.is_stamped(machine, *tag)).collect();
         if !self.resumed && !stamped.is_empty() {
             ops.push(Op::Resume(register, (tags.len() == 1).then(|| machine.constructor(stamped[0]).fields.len())));
             self.resumed = stamped.len() == tags.len();
@@ -158,7 +158,7 @@ impl Path<'_> {
             *tag == tag::VAR
                 || matches!(self.derived.machine.constructor(*tag).role, Role::Syntax { shape: Shape::List(_), .. })
         };
-        tags.len() == 1 && tags.iter().all(is_form)
+        tags.len() == 1 && tags.iter().all(|tag| is_form(&tag))
     }
 
     fn rule(&mut self, found: &Match, mut ops: Vec<Op>) -> Block {
@@ -410,7 +410,7 @@ impl Path<'_> {
             Operator::Field(_, index) => Value::Field(forced(0), *index),
             Operator::With(index) => {
                 let of = forced(0);
-                let owner = self.knowledge.tags(&operands[0]).first().copied().unwrap_or_default();
+                let owner = self.knowledge.tags(&operands[0]).first().unwrap_or_default();
                 Value::With { of, index: *index, value: self.hold(ops, owner, *index, &operands[1], false) }
             }
             Operator::EmptyEnv(_) => Value::Immediate(tag::EMPTY_ENV),

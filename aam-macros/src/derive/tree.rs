@@ -276,7 +276,7 @@ fn admitted(pattern: &Pattern) -> impl Iterator<Item = Tag> {
         Pattern::OneOf(tags) => (None, Some(tags)),
         _ => (None, None),
     };
-    one.into_iter().chain(several.into_iter().flatten().copied())
+    one.into_iter().chain(several.into_iter().flat_map(Tags::iter))
 }
 
 impl Tree {

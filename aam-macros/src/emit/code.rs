@@ -22,12 +22,12 @@ impl Emitter<'_> {
                 for (index, (tags, arm)) in arms.iter().enumerate() {
                     let target = number(self.block_data(arm, code));
                     let usage = ident(&format!("{:?}", self.derived.usage(arm, *on)));
-                    targets.extend(tags.iter().map(|tag| (*tag, target.clone(), number(index), usage.clone())));
+                    targets.extend(tags.runs().map(|run| (run, target.clone(), number(index), usage.clone())));
                 }
-                targets.sort_by_key(|(tag, ..)| *tag);
-                let targets = targets.iter().map(
-                    |(tag, target, index, usage)| quote!(__aam::Arm { tag: #tag, target: #target, number: #index, usage: __aam::Usage::#usage }),
-                );
+                targets.sort_by_key(|(run, ..)| *run);
+                let targets = targets.iter().map(|((first, last), target, index, usage)| {
+                    quote!(__aam::Arm { first: #first, last: #last, target: #target, number: #index, usage: __aam::Usage::#usage })
+                });
                 let on = number(*on);
                 quote!(Switch { on: #on, arms: &[#(#targets),*] })
             }

@@ -96,6 +96,7 @@ impl Emitter<'_> {
             let (Lifted { name, fallible, effect, .. }, run) = (lifted, wrapper_name(index));
             let mut results = self.written.sorts[lifted.result].ty.tags();
             results.extend(fallible.then_some(tag::NOTHING));
+            let results = results.iter();
             quote!(__aam::Lifted { name: #name, results: &[#(#results),*], effect: #effect, run: #run })
         };
         self.written.lifted.iter().enumerate().map(data).collect()

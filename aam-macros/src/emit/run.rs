@@ -86,7 +86,7 @@ impl Emitter<'_> {
                 let widest = (0..arms.len()).max_by_key(|index| arms[*index].0.len());
                 let order = (0..arms.len()).filter(|index| Some(*index) != widest).chain(widest);
                 let arms = order.map(|index| {
-                    let (tags, body) = (&arms[index].0, self.block(&arms[index].1, within));
+                    let (tags, body) = (arms[index].0.iter(), self.block(&arms[index].1, within));
                     if Some(index) == widest { quote!(_ => { #body }) } else { quote!(#(#tags)|* => { #body }) }
                 });
                 let no_arms = widest.is_none().then(|| quote!(_ => #leave));

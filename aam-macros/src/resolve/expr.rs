@@ -321,9 +321,9 @@ impl RuleResolver<'_> {
         let index = |tag: &Tag| {
             self.machine().constructor(*tag).fields.iter().position(|field| field.added && field.name == name.text)
         };
-        match tags.first().and_then(|first| Some((*first, index(first)?))) {
+        match tags.first().and_then(|first| Some((first, index(&first)?))) {
             // Every rule names the field by the same constructor, so that their tests of it are one test.
-            Some((tag, found)) if tags.iter().all(|tag| index(tag) == Some(found)) => {
+            Some((tag, found)) if tags.iter().all(|tag| index(&tag) == Some(found)) => {
                 Ok((self.machine().tags().find(|first| index(first) == Some(found)).unwrap_or(tag), found))
             }
             _ => fail(

@@ -44,7 +44,7 @@ impl Resolver {
             let machine = &self.machine;
             let is_base = |tag: &Tag| *tag <= tag::TRUE || matches!(machine.constructor(*tag).role, Role::Base(_));
             match (self.sort_of(&name).map(|sort| machine.sorts[sort].ty.tags()), self.constructor_called(&name)) {
-                (Some(own), _) if !own.is_empty() && own.iter().all(is_base) => tags.extend(own),
+                (Some(own), _) if !own.is_empty() && own.iter().all(|tag| is_base(&tag)) => tags.extend(own),
                 (None, Some(tag))
                     if !name.is_empty() && none.is_none() && machine.constructor(tag).fields.is_empty() =>
                 {

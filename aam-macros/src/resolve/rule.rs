@@ -65,7 +65,7 @@ impl<'a> RuleResolver<'a> {
     pub fn bind(&mut self, name: &str, span: Span, ty: Ty) -> Fallible<VarId> {
         if !name.is_empty() && self.variable_called(name).is_some() {
             let taken = self.variables.iter().map(|variable| variable.name.clone()).collect();
-            let other = Namer { taken }.fresh(name);
+            let other = Namer { taken }.fresh(name.trim_end_matches(|last: char| last.is_ascii_digit()));
             let help = if matches!(ty, Ty::Union(_) | Ty::Set) {
                 format!(", and add `where {name} == {other}` if they must be equal")
             } else {
@@ -360,7 +360,7 @@ impl<'a> RuleResolver<'a> {
         }
         let binds = |tag: &Tag| matches!(&self.machine().constructor(*tag).role, Role::Syntax { scopes, .. } if !scopes.is_empty());
         let mut forms = self.matched_forms.iter().map(|(_, variable)| *variable);
-        match forms.find(|variable| self.variables[*variable].ty.tags().iter().any(binds)) {
+        match forms.find(|variable| self.variables[*variable].ty.tags().iter().any(|tag| binds(&tag))) {
             Some(variable) => Ok(Expr::Var(variable)),
             None => fail(rule.name.span, "say what this rule applies, as in `#[call(d)]`"),
         }

@@ -281,7 +281,7 @@ impl Resolver {
                     .ty
                     .tags()
                     .iter()
-                    .any(|tag| matches!(self.machine.constructor(*tag).role, Role::Tuple));
+                    .any(|tag| matches!(self.machine.constructor(tag).role, Role::Tuple));
                 if is_tuple || !matches!(self.machine.sorts[sort].kind, SortKind::Syntax | SortKind::Data) {
                     return fail(
                         declaration.metavariable.span,
@@ -485,7 +485,7 @@ impl Resolver {
         let written = Term { span: name.span, kind: Kind::Name(name.text.clone()) };
         let field = Field { added: true, ..self.fields(&[written])?.remove(0) };
         let tags = self.machine.sorts[owner].ty.tags();
-        if tags.is_empty() || tags.iter().any(|tag| !matches!(self.machine.constructor(*tag).role, Role::Data)) {
+        if tags.is_empty() || tags.iter().any(|tag| !matches!(self.machine.constructor(tag).role, Role::Data)) {
             return fail(declaration.metavariable.span, "`with` adds a field to a domain made of constructors");
         }
         if self.defaults.insert(name.text.clone(), default.clone()).is_some() {

@@ -151,14 +151,14 @@ impl Resolver {
             Kind::Form(..) => {
                 let is_sugar = |sugar: &Sugar| sugar.sorts.contains(&sort) && self.lies_on(term, &sugar.pattern, None);
                 let is_form = |tag: &Tag| matches!(role(tag), Role::Syntax { shape, .. } if self.lies_on(term, shape, Some(*tag)));
-                tags.iter().any(is_form) || machine.sugar.iter().any(is_sugar)
+                tags.iter().any(|tag| is_form(&tag)) || machine.sugar.iter().any(is_sugar)
             }
-            _ => tags.iter().any(|tag| match role(tag) {
+            _ => tags.iter().any(|tag| match role(&tag) {
                 Role::Syntax { shape: Shape::Keyword(keyword), .. } => *keyword == term.spelling(),
-                Role::Base(_) if machine.constructor(*tag).name == "Int" => matches!(term.kind, Kind::Integer(_)),
+                Role::Base(_) if machine.constructor(tag).name == "Int" => matches!(term.kind, Kind::Integer(_)),
                 // Only its Rust type knows what any other sort reads.
-                Role::Base(_) => machine.constructor(*tag).name != "Str",
-                _ => *tag == tag::TRUE && matches!(term.spelling().as_str(), "#t" | "#f"),
+                Role::Base(_) => machine.constructor(tag).name != "Str",
+                _ => tag == tag::TRUE && matches!(term.spelling().as_str(), "#t" | "#f"),
             }),
         }
     }

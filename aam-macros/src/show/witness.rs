@@ -71,10 +71,10 @@ impl Witness<'_> {
         let part = match (tags.first(), named) {
             _ if !is_opened && !is_tested => self.declared(subject).unwrap_or_else(|| self.namer.of_sort(machine, &ty)),
             // A form or a frame says more than the name of a sort with nothing else in it.
-            (Some(tag), Some(sort)) if !is_opened && (tags.len() > 1 || self.reads_best_by_name(*tag, sort)) => {
+            (Some(tag), Some(sort)) if !is_opened && (tags.len() > 1 || self.reads_best_by_name(tag, sort)) => {
                 Part::One(self.namer.fresh(&machine.sorts[sort].metavariable))
             }
-            (Some(tag), _) => self.opened(subject, *tag),
+            (Some(tag), _) => self.opened(subject, tag),
             (None, _) => Part::One("_".to_owned()),
         };
         // An operand must be a name: a pattern cannot always be repeated as a value.

@@ -5,7 +5,7 @@ use crate::run::Execution;
 use crate::run::runner::Stop;
 use crate::syntax::production;
 use crate::table::{Arm, Op, RuleKind, Slot};
-use crate::word::{Word, tag};
+use crate::word::{Tag, Word, tag};
 
 const ALTERNATIVES: usize = 3;
 
@@ -37,7 +37,8 @@ pub fn notes(execution: &mut Execution, stage: usize) -> Vec<String> {
     let clauses = if shown.clauses.is_empty() { String::new() } else { format!(" where {}", shown.clauses.join(", ")) };
     notes.push(format!("the nearest rule is `{}`: {}{clauses}", rule.name, shown.left));
     let passing = test.arms.iter().filter(|arm| table.steps_from(arm.target).contains(&number));
-    let mut expected: Vec<String> = passing.map(|arm| alternative(heap, arm)).collect();
+    let mut expected: Vec<String> =
+        passing.flat_map(|arm| arm.first..=arm.last).map(|tag| alternative(heap, tag)).collect();
     if expected.len() > ALTERNATIVES {
         expected.splice(ALTERNATIVES.., ["others".to_owned()]);
     }
@@ -49,10 +50,10 @@ pub fn notes(execution: &mut Execution, stage: usize) -> Vec<String> {
     notes
 }
 
-fn alternative(heap: &Heap, arm: &Arm) -> String {
-    let constructor = heap.table.constructor(arm.tag);
+fn alternative(heap: &Heap, tag: Tag) -> String {
+    let constructor = heap.table.constructor(tag);
     let fields: Vec<&str> = constructor.fields.iter().filter(|field| !field.added).map(|field| field.name).collect();
-    match (arm.tag, production(heap.table, arm.tag)) {
+    match (tag, production(heap.table, tag)) {
         (tag::NIL, _) => "no more elements".to_owned(),
         (tag::CONS, _) => "one more element".to_owned(),
         (_, Some(form)) => format!("`{form}`"),
@@ -74,7 +75,8 @@ fn route(heap: &Heap, start: u32, mut slots: Vec<Option<Word>>, wanted: Option<u
             Op::Stuck => return wanted.is_none().then(Vec::new),
             Op::Switch { on, arms } => {
                 let subject = get(on);
-                let mut taken = arms.iter().filter(|arm| subject.is_none_or(|word| word.tag() == arm.tag));
+                let mut taken =
+                    arms.iter().filter(|arm| subject.is_none_or(|word| (arm.first..=arm.last).contains(&word.tag())));
                 let mut tests = taken.find_map(|arm| route(heap, arm.target, slots.clone(), wanted))?;
                 tests.insert(0, Test { arms, subject });
                 return Some(tests);

@@ -11,7 +11,7 @@ use crate::clock::{CellId, CellName, Clock, ORIGIN, Purpose, stamp};
 use crate::heap::layout::Layout;
 use crate::heap::{Fault, Heap};
 use crate::policy::Allocation;
-use crate::table::{Control, Holder, Op, Slot};
+use crate::table::{Arm, Control, Holder, Op, Slot};
 use crate::word::{Tag, Word, tag};
 use smallvec::SmallVec;
 
@@ -225,13 +225,7 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 continue;
             }
             Op::Switch { on, arms } => {
-                let subject = this.get(on).tag();
-                let arm = if arms.len() <= 8 {
-                    arms.iter().find(|arm| arm.tag == subject)
-                } else {
-                    arms.binary_search_by_key(&subject, |arm| arm.tag).ok().map(|index| &arms[index])
-                };
-                match arm {
+                match Arm::find(arms, this.get(on).tag()) {
                     Some(arm) => {
                         next = arm.target;
                         world.took_arm(next);

@@ -72,12 +72,10 @@ impl Global {
                 self.flow.take_block();
                 return (std::mem::replace(&mut reader.spent, 1) == 0).then_some((member, next));
             }
-            Op::Switch { on, arms } if on == reader.slot => {
-                match arms.binary_search_by_key(&member.tag(), |arm| arm.tag) {
-                    Ok(index) => Some(&arms[index]),
-                    Err(_) => return self.skip_alike(),
-                }
-            }
+            Op::Switch { on, arms } if on == reader.slot => match Arm::find(arms, member.tag()) {
+                Some(arm) => Some(arm),
+                None => return self.skip_alike(),
+            },
             _ => None,
         };
         if let Some(arm @ Arm { usage: Usage::Ignores | Usage::Moves, .. }) = arm {
