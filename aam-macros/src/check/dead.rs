@@ -32,6 +32,7 @@ pub fn hidden_rules(machine: &Machine, form: Tag, tree: &Tree, overlapping: &[us
         if winners.iter().any(|winner| overlapping.contains(winner)) {
             continue;
         }
+        winners.retain(|winner| machine.rules[*winner].beats(rule));
         let mut names: Vec<String> = winners.iter().map(|winner| title(machine, &machine.rules[*winner])).collect();
         if names.len() > 4 {
             names.splice(3.., ["others".to_owned()]);

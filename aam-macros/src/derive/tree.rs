@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 /// The most terms in one rule, and in the tests on the way to it. Each may take a slot or two.
 pub const MOST_TERMS: usize = 10_000;
 /// Each test on the way to a rule nests the generated code one level deeper.
-const MOST_TESTS: usize = 200;
+const MOST_TESTS: usize = 128;
 
 pub enum Tree {
     Switch(Expr, Vec<(Tags, Tree)>),
@@ -108,7 +108,7 @@ pub struct Builder<'m> {
     rules: Vec<usize>,
     /// Whether to look for every rule that no other beats, and not just the first.
     all_matches: bool,
-    /// How many more rows may be made, if there is a limit. Independent conditions multiply them.
+    /// The work that is left, in rows, if there is a limit. Independent conditions multiply them.
     budget: Cell<Option<usize>>,
 }
 
@@ -154,8 +154,8 @@ impl<'m> Builder<'m> {
         Some(self.tree(None)).filter(|_| self.budget.get() != Some(0))
     }
 
-    fn spend(&self) -> bool {
-        self.budget.replace(self.budget.get().map(|left| left.saturating_sub(1))) != Some(0)
+    fn spend(&self, cost: usize) -> bool {
+        self.budget.replace(self.budget.get().map(|left| left.saturating_sub(cost))) != Some(0)
     }
 
     pub fn tree(&mut self, first_register: Option<usize>) -> Tree {
@@ -170,7 +170,7 @@ impl<'m> Builder<'m> {
     fn simplify(&self, rows: impl DoubleEndedIterator<Item = Row>) -> Vec<Row> {
         let mut pending: Vec<Row> = rows.rev().collect();
         let (mut kept, mut known) = (Vec::new(), HashMap::new());
-        'rows: while let Some(mut row) = pending.pop().filter(|_| self.spend()) {
+        'rows: while let Some(mut row) = pending.pop().filter(|_| self.spend(1 + self.knowledge.tested.len() / 16)) {
             let mut open = VecDeque::new();
             loop {
                 let Some((subject, pattern)) = row.columns.pop_front() else {
@@ -239,8 +239,9 @@ impl<'m> Builder<'m> {
         let mut terms = 0;
         self.knowledge.tested.iter().for_each(|(tested, _)| tested.visit(&mut |_| terms += 1));
         if self.knowledge.tested.len() > MOST_TESTS || terms > MOST_TERMS {
-            self.budget.set(self.budget.get().and(Some(0)));
+            terms = usize::MAX;
         }
+        self.spend(terms / 8);
         let mut standing: BTreeMap<Tag, Vec<usize>> =
             self.knowledge.tags(&subject).into_iter().map(|tag| (tag, Vec::new())).collect();
         for (index, row) in rows.iter().enumerate() {

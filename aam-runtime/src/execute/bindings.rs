@@ -67,9 +67,12 @@ pub fn extend<W: World>(
     while let Some(first) = variables.get(start) {
         let heap = world.heap();
         let names = heap.field(*first, 0);
+        // A shadowed binding can be dropped only from a rib of its own.
         let length = 1
             + (start + 1..variables.len())
-                .take_while(|index| heap.continues(names.with_spare(index - start), variables[*index]))
+                .take_while(|index| {
+                    heap.table.lexical && heap.continues(names.with_spare(index - start), variables[*index])
+                })
                 .count();
         let cells: Words =
             (start..start + length).map(|index| bind(world, variables[index], given.get(index).copied(), at)).collect();
