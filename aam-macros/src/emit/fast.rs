@@ -112,7 +112,8 @@ impl Writer<'_> {
                 let arms = arms.iter().filter_map(|(tags, arm)| {
                     let body = self.rest(arm, 0, next, height);
                     next += length(arm);
-                    (!tags.is_empty()).then(|| quote!(#(#tags)|* => { #body }))
+                    let patterns = tags.iter();
+                    (!tags.is_empty()).then(|| quote!(#(#patterns)|* => { #body }))
                 });
                 quote!(match #subject.tag() { #(#arms)* _ => return __aam::DONE })
             }

@@ -12,6 +12,8 @@ use std::ops::Range;
 /// The runtime counts the pieces of a message in a byte.
 const MOST_QUOTED: usize = 254;
 
+type Aligned<'t> = Vec<(Register, Option<&'t Term>)>;
+
 pub(super) struct RuleResolver<'a> {
     pub resolver: &'a mut Resolver,
     /// The state forms that the rule's author saw, and those of the finished machine.
@@ -154,7 +156,7 @@ impl<'a> RuleResolver<'a> {
     }
 
     /// Pairs each register of the finished machine with what the author wrote for it, if anything.
-    fn align<'t>(&self, state: &'t ast::State) -> Fallible<(Tag, Vec<(Register, Option<&'t Term>)>)> {
+    fn align<'t>(&self, state: &'t ast::State) -> Fallible<(Tag, Aligned<'t>)> {
         let Name { text: name, span } = &state.form;
         let called = |forms: &Forms| forms.iter().position(|(form, _)| form.text == *name);
         let (Some(seen), Some(index)) = (called(self.seen_forms), called(self.all_forms)) else {
