@@ -114,6 +114,8 @@ impl Typesetter {
                 _ => {}
             }
         }
+        let sugar = table.declarations.iter().filter_map(|line| line.strip_prefix("sugar (")?.split([' ', ')']).next());
+        typesetter.keywords.extend(sugar.filter(|keyword| !keyword.is_empty()));
         typesetter.keywords.sort_by_key(|keyword| std::cmp::Reverse(keyword.len()));
         typesetter
     }
@@ -157,7 +159,7 @@ impl Typesetter {
                 let after = rest.strip_prefix(**keyword);
                 let is_word = keyword.starts_with(is_letter) || keyword.len() > 1;
                 after.is_some_and(|after| after.is_empty() || after.starts_with([' ', ')', ',', '>', ']']))
-                    && (is_word || before.is_empty() || before.trim_end().ends_with(['(', '<', '[', ',', '|']))
+                    && (is_word || before.ends_with('('))
                     && !(self.constructors.contains(**keyword) && !before.ends_with('('))
             };
             let (length, piece) = if let Some(keyword) = self.keywords.iter().find(is_keyword) {

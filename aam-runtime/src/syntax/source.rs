@@ -142,7 +142,8 @@ impl Source {
     }
 
     /// The name and first byte of each file.
-    pub fn files(&self) -> impl Iterator<Item = (&str, u32)> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn files(&self) -> impl Iterator<Item = (&str, u32)> {
         self.files.iter().map(|(name, start)| (&**name, *start))
     }
 
