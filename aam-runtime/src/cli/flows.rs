@@ -12,6 +12,9 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
+/// When a thousand procedures return to the same thousand calls, a node between them saves a million edges.
+const SMALLEST_BUNDLE: usize = 16;
+
 /// What a set of values at an expression is.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
@@ -63,6 +66,12 @@ pub struct Inflow {
     pub binder: Option<Span>,
 }
 
+impl Inflow {
+    fn from_node(node: usize) -> Inflow {
+        Inflow { from: Some(node), only: None, at: None, binder: None }
+    }
+}
+
 /// Numbers for values, and for sets of them.
 #[derive(Default)]
 pub struct Sets {
@@ -95,6 +104,8 @@ pub struct Flows<'a> {
     returned: FxHashMap<CellId, Label>,
     numbers: FxHashMap<Target, usize>,
     known_sets: FxHashMap<Vec<Word>, usize>,
+    /// For many cells that flow together into others, the node that stands for them all.
+    bundles: FxHashMap<Vec<CellId>, usize>,
     pub nodes: Vec<Node>,
     pub sets: Sets,
 }
@@ -164,6 +175,7 @@ impl<'a> Flows<'a> {
             returned: returned_cells(analysis),
             numbers: FxHashMap::default(),
             known_sets: FxHashMap::default(),
+            bundles: FxHashMap::default(),
             nodes: Vec::new(),
             sets: Sets::default(),
         }
@@ -188,7 +200,15 @@ impl<'a> Flows<'a> {
         while let Some((target, number)) = pending.pop() {
             let own = &moves[moves.partition_point(|step| step.to < target)..];
             let own = &own[..own.partition_point(|step| step.to == target)];
-            for group in own.chunk_by(|left, right| (left.from, left.at) == (right.from, right.at)) {
+            let plain = |step: &Move| step.from.filter(|_| step.only.is_none() && step.at.is_none());
+            let sources: Vec<CellId> = own.iter().filter_map(plain).collect();
+            let is_bundled = sources.len() >= SMALLEST_BUNDLE;
+            if is_bundled {
+                let bundle = self.bundle(sources, &mut pending);
+                self.nodes[number].inflows.push(Inflow::from_node(bundle));
+            }
+            let groups = own.chunk_by(|left, right| (left.from, left.at) == (right.from, right.at));
+            for group in groups.filter(|group| !is_bundled || plain(&group[0]).is_none()) {
                 let only: Option<Vec<Word>> = group.iter().map(|step| step.only).collect();
                 let variable = group[0].at.map(|at| tree.node(at).word).filter(|word| word.tag() == tag::VAR);
                 let binder = variable.and_then(|word| tree.binders.get(tree.words[word.index() + 1].index()));
@@ -203,6 +223,16 @@ impl<'a> Flows<'a> {
         }
         self.moves = moves;
         first
+    }
+
+    fn bundle(&mut self, sources: Vec<CellId>, pending: &mut Vec<(Target, usize)>) -> usize {
+        if let Some(bundle) = self.bundles.get(&sources) {
+            return *bundle;
+        }
+        let inflows = sources.iter().map(|cell| Inflow::from_node(self.number(Target::Cell(*cell), pending))).collect();
+        self.nodes.push(Node { place: None, set: None, inflows });
+        self.bundles.insert(sources, self.nodes.len() - 1);
+        self.nodes.len() - 1
     }
 
     fn number(&mut self, target: Target, pending: &mut Vec<(Target, usize)>) -> usize {
@@ -244,12 +274,12 @@ impl<'a> Flows<'a> {
         }
         let mut size = 1;
         for (node, inflow) in chain {
-            let own = node.set.map_or(0, |set| self.sets.sets[set].len());
-            let merges = if node.inflows.len() > 1 { own.saturating_sub(size) } else { 0 };
+            let own = node.set.map_or(size, |set| self.sets.sets[set].len());
+            let merges = if inflow.from.is_some() || node.inflows.len() > 1 { own.saturating_sub(size) } else { 0 };
             inflow.binder.into_iter().for_each(|binder| add(binder, "bound", 0));
             inflow.at.into_iter().for_each(|at| add(at, "passed", if node.place.is_none() { merges } else { 0 }));
             node.place.into_iter().for_each(|(span, role)| add(span, role, merges));
-            size = own.max(1);
+            size = own;
         }
         add(end, "passed", 0);
         steps

@@ -30,8 +30,10 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let shape = if number == 0 { ", shape=plaintext" } else { "" };
         writeln!(out, "  n{number} [label={}{shape}];", label(&[&state, &vertex.text]))?;
     }
-    for (from, name, to) in &graph.edges {
-        writeln!(out, "  n{from} -> n{to} [label={}];", label(&[name]))?;
+    for (from, fan) in graph.fan_of.iter().enumerate() {
+        for (name, to) in &graph.fans[*fan] {
+            writeln!(out, "  n{from} -> n{to} [label={}];", label(&[name]))?;
+        }
     }
     writeln!(out, "}}")
 }

@@ -8,6 +8,8 @@ use crate::syntax::Span;
 use crate::table::{Control, Holds};
 use crate::word::{Word, tag};
 use crate::{Analysis, Value};
+use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 const VALUES_SHOWN: usize = 2;
@@ -15,7 +17,28 @@ const VALUES_SHOWN: usize = 2;
 /// The first vertex is where the program starts.
 pub struct Graph {
     pub vertices: Vec<Vertex>,
-    pub edges: Vec<(usize, String, usize)>,
+    /// Lists of edges, each edge a name and a target. Many vertices may share a long list.
+    pub fans: Vec<Fan>,
+    /// For each vertex, the list of the edges that leave it.
+    pub fan_of: Vec<usize>,
+}
+
+pub type Fan = Vec<(Cow<'static, str>, usize)>;
+
+impl Graph {
+    /// The edges are in the order of their sources.
+    fn new(vertices: Vec<Vertex>, edges: impl Iterator<Item = (usize, Cow<'static, str>, usize)>) -> Graph {
+        let (mut edges, mut numbers) = (edges.peekable(), FxHashMap::default());
+        let fan_of = |vertex| {
+            let own = std::iter::from_fn(|| edges.next_if(|(from, ..)| *from == vertex));
+            let (fan, count): (Fan, _) = (own.map(|(_, name, to)| (name, to)).collect(), numbers.len());
+            *numbers.entry(fan).or_insert(count)
+        };
+        let fan_of = (0..vertices.len()).map(fan_of).collect();
+        let mut fans = vec![Fan::new(); numbers.len()];
+        numbers.into_iter().for_each(|(fan, number)| fans[number] = fan);
+        Graph { vertices, fans, fan_of }
+    }
 }
 
 pub struct Vertex {
@@ -54,12 +77,12 @@ pub fn states(analysis: &Analysis) -> Graph {
     let edge = |(from, rule, to): (u32, u16, u32)| {
         // The fast engine hands a value from a tail call to its caller without a rule.
         let name = if rule == 0 && from != NOBODY { "(return)" } else { heap.table.rules[usize::from(rule)].name };
-        (from.wrapping_add(1) as usize, name.to_owned(), to as usize + 1)
+        (from.wrapping_add(1) as usize, name.into(), to as usize + 1)
     };
-    Graph {
-        vertices: [start].into_iter().chain((0..).zip(&space.states).map(vertex)).collect(),
-        edges: transitions.into_iter().map(edge).collect(),
-    }
+    Graph::new(
+        [start].into_iter().chain((0..).zip(&space.states).map(vertex)).collect(),
+        transitions.into_iter().map(edge),
+    )
 }
 
 /// The program and each procedure that is called. An edge names the first call of its kind.
@@ -89,11 +112,8 @@ pub fn calls(analysis: &Analysis) -> Graph {
     };
     let edge = |((caller, callee), (first, count)): ((usize, usize), (Span, usize))| {
         let more = if count > 1 { format!(" +{}", count - 1) } else { String::new() };
-        (caller, terminal::position(source, first) + &more, callee)
+        (caller, (terminal::position(source, first) + &more).into(), callee)
     };
     let program = Vertex { state: None, text: "the program".to_owned(), span: None };
-    Graph {
-        vertices: [program].into_iter().chain(procedures.iter().map(vertex)).collect(),
-        edges: pairs.into_iter().map(edge).collect(),
-    }
+    Graph::new([program].into_iter().chain(procedures.iter().map(vertex)).collect(), pairs.into_iter().map(edge))
 }

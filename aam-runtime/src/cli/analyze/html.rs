@@ -52,12 +52,12 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     });
     let findings: Vec<Value> = findings.collect();
     let mut terms = Terms::default();
-    let mut graph = |Graph { vertices, edges }, page: &mut Page| {
+    let mut graph = |Graph { vertices, fans, fan_of }, page: &mut Page| {
         let vertex = |vertex: &graphs::Vertex| {
             let term = vertex.state.map(|state| terms.add(analysis.space().heap.term(state), 0, page));
             json!([term, terminal::harmless(&vertex.text), vertex.span.map(|span| page.span(span))])
         };
-        json!({ "vertices": vertices.iter().map(vertex).collect::<Vec<_>>(), "edges": edges })
+        json!({ "vertices": vertices.iter().map(vertex).collect::<Vec<_>>(), "fans": fans, "fanOf": fan_of })
     };
     let (calls, states) = (graph(graphs::calls(analysis), &mut page), graph(graphs::states(analysis), &mut page));
     let mut optional = |span: Option<Span>| span.map(|span| page.span(span));

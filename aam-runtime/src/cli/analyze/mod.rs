@@ -12,6 +12,7 @@ use super::flows::{Flows, Topic, topics};
 use super::{Cli, Done, Failure, Status, terminal, watch};
 use crate::syntax::{Span, Tree};
 use crate::{Analysis, Certainty, Engine, Finding, Value};
+use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
 use std::io::Write;
 use std::rc::Rc;
@@ -22,6 +23,9 @@ const RAISED: &str = "raised";
 const UNBOUND: &str = "unbound";
 /// How many offending values of a finding are traced to where they were made.
 const ORIGINS: usize = 3;
+/// Tracing a larger analysis takes too long to do unasked.
+const TRACED_STATES: usize = 50_000;
+const NAMES_SHOWN: usize = 5;
 
 /// The analysis of one file.
 struct Report<'a> {
@@ -131,6 +135,14 @@ impl Report<'_> {
         let mut names: Vec<String> = unbound.map(|finding| terminal::quote(&self.tree.source, finding.span)).collect();
         names.sort_unstable();
         names.dedup();
+        // A name that the program does bind is only used too early.
+        let binders = self.tree.binders.iter().filter(|_| !self.tree.table.dynamic_scope);
+        let bound: FxHashSet<&str> = binders.map(|binder| &*binder.name).collect();
+        names.retain(|name| !bound.contains(name.as_str()));
+        if names.len() > NAMES_SHOWN {
+            let others = terminal::count(names.len() - NAMES_SHOWN, "other");
+            names.splice(NAMES_SHOWN.., [format!("and {others}")]);
+        }
         let cut = (!names.is_empty()).then(|| {
             let advice =
                 if self.tree.table.read.is_some() { "; `--extern NAME` assumes a procedure for it" } else { "" };
@@ -171,7 +183,7 @@ impl Report<'_> {
         let mut traced = None;
         let mut origin = |finding: &Finding, value: &Value| {
             value.span.or_else(|| {
-                self.analysis.is_complete().then_some(())?;
+                (self.analysis.is_complete() && self.analysis.states() <= TRACED_STATES).then_some(())?;
                 let (flows, topics) = traced.get_or_insert_with(|| (Flows::new(self.traced()), topics(self.traced())));
                 let targets = topics.get(&(finding.span, Topic::Offending(finding.rule)))?;
                 let first = *flows.path(targets, value, finding.span).first()?;

@@ -4,12 +4,15 @@
 /**
  * @typedef {object} Graph
  * @property {[term: number | null, text: string, span: number | null][]} vertices
- * @property {[from: number, name: string, to: number][]} edges
+ * @property {[name: string, to: number][][]} fans Lists of edges, which vertices may share.
+ * @property {number[]} fanOf For each vertex, the list of the edges that leave it.
+ * @typedef {[from: number, name: string, to: number]} Edge
  */
 
 const BOX = { width: 250, height: 42, across: 280, down: 92, margin: 24, letters: 32 };
-/** A vertex with more edges than this shows those that leave the window only when it is selected. */
+/** A vertex with more edges than this draws only those within the window; its details list them all. */
 const BUSY = 8;
+const BUSY_IF_SELECTED = 60;
 
 /**
  * @param {string} tag
@@ -33,12 +36,12 @@ class GraphView {
     this.graph = graph;
     this.onSelect = onSelect;
     this.selected = 0;
-    /** @type {number[][]} The edges at each vertex, in and out. */
-    this.touching = graph.vertices.map(() => []);
-    graph.edges.forEach(([from, , to], edge) => {
-      this.touching[from].push(edge);
-      if (to !== from) this.touching[to].push(edge);
-    });
+    /** @type {number[][]} The vertices that have each fan. */
+    this.owners = graph.fans.map(() => []);
+    graph.fanOf.forEach((fan, vertex) => this.owners[fan].push(vertex));
+    /** @type {[fan: number, name: string][][]} The fans that lead to each vertex. */
+    this.entering = graph.vertices.map(() => []);
+    graph.fans.forEach((edges, fan) => edges.forEach(([name, to]) => this.entering[to].push([fan, name])));
     /** @type {number[][]} */
     this.layers = [];
     this.rows = new Int32Array(graph.vertices.length).fill(-1);
@@ -71,18 +74,34 @@ class GraphView {
     };
     add(start, 0);
     for (const vertex of queue) {
-      for (const [, , to] of this.edgesFrom(vertex)) add(to, this.rows[vertex] + 1);
+      for (const [, to] of this.graph.fans[this.graph.fanOf[vertex]]) add(to, this.rows[vertex] + 1);
     }
   }
 
-  /** @param {number} vertex */
+  /**
+   * @param {number} vertex
+   * @returns {Edge[]}
+   */
   edgesFrom(vertex) {
-    return this.touching[vertex].map((edge) => this.graph.edges[edge]).filter(([from]) => from === vertex);
+    return this.graph.fans[this.graph.fanOf[vertex]].map(([name, to]) => [vertex, name, to]);
   }
 
   /** @param {number} vertex */
   edgesTo(vertex) {
-    return this.touching[vertex].map((edge) => this.graph.edges[edge]).filter(([, , to]) => to === vertex);
+    const fromOwners = (/** @type {[number, string]} */ [fan, name]) =>
+      this.owners[fan].map((from) => /** @type {Edge} */ ([from, name, vertex]));
+    return this.entering[vertex].flatMap(fromOwners);
+  }
+
+  /** @param {number} vertex */
+  degree(vertex) {
+    const leaving = this.graph.fans[this.graph.fanOf[vertex]].length;
+    return this.entering[vertex].reduce((sum, [fan]) => sum + this.owners[fan].length, leaving);
+  }
+
+  /** @param {number} vertex */
+  isBusy(vertex) {
+    return this.degree(vertex) > (vertex === this.selected ? BUSY_IF_SELECTED : BUSY);
   }
 
   /** @param {number} vertex */
@@ -108,16 +127,16 @@ class GraphView {
     ];
     const rows = this.layers.slice(...inSight(scrollTop, clientHeight, BOX.down));
     const vertices = new Set(rows.flatMap((layer) => layer.slice(...inSight(scrollLeft, clientWidth, BOX.across))));
-    /** @type {Map<string, [number, string, number]>} Edges with the same ends share an arrow. */
+    /** @type {Map<string, Edge>} Edges with the same ends share an arrow. */
     const arrows = new Map();
-    const isShown = (/** @type {number} */ edge, /** @type {number} */ vertex) => {
-      const [from, , to] = this.graph.edges[edge];
-      return vertex === this.selected || this.touching[vertex].length <= BUSY || (vertices.has(from) && vertices.has(to));
-    };
-    for (const edge of new Set([...vertices].flatMap((vertex) => this.touching[vertex].filter((own) => isShown(own, vertex))))) {
-      const [from, name, to] = this.graph.edges[edge];
-      const other = arrows.get(`${from} ${to}`);
-      arrows.set(`${from} ${to}`, [from, other ? `${other[1]}, ${name}` : name, to]);
+    for (const vertex of vertices) {
+      const isBusy = this.isBusy(vertex);
+      const leaving = this.edgesFrom(vertex).filter(([, , to]) => !isBusy || vertices.has(to));
+      const entering = isBusy ? [] : this.edgesTo(vertex).filter(([from]) => !vertices.has(from));
+      for (const [from, name, to] of [...leaving, ...entering]) {
+        const other = arrows.get(`${from} ${to}`);
+        arrows.set(`${from} ${to}`, [from, other ? `${other[1]}, ${name}` : name, to]);
+      }
     }
     const head = shape("path", { d: "M0 0L8 4L0 8z" });
     const size = { markerWidth: 8, markerHeight: 8, markerUnits: "userSpaceOnUse" };
@@ -153,14 +172,13 @@ class GraphView {
     const [term, text, span] = this.graph.vertices[vertex];
     const isProcedure = term === null && span !== null;
     const lines = isProcedure ? [quote(span), position(span)] : [this.title(vertex), term === null ? "" : text];
-    const edges = this.touching[vertex].length;
     const made = shape(
       "g",
       { class: vertex === this.selected ? "vertex selected" : "vertex" },
       shape("rect", { x, y, width: BOX.width, height: BOX.height, rx: 6 }),
       shape("text", { x: x + 8, y: y + 17 }, shortened(lines[0], BOX.letters)),
       shape("text", { x: x + 8, y: y + 33, class: "quiet" }, shortened(lines[1], BOX.letters)),
-      edges > BUSY ? shape("text", { x, y: y - 4, class: "quiet" }, `${edges} edges …`) : "",
+      this.isBusy(vertex) ? shape("text", { x, y: y - 4, class: "quiet" }, `${this.degree(vertex)} edges …`) : "",
     );
     made.addEventListener("click", () => this.select(vertex));
     return made;

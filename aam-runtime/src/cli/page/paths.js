@@ -55,14 +55,14 @@ function path(flows, ends, value, end) {
   const links = chain(flows, ends, value);
   add(flows.values[value][1] ?? links[0]?.[1][2] ?? null, "made");
   let size = 1;
-  for (const [node, [, , at, binder]] of links) {
+  for (const [node, [from, , at, binder]] of links) {
     const [place, role, set, inflows] = flows.nodes[node];
-    const own = set === null ? 0 : flows.sets[set].length;
-    const merges = inflows.length > 1 ? Math.max(0, own - size) : 0;
+    const own = set === null ? size : flows.sets[set].length;
+    const merges = from !== null || inflows.length > 1 ? Math.max(0, own - size) : 0;
     add(binder, "bound");
     add(at, "passed", place === null ? merges : 0);
     add(place, role, merges);
-    size = Math.max(own, 1);
+    size = own;
   }
   add(end, "passed");
   return steps;
