@@ -2,13 +2,13 @@
 //! that wait for their members. Only what is new in a cell moves on, 64 members at a time.
 
 use super::lists::{List, Lists};
+use super::schedule::Schedule;
 use crate::clock::CellId;
 use crate::heap::Heap;
 use crate::table::Role;
 use crate::word::{Word, tag};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::collections::VecDeque;
 
 pub type ReaderId = u32;
 
@@ -38,9 +38,7 @@ struct Cell {
 pub struct Flow {
     cells: Vec<Cell>,
     listeners: Lists<u32>,
-    /// A first member makes more code reachable, so it goes in front. The news of the other cells
-    /// meanwhile grows, and then travels in bulk.
-    changed: VecDeque<CellId>,
+    changed: Schedule,
     /// Readers, each with a block of members to run on.
     jobs: Vec<(ReaderId, u32, u64)>,
     /// Each block holds one tag, or else constructors without fields.
@@ -149,7 +147,7 @@ impl Flow {
             return target.blocks.iter_mut().for_each(|block| block.news = 0);
         }
         target.is_queued = true;
-        if was_empty { self.changed.push_front(cell) } else { self.changed.push_back(cell) }
+        self.changed.add(cell, was_empty);
     }
 
     #[inline]
@@ -231,7 +229,7 @@ impl Flow {
 
     /// Passes on the news of one cell, and says whether there was any.
     pub fn propagate(&mut self) -> bool {
-        let Some(cell) = self.changed.pop_front() else { return false };
+        let Some(cell) = self.changed.next() else { return false };
         let mut moving = std::mem::take(&mut self.moving);
         let source = &mut self.cells[cell as usize];
         source.is_queued = false;
@@ -243,8 +241,9 @@ impl Flow {
                 .filter(|block| block.news != 0)
                 .map(|block| (block.index, std::mem::take(&mut block.news))),
         );
-        let mut rest = source.listeners;
+        let (mut rest, mut work) = (source.listeners, 0);
         while let Some(listener) = self.listeners.pop(&mut rest) {
+            work += 1;
             if listener & READER == 0 {
                 self.absorb(listener, &moving);
             } else {
@@ -252,6 +251,12 @@ impl Flow {
             }
         }
         self.moving = moving;
+        let Flow { cells, listeners, changed, .. } = self;
+        if changed.wants_ranks(work, cells.len() + listeners.len()) {
+            changed.rank_cells(cells.len(), |cell| {
+                listeners.iter(cells[cell as usize].listeners).filter(|to| to & READER == 0)
+            });
+        }
         true
     }
 

@@ -42,6 +42,11 @@ impl<T: Copy> Lists<T> {
         std::iter::from_fn(move || self.pop(&mut list))
     }
 
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(self.0.as_slice())
     }

@@ -10,6 +10,7 @@ mod lists;
 mod per_state;
 pub(crate) mod provenance;
 mod results;
+mod schedule;
 pub(crate) mod space;
 #[cfg(feature = "cli")]
 mod statistics;
