@@ -159,8 +159,7 @@ impl Typesetter {
                 let after = rest.strip_prefix(**keyword);
                 let is_word = keyword.starts_with(is_letter) || keyword.len() > 1;
                 after.is_some_and(|after| after.is_empty() || after.starts_with([' ', ')', ',', '>', ']']))
-                    && (is_word || before.ends_with('('))
-                    && !(self.constructors.contains(**keyword) && !before.ends_with('('))
+                    && (before.ends_with('(') || is_word && !self.constructors.contains(**keyword))
             };
             let (length, piece) = if let Some(keyword) = self.keywords.iter().find(is_keyword) {
                 (keyword.len(), format!("\\form{{{}}}", text(keyword)))
