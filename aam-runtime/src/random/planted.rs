@@ -27,7 +27,7 @@ pub fn before_write(stores: &mut Stores, store: &mut StoreId, cell: CellId) {
 }
 
 machine! {
-    machine Lambda;
+    pub(crate) machine Lambda;
     syntax {
         x: Var;
         e: Exp ::= x | v | (e0 e1) as App;

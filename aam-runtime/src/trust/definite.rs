@@ -52,3 +52,28 @@ impl DefiniteForms {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Stage;
+    use crate::random::planted::Lambda;
+
+    /// Follows a run as if the form with this text had a definite finding.
+    fn follow(program: &str, form: &str) -> Result<(), String> {
+        let start = program.find(form).unwrap();
+        let spans = [Span::new(start, start + form.len())].into_iter().collect();
+        let mut forms = DefiniteForms { spans, entered: FxHashSet::default() };
+        let mut timed = Execution::new(&Lambda::parse(program).unwrap().tree, Stage::Timed);
+        (0..20).try_for_each(|_| forms.follow(&timed).map(|()| _ = timed.step()))
+    }
+
+    #[test]
+    fn a_form_that_returns_is_caught_and_one_that_waits_is_not() {
+        let form = "((lambda (x) x) (lambda (y) y))";
+        let reason = follow(&format!("((lambda (z) z) {form})"), form).unwrap_err();
+        assert_eq!(reason, "the form at 1:17 has a definite finding, but returns");
+        let waits = "((lambda (z) z) ((lambda (f) (f f)) (lambda (g) (g g))))";
+        assert_eq!(follow(waits, waits), Ok(()));
+    }
+}
