@@ -1,5 +1,6 @@
 //! From the normal form to the operations that every stage and engine runs.
 
+mod calls;
 mod fuse;
 pub mod layout;
 pub mod lower;

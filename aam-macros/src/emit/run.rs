@@ -2,10 +2,12 @@
 
 use super::lifted::wrapper_name;
 use super::{Emitter, ident, number};
+use crate::derive::lower::Control;
 use crate::derive::ops::{Block, End, Op, Slot, Value};
 use crate::model::{Role, Tag};
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
+use syn::Lifetime;
 
 pub(super) fn slot(slot: &Slot) -> Ident {
     format_ident!("__s{slot}")
@@ -23,48 +25,55 @@ fn function_name(function: Tag) -> Ident {
     format_ident!("__function_{function}")
 }
 
+fn head_name(function: Tag) -> Ident {
+    format_ident!("__head_{function}")
+}
+
+fn state_label(prefix: &str, form: Tag) -> Lifetime {
+    Lifetime::new(&format!("'{prefix}_{form}"), Span::call_site())
+}
+
 /// The Rust function that a block is part of.
-struct Within {
+struct Within<'a> {
     form: Tag,
     /// Leaves it once the machine has stopped.
     leave: TokenStream,
+    /// The state forms whose code comes after this one's.
+    later: &'a [Tag],
+    /// In a copy of a function's light cases, what to do in any other.
+    fallback: Option<TokenStream>,
 }
 
 impl Emitter<'_> {
+    /// The states' code is laid out in the order in which control usually passes through it, each
+    /// after a block that ends there, so most transitions are plain jumps.
     pub(super) fn run(&self) -> TokenStream {
         let machine = &self.derived.machine;
-        let is_state =
-            |form: Tag| form == machine.rules[0].form || matches!(machine.constructor(form).role, Role::State);
-        let (mut arms, mut functions, mut widest) = (Vec::new(), Vec::new(), 0);
-        for (form, block) in &self.derived.code {
-            let width = machine.constructor(*form).fields.len();
-            let (inputs, registers) = (slots(&(0..width).collect::<Vec<_>>()), registers(width));
-            let leave = if is_state(*form) { quote!(break 'run) } else { quote!(return __aam::Word::UNSET) };
-            let body = self.block(block, &Within { form: *form, leave });
-            let body = quote!(#(let #inputs = #registers;)* #body);
-            if is_state(*form) {
-                widest = widest.max(width);
-                arms.push(quote!(#form => { #body }));
-            } else {
-                let name = function_name(*form);
-                functions.push(quote! {
-                    fn #name(__m: &mut __aam::Runner, mut __label: __aam::Word, #(mut #registers: __aam::Word),*) -> __aam::Word {
-                        'run: loop { #body }
-                    }
-                });
-            }
+        let start = machine.rules[0].form;
+        let is_state = |form: Tag| form == start || matches!(machine.constructor(form).role, Role::State);
+        let (mut states, functions): (Vec<_>, Vec<_>) = self.derived.code.iter().partition(|(form, _)| is_state(*form));
+        states.sort_by_key(|(form, _)| match self.derived.control(*form) {
+            _ if *form == start => 0,
+            Control::Evaluates(_) => 1,
+            Control::Carries => 2,
+            Control::Returns(_) => 3,
+        });
+        let forms: Vec<Tag> = states.iter().map(|(form, _)| *form).collect();
+        let entries = forms.iter().map(|form| state_label("before", *form));
+        let mut code = quote!(match __form { #(#forms => break #entries,)* _ => break 'run });
+        for (index, (form, block)) in states.into_iter().enumerate() {
+            let within = Within { form: *form, leave: quote!(break 'run), later: &forms[index + 1..], fallback: None };
+            let (before, again, body) =
+                (state_label("before", *form), state_label("again", *form), self.body(block, &within));
+            code = quote!(#before: { #code } #again: loop { #body });
         }
-        let registers = registers(widest);
+        let functions = functions.into_iter().map(|(form, block)| self.metafunction(*form, block));
+        let registers = registers(forms.iter().map(|form| machine.constructor(*form).fields.len()).max().unwrap_or(0));
         quote! {
             fn __run(__m: &mut __aam::Runner, mut __fuel: u64) -> u64 {
                 let [#(mut #registers),*] = __m.registers();
                 let (mut __form, mut __label, mut __rule) = (__m.form, __m.label, __m.rule);
-                'run: loop {
-                    match __form {
-                        #(#arms)*
-                        _ => break 'run,
-                    }
-                }
+                'run: loop { #code }
                 __m.pause(__form, &[#(#registers),*], __label, __rule);
                 __fuel
             }
@@ -72,7 +81,31 @@ impl Emitter<'_> {
         }
     }
 
+    fn body(&self, block: &Block, within: &Within) -> TokenStream {
+        let width = self.derived.machine.constructor(within.form).fields.len();
+        let (inputs, registers, body) =
+            (slots(&(0..width).collect::<Vec<_>>()), registers(width), self.block(block, within));
+        quote!(#(let #inputs = #registers;)* #body)
+    }
+
+    fn metafunction(&self, form: Tag, block: &Block) -> TokenStream {
+        let (name, registers) = (function_name(form), registers(self.derived.machine.constructor(form).fields.len()));
+        let signature = quote!((__m: &mut __aam::Runner, mut __label: __aam::Word, #(mut #registers: __aam::Word),*) -> __aam::Word);
+        let body = |fallback| {
+            self.body(block, &Within { form, leave: quote!(return __aam::Word::UNSET), later: &[], fallback })
+        };
+        let head = self.derived.has_head(form).then(|| {
+            let (head, body) = (head_name(form), body(Some(quote!(return #name(__m, __label, #(#registers),*);))));
+            quote!(#[inline(always)] fn #head #signature { #body })
+        });
+        let body = body(None);
+        quote!(fn #name #signature { 'run: loop { #body } } #head)
+    }
+
     fn block(&self, block: &Block, within: &Within) -> TokenStream {
+        if let Some(fallback) = within.fallback.as_ref().filter(|_| !self.derived.is_light(block)) {
+            return fallback.clone();
+        }
         let ops = block.ops.iter().map(|op| self.op(op, within));
         let leave = &within.leave;
         let assign = |values: &[Slot]| {
@@ -102,14 +135,20 @@ impl Emitter<'_> {
             }
             End::Goto(form, values) => {
                 let assign = assign(values);
-                quote!(#assign __form = #form; if __fuel == 0 { break 'run; } continue 'run;)
+                let (before, again) = (state_label("before", *form), state_label("again", *form));
+                let jump = match *form {
+                    form if form == within.form => quote!(continue #again),
+                    form if within.later.contains(&form) => quote!(break #before),
+                    _ => quote!(continue 'run),
+                };
+                quote!(#assign __form = #form; if __fuel == 0 { break 'run; } #jump;)
             }
-            End::TailCall(function, arguments) if *function == within.form => {
+            End::TailCall(function, arguments) if *function == within.form && within.fallback.is_none() => {
                 let assign = assign(arguments);
                 quote!(#assign continue 'run;)
             }
             End::TailCall(function, arguments) => {
-                let call = self.call(*function, arguments);
+                let call = self.call(*function, arguments, within);
                 quote!(return #call;)
             }
             End::Return(value) => {
@@ -129,28 +168,22 @@ impl Emitter<'_> {
         quote!(#(#ops)* #end)
     }
 
-    fn calls_others(&self, function: Tag) -> bool {
-        let mut calls = false;
-        for (_, block) in self.derived.code.iter().filter(|(form, _)| *form == function) {
-            block.visit(&mut |block| {
-                calls |= block.ops.iter().any(|op| matches!(op, Op::Let(_, Value::Call(..))));
-                calls |= matches!(block.end, End::TailCall(other, _) if other != function);
-            });
+    fn call(&self, function: Tag, arguments: &[Slot], within: &Within) -> TokenStream {
+        let arguments = slots(arguments);
+        if let Some(parameter) = self.derived.filtered_parameter(function) {
+            let argument = &arguments[parameter];
+            return quote!(#argument);
         }
-        calls
-    }
-
-    fn call(&self, function: Tag, arguments: &[Slot]) -> TokenStream {
-        let (name, arguments) = (function_name(function), slots(arguments));
+        let name = if self.derived.has_head(function) { head_name(function) } else { function_name(function) };
         let call = quote!(#name(__m, __label, #(#arguments),*));
-        if self.calls_others(function) { quote!(__m.nested(__label, |__m| #call)) } else { call }
+        if self.derived.may_call(function, within.form) { quote!(__m.nested(__label, |__m| #call)) } else { call }
     }
 
     fn op(&self, op: &Op, within: &Within) -> TokenStream {
         let leave = &within.leave;
         match op {
             Op::Let(to, value) => {
-                let (to, value) = (slot(to), self.value(value, leave));
+                let (to, value) = (slot(to), self.value(value, within));
                 quote!(let #to = #value;)
             }
             Op::Fire { rule, is_step: true } => {
@@ -189,7 +222,8 @@ impl Emitter<'_> {
         }
     }
 
-    fn value(&self, value: &Value, leave: &TokenStream) -> TokenStream {
+    fn value(&self, value: &Value, within: &Within) -> TokenStream {
+        let leave = &within.leave;
         let heap = |method: &str, operands: &[Slot]| {
             let (method, operands) = (ident(method), slots(operands));
             quote!(__m.heap.#method(#(#operands),*))
@@ -256,7 +290,7 @@ impl Emitter<'_> {
                 quote!(__m.heap.set_operation(__aam::SetOp::#name, #left, #right))
             }
             Value::Call(function, arguments) => {
-                let call = self.call(*function, arguments);
+                let call = self.call(*function, arguments, within);
                 quote!(match #call { __aam::Word::UNSET => #leave, __word => __word })
             }
             Value::Lifted(index, arguments) => {

@@ -232,7 +232,14 @@ impl Heap {
     /// their fields.
     #[inline]
     pub fn equal(&self, left: Word, right: Word) -> bool {
-        left == right || self.equal_parts(left, right)
+        // The program's literals are interned, so two of them differ if their words do.
+        let is_interned = |word: Word| match word.payload() {
+            Payload::Boxed(index) => index < self.tree.boxes.len(),
+            payload => payload != Payload::Any,
+        };
+        let are_plain =
+            || left.tag() == right.tag() && matches!(self.table.constructor(left.tag()).role, Role::Base(_));
+        left == right || !(are_plain() && is_interned(left) && is_interned(right)) && self.equal_parts(left, right)
     }
 
     fn equal_parts(&self, left: Word, right: Word) -> bool {

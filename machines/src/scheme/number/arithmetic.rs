@@ -35,30 +35,48 @@ fn by_parts(a: &Number, b: &Number, operation: fn(&Number, &Number) -> Number) -
     make_rectangular(&re, &operation(&imag_part(a), &imag_part(b)))
 }
 
-#[inline]
+#[inline(always)]
 pub fn add(a: &Number, b: &Number) -> Number {
     match (a, b) {
         (Small(a), Small(b)) if let Some(sum) = a.checked_add(*b) => Small(sum),
+        _ => add_in_general(a, b),
+    }
+}
+
+fn add_in_general(a: &Number, b: &Number) -> Number {
+    match (a, b) {
         (Float(a), Float(b)) => Float(a + b),
         (Complex(_), _) | (_, Complex(_)) => by_parts(a, b, add),
         _ => on_reals((a, b), |a, b| (a + b).into(), |a, b| a + b, |a, b| a + b),
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn subtract(a: &Number, b: &Number) -> Number {
     match (a, b) {
         (Small(a), Small(b)) if let Some(difference) = a.checked_sub(*b) => Small(difference),
+        _ => subtract_in_general(a, b),
+    }
+}
+
+fn subtract_in_general(a: &Number, b: &Number) -> Number {
+    match (a, b) {
         (Float(a), Float(b)) => Float(a - b),
         (Complex(_), _) | (_, Complex(_)) => by_parts(a, b, subtract),
         _ => on_reals((a, b), |a, b| (a - b).into(), |a, b| a - b, |a, b| a - b),
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn multiply(a: &Number, b: &Number) -> Number {
     match (a, b) {
         (Small(a), Small(b)) if let Some(product) = a.checked_mul(*b) => Small(product),
+        _ => multiply_in_general(a, b),
+    }
+}
+
+fn multiply_in_general(a: &Number, b: &Number) -> Number {
+    match (a, b) {
         (Float(a), Float(b)) => Float(a * b),
         (Small(0), _) | (_, Small(0)) => Small(0),
         (Complex(_), _) | (_, Complex(_)) => multiply_complex(a, b),
