@@ -12,7 +12,11 @@ use quote::quote;
 pub fn declare_keywords(ancestors: &mut [Ancestor]) {
     let first_arguments = ancestors.iter().flat_map(|ancestor| &ancestor.layer.cases);
     let quoted: Vec<(String, Term)> = first_arguments
-        .filter_map(|case| Some((case.left.form.text.clone(), case.left.registers.first()?.clone())))
+        .filter_map(|case| Some((case.left.form.text.clone(), case.left.registers.first()?)))
+        .map(|(function, first)| match &first.kind {
+            Kind::Named(_, inner) => (function, Term::clone(inner)),
+            _ => (function, first.clone()),
+        })
         .filter(|(_, first)| matches!(first.kind, Kind::Text(_)))
         .collect();
     for declaration in ancestors.iter_mut().flat_map(|ancestor| &mut ancestor.layer.declarations) {

@@ -81,7 +81,7 @@ impl Heap {
     #[inline(always)]
     pub fn make<const N: usize>(&mut self, tag: Tag, fields: [Word; N]) -> Word {
         let word = Word::new(tag, self.words.len());
-        self.words.extend(fields);
+        self.words.extend_from_slice(&fields);
         word
     }
 
@@ -167,7 +167,7 @@ impl Heap {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn same_length(&self, mut left: Word, mut right: Word) -> bool {
         while left.tag() == tag::CONS && right.tag() == tag::CONS {
             (left, right) = (self.field(left, 1), self.field(right, 1));

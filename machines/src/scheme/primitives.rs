@@ -27,6 +27,13 @@ machine! {
     unary("exact-integer?", n) -> b = number::is_exact_integer; unary("exact-integer?", _) = false;
     binary("%is?", τ, record(τ1, _)) = τ == τ1;                 binary("%is?", _, _) = false;
 
+    unary(un @ "caar", pair(a, _)) = head(un, *a);
+    unary(un @ "cadr", pair(_, a)) = head(un, *a);
+    unary(un @ "cdar", pair(a, _)) = tail(un, *a);
+    unary(un @ "cddr", pair(_, a)) = tail(un, *a);
+    fn head(un, d) -> r;  head(_, pair(a, _)) = *a;  head(un, d) = wrong_type(un, [d]);
+    fn tail(un, d) -> r;  tail(_, pair(_, a)) = *a;  tail(un, d) = wrong_type(un, [d]);
+
     binary("eq?", d1, d2) = same(d1, d2);
     binary("eqv?", d1, d2) = same(d1, d2);
     #[effect] binary("equal?", d1 @ pair(_, _), d2 @ pair(_, _)) -> b = print::equal;
