@@ -11,6 +11,8 @@ use crate::{Finished, Limits, Stage};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
+type Filter = dyn Fn(&Rc<Tree>) -> bool;
+
 pub struct Search {
     pub table: &'static Table,
     /// The table whose grammar the programs follow.
@@ -18,7 +20,7 @@ pub struct Search {
     pub count: usize,
     pub seed: u64,
     pub limits: Limits,
-    pub filter: Box<dyn Fn(&Rc<Tree>) -> bool>,
+    pub filter: Box<Filter>,
 }
 
 /// One program, with its run.

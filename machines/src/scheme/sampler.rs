@@ -14,7 +14,7 @@ aam_runtime::machine! {
             | "set-car!" as SetCar | "make-vector" as MakeVector | "vector-ref" as VectorRef | apply | map | append
             | "call-with-values" as Produce | "with-exception-handler" as Handle;
         ter: Ternary ::= "vector-set!" as VectorSet | "dynamic-wind" as Wind;
-        e: Exp ::= x | c | un | bin | ter | "current-output-port" as Output
+        e: Exp ::= x | c | un | bin | ter | "open-output-string" as Nullary
             | (e0 e ...) as App | (un e) as Call1 | (bin e0 e1) as Call2 | (ter e0 e1 e2) as Call3
             | (lambda (x ...) e) binds x in e
             | (lambda x e) as Variadic binds x in e
