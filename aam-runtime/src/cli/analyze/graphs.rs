@@ -1,16 +1,16 @@
 //! The state graph and the call graph.
 
-use crate::analysis::space::NOBODY;
+use crate::analysis::space::{NOBODY, Subject};
 use crate::cli::flows::returned_cells;
 use crate::cli::terminal;
 use crate::clock::{CellId, unstamp};
 use crate::syntax::Span;
-use crate::table::{Control, Holds};
+use crate::table::{CALLS, Control, Holds};
 use crate::word::{Word, tag};
 use crate::{Analysis, Value};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const VALUES_SHOWN: usize = 2;
 
@@ -87,23 +87,31 @@ pub fn states(analysis: &Analysis) -> Graph {
 
 /// The program and each procedure that is called. An edge names the first call of its kind.
 pub fn calls(analysis: &Analysis) -> Graph {
-    let (source, calls) = (&analysis.space().heap.tree.source, analysis.calls());
-    let mut procedures: Vec<Span> = calls.iter().flat_map(|site| &site.found).filter_map(|value| value.span).collect();
+    let tree = &analysis.space().heap.tree;
+    // Calls that the text only implies count too, such as those that a library procedure makes.
+    let (source, mut calls) = (&tree.source, BTreeMap::<Span, BTreeSet<Span>>::new());
+    for (subject, words) in analysis.gathered() {
+        if let Subject::Recorded(CALLS, label) = subject {
+            let callees = analysis.values(words.iter().copied()).into_iter().filter_map(|value| value.span);
+            calls.entry(tree.node(*label).span).or_default().extend(callees.filter(|span| !span.is_empty()));
+        }
+    }
+    let mut procedures: Vec<Span> = calls.values().flatten().copied().collect();
     procedures.sort_unstable();
     procedures.dedup();
     let mut pairs: BTreeMap<(usize, usize), (Span, usize)> = BTreeMap::new();
     let (mut open, mut next) = (Vec::<usize>::new(), 0);
-    for site in &calls {
-        while procedures.get(next).is_some_and(|span| span.start < site.span.start) {
+    for (site, callees) in &calls {
+        while procedures.get(next).is_some_and(|span| span.start < site.start) {
             open.push(next);
             next += 1;
         }
-        while open.last().is_some_and(|index| procedures[*index].end <= site.span.start) {
+        while open.last().is_some_and(|index| procedures[*index].end <= site.start) {
             open.pop();
         }
         let caller = open.last().map_or(0, |index| index + 1);
-        for callee in site.found.iter().filter_map(|value| procedures.binary_search(&value.span?).ok()) {
-            pairs.entry((caller, callee + 1)).or_insert((site.span, 0)).1 += 1;
+        for callee in callees.iter().filter_map(|span| procedures.binary_search(span).ok()) {
+            pairs.entry((caller, callee + 1)).or_insert((*site, 0)).1 += 1;
         }
     }
     let vertex = |span: &Span| {
