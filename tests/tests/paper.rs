@@ -299,3 +299,23 @@ fn the_samples_do_what_they_say() {
     let church = Cek::parse(include_str!("../../machines/samples/cek/church.cek")).unwrap();
     assert_eq!(name(&church, Cek::run(&church).value().unwrap()), "λyes");
 }
+
+aam_runtime::machine! {
+    machine Spinning extends Cek;
+    syntax { e += (spin e); }
+    spin: <(spin e), ρ, κ> => <e, ρ, κ> where turn(true);
+    fn turn(Bool) -> Bool;
+    turn(true) = turn(false);
+    turn(false) = turn(true);
+    never: <(spin _), _, _> => error "unreachable" otherwise;
+}
+
+#[test]
+fn a_metafunction_that_never_returns_meets_a_limit() {
+    let program = parse::<Spinning>("(spin I)");
+    for stage in Stage::ALL {
+        let finished = Run::new(&program, stage).limits(Limits::default().memory(1 << 20)).finish();
+        assert_eq!(finished.outcome, Outcome::Limit(Limit::Memory));
+    }
+    assert_eq!(Spinning::analyze(&program, Context::Zero).outcomes(), [""; 0]);
+}

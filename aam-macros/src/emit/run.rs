@@ -99,7 +99,7 @@ impl Emitter<'_> {
             quote!(#[inline(always)] fn #head #signature { #body })
         });
         let body = body(None);
-        quote!(fn #name #signature { 'run: loop { #body } } #head)
+        quote!(fn #name #signature { let mut __turns: usize = 0; 'run: loop { #body } } #head)
     }
 
     fn block(&self, block: &Block, within: &Within) -> TokenStream {
@@ -145,7 +145,7 @@ impl Emitter<'_> {
             }
             End::TailCall(function, arguments) if *function == within.form && within.fallback.is_none() => {
                 let assign = assign(arguments);
-                quote!(#assign continue 'run;)
+                quote!(#assign __turns += 1; if !__m.has_room_for(__turns, __label) { #leave; } continue 'run;)
             }
             End::TailCall(function, arguments) => {
                 let call = self.call(*function, arguments, within);

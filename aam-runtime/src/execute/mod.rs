@@ -273,9 +273,18 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 next = table.entry(function);
                 continue;
             }
-            Op::Return { value } => return Some(world.give(this.get(value), &this.at)),
-            Op::Finish { rule, value } => return Some(world.stop(rule, &this.gather(value.as_slice()), &this.at)),
-            Op::Error { rule, values } => return Some(world.stop(rule, &this.gather(values), &this.at)),
+            Op::Return { value } => {
+                world.give(this.get(value), &this.at);
+                return None;
+            }
+            Op::Finish { rule, value } => {
+                world.stop(rule, &this.gather(value.as_slice()), &this.at);
+                return None;
+            }
+            Op::Error { rule, values } => {
+                world.stop(rule, &this.gather(values), &this.at);
+                return None;
+            }
             Op::Impossible if W::ABSTRACT => return None,
             Op::Stuck | Op::Impossible => Err(Fault::NoRule),
 
@@ -362,7 +371,10 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, mut next: u32) ->
                 this.slots.push(last);
             }
             Ok(word) => this.slots.push(word),
-            Err(fault) => return Some(world.fault(fault, &this.at)),
+            Err(fault) => {
+                world.fault(fault, &this.at);
+                return None;
+            }
         }
     }
 }

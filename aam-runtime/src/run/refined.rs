@@ -34,6 +34,8 @@ struct Refined<'a> {
     fuel: u64,
     returned: Option<Word>,
     moved: bool,
+    /// In the current step.
+    tail_calls: usize,
 }
 
 impl Refinement {
@@ -44,8 +46,9 @@ impl Refinement {
     /// Like the generated interpreter, it takes up to `fuel` steps and returns the fuel left.
     pub fn run(&mut self, runner: &mut Runner, fuel: u64) -> u64 {
         let mut activation = Activation::new(&[], self.stamp, 0);
-        let mut world = Refined { runner, refinement: self, fuel, returned: None, moved: false };
+        let mut world = Refined { runner, refinement: self, fuel, returned: None, moved: false, tail_calls: 0 };
         loop {
+            world.tail_calls = 0;
             activation.slots.clear();
             activation.slots.extend_from_slice(&world.runner.registers);
             activation.at = Moment::new(world.refinement.stamp, 0);
@@ -135,8 +138,9 @@ impl World for Refined<'_> {
         self.returned.take()
     }
 
-    fn tail_call(&mut self, _: Tag, _: &[Word], _: &Moment) -> bool {
-        true
+    fn tail_call(&mut self, _: Tag, _: &[Word], at: &Moment) -> bool {
+        self.tail_calls += 1;
+        self.runner.has_room_for(self.tail_calls, self.node(at))
     }
 
     fn give(&mut self, value: Word, _: &Moment) {

@@ -107,7 +107,14 @@ impl Runner {
     #[inline]
     pub(crate) fn descend(&mut self, label: Word) -> bool {
         self.depth += 1;
-        let fits = self.depth * CALL_BYTES / size_of::<Word>() + self.heap.words.len() < self.heap.max_words;
+        self.has_room_for(self.depth * CALL_BYTES / size_of::<Word>(), label)
+    }
+
+    /// Stops the run unless so many more words fit. A metafunction's loop asks for one for each turn,
+    /// so that one which never returns meets a limit.
+    #[inline]
+    pub fn has_room_for(&mut self, words: usize, label: Word) -> bool {
+        let fits = words + self.heap.words.len() < self.heap.max_words;
         if !fits {
             self.fault(Fault::Memory, label);
         }
