@@ -41,7 +41,7 @@ fn the_call_graph_joins_each_procedure_to_those_that_it_calls() {
 #[test]
 fn the_call_graph_has_the_calls_that_a_library_procedure_makes() {
     let graph = aam("analyze -m scheme --format dot --graph calls -", "(map (lambda (x) x) '(1))").stdout;
-    assert!(graph.contains("[label=\"1:6 (lambda (x) x)\"]"), "{graph}");
+    assert!(graph.contains("n1 [label=\"1:6 (lambda (x) x)\"]") && !graph.contains("n2"), "{graph}");
 }
 
 #[test]

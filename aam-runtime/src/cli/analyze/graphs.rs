@@ -96,7 +96,9 @@ pub fn calls(analysis: &Analysis) -> Graph {
             calls.entry(tree.node(*label).span).or_default().extend(callees.filter(|span| !span.is_empty()));
         }
     }
-    let mut procedures: Vec<Span> = calls.values().flatten().copied().collect();
+    // A library procedure's own loops have the text of its call, and are called only from there.
+    let others = calls.iter().flat_map(|(site, callees)| callees.iter().filter(move |callee| *callee != site));
+    let mut procedures: Vec<Span> = others.copied().collect();
     procedures.sort_unstable();
     procedures.dedup();
     let mut pairs: BTreeMap<(usize, usize), (Span, usize)> = BTreeMap::new();
