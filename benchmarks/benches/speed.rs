@@ -88,8 +88,8 @@ fn growth() -> Vec<Series> {
     let curves: [(&str, Family, Context, &[usize]); 5] = [
         ("chain", families::chain, Context::Zero, &[10, 100, 1000, 10_000, 100_000]),
         ("crossbar", families::crossbar, Context::Zero, &[10, 30, 100, 300, 1000]),
-        ("doubling", families::doubling, Context::Kcfa(1), &[4, 6, 8, 10, 12, 14, 16]),
-        ("doubling", families::doubling, Context::Mcfa(1), &[4, 16, 64, 256, 1024]),
+        ("doubling", families::doubling, Context::Kcfa(1), &[4, 6, 8, 10]),
+        ("doubling", families::doubling, Context::Mcfa(1), &[4, 8, 16, 32, 64]),
         ("doubling", families::doubling, Context::Zero, &[4, 40, 400, 4000, 40_000]),
     ];
     let measure = |(family_name, family, context, sizes): (&str, Family, Context, &[usize])| {
