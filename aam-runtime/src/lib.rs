@@ -55,43 +55,34 @@
 #[cfg(test)]
 extern crate self as aam_runtime;
 
-mod analysis;
-#[doc(hidden)]
-mod answer;
-mod base;
 #[cfg(feature = "cli")]
 pub mod cli;
-mod clock;
-mod code;
-#[doc(hidden)]
-mod execute;
-#[doc(hidden)]
-mod heap;
-pub mod lattice;
-mod limits;
-mod numbering;
-mod policy;
-mod random;
+mod query;
+#[cfg(feature = "cli")]
+mod report;
 mod run;
+mod solve;
+mod step;
+mod store;
 pub mod syntax;
 #[doc(hidden)]
 mod table;
 mod trust;
 pub mod view;
-#[doc(hidden)]
-mod word;
 
 pub use aam_macros::machine;
-pub use analysis::{AbstractState, Analysis, Analyzer, Binding, Certainty, Engine, Explorer, Finding, Site};
-#[doc(inline)]
-pub use answer::{Answer, Receiver};
-pub use base::{Base, Name};
-pub use limits::{Limit, Limits};
-pub use policy::{Allocation, Context, Event, ParseContextError, Policy, Time};
-pub use random::{Counterexample, Random, Tally};
+pub use query::{AbstractState, Analysis, Analyzer, Binding, Certainty, Explorer, Finding, Site};
 pub use run::{Console, Finished, Outcome, Run, RunError, Stage};
+pub use solve::Engine;
+pub use step::policy::{Allocation, Context, Event, ParseContextError, Policy, Time};
+pub use store::base::{Base, Name};
+pub use store::lattice;
+pub use store::limits::{Limit, Limits};
 pub use syntax::{Position, Program, Span, SyntaxError};
 pub use trust::Verdict;
+pub use trust::random::{Counterexample, Random, Tally};
+#[doc(inline)]
+pub use view::answer::{Answer, Receiver};
 pub use view::{Term, Value};
 
 /// A machine that [`machine!`] declared. Only the macro implements this.
@@ -108,17 +99,17 @@ pub trait Machine: Copy + 'static {
 /// What generated code uses. It changes with every version.
 #[doc(hidden)]
 pub mod generated {
-    pub use crate::analysis::{DONE, Global as Fast};
-    pub use crate::answer::{WordReceiver, viewed};
-    pub use crate::base::BaseSort;
-    pub use crate::execute::{Activation, Moment};
-    pub use crate::heap::layout::Layout;
-    pub use crate::heap::sequence::OpenSequence;
-    pub use crate::heap::{Fault, Heap};
-    pub use crate::lattice::elements::{Answer as LatticeAnswer, LatticeSort};
     pub use crate::run::Runner;
+    pub use crate::solve::{DONE, Global as Fast};
+    pub use crate::step::execute::{Activation, Moment};
+    pub use crate::store::base::BaseSort;
+    pub use crate::store::heap::layout::Layout;
+    pub use crate::store::heap::sequence::OpenSequence;
+    pub use crate::store::heap::{Fault, Heap};
+    pub use crate::store::lattice::elements::{Answer as LatticeAnswer, LatticeSort};
+    pub use crate::store::word::Word;
     pub use crate::table::*;
-    pub use crate::word::Word;
+    pub use crate::view::answer::{WordReceiver, viewed};
     pub use Option::{None, Some};
     pub use Result::{Err, Ok};
 

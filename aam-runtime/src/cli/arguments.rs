@@ -257,7 +257,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub(super) fn analyzer(&self, steps: Option<u64>) -> Result<Analyzer, Failure> {
+    pub(crate) fn analyzer(&self, steps: Option<u64>) -> Result<Analyzer, Failure> {
         let engine = match (self.engine, self.gc) {
             (None | Some(EngineName::PerState), true) => Engine::Collecting,
             (_, true) => {

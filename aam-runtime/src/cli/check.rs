@@ -8,7 +8,7 @@ use crate::{Outcome, Verdict};
 use std::io::Write;
 use std::rc::Rc;
 
-pub(super) fn check(tree: &Rc<Tree>, options: &CheckOptions, out: &mut dyn Write) -> Done {
+pub(crate) fn check(tree: &Rc<Tree>, options: &CheckOptions, out: &mut dyn Write) -> Done {
     let analyzer = options.settings.analyzer(options.max_steps)?;
     let verdict = watch::watched("checking", "states or steps", || analyzer.check_tree(tree, options.seed));
     let limit_reached = |limit| options.settings.flow.limit_reached(limit, Some(analyzer.effective_engine()));

@@ -9,11 +9,11 @@ use std::path::Path;
 use std::rc::Rc;
 
 impl Cli {
-    pub(super) fn load(&self, input: &Input) -> Result<Rc<Tree>, Failure> {
+    pub(crate) fn load(&self, input: &Input) -> Result<Rc<Tree>, Failure> {
         self.load_file(input.machine.as_deref(), &input.file, Interface::default())
     }
 
-    pub(super) fn load_file(
+    pub(crate) fn load_file(
         &self,
         machine: Option<&str>,
         file: &Path,
@@ -33,11 +33,11 @@ impl Cli {
 }
 
 /// `note` goes with any error.
-pub(super) fn parse(table: &'static Table, mut source: Source, note: Option<String>) -> Result<Rc<Tree>, Failure> {
+pub(crate) fn parse(table: &'static Table, mut source: Source, note: Option<String>) -> Result<Rc<Tree>, Failure> {
     Tree::read(table, &mut source).map_err(|error| Failure::BadInput(terminal::syntax_error(&source, &error, note)))
 }
 
-pub(super) fn read(path: &Path) -> Result<Source, Failure> {
+pub(crate) fn read(path: &Path) -> Result<Source, Failure> {
     let is_stdin = path == Path::new("-");
     let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy() };
     let stream: io::Result<Box<dyn Read>> =

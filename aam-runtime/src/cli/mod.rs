@@ -6,23 +6,18 @@
 //! # }
 //! ```
 
-mod analyze;
-mod arguments;
+pub(crate) mod analyze;
+pub(crate) mod arguments;
 mod check;
-mod flows;
-mod hints;
+pub(crate) mod hints;
 mod input;
-mod json;
-mod latex;
-mod page;
+pub(crate) mod json;
 mod random;
 mod rewrite;
-mod run;
-mod show;
+pub(crate) mod run;
+pub(crate) mod show;
 mod statistics;
-mod stuck;
-mod terminal;
-mod topics;
+pub(crate) mod terminal;
 mod watch;
 mod why;
 
@@ -47,7 +42,7 @@ pub struct Cli {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Status {
+pub(crate) enum Status {
     Done = 0,
     /// The program did not end in a value, a check failed, or a finding is denied.
     Failed = 1,
@@ -55,7 +50,7 @@ enum Status {
     Limit = 3,
 }
 
-enum Failure {
+pub(crate) enum Failure {
     /// A message, ready for the terminal.
     BadInput(String),
     Output(io::Error),

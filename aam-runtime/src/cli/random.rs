@@ -4,11 +4,11 @@ use super::arguments::{CheckOptions, Format};
 use super::json::Json;
 use super::{Done, Failure, Status, terminal, watch};
 use crate::Engine;
-use crate::random::Search;
 use crate::table::Table;
+use crate::trust::random::Search;
 use std::io::Write;
 
-pub(super) fn check(table: &'static Table, count: usize, options: &CheckOptions, out: &mut dyn Write) -> Done {
+pub(crate) fn check(table: &'static Table, count: usize, options: &CheckOptions, out: &mut dyn Write) -> Done {
     let mut search = Search::new(table, count);
     (search.seed, search.is_watched) = (options.seed, true);
     search.limits.steps = options.max_steps.unwrap_or(search.limits.steps);

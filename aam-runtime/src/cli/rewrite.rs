@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 type Rewrite = dyn Fn(Rc<Tree>, &[&str]) -> String;
 
-pub(super) struct Rewriter {
+pub(crate) struct Rewriter {
     pub command: clap::Command,
     table: &'static Table,
     rewrite: Box<Rewrite>,

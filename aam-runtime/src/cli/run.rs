@@ -4,15 +4,17 @@ use super::arguments::{RunFormat, RunOptions};
 use super::json::Json;
 use super::terminal::{self, Message, Stream};
 use super::watch::{self, ProgramOutput};
-use super::{Done, Status, page, stuck};
-use crate::clock::unstamp;
+use super::{Done, Status};
+use crate::query::stuck;
+use crate::report::page;
 use crate::run::Execution;
+use crate::step::clock::unstamp;
 use crate::syntax::Tree;
 use crate::{Finished, Outcome, Stage};
 use std::io::{self, Write};
 use std::rc::Rc;
 
-pub(super) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) -> Done {
+pub(crate) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) -> Done {
     let mut execution = Execution::new(tree, options.stage);
     execution.set_limits(options.bounds.limits(options.max_steps));
     execution.runner.seed = options.seed;
@@ -38,7 +40,7 @@ pub(super) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
 }
 
 /// The time of the current state, at the stage that has one.
-pub(super) fn time(execution: &Execution, stage: Stage) -> String {
+pub(crate) fn time(execution: &Execution, stage: Stage) -> String {
     let refinement = execution.refinement.iter().filter(|_| stage == Stage::Timed);
     let calls = refinement.flat_map(|own| own.clock.times[unstamp(own.stamp).1 as usize].calls.iter().flatten());
     calls.map(|site| format!("  after the call at {}", execution.runner.heap.tree.position(*site))).collect()

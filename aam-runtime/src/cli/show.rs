@@ -9,10 +9,10 @@ use std::io::{self, Write};
 
 const LINE_WIDTH: usize = 100;
 
-pub(super) fn show(table: &Table, options: &ShowOptions, out: &mut dyn Write) -> Done {
+pub(crate) fn show(table: &Table, options: &ShowOptions, out: &mut dyn Write) -> Done {
     match options.format {
         ShowFormat::Text => text(table, options.stage, out)?,
-        ShowFormat::Latex => super::latex::write(table, options.stage, out)?,
+        ShowFormat::Latex => crate::report::latex::write(table, options.stage, out)?,
         ShowFormat::Json => Json::document(out, |json| {
             json.key("name")?.text(table.name)?;
             json.key("summary")?.text(table.summary)?;

@@ -12,14 +12,14 @@ fn section(title: &str, rows: impl IntoIterator<Item = (impl Display, impl Displ
     }
 }
 
-pub(super) fn of_analysis(analysis: &Analysis) {
+pub(crate) fn of_analysis(analysis: &Analysis) {
     let statistics = analysis.statistics();
     section(&format!("in {:.3?}", analysis.duration()), statistics.counts.iter().map(|(name, count)| (count, name)));
     section("firings", statistics.firings.iter().map(|(name, count)| (count, name)));
     section("largest sets", statistics.largest);
 }
 
-pub(super) fn of_run(execution: &Execution) {
+pub(crate) fn of_run(execution: &Execution) {
     let names = execution.runner.heap.table.rules.iter().map(|rule| rule.name);
     let mut firings: Vec<_> = execution.firings.iter().flatten().zip(names).filter(|(count, _)| **count > 0).collect();
     firings.sort_by_key(|(count, _)| std::cmp::Reverse(**count));

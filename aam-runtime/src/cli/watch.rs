@@ -1,6 +1,6 @@
 //! Progress on a terminal, and Ctrl-C.
 
-use crate::limits::{INTERRUPTED, PROGRESS};
+use crate::store::limits::{INTERRUPTED, PROGRESS};
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, Once, PoisonError, mpsc};

@@ -1,11 +1,11 @@
 //! `aam why`.
 
 use super::arguments::{Format, WhyOptions};
-use super::flows::{Flows, Step};
 use super::json::Json;
-use super::topics::{Topic, topics, words};
 use super::{Done, Failure, Status, terminal, watch};
-use crate::analysis::provenance::Target;
+use crate::query::flows::{Flows, Step};
+use crate::query::topics::{Topic, topics, words};
+use crate::solve::provenance::Target;
 use crate::syntax::{Span, Tree};
 use crate::{Analysis, Context, Value};
 use std::io::{self, Write};
@@ -36,7 +36,7 @@ enum Fate {
     Unknown,
 }
 
-pub(super) fn why(tree: &Rc<Tree>, options: &WhyOptions, out: &mut dyn Write) -> Done {
+pub(crate) fn why(tree: &Rc<Tree>, options: &WhyOptions, out: &mut dyn Write) -> Done {
     let span = locate(tree, &options.at)?;
     let analysis = watch::watched("analyzing", "states", || options.flow.tracer().analyze_tree(tree));
     let mut flows = Flows::new(&analysis);

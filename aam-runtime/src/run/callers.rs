@@ -1,11 +1,11 @@
 //! What a stopped run was in the middle of.
 
 use super::runner::Runner;
-use crate::clock::unstamp;
-use crate::heap::Heap;
+use crate::step::clock::unstamp;
+use crate::store::heap::Heap;
+use crate::store::word::{Word, tag};
 use crate::syntax::{Label, Span};
 use crate::table::Holds;
-use crate::word::{Word, tag};
 
 const MAX_CALLERS: usize = 16;
 

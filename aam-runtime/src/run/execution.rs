@@ -3,13 +3,13 @@
 use super::refined::Refinement;
 use super::runner::{Console, Runner, Stop};
 use super::{Finished, Outcome, RunError, Stage};
-use crate::clock::{Clock, ORIGIN, stamp};
-use crate::execute::{Storage, Words};
-use crate::heap::{Fault, Heap};
+use crate::step::clock::{Clock, ORIGIN, stamp};
+use crate::step::execute::{Storage, Words};
+use crate::store::heap::{Fault, Heap};
+use crate::store::word::Word;
 use crate::syntax::{Label, Tree};
 use crate::table::{Control, Rule, RuleKind};
 use crate::view::Term;
-use crate::word::Word;
 use crate::{Context, Limit, Limits};
 use std::rc::Rc;
 use std::time::Instant;

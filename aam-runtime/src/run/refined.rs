@@ -1,12 +1,12 @@
 //! The world of the store, pointer and timed stages: every address is new, and holds one term.
 
 use super::runner::Runner;
-use crate::clock::{CellId, Clock, stamp};
-use crate::execute::{Activation, Demand, Moment, Storage, Words, World, execute};
-use crate::heap::{Fault, Heap};
+use crate::step::clock::{CellId, Clock, stamp};
+use crate::step::execute::{Activation, Demand, Moment, Storage, Words, World, execute};
+use crate::store::heap::{Fault, Heap};
+use crate::store::word::{Tag, Word, tag};
 use crate::syntax::Label;
 use crate::table::{RuleKind, Slot};
-use crate::word::{Tag, Word, tag};
 
 /// What a step did besides change the registers.
 #[derive(Clone, Copy)]

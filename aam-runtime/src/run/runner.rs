@@ -1,9 +1,9 @@
 //! The registers and memory of a run. The generated interpreter works on this directly.
 
-use crate::base::Boxed;
-use crate::execute::Words;
-use crate::heap::{Fault, Heap};
-use crate::word::{Payload, Tag, Word};
+use crate::step::execute::Words;
+use crate::store::base::Boxed;
+use crate::store::heap::{Fault, Heap};
+use crate::store::word::{Payload, Tag, Word};
 use std::collections::VecDeque;
 use std::{fmt, io};
 

@@ -2,8 +2,8 @@
 
 use super::sugar::align;
 use crate::Machine;
+use crate::store::word::tag;
 use crate::table::{Constructor, Role, Shape, Table};
-use crate::word::tag;
 
 /// The keywords of a table. An extension's reader is its parent's, and finds the new keywords here.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! A table's constructors, sorted by how a program writes them.
 
+use crate::store::word::{Tag, tag};
 use crate::table::{Role, Shape, Table};
-use crate::word::{Tag, tag};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 

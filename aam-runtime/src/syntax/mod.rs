@@ -22,10 +22,10 @@ pub(crate) use reader::ends_token;
 pub use source::{MAX_SOURCE_BYTES, Position, Source, Span, SyntaxError};
 
 use crate::Machine;
-use crate::base::Boxed;
-use crate::heap::Heap;
+use crate::store::base::Boxed;
+use crate::store::heap::Heap;
+use crate::store::word::{Tag, Word, tag};
 use crate::table::Table;
-use crate::word::{Tag, Word, tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 use std::marker::PhantomData;

@@ -7,9 +7,9 @@ use super::index::{GrammarIndex, usual_spelling};
 use super::printer::production;
 use super::source::{Source, SyntaxError};
 use super::{Binder, Label, Node, Tree, sugar};
-use crate::base::Boxed;
+use crate::store::base::Boxed;
+use crate::store::word::{Tag, Word, tag};
 use crate::table::{Constant, Table};
-use crate::word::{Tag, Word, tag};
 use forms::Form;
 use smallvec::SmallVec;
 use std::borrow::Cow;
@@ -291,7 +291,8 @@ impl Parser<'_> {
                 return items[0];
             }
             // See `Heap::bind_all`.
-            let is_one_rib = is_binder(field) && !table.dynamic_scope && items.len() <= crate::heap::env::MAX_RIB;
+            let is_one_rib =
+                is_binder(field) && !table.dynamic_scope && items.len() <= crate::store::heap::env::MAX_RIB;
             items.iter().rfold(Word::NIL, &mut cons).with_spare(if is_one_rib { items.len() } else { 0 })
         });
         let fields: SmallVec<[Word; 4]> = fields.collect();

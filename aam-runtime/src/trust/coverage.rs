@@ -3,15 +3,15 @@
 //! Every engine must have each rule, call, binding, result and error of the run. The paper's engines
 //! must also have a path of states that abstract the run's, with each write in their stores.
 
-use crate::analysis::space::{NOBODY, StateId, Subject};
-use crate::clock::Purpose;
-use crate::heap::Heap;
 use crate::run::Execution;
 use crate::run::refined::Deed;
 use crate::run::runner::Stop;
+use crate::solve::space::{NOBODY, StateId, Subject};
+use crate::step::clock::Purpose;
+use crate::store::heap::Heap;
+use crate::store::word::{Payload, Tag, Word, tag};
 use crate::syntax::Label;
 use crate::table::{ASSUMPTIONS, Holds, Role, RuleKind};
-use crate::word::{Payload, Tag, Word, tag};
 use crate::{Analysis, Engine};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -3,9 +3,9 @@
 //! The analysis tells that from what its rules push; this watches the run's own continuations.
 
 use crate::run::Execution;
+use crate::store::word::tag;
 use crate::syntax::Span;
 use crate::table::{Control, Holds};
-use crate::word::tag;
 use crate::{Analysis, Certainty};
 use rustc_hash::FxHashSet;
 
@@ -57,7 +57,7 @@ impl DefiniteForms {
 mod tests {
     use super::*;
     use crate::Stage;
-    use crate::random::planted::Lambda;
+    use crate::trust::random::planted::Lambda;
 
     /// Follows a run as if the form with this text had a definite finding.
     fn follow(program: &str, form: &str) -> Result<(), String> {

@@ -1,11 +1,11 @@
 //! A refined stage is the machine as written, once its addresses are followed.
 
 use crate::Stage;
-use crate::heap::Heap;
 use crate::run::Execution;
 use crate::run::runner::Stop;
+use crate::store::heap::Heap;
+use crate::store::word::{Word, tag};
 use crate::table::Role;
-use crate::word::{Word, tag};
 
 const DEPTH: usize = 2;
 

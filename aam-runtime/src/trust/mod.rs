@@ -7,10 +7,11 @@
 mod coverage;
 mod definite;
 mod lock_step;
+pub(crate) mod random;
 
-use crate::execute::Storage;
 use crate::run::Execution;
 use crate::run::runner::Tape;
+use crate::step::execute::Storage;
 use crate::syntax::Tree;
 use crate::{Analyzer, Engine, Finished, Limit, Machine, Outcome, Position, Program, Stage};
 use coverage::Coverage;

@@ -1,9 +1,9 @@
 //! Terms in the table's notation, cut to a size that a person can read.
 
 use super::{Env, Names, Term};
+use crate::store::word::{Word, tag};
 use crate::syntax::write_syntax;
 use crate::table::Role;
-use crate::word::{Word, tag};
 use std::fmt::{self, Write};
 
 const DEPTH: usize = 4;

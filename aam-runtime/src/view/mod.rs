@@ -1,16 +1,18 @@
 //! Looking inside terms from Rust. Each machine has a module with one enum for each sort, whose
 //! fields are [`Ref`]s.
 
+#[doc(hidden)]
+pub(crate) mod answer;
 mod display;
 mod value;
 
 pub use value::Value;
 
-use crate::base::{Base, Name};
-use crate::heap::Heap;
+use crate::store::base::{Base, Name};
+use crate::store::heap::Heap;
+use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Position, Span};
 use crate::table::Role;
-use crate::word::{Tag, Word, tag};
 use std::fmt;
 use std::marker::PhantomData;
 

@@ -1,9 +1,9 @@
 //! What reports say of a value.
 
 use super::{Address, Term};
+use crate::store::word::{Word, tag};
 use crate::syntax::{Position, Span};
 use crate::table::{Holds, Role, Shape};
-use crate::word::{Word, tag};
 use std::fmt;
 use std::sync::Arc;
 

@@ -1,0 +1,161 @@
+//! What may go wrong in a program, and what never runs.
+
+use super::Analysis;
+use crate::solve::space::{Space, Subject};
+use crate::store::heap::Fault;
+use crate::store::word::{Tag, Word, tag};
+use crate::syntax::{Label, Node, Position, Span};
+use crate::table::{Control, RuleKind, Sort};
+use crate::view::Value;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use std::fmt;
+
+/// An error that the program may end with.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Where the expression at fault starts.
+    pub at: Position,
+    /// Its text.
+    pub span: Span,
+    /// The name of the error rule, or `stuck` if no rule names this error.
+    pub rule: &'static str,
+    /// What goes wrong.
+    pub message: String,
+    /// Whether the expression can do anything but fail.
+    pub certainty: Certainty,
+    /// The values that the message quotes.
+    pub values: Vec<Value>,
+}
+
+/// How sure a [`Finding`] is. It displays as `definite` or `possible`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[non_exhaustive]
+pub enum Certainty {
+    /// The expression fails whenever it is reached and its operands return.
+    Definite,
+    /// The analysis cannot rule the error out.
+    Possible,
+}
+
+impl fmt::Display for Certainty {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(if *self == Certainty::Definite { "definite" } else { "possible" })
+    }
+}
+
+impl Analysis {
+    /// The errors that the program may end with: one for each expression and way to fail. If the
+    /// analysis is incomplete or assumes anything, none is definite.
+    pub fn findings(&self) -> Vec<Finding> {
+        let Space { heap, facts, .. } = self.space();
+        let (tree, rules) = (&heap.tree, heap.table.rules);
+        // One piece of text may stand for several expressions.
+        let mut named: BTreeMap<(Span, u16), Vec<Label>> = BTreeMap::new();
+        for (rule, label) in &facts.stops {
+            if let RuleKind::Error(_) = rules[usize::from(*rule)].kind {
+                named.entry((tree.node(*label).span, *rule)).or_default().push(*label);
+            }
+        }
+        if named.is_empty() && facts.faults.is_empty() {
+            return Vec::new();
+        }
+        let exits = self.space().exits.as_ref().filter(|_| self.is_complete() && self.assumptions().is_empty());
+        let dead_ends = exits.map(|exits| exits.dead_ends(tree)).unwrap_or_default();
+        let finding = |span: Span, rule, message, values| {
+            let certainty = if dead_ends.contains(&span) { Certainty::Definite } else { Certainty::Possible };
+            Finding { at: tree.source.position(span), span, rule, message, certainty, values }
+        };
+        let named = named.into_iter().filter_map(|((span, index), labels)| {
+            let rule = &rules[usize::from(index)];
+            let RuleKind::Error(pieces) = rule.kind else { return None };
+            let words = |place| labels.iter().flat_map(move |at| self.words(Subject::Quoted(index, *at, place)));
+            let places = 0..pieces.len() as u8 - 1;
+            let quoted = places.clone().map(|place| self.quotation(words(place).collect())).chain([String::new()]);
+            let message = pieces.iter().zip(quoted).map(|(piece, value)| format!("{piece}{value}")).collect();
+            let mut values = self.values(places.flat_map(words));
+            values.retain(|value| !value.is_message());
+            Some(finding(span, rule.name, message, values))
+        });
+        let unnamed = (facts.faults.iter())
+            .map(|(fault, label)| finding(tree.node(*label).span, Fault::RULE, fault.message(tree), Vec::new()));
+        let mut findings: Vec<Finding> = named.chain(unnamed).collect();
+        findings.retain(|finding| !(tree.source.is_open() && finding.span.is_empty()));
+        findings.sort_by(|a, b| (a.span, a.rule, &a.message).cmp(&(b.span, b.rule, &b.message)));
+        findings.dedup();
+        findings
+    }
+
+    /// What a message says in place of a value. A sequence is told element by element.
+    fn quotation(&self, words: Vec<Word>) -> String {
+        let heap = &self.space().heap;
+        if !words.iter().all(|word| matches!(word.tag(), tag::NIL | tag::CONS)) {
+            return either(&self.values(words));
+        }
+        let column = |index| words.iter().filter_map(|word| heap.elements(*word).nth(index)).collect::<Vec<Word>>();
+        let columns = (0..).map(column).take_while(|column| !column.is_empty());
+        let mut told: Vec<String> = columns.map(|column| either(&self.values(column))).collect();
+        told.extend(
+            words.iter().flat_map(|word| heap.links(*word)).any(|end| end.tag() == tag::MANY).then(|| "…".into()),
+        );
+        if told.is_empty() { "nothing".to_owned() } else { told.join(", ") }
+    }
+
+    /// The largest expressions that no run evaluates, apart from values, which take no step. If the
+    /// analysis is incomplete, there are none.
+    pub fn unreached(&self) -> Vec<Span> {
+        let Space { heap, facts, .. } = self.space();
+        let (tree, table) = (&heap.tree, heap.table);
+        let mut reached: Vec<Span> = facts.fired.iter().map(|(label, _)| tree.node(*label).span).collect();
+        reached.retain(|span| !span.is_empty());
+        reached.sort_unstable();
+        // Spans nest, so one that starts inside another lies inside it.
+        let holds_reached = |span: Span| {
+            let inside = &reached[reached.partition_point(|other| other.start < span.start)..];
+            inside.iter().take_while(|other| other.start < span.end).any(|other| other.end <= span.end)
+        };
+        let evaluated = table.state_forms().filter_map(|(form, control)| match control {
+            Control::Evaluates(register) => Some(table.constructor(form).fields[register].sort),
+            _ => None,
+        });
+        let evaluated: Vec<&[Tag]> = evaluated.map(|sort| table.sorts[sort].tags).collect();
+        let is_evaluated = |sort: &Sort| evaluated.iter().any(|tags| tags.iter().all(|tag| sort.tags.contains(tag)));
+        let is_evaluated: Vec<bool> = table.sorts.iter().map(is_evaluated).collect();
+        let mut rule_counts = FxHashMap::default();
+        let mut dead = Vec::new();
+        let mut pending: Vec<(Word, bool)> = self.is_complete().then_some((tree.root, false)).into_iter().collect();
+        while let Some((word, is_expression)) = pending.pop() {
+            if word.tag() == tag::CONS {
+                pending.extend(heap.elements(word).map(|element| (element, is_expression)));
+            }
+            let Some(&Node { span, implied, .. }) = tree.label(word).map(|label| tree.node(label)) else { continue };
+            let rules = *rule_counts.entry(word.tag()).or_insert_with(|| table.steps_for(word.tag()).len());
+            if is_expression && rules > 0 && !implied && !span.is_empty() && !holds_reached(span) {
+                dead.push(span);
+            } else {
+                let fields = table.constructor(word.tag()).fields.iter().zip(heap.fields(word));
+                // Where rules tell the shapes of a form apart, one may use a variable without a step for it.
+                let fields = fields.filter(|(_, part)| rules < 2 || part.tag() != tag::VAR);
+                pending.extend(fields.map(|(field, part)| (*part, is_evaluated[field.sort])));
+            }
+        }
+        dead.sort_unstable_by_key(|span| (span.start, std::cmp::Reverse(span.end)));
+        dead.dedup_by(|later, earlier| later.end <= earlier.end);
+        dead
+    }
+}
+
+fn either(values: &[Value]) -> String {
+    const SHOWN: usize = 3;
+    let mut shown = Vec::new();
+    for text in values.iter().map(Value::to_string) {
+        if !shown.contains(&text) {
+            if shown.len() == SHOWN {
+                return shown.join(" or ") + " or others";
+            }
+            shown.push(text);
+        }
+    }
+    shown.join(" or ")
+}

@@ -1,0 +1,191 @@
+//! The one store of the widened and fast engines: cells, subset edges between them, and readers
+//! that wait for their members. Only what is new in a cell moves on, 64 members at a time.
+
+use super::cells::{Block, Cells, Change, Members, Moving};
+use super::lists::Lists;
+use super::numbering::Numbering;
+use super::schedule::Schedule;
+use crate::Limit;
+use crate::step::clock::CellId;
+use crate::store::heap::Heap;
+use crate::store::word::Word;
+
+pub type ReaderId = u32;
+
+/// Marks a listener as a reader, and not the cell at the end of an edge.
+const READER: u32 = 1 << 31;
+
+pub struct Flow {
+    cells: Cells,
+    numbering: Numbering,
+    listeners: Lists<u32>,
+    changed: Schedule,
+    /// Readers, each with a block of members to run on.
+    jobs: Vec<(ReaderId, u32, u64)>,
+    moving: Moving,
+}
+
+impl Flow {
+    pub fn new(expressions: usize, tags: usize) -> Flow {
+        Flow {
+            cells: Cells::with_capacity(expressions + 64),
+            numbering: Numbering::new(expressions, tags),
+            listeners: Lists::with_capacity(expressions),
+            changed: Schedule::default(),
+            jobs: Vec::new(),
+            moving: Moving::default(),
+        }
+    }
+
+    #[inline(always)]
+    fn notice(&mut self, cell: CellId, change: Change) {
+        if change != Change::Quiet {
+            self.changed.add(cell, change == Change::FirstMember);
+        }
+    }
+
+    #[inline(always)]
+    pub fn absorb(&mut self, cell: CellId, members: Members) {
+        let change = self.cells.add_block(cell, members);
+        self.notice(cell, change);
+    }
+
+    #[inline]
+    pub fn insert(&mut self, heap: &mut Heap, cell: CellId, word: Word) {
+        let member = self.numbering.number(heap, word);
+        self.absorb(cell, (member / 64, 1 << (member % 64)));
+    }
+
+    /// From now on, `to` has every member of `from`. A repeated edge only costs time, so just the
+    /// latest few are searched for one.
+    #[inline]
+    pub fn connect(&mut self, from: CellId, to: CellId) {
+        let listeners = self.cells.listeners_mut(from);
+        let mut latest = self.listeners.iter(*listeners);
+        if from == to || latest.next() == Some(to) || latest.next() == Some(to) {
+            return;
+        }
+        drop(latest);
+        self.listeners.push(listeners, to);
+        match self.cells.only_block(from) {
+            Some(Block { members: 0, .. }) => {}
+            Some(Block { index, members, .. }) => self.absorb(to, (index, members)),
+            None if self.cells.is_within_like(from, to) => {}
+            None => self.copy_blocks(from, to),
+        }
+    }
+
+    #[inline(never)]
+    fn copy_blocks(&mut self, from: CellId, to: CellId) {
+        self.cells.copy_members(from, &mut self.moving);
+        let change = self.cells.add(to, &self.moving);
+        self.notice(to, change);
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self, cell: CellId) -> bool {
+        self.cells.is_empty(cell)
+    }
+
+    /// The reader gets a job for each member, present and to come.
+    #[inline]
+    pub fn subscribe(&mut self, cell: CellId, reader: ReaderId) {
+        self.listeners.push(self.cells.listeners_mut(cell), READER | reader);
+        self.cells.for_each_block(cell, |block| {
+            if block.members != block.news {
+                self.jobs.push((reader, block.index, block.members & !block.news));
+            }
+        });
+    }
+
+    /// A reader, and the first of some members that it has yet to see. They stay until they are taken.
+    #[inline]
+    pub fn next_job(&self) -> Option<(ReaderId, Word)> {
+        let (reader, block, members) = self.jobs.last()?;
+        Some((*reader, self.numbering.word(block * 64 + members.trailing_zeros())))
+    }
+
+    #[inline]
+    fn take(&mut self, pick: impl FnOnce(u64) -> u64) -> (u32, u64) {
+        let Some((_, block, members)) = self.jobs.last_mut() else { return (0, 0) };
+        let taken = (*block, pick(*members));
+        *members &= !taken.1;
+        if *members == 0 {
+            self.jobs.pop();
+        }
+        taken
+    }
+
+    #[inline]
+    pub fn take_member(&mut self) -> (u32, u64) {
+        self.take(|members| members & members.wrapping_neg())
+    }
+
+    #[inline]
+    pub fn take_block(&mut self) -> (u32, u64) {
+        self.take(|members| members)
+    }
+
+    /// Takes the next member, with the rest of its job if they all have its tag.
+    #[inline]
+    pub fn take_alike(&mut self) -> (u32, u64) {
+        let is_uniform = self.jobs.last().is_some_and(|(_, block, _)| self.numbering.is_uniform(*block));
+        if is_uniform { self.take_block() } else { self.take_member() }
+    }
+
+    /// Passes on the news of one cell, and says whether there was any. A large set with many listeners
+    /// can fill memory by itself, so this gives up once the cells take more than `room` bytes.
+    pub fn propagate(&mut self, room: usize) -> Result<bool, Limit> {
+        let Some(cell) = self.changed.next() else { return Ok(false) };
+        self.cells.take_news(cell, &mut self.moving);
+        let (mut rest, mut work) = (self.cells.listeners(cell), 0);
+        while let Some(listener) = self.listeners.pop(&mut rest) {
+            work += 1;
+            if listener & READER == 0 {
+                let change = self.cells.add(listener, &self.moving);
+                self.notice(listener, change);
+            } else {
+                self.moving.iter().for_each(|moved| self.jobs.push((listener & !READER, moved.index, moved.members)));
+            }
+            if work % 256 == 0 && self.bytes() > room {
+                return Err(Limit::Memory);
+            }
+        }
+        let Flow { cells, listeners, changed, .. } = self;
+        if changed.wants_ranks(work, cells.len() + listeners.len()) {
+            listeners.tidy(cells.all_listeners());
+            // Past the last cell lie the readers, and the ends of edges that have carried nothing yet.
+            let is_cell = |listener: &u32| (*listener as usize) < cells.len();
+            changed.rank_cells(cells.len(), |cell| listeners.iter(cells.listeners(cell)).filter(is_cell));
+        }
+        Ok(true)
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn size(&self, cell: usize) -> usize {
+        let mut size = 0;
+        self.cells.for_each_block(cell as CellId, |block| size += block.members.count_ones() as usize);
+        size
+    }
+
+    /// Each edge, as `(from, to)`.
+    #[cfg(feature = "cli")]
+    pub fn edges(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
+        let listeners = |from| self.listeners.iter(self.cells.listeners(from)).map(move |to| (from, to));
+        (0..self.cells.len() as CellId).flat_map(listeners).filter(|(_, to)| to & READER == 0)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.cells.bytes() + self.numbering.bytes() + self.listeners.bytes() + size_of_val(self.jobs.as_slice())
+    }
+}
+
+impl crate::view::Cells for Flow {
+    fn members(&self, cell: usize) -> Vec<Word> {
+        let mut words = Vec::new();
+        self.cells.for_each_block(cell as CellId, |Block { index, members, .. }| {
+            words.extend(super::bits(members).map(|bit| self.numbering.word(index * 64 + bit as u32)));
+        });
+        words
+    }
+}

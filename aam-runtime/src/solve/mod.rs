@@ -1,0 +1,47 @@
+//! The engines that find a program's fixed point.
+
+mod cells;
+mod exits;
+mod flow;
+#[doc(hidden)]
+pub(crate) mod global;
+mod hazards;
+mod lists;
+mod numbering;
+pub(crate) mod per_state;
+pub(crate) mod provenance;
+mod schedule;
+pub(crate) mod space;
+pub(crate) mod stores;
+
+pub use global::{DONE, Global};
+
+/// How an analysis reaches its fixed point.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Engine {
+    /// One store, with values passed by reference. As precise as `Widened`, or nearly, and far faster.
+    #[default]
+    Fast,
+    /// The paper's machine with one store for all states.
+    Widened,
+    /// The paper's machine with a store in each state. It may take exponential time.
+    PerState,
+    /// `PerState`, with each store cut down to what its state can reach.
+    Collecting,
+}
+
+impl Engine {
+    /// Every engine.
+    pub const ALL: &[Engine] = &[Engine::Fast, Engine::Widened, Engine::PerState, Engine::Collecting];
+}
+
+/// The positions of the bits that are set.
+#[inline(always)]
+fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(lowest)
+    })
+}

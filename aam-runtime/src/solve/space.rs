@@ -1,0 +1,302 @@
+//! What every engine keeps: interned terms and states, and the facts found so far.
+
+use super::exits::Exits;
+use super::hazards::Hazards;
+use super::provenance::Provenance;
+use crate::step::clock::Clock;
+use crate::step::execute::Moment;
+use crate::store::heap::{Fault, Heap};
+use crate::store::word::{Tag, Word, tag};
+use crate::syntax::{Label, Tree};
+use crate::table::{Control, RuleKind};
+use crate::{Limit, Limits};
+use hashbrown::HashTable;
+use rustc_hash::{FxHashSet, FxHasher};
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+use std::time::Instant;
+
+pub type StateId = u32;
+
+#[inline]
+fn hash(tag: Tag, words: &[Word]) -> u64 {
+    let mut hasher = FxHasher::default();
+    tag.hash(&mut hasher);
+    words.iter().for_each(|word| word.hash(&mut hasher));
+    hasher.finish()
+}
+
+/// A set of terms, each with its hash and the width that its tag may not tell.
+#[derive(Default)]
+pub struct Interner(HashTable<(Word, u32, u32)>);
+
+impl Interner {
+    /// Each new term comes after one word, which is its owner's to use.
+    #[inline]
+    pub fn intern(&mut self, heap: &mut Heap, tag: Tag, fields: &[Word]) -> (Word, bool) {
+        let spread = |short: u32| u64::from(short) << 32 | u64::from(short);
+        let short = hash(tag, fields) as u32;
+        let is_same = |(word, width, own): &(Word, u32, u32)| {
+            *own == short && word.tag() == tag && heap.words[word.index()..][..*width as usize] == *fields
+        };
+        if let Some((word, ..)) = self.0.find(spread(short), is_same) {
+            return (*word, false);
+        }
+        heap.words.push(Word::UNSET);
+        let word = heap.make_from(tag, fields);
+        self.0.insert_unique(spread(short), (word, fields.len() as u32, short), |(.., short)| spread(*short));
+        (word, true)
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.capacity() * 20
+    }
+}
+
+/// Something that a set of values is gathered for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Subject {
+    Result,
+    Recorded(u16, Label),
+    Binding(u32),
+    /// The value that an error rule quotes, by its place in the message.
+    Quoted(u16, Label, u8),
+}
+
+#[derive(Default)]
+pub struct Facts {
+    /// A value may be a cell of the global store, which stands for its final members.
+    pub values: Vec<(Subject, Word)>,
+    pub fired: Vec<(Label, u16)>,
+    /// The final and error rules reached.
+    pub stops: FxHashSet<(u16, Label)>,
+    pub faults: FxHashSet<(Fault, Label)>,
+}
+
+pub struct Space {
+    pub heap: Heap,
+    pub clock: Clock,
+    pub terms: Interner,
+    /// Each state is a term: its registers, then its stamp, then whatever its engine adds.
+    pub states: Vec<Word>,
+    /// `(from, rule, to)`, if they are wanted.
+    pub transitions: Option<FxHashSet<(StateId, u16, StateId)>>,
+    /// While this is kept, every expression that is evaluated has a state, and a cell for its value.
+    pub provenance: Option<Box<Provenance>>,
+    pub exits: Option<Exits>,
+    pub facts: Facts,
+    pub hazards: Hazards,
+    /// How often each rule has fired, and each metafunction has been called, by its tag.
+    pub firings: Vec<u64>,
+    pub calls: Vec<u64>,
+    pub limit: Option<Limit>,
+    /// For each label, a bit for each of the first rules that fired there; and the last later rule,
+    /// which spares most repeats in the list.
+    fired: Vec<(u16, u16)>,
+    /// For each label, where the first term made from that expression is. It needs no hashing.
+    first_terms: Vec<u32>,
+    /// The states that were run without being recorded.
+    passed: usize,
+    limits: Limits,
+    started: Instant,
+    work: u32,
+}
+
+/// The owner of the start rule, which is no state.
+pub const NOBODY: u32 = u32::MAX;
+
+impl Space {
+    pub fn new(tree: &Rc<Tree>, mut clock: Clock, limits: Limits, keeps_graph: bool) -> Space {
+        // Growing copies what is there, so there is room for what a plain analysis needs.
+        let size = tree.nodes.len();
+        let mut heap = Heap::with_room(tree, true, 8 * size);
+        heap.is_abstract = true;
+        clock.cells.reserve(size);
+        Space {
+            heap,
+            clock,
+            terms: Interner::default(),
+            states: Vec::with_capacity(size / 2),
+            transitions: keeps_graph.then(FxHashSet::default),
+            provenance: None,
+            exits: Exits::new(tree),
+            facts: Facts { values: Vec::with_capacity(size / 2), ..Facts::default() },
+            hazards: Hazards::default(),
+            firings: vec![0; tree.table.rules.len()],
+            calls: vec![0; tree.table.constructors.len()],
+            limit: None,
+            fired: vec![(0, 0); tree.nodes.len()],
+            first_terms: vec![0; tree.nodes.len()],
+            passed: 0,
+            limits,
+            started: Instant::now(),
+            work: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        if let Some(label) = fields.first().and_then(|first| self.heap.label(*first)) {
+            // The word before a term is its owner's; the one before that is the term itself.
+            match self.first_terms[label.0 as usize] as usize {
+                0 => {
+                    let start = self.heap.words.len() + 2;
+                    self.heap.words.extend([Word::new(tag, start), Word::UNSET]);
+                    self.first_terms[label.0 as usize] = start as u32;
+                    return self.heap.make_from(tag, fields);
+                }
+                start
+                    if self.heap.words[start - 2].tag() == tag
+                        && self.heap.words[start..][..fields.len()] == *fields =>
+                {
+                    return Word::new(tag, start);
+                }
+                _ => {}
+            }
+        }
+        self.intern(tag, fields)
+    }
+
+    #[inline(never)]
+    fn intern(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        self.terms.intern(&mut self.heap, tag, fields).0
+    }
+
+    /// The number of a state and whether it is new, unless it is one too many.
+    #[inline]
+    pub fn state(&mut self, form: Tag, key: &[Word]) -> Option<(StateId, bool)> {
+        let (word, _) = self.terms.intern(&mut self.heap, form, key);
+        match self.heap.words[word.index() - 1] {
+            Word::UNSET => {
+                let state = self.add_state(word)?;
+                self.heap.words[word.index() - 1] = Word::new(tag::RAW, state as usize);
+                Some((state, true))
+            }
+            number => Some((number.index() as StateId, false)),
+        }
+    }
+
+    #[inline]
+    pub fn add_state(&mut self, word: Word) -> Option<StateId> {
+        self.has_room().then_some(())?;
+        self.states.push(word);
+        Some(self.states.len() as StateId - 1)
+    }
+
+    /// Counts a state that is not recorded, unless it is one too many.
+    #[inline]
+    pub fn pass_state(&mut self) -> bool {
+        let has_room = self.has_room();
+        self.passed += usize::from(has_room);
+        has_room
+    }
+
+    #[inline]
+    fn has_room(&mut self) -> bool {
+        let has_room = self.state_count() < self.limits.states;
+        if !has_room {
+            self.limit = Some(Limit::States);
+        }
+        has_room
+    }
+
+    #[inline]
+    pub fn state_count(&self) -> usize {
+        self.states.len() + self.passed
+    }
+
+    /// A state's registers and its stamp.
+    #[inline]
+    pub fn registers(&self, state: Word) -> (&[Word], Word) {
+        let registers = self.heap.fields(state);
+        (registers, self.heap.field(state, registers.len()))
+    }
+
+    #[inline]
+    pub fn transition(&mut self, at: &Moment, to: StateId) {
+        if let Some(transitions) = &mut self.transitions {
+            transitions.insert((at.owner, at.rule, to));
+        }
+    }
+
+    /// Notes that a rule has come to its next state.
+    #[inline(always)]
+    pub fn step(&mut self, at: &Moment, control: Control, registers: &[Word]) {
+        if let Some(exits) = &mut self.exits {
+            let evaluated =
+                if let Control::Evaluates(register) = control { self.heap.label(registers[register]) } else { None };
+            exits.note_step(&self.heap.tree, at.label, at.rule, evaluated);
+        }
+    }
+
+    #[inline]
+    pub fn log(&mut self, entry: impl FnOnce(&mut Provenance)) {
+        if let Some(provenance) = &mut self.provenance {
+            entry(provenance);
+        }
+    }
+
+    #[inline]
+    pub fn fire(&mut self, at: &Moment) {
+        self.log(|log| log.work_at(at.label));
+        self.note_fired(at);
+    }
+
+    #[inline(always)]
+    pub fn note_fired(&mut self, at: &Moment) {
+        self.firings[usize::from(at.rule)] += 1;
+        let (first_rules, last_rule) = &mut self.fired[at.label.0 as usize];
+        if u32::from(at.rule) < u16::BITS {
+            *first_rules |= 1 << at.rule;
+        } else if std::mem::replace(last_rule, at.rule) != at.rule {
+            self.facts.fired.push((at.label, at.rule));
+        }
+    }
+
+    /// Completes the facts.
+    pub fn finish(&mut self) {
+        self.list_hazards();
+        for ((mut rules, _), label) in std::mem::take(&mut self.fired).into_iter().zip(0..) {
+            while rules != 0 {
+                self.facts.fired.push((Label(label), rules.trailing_zeros() as u16));
+                rules &= rules - 1;
+            }
+        }
+    }
+
+    /// Notes a final or error rule, and says what each of its values is a fact about.
+    pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
+        let (is_final, label) = (self.heap.table.rules[usize::from(rule)].kind == RuleKind::Final, at.label);
+        self.facts.stops.insert((rule, label));
+        self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(label));
+        move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, label, index as u8) }
+    }
+
+    /// How many bytes may be in use. Growing a table needs room for the old one and the new.
+    #[inline]
+    pub fn room(&self) -> usize {
+        self.limits.memory / 3 * 2
+    }
+
+    /// Counts a unit of work, and now and then looks at the limits. `bytes` is the engine's own memory.
+    #[inline]
+    pub fn may_go_on(&mut self, bytes: impl FnOnce() -> usize) -> bool {
+        self.work = self.work.wrapping_add(1);
+        if self.work % 256 == 1 && self.limit.is_none() {
+            let graph = self.transitions.as_ref().map_or(0, |transitions| transitions.capacity() * 16);
+            let own = self.heap.bytes()
+                + self.clock.bytes()
+                + self.terms.bytes()
+                + self.facts.values.len() * 24
+                + self.facts.fired.len() * 8
+                + self.provenance.as_deref().map_or(0, Provenance::bytes)
+                + graph;
+            if own + bytes() > self.room() || self.heap.words.len() > u32::MAX as usize / 2 {
+                self.limit = Some(Limit::Memory);
+            } else {
+                self.limit = self.limits.look(self.started, self.states.len() as u64);
+            }
+        }
+        self.limit.is_none()
+    }
+}

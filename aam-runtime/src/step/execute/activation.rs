@@ -1,0 +1,103 @@
+//! One run of a rule.
+
+use super::Words;
+use crate::step::clock::{Clock, ORIGIN, TimeId, stamp, unstamp};
+use crate::step::policy::Event;
+use crate::store::heap::Heap;
+use crate::store::word::Word;
+use crate::syntax::Label;
+use crate::table::Slot;
+
+/// What a running rule knows besides its slots.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub label: Label,
+    /// Where in the program the syntax is that the rule works towards, or zero.
+    pub anchor: u32,
+    pub before: TimeId,
+    pub time: TimeId,
+    pub rule: u16,
+    /// The state or call that is running, as the world numbers it.
+    pub owner: u32,
+    /// The rule has gone on with one of several members or results.
+    pub has_forked: bool,
+}
+
+#[derive(Clone)]
+pub struct Activation {
+    pub slots: Vec<Word>,
+    pub at: Moment,
+}
+
+impl Moment {
+    #[inline(always)]
+    pub fn new(stamp: Word, owner: u32) -> Moment {
+        let (label, time) = unstamp(stamp);
+        Moment { label, anchor: 0, before: time, time, rule: 0, owner, has_forked: false }
+    }
+
+    #[inline(always)]
+    pub fn work_on(&mut self, heap: &Heap, expression: Word) {
+        (self.label, self.anchor) = (heap.label(expression).unwrap_or(self.label), 0);
+    }
+
+    #[inline(always)]
+    pub fn work_towards(&mut self, heap: &Heap, syntax: Word) {
+        if heap.is_static(syntax) {
+            self.anchor = syntax.index() as u32;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn resume(&mut self, stamp: Option<Word>, clock: &Clock) {
+        if let Some((label, time)) = stamp.map(unstamp) {
+            let time = if clock.has_flat_closures { time } else { self.time };
+            *self = Moment { label, anchor: 0, before: time, time, ..*self };
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn tick(&mut self, clock: &mut Clock, is_call: bool) {
+        self.time = clock.tick(self.time, if is_call { Event::Call(self.label) } else { Event::Enter(self.label) });
+    }
+
+    #[inline(always)]
+    pub(crate) fn frame_stamp(&self, clock: &Clock) -> Word {
+        stamp(self.label, if clock.has_flat_closures { self.before } else { ORIGIN })
+    }
+}
+
+impl Activation {
+    pub fn new(registers: &[Word], stamp: Word, owner: u32) -> Activation {
+        Activation { slots: registers.to_vec(), at: Moment::new(stamp, owner) }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Word {
+        self.slots[usize::from(slot)]
+    }
+
+    #[inline(always)]
+    pub fn load(&mut self, words: &[Word]) {
+        self.slots.clear();
+        self.slots.extend_from_slice(words);
+    }
+
+    #[inline]
+    pub(super) fn gather(&self, slots: &[Slot]) -> Words {
+        let mut words = [Word::UNSET; 8];
+        if slots.len() > words.len() {
+            return slots.iter().map(|slot| self.get(*slot)).collect();
+        }
+        words.iter_mut().zip(slots).for_each(|(word, slot)| *word = self.get(*slot));
+        Words::from_buf_and_len(words, slots.len())
+    }
+
+    /// Pushes copies of some slots, and returns where they start.
+    #[inline(always)]
+    pub(super) fn stack_up(&mut self, slots: &[Slot]) -> usize {
+        let start = self.slots.len();
+        slots.iter().for_each(|slot| self.slots.push(self.get(*slot)));
+        start
+    }
+}

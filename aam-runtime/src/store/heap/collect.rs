@@ -1,0 +1,208 @@
+//! The collector of a run: copying, with two generations.
+//!
+//! Objects have no headers, since a pointer's tag gives the size of what it points to. Survivors
+//! are copied out and then back to where the young generation began, so allocation keeps reusing
+//! memory that is in the cache. It runs only between steps, when the registers are the only roots.
+
+use super::Heap;
+use super::env::VALUES;
+use super::live::Marks;
+use crate::store::word::{Payload, Tag, Word, tag};
+use crate::syntax::Tree;
+use crate::table::Role;
+
+const NURSERY_WORDS: usize = 1 << 14;
+const NURSERY_BOXES: usize = 1 << 12;
+pub(super) const NURSERY_BOX_BYTES: usize = 1 << 24;
+const SMALLEST_OLD_GENERATION: usize = 1 << 17;
+/// How many bindings a search for dead ones may visit, for each word of the heap.
+const TRIMMING_EFFORT: usize = 4;
+
+#[derive(Clone, Copy)]
+enum Size {
+    Immediate,
+    Fixed(u16),
+    Rib,
+    Array,
+    Base,
+}
+
+pub struct Collector {
+    sizes: Vec<Size>,
+    /// Where the young words and boxes start.
+    young: usize,
+    young_boxes: usize,
+    old_box_bytes: usize,
+    /// Old words that have been overwritten.
+    remembered: Vec<usize>,
+    survivors: Vec<Word>,
+    next_full_collection: usize,
+}
+
+impl Collector {
+    pub fn new(tree: &Tree, has_store: bool) -> Collector {
+        let sizes = tree.table.constructors.iter().zip(0..).map(|(constructor, tag): (_, Tag)| {
+            match (tag, &constructor.role) {
+                (tag::CONS, _) => Size::Fixed(2),
+                (tag::RIB | tag::LOCATION, _) => Size::Rib,
+                (tag::ARRAY, _) => Size::Array,
+                // With a store, a cell also holds its abstract address and its serial number.
+                (tag::ADDRESS | tag::CELL, _) => Size::Fixed(if has_store { 3 } else { 1 }),
+                (_, Role::Base(_)) => Size::Base,
+                (_, Role::Data | Role::Frame | Role::Tuple) if !constructor.fields.is_empty() => {
+                    Size::Fixed(constructor.fields.len() as u16 + u16::from(constructor.stamped))
+                }
+                _ => Size::Immediate,
+            }
+        });
+        Collector {
+            sizes: sizes.collect(),
+            young: tree.words.len(),
+            young_boxes: tree.boxes.len(),
+            old_box_bytes: 0,
+            remembered: Vec::new(),
+            survivors: Vec::new(),
+            next_full_collection: SMALLEST_OLD_GENERATION,
+        }
+    }
+}
+
+struct Bits(Vec<u64>);
+
+impl Marks for Bits {
+    fn mark(&mut self, offset: usize) -> bool {
+        let (block, bit) = (&mut self.0[offset / 64], 1 << (offset % 64));
+        std::mem::replace(block, *block | bit) & bit == 0
+    }
+}
+
+struct Copier<'a> {
+    words: &'a mut [Word],
+    sizes: &'a [Size],
+    survivors: &'a mut Vec<Word>,
+    young: usize,
+    young_boxes: usize,
+    /// The new place of each young box, plus one; and the old place of each surviving one.
+    moved_boxes: Vec<u32>,
+    surviving_boxes: Vec<usize>,
+    /// The bindings that are still needed, when that is known.
+    live: Option<Bits>,
+}
+
+impl Copier<'_> {
+    #[inline]
+    fn copy(&mut self, word: Word) -> Word {
+        let (size, from) = (self.sizes[usize::from(word.tag())], word.index());
+        let width = match size {
+            Size::Immediate => return word,
+            Size::Base => return self.copy_box(word),
+            _ if from < self.young => return word,
+            _ if self.words[from].tag() == tag::FORWARD => return word.with_index(self.words[from].index()),
+            Size::Fixed(width) => usize::from(width),
+            Size::Rib => VALUES + self.words[from].spare(),
+            Size::Array => 2 + self.words[from].index(),
+        };
+        if let (Size::Rib, Some(live)) = (size, &mut self.live) {
+            (from + VALUES..from + width)
+                .filter(|offset| live.mark(*offset))
+                .for_each(|dead| self.words[dead] = Word::UNSET);
+        }
+        let to = self.young + self.survivors.len();
+        self.survivors.extend_from_slice(&self.words[from..from + width]);
+        self.words[from] = Word::new(tag::FORWARD, to);
+        word.with_index(to)
+    }
+
+    fn copy_box(&mut self, word: Word) -> Word {
+        let Payload::Boxed(index) = word.payload() else { return word };
+        let Some(moved) = index.checked_sub(self.young_boxes).map(|young| &mut self.moved_boxes[young]) else {
+            return word;
+        };
+        if *moved == 0 {
+            self.surviving_boxes.push(index);
+            *moved = self.surviving_boxes.len() as u32;
+        }
+        word.with_index(self.young_boxes + *moved as usize - 1)
+    }
+}
+
+impl Heap {
+    #[inline]
+    pub(crate) fn overwrite(&mut self, offset: usize, value: Word) {
+        if offset < self.collector.young {
+            self.collector.remembered.push(offset);
+        }
+        self.words[offset] = value;
+    }
+
+    #[inline]
+    pub(crate) fn wants_collection(&self) -> bool {
+        let collector = &self.collector;
+        self.words.len() - collector.young + collector.remembered.len() > NURSERY_WORDS
+            || self.boxes.len() - collector.young_boxes > NURSERY_BOXES
+            || self.box_bytes - collector.old_box_bytes > NURSERY_BOX_BYTES
+    }
+
+    /// Frees what the registers of a state do not reach, and says whether there is room to go on.
+    pub(crate) fn collect(&mut self, form: Tag, registers: &mut [Word]) -> bool {
+        self.copy_young(registers, None);
+        let room = self.max_words.saturating_sub(self.tree.words.len());
+        if self.dynamic_words() > self.collector.next_full_collection.min(room) {
+            let mut live = Bits(vec![0; self.words.len().div_ceil(64)]);
+            let is_traced =
+                self.table.lexical && self.trace(form, registers, &mut live, TRIMMING_EFFORT * self.words.len());
+            (self.collector.young, self.collector.young_boxes) = (self.tree.words.len(), self.tree.boxes.len());
+            self.collector.old_box_bytes = 0;
+            // Growing this would hold the old copy and the new at once.
+            self.collector.survivors = Vec::with_capacity(self.words.len() - self.tree.words.len());
+            self.copy_young(registers, is_traced.then_some(live));
+            self.collector.next_full_collection = (3 * self.dynamic_words()).max(SMALLEST_OLD_GENERATION);
+            self.collector.survivors = Vec::new();
+            // In a heap that is nearly full, a run would do little but collect.
+            return self.dynamic_words() <= room - room / 8;
+        }
+        true
+    }
+
+    pub(crate) fn dynamic_words(&self) -> usize {
+        self.bytes() / size_of::<Word>() - self.tree.words.len()
+    }
+
+    fn copy_young(&mut self, roots: &mut [Word], live: Option<Bits>) {
+        self.spine.forget_from(self.collector.young);
+        let Collector { sizes, young, young_boxes, old_box_bytes, remembered, survivors, .. } = &mut self.collector;
+        let moved_boxes = vec![0; self.boxes.len() - *young_boxes];
+        let mut copier = Copier {
+            words: &mut self.words,
+            sizes,
+            survivors,
+            young: *young,
+            young_boxes: *young_boxes,
+            moved_boxes,
+            surviving_boxes: Vec::new(),
+            live,
+        };
+        for root in roots {
+            *root = copier.copy(*root);
+        }
+        // Copying a word twice would read its new place as an old one.
+        remembered.sort_unstable();
+        remembered.dedup();
+        for offset in remembered.drain(..) {
+            copier.words[offset] = copier.copy(copier.words[offset]);
+        }
+        let mut scanned = 0;
+        while let Some(word) = copier.survivors.get(scanned) {
+            copier.survivors[scanned] = copier.copy(*word);
+            scanned += 1;
+        }
+        let boxes: Vec<_> = copier.surviving_boxes.iter().map(|index| self.boxes[*index].clone()).collect();
+        *old_box_bytes += boxes.iter().map(|value| value.0.owned_bytes()).sum::<usize>();
+        (self.box_bytes, self.largest_box) = (*old_box_bytes, self.largest_box / 2);
+        self.boxes.truncate(*young_boxes);
+        self.boxes.extend(boxes);
+        self.words.truncate(*young);
+        self.words.append(survivors);
+        (*young, *young_boxes) = (self.words.len(), self.boxes.len());
+    }
+}

@@ -1,0 +1,351 @@
+//! The memory of a run or an analysis: the program's words, then the terms built from them.
+
+mod collect;
+pub(crate) mod env;
+mod far;
+pub(crate) mod layout;
+pub(crate) mod live;
+pub(crate) mod sequence;
+mod sets;
+
+use crate::store::base::{Base, Boxed, unboxed};
+use crate::store::word::{Payload, Tag, Word, tag};
+use crate::syntax::Tree;
+use crate::table::{Role, Table};
+use crate::view::Term;
+use crate::{Limit, Limits};
+use std::rc::Rc;
+use std::time::Instant;
+
+/// A box of this size may have taken long to compute.
+const SLOW_BOX_BYTES: usize = 1 << 14;
+
+/// A way in which a run can go wrong that no rule of its table names.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Fault {
+    NoRule,
+    Unbound(Word),
+    Unset,
+    Lengths,
+    Index,
+    Memory,
+}
+
+pub struct Heap {
+    pub(crate) words: Vec<Word>,
+    pub(crate) boxes: Vec<Boxed>,
+    /// What the boxes own, and the most that one made since the last collection does.
+    pub(crate) box_bytes: usize,
+    largest_box: usize,
+    pub(crate) tree: Rc<Tree>,
+    pub(crate) table: &'static Table,
+    /// Whether an address points to its contents, as in a run, or numbers a cell of an analysis.
+    pub(crate) is_abstract: bool,
+    pub(crate) max_words: usize,
+    /// In a run, its limits and when it started; and which of those refused a large box.
+    pub(crate) watch: Option<(Limits, Instant)>,
+    pub(crate) refusal: Limit,
+    pub(crate) elements: crate::lattice::Elements,
+    layouts: Box<[layout::Layout]>,
+    sets: sets::Sets,
+    spine: far::Spine,
+    collector: collect::Collector,
+}
+
+impl Heap {
+    pub(crate) fn new(tree: &Rc<Tree>, has_store: bool) -> Heap {
+        Heap::with_room(tree, has_store, 0)
+    }
+
+    pub(crate) fn with_room(tree: &Rc<Tree>, has_store: bool, room: usize) -> Heap {
+        let mut words = Vec::with_capacity(tree.words.len() + room);
+        words.extend_from_slice(&tree.words);
+        Heap {
+            words,
+            boxes: tree.boxes.clone(),
+            box_bytes: 0,
+            largest_box: 0,
+            tree: tree.clone(),
+            table: tree.table,
+            is_abstract: false,
+            max_words: u32::MAX as usize,
+            watch: None,
+            refusal: Limit::Memory,
+            elements: Default::default(),
+            layouts: (0..tree.table.constructors.len()).map(|tag| layout::Layout::of(tree.table, tag as Tag)).collect(),
+            sets: sets::Sets::default(),
+            spine: far::Spine::default(),
+            collector: collect::Collector::new(tree, has_store),
+        }
+    }
+
+    #[inline(always)]
+    pub fn field(&self, word: Word, index: usize) -> Word {
+        self.words[word.index() + index]
+    }
+
+    /// The first two fields, with one check of bounds.
+    #[inline(always)]
+    pub(crate) fn pair(&self, word: Word) -> [Word; 2] {
+        let second = self.field(word, 1);
+        [self.field(word, 0), second]
+    }
+
+    /// The fields of a constructor's term, with its stamp if it has one.
+    #[inline]
+    pub(crate) fn fields(&self, word: Word) -> &[Word] {
+        let layout = self.layout(word.tag());
+        let width = usize::from(layout.fields) + usize::from(layout.is_stamped);
+        if width == 0 { &[] } else { &self.words[word.index()..][..width] }
+    }
+
+    #[inline(always)]
+    pub fn make<const N: usize>(&mut self, tag: Tag, fields: [Word; N]) -> Word {
+        let word = Word::new(tag, self.words.len());
+        self.words.extend_from_slice(&fields);
+        word
+    }
+
+    #[inline]
+    pub(crate) fn make_from(&mut self, tag: Tag, fields: &[Word]) -> Word {
+        let word = Word::new(tag, self.words.len());
+        self.words.extend_from_slice(fields);
+        word
+    }
+
+    pub fn with(&mut self, word: Word, index: usize, value: Word) -> Word {
+        let (start, width) = (self.words.len(), self.fields(word).len());
+        self.words.extend_from_within(word.index()..word.index() + width);
+        self.words[start + index] = value;
+        word.with_index(start)
+    }
+
+    #[inline]
+    pub fn stamp(&self, frame: Word) -> Option<Word> {
+        let layout = self.layout(frame.tag());
+        layout.is_stamped.then(|| self.field(frame, usize::from(layout.fields)))
+    }
+
+    #[inline]
+    pub fn constant(&self, index: usize) -> Word {
+        self.tree.constants[index]
+    }
+
+    #[inline(always)]
+    pub(crate) fn label(&self, word: Word) -> Option<crate::syntax::Label> {
+        self.is_node(word).then(|| self.label_of_node(word))
+    }
+
+    #[inline(always)]
+    pub(crate) fn label_of_node(&self, node: Word) -> crate::syntax::Label {
+        crate::syntax::Label(self.words[node.index() - 1].index() as u32)
+    }
+
+    /// It cannot panic, so the compiler drops it where its answer is not used.
+    #[inline(always)]
+    fn is_node(&self, word: Word) -> bool {
+        self.layouts.get(usize::from(word.tag())).is_some_and(|layout| layout.is_node)
+    }
+
+    #[inline(always)]
+    pub(crate) fn layout(&self, tag: Tag) -> &layout::Layout {
+        &self.layouts[usize::from(tag)]
+    }
+
+    /// Whether the word is part of the program, and so the same in every heap.
+    #[inline]
+    pub(crate) fn is_static(&self, word: Word) -> bool {
+        self.is_node(word) || word.tag() == tag::CONS && word.index() < self.tree.words.len()
+    }
+
+    /// In a run, what a cell holds; any other word stands for itself.
+    #[inline]
+    pub(crate) fn follow(&self, word: Word) -> Word {
+        if word.tag() == tag::CELL && !self.is_abstract { self.field(word, 0) } else { word }
+    }
+
+    /// The value of a literal; any other word stands for itself.
+    pub(crate) fn unwrap_literal(&self, word: Word) -> Word {
+        if matches!(self.table.constructor(word.tag()).role, Role::Literal(_)) { self.field(word, 0) } else { word }
+    }
+
+    #[inline]
+    pub fn fresh(&mut self) -> Word {
+        self.make(tag::ADDRESS, [Word::UNSET])
+    }
+
+    #[inline(always)]
+    fn integer(&self, word: Word) -> Option<usize> {
+        if let Payload::Small(value) = self.follow(word).payload() { usize::try_from(value).ok() } else { None }
+    }
+
+    pub fn fresh_array(&mut self, length: Word, fill: Word) -> Result<Word, Fault> {
+        let length = self.integer(length).ok_or(Fault::Index)?;
+        if self.words.len() + length > self.max_words {
+            return Err(Fault::Memory);
+        }
+        let array = self.make(tag::ARRAY, [Word::new(tag::RAW, length), Word::new(tag::RAW, 0)]);
+        self.words.resize(self.words.len() + length, fill);
+        Ok(array)
+    }
+
+    #[inline]
+    pub fn read(&self, address: Word) -> Result<Word, Fault> {
+        match self.field(address, address.spare()) {
+            Word::UNSET => Err(Fault::Unset),
+            _ if address.tag() == tag::ARRAY => Err(Fault::Index),
+            value => Ok(value),
+        }
+    }
+
+    #[inline]
+    pub fn write(&mut self, address: Word, value: Word) {
+        if address.tag() != tag::ARRAY {
+            self.overwrite(address.index() + address.spare(), value);
+        }
+    }
+
+    #[inline(always)]
+    fn element(&self, array: Word, index: Word) -> Result<usize, Fault> {
+        let index =
+            self.integer(index).filter(|index| array.tag() == tag::ARRAY && *index < self.field(array, 0).index());
+        Ok(array.index() + 2 + index.ok_or(Fault::Index)?)
+    }
+
+    #[inline(always)]
+    pub fn read_element(&self, array: Word, index: Word) -> Result<Word, Fault> {
+        Ok(self.words[self.element(array, index)?])
+    }
+
+    #[inline(always)]
+    pub fn write_element(&mut self, array: Word, index: Word, value: Word) -> Result<(), Fault> {
+        self.overwrite(self.element(array, index)?, value);
+        Ok(())
+    }
+
+    /// Base values are equal by value, addresses and environments by identity, and constructors by
+    /// their fields.
+    #[inline]
+    pub fn equal(&self, left: Word, right: Word) -> bool {
+        // The program's literals are interned, so two of them differ if their words do.
+        let is_interned = |word: Word| match word.payload() {
+            Payload::Boxed(index) => index < self.tree.boxes.len(),
+            payload => payload != Payload::Any,
+        };
+        let are_plain =
+            || left.tag() == right.tag() && matches!(self.table.constructor(left.tag()).role, Role::Base(_));
+        left == right || !(are_plain() && is_interned(left) && is_interned(right)) && self.equal_parts(left, right)
+    }
+
+    fn equal_parts(&self, left: Word, right: Word) -> bool {
+        let mut pending = smallvec::SmallVec::<[(Word, Word); 8]>::from_slice(&[(left, right)]);
+        while let Some((left, right)) = pending.pop() {
+            let [left, right] = [left, right].map(|word| self.unwrap_literal(self.follow(word)));
+            let constructor = self.table.constructor(left.tag());
+            let is_equal = match constructor.role {
+                _ if left == right => true,
+                _ if left.tag() != right.tag() => false,
+                _ if left.tag() == tag::VAR => self.field(left, 0) == self.field(right, 0),
+                Role::Base(_) => {
+                    matches!((left.payload(), right.payload()), (Payload::Boxed(left), Payload::Boxed(right)) if self.boxes[left] == self.boxes[right])
+                }
+                Role::Syntax { .. } => constructor.fields.is_empty(),
+                Role::Builtin if left.tag() != tag::CONS => false,
+                _ => {
+                    let width = if left.tag() == tag::CONS { 2 } else { constructor.fields.len() };
+                    pending.extend((0..width).map(|index| (self.field(left, index), self.field(right, index))));
+                    true
+                }
+            };
+            if !is_equal {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_base<T: Base>(&self, word: Word) -> Option<T> {
+        match word.payload() {
+            _ if word.tag() <= tag::TRUE => T::unpack(i64::from(word == Word::TRUE)),
+            Payload::Small(packed) => T::unpack(packed),
+            Payload::Boxed(index) => self.boxes[index].get().cloned(),
+            Payload::Any => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn base<T: Base>(&self, word: Word) -> T {
+        self.try_base(word).expect("`Base::unpack` must undo `Base::pack`")
+    }
+
+    pub fn bases<T: Base>(&self, sequence: Word) -> Vec<T> {
+        self.elements(sequence).map(|word| self.base(word)).collect()
+    }
+
+    #[inline(always)]
+    pub fn add_base<T: Base>(&mut self, tag: Tag, value: T) -> Word {
+        value.pack().and_then(|packed| unboxed(tag, packed)).unwrap_or_else(|| self.add_boxed(tag, Boxed::new(value)))
+    }
+
+    #[inline(always)]
+    pub fn add_optional<T: Base>(&mut self, tag: Tag, value: Option<T>) -> Word {
+        value.map_or(Word::NOTHING, |value| self.add_base(tag, value))
+    }
+
+    /// How long a run may go without a look at its memory, if it goes on making boxes as large.
+    pub(crate) fn steps_between_looks(&self) -> u64 {
+        (collect::NURSERY_BOX_BYTES / self.largest_box.max(1)).max(1) as u64
+    }
+
+    /// Gives `UNSET` if the run is out of memory or time: a few steps can double a value many times.
+    pub(crate) fn add_boxed(&mut self, tag: Tag, value: Boxed) -> Word {
+        if let bytes @ 1.. = value.0.owned_bytes()
+            && !self.is_abstract
+        {
+            self.box_bytes += bytes;
+            self.largest_box = self.largest_box.max(bytes);
+            let watch = self.watch.filter(|_| bytes >= SLOW_BOX_BYTES);
+            let late = watch.and_then(|(limits, started)| limits.is_late(started));
+            if late.is_some() || (self.box_bytes + bytes) / size_of::<Word>() > self.max_words {
+                self.refusal = late.unwrap_or(Limit::Memory);
+                return Word::UNSET;
+            }
+        }
+        self.boxes.push(value);
+        Word::boxed(tag, self.boxes.len() - 1)
+    }
+
+    /// The value of a word of a base sort, if it is exact.
+    pub(crate) fn boxed(&self, word: Word) -> Option<Boxed> {
+        let sort = self.table.base_sort(word.tag())?;
+        match word.payload() {
+            _ if word.tag() <= tag::TRUE => Some(Boxed::new(word == Word::TRUE)),
+            Payload::Small(packed) => (sort.unpack)(packed),
+            Payload::Boxed(index) => Some(self.boxes[index].clone()),
+            Payload::Any => None,
+        }
+    }
+
+    /// The word that the program has for this base value, if the program or the table mentions it.
+    pub(crate) fn as_literal(&self, word: Word) -> Option<Word> {
+        match word.payload() {
+            _ if word.tag() <= tag::TRUE => Some(word),
+            Payload::Boxed(index) => self.tree.boxed_literals.get(&(word.tag(), self.boxes[index].clone())).copied(),
+            _ => self.tree.literals.contains(&word).then_some(word),
+        }
+    }
+
+    pub fn term(&self, word: Word) -> Term<'_> {
+        Term::new(self, None, word)
+    }
+
+    pub fn terms(&self, sequence: Word) -> Vec<Term<'_>> {
+        self.elements(sequence).map(|word| self.term(word)).collect()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        const BOX_BYTES: usize = 64;
+        self.words.len() * size_of::<Word>() + self.boxes.len() * BOX_BYTES + self.box_bytes
+    }
+}

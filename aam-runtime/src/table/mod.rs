@@ -1,0 +1,437 @@
+//! A machine as data. `machine!` writes one of these; nothing else should.
+
+mod code;
+
+use crate::run::{Console, Runner};
+use crate::store::base::BaseSort;
+use crate::store::heap::Heap;
+use crate::store::word::{Tag, Word};
+use crate::syntax::{Data, Datum, Grammar, Source, SyntaxError};
+
+pub struct Table {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub nondeterministic: bool,
+    pub dynamic_scope: bool,
+    /// Every expression runs in the environment that came with it, or an extension of that.
+    pub lexical: bool,
+    /// Where the code makes an array, or leaves something without a value, and nobody vouches for it.
+    pub hazards: &'static [u32],
+    pub trusts_indices: bool,
+    /// The fields of forms whose variable may be assigned; `None` if any may.
+    pub assigned_fields: Option<&'static [(Tag, usize)]>,
+    pub declarations: &'static [&'static str],
+    pub sorts: &'static [Sort],
+    /// Indexed by tag.
+    pub constructors: &'static [Constructor],
+    pub rules: &'static [Rule],
+    pub constants: &'static [Constant],
+    pub lifted: &'static [Lifted],
+    pub facts: &'static [&'static str],
+    pub sugar: &'static [Sugar],
+    /// Each with the tag of its base sort.
+    pub lattices: &'static [(Tag, crate::lattice::LatticeSort)],
+    /// The function from a program to its first state.
+    pub start: Tag,
+    pub code: &'static [Op],
+    /// Takes up to so many steps of the table as written, and returns how many are left.
+    pub run: fn(&mut Runner, u64) -> u64,
+    /// Does what `execute` would in the fast engine, from this position in `code`.
+    pub analyze: fn(&mut crate::solve::Global, &mut crate::step::execute::Activation, u32),
+    /// The machine's own reader, in place of the one for S-expressions.
+    pub read: Option<Read>,
+    /// Changes how reports show a value.
+    pub describe: Option<Describe>,
+    /// The extensions of its programs' files, besides its name.
+    pub extensions: &'static [&'static str],
+    /// The table whose grammar random programs follow, if the reader has another than this one's.
+    pub programs: Option<fn() -> &'static Table>,
+}
+
+pub type Read = fn(&mut Source, Grammar) -> Result<(Data, Datum), SyntaxError>;
+pub type Describe = fn(crate::Term<'_>, &mut crate::Value);
+
+/// The fact that `#[call]` records.
+pub const CALLS: u16 = 0;
+/// The fact that a rule records when the analysis takes something on trust.
+pub const ASSUMPTIONS: &str = "assumptions";
+
+impl Table {
+    pub(crate) fn program_sort(&self) -> usize {
+        self.constructor(self.start).fields[0].sort
+    }
+
+    #[inline]
+    pub fn constructor(&self, tag: Tag) -> &'static Constructor {
+        &self.constructors[usize::from(tag)]
+    }
+
+    /// Where the code of a state form or metafunction starts.
+    #[inline]
+    pub fn entry(&self, form: Tag) -> u32 {
+        match self.constructor(form).role {
+            Role::State { entry, .. } | Role::Function { entry } => entry,
+            _ => unreachable!("only states and metafunctions have code"),
+        }
+    }
+
+    #[inline]
+    pub fn control(&self, form: Tag) -> Control {
+        match self.constructor(form).role {
+            Role::State { control, .. } => control,
+            _ => Control::Carries,
+        }
+    }
+}
+
+pub struct Sort {
+    pub name: &'static str,
+    pub tags: &'static [Tag],
+}
+
+pub struct Constructor {
+    pub name: &'static str,
+    /// The `kind` in reports, or empty for the default.
+    pub kind: &'static str,
+    pub role: Role,
+    /// One more word follows the fields: the label and time at which the frame was pushed.
+    pub stamped: bool,
+    pub fields: &'static [Field],
+}
+
+pub enum Role {
+    Builtin,
+    Base(BaseSort),
+    /// A literal in the program, of the base sort with this tag.
+    Literal(Tag),
+    /// Each scope pairs a field of binders with a field in which they are bound.
+    Syntax {
+        shape: Shape,
+        scopes: &'static [(usize, usize)],
+    },
+    Data,
+    Frame,
+    Tuple,
+    /// `written` is the form that the author wrote, of which this may be the returning half.
+    State {
+        entry: u32,
+        control: Control,
+        written: Tag,
+    },
+    Function {
+        entry: u32,
+    },
+}
+
+/// Where a state finds the label of the expression that it works on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Control {
+    Evaluates(usize),
+    /// In the frame that it pops from this register.
+    Returns(usize),
+    Carries,
+}
+
+pub enum Shape {
+    Keyword(&'static str),
+    Hole(usize),
+    List(&'static [Shape]),
+    Repeat(&'static Shape),
+}
+
+impl Shape {
+    pub(crate) fn holes(&self) -> Vec<usize> {
+        match self {
+            Shape::Keyword(_) => Vec::new(),
+            Shape::Hole(index) => vec![*index],
+            Shape::List(items) => items.iter().flat_map(Shape::holes).collect(),
+            Shape::Repeat(item) => item.holes(),
+        }
+    }
+}
+
+/// A form that the reader rewrites. The template's holes are the pattern's, then its own variables.
+pub struct Sugar {
+    pub pattern: Shape,
+    pub template: Shape,
+    pub fresh: &'static [&'static str],
+    /// Where it may stand.
+    pub sorts: &'static [usize],
+    /// The pattern as written.
+    pub text: &'static str,
+}
+
+pub struct Field {
+    pub name: &'static str,
+    pub sort: usize,
+    pub many: bool,
+    /// Added by `with`.
+    pub added: bool,
+    /// A closure that the table writes as two fields.
+    pub fused: bool,
+    pub class: Class,
+    pub holds: Holds,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Class {
+    /// Always part of the term that holds it.
+    Inline,
+    /// Part of the term, except that the fast engine keeps it in a cell.
+    Flow,
+    /// An address, from the pointer stage on.
+    Cut,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holds {
+    Syntax,
+    Env,
+    Frames,
+    Other,
+}
+
+pub struct Rule {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub kind: RuleKind,
+    /// Whether it belongs to a metafunction.
+    pub is_case: bool,
+    /// Of two rules that match, the lower rank wins.
+    pub rank: usize,
+    /// At each concrete stage, then abstracted.
+    pub shown: [Shown; 5],
+}
+
+#[derive(PartialEq)]
+pub enum RuleKind {
+    Start,
+    Step,
+    Case,
+    /// The rule's name is the outcome.
+    Final,
+    /// The message, cut where it quotes each value.
+    Error(&'static [&'static str]),
+}
+
+pub struct Shown {
+    pub left: &'static str,
+    pub right: &'static str,
+    pub clauses: &'static [&'static str],
+}
+
+pub enum Constant {
+    Token(Tag, &'static str),
+    Text(Tag, &'static str),
+    Atom(Tag),
+    EmptySet,
+}
+
+pub struct Lifted {
+    pub name: &'static str,
+    /// The base sorts and the constructors without fields that it may give.
+    pub results: &'static [Tag],
+    pub effect: bool,
+    pub run: fn(&mut Heap, &mut Console, &[Word]) -> Word,
+}
+
+/// Indexes the stack of a running rule. The registers come first, and each operation that has a
+/// result pushes it.
+pub type Slot = u16;
+
+/// Where a run of consecutive tags leads.
+pub struct Arm {
+    pub first: Tag,
+    pub last: Tag,
+    pub target: u32,
+    /// Tags with one target have one number.
+    pub number: u16,
+    pub usage: Usage,
+}
+
+impl Arm {
+    #[inline(always)]
+    pub(crate) fn find(arms: &[Arm], tag: Tag) -> Option<&Arm> {
+        let arm = if arms.len() <= 8 {
+            arms.iter().find(|arm| tag <= arm.last)
+        } else {
+            arms.get(arms.partition_point(|arm| arm.last < tag))
+        };
+        arm.filter(|arm| arm.first <= tag)
+    }
+}
+
+/// What an arm does with the term that was tested.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Usage {
+    /// The same for every term with its tag.
+    Ignores,
+    /// It only puts the term where a cell may stand in its place.
+    Moves,
+    Inspects,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holder {
+    Register,
+    Frame,
+    Value,
+}
+
+#[derive(Clone, Copy)]
+pub enum SetOp {
+    Insert,
+    InsertAll,
+    Union,
+    Difference,
+    Intersection,
+    Complement,
+}
+
+pub enum Op {
+    /// If the slot holds a cell, replaces it by what the cell holds: in an analysis, by each member.
+    Force(Slot),
+    /// `Force`, for something just read; the fast engine only waits until the cell has a member.
+    Arrive(Slot),
+    /// The rule is chosen.
+    Fire(u16),
+    /// This expression is the current label.
+    Label(Slot),
+    /// The current label, and perhaps the time, are those of this frame.
+    Resume(Slot),
+    /// Later allocations are named after this expression too.
+    Anchor(Slot),
+    /// Time ticks for entering an application.
+    Enter,
+    /// Time ticks for a call.
+    Tick,
+    Record {
+        fact: u16,
+        value: Slot,
+    },
+    Write {
+        address: Slot,
+        index: Option<Slot>,
+        value: Slot,
+    },
+
+    Immediate {
+        tag: Tag,
+    },
+    Constant {
+        index: usize,
+    },
+    Field {
+        of: Slot,
+        index: u16,
+    },
+    /// Gives a term the shape that a `Flow` or `Cut` field needs.
+    Hold {
+        from: Slot,
+        place: u32,
+        cut: bool,
+        holder: Holder,
+    },
+    Make {
+        tag: Tag,
+        fields: &'static [Slot],
+        stamped: bool,
+    },
+    With {
+        of: Slot,
+        index: u16,
+        value: Slot,
+    },
+    Lookup {
+        env: Slot,
+        variable: Slot,
+    },
+    Locate {
+        env: Slot,
+        variable: Slot,
+    },
+    IsBound {
+        env: Slot,
+        variable: Slot,
+    },
+    Extend {
+        env: Slot,
+        names: Slot,
+        values: Option<Slot>,
+        many: bool,
+    },
+    /// Under flat closures, copies the body's free variables into the current context.
+    Flatten {
+        env: Slot,
+        body: Slot,
+    },
+    Read {
+        address: Slot,
+        index: Option<Slot>,
+    },
+    Fresh {
+        place: u32,
+        length: Option<Slot>,
+        fill: Option<Slot>,
+    },
+    /// Each part is an element, or a sequence to splice in.
+    Sequence {
+        place: u32,
+        parts: &'static [(Slot, bool)],
+    },
+    SameLength {
+        left: Slot,
+        right: Slot,
+    },
+    Equal {
+        left: Slot,
+        right: Slot,
+    },
+    Not {
+        of: Slot,
+    },
+    Set {
+        operation: SetOp,
+        left: Slot,
+        right: Slot,
+    },
+    Call {
+        function: Tag,
+        arguments: &'static [Slot],
+    },
+    Lifted {
+        function: usize,
+        arguments: &'static [Slot],
+    },
+
+    /// The arms are sorted by tag.
+    Switch {
+        on: Slot,
+        arms: &'static [Arm],
+    },
+    Choose {
+        targets: &'static [u32],
+    },
+    Goto {
+        form: Tag,
+        registers: &'static [Slot],
+    },
+    Return {
+        value: Slot,
+    },
+    TailCall {
+        function: Tag,
+        arguments: &'static [Slot],
+    },
+    Finish {
+        rule: u16,
+        value: Option<Slot>,
+    },
+    Error {
+        rule: u16,
+        values: &'static [Slot],
+    },
+    Stuck,
+    /// Like `Stuck`, but the table says that no run gets here, so an analysis reports nothing.
+    Impossible,
+}

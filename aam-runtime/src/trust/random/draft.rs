@@ -1,0 +1,123 @@
+//! A program under construction: a syntax tree that is cheap to change and prints as source text.
+
+use crate::store::word::Tag;
+use crate::table::{Role, Shape, Table};
+use std::rc::Rc;
+
+#[derive(Clone, PartialEq)]
+pub enum Draft {
+    Variable(u8),
+    /// A literal of the base sort with this tag.
+    Literal(Tag, Rc<str>),
+    /// A field that is not a sequence has one part.
+    Form(Tag, Vec<Vec<Draft>>),
+}
+
+/// The way from the root to a part: a field and an element at each level.
+pub type Path = Vec<(usize, usize)>;
+
+/// A part that is not a binder, with its sort and the variables in scope there.
+pub struct Place {
+    pub path: Path,
+    pub sort: usize,
+    pub scope: Vec<u8>,
+}
+
+pub fn form_of(table: &Table, tag: Tag) -> Option<(&'static Shape, &'static [(usize, usize)])> {
+    if let Role::Syntax { shape, scopes } = &table.constructor(tag).role { Some((shape, scopes)) } else { None }
+}
+
+/// The fields under each `...` of a form. Those under one have the same length.
+pub fn repeats(shape: &Shape) -> Vec<Vec<usize>> {
+    match shape {
+        Shape::Keyword(_) | Shape::Hole(_) => Vec::new(),
+        Shape::List(items) => items.iter().flat_map(repeats).collect(),
+        Shape::Repeat(item) => vec![item.holes()],
+    }
+}
+
+/// The variables that a form binds in one of its fields.
+pub fn bound_in(scopes: &[(usize, usize)], parts: &[Vec<Draft>], field: usize) -> Vec<u8> {
+    let binders = scopes.iter().filter(|(_, body)| *body == field).flat_map(|(binder, _)| &parts[*binder]);
+    binders.filter_map(|binder| if let Draft::Variable(name) = binder { Some(*name) } else { None }).collect()
+}
+
+impl Draft {
+    pub fn size(&self) -> usize {
+        match self {
+            Draft::Form(_, parts) => 1 + parts.iter().flatten().map(Draft::size).sum::<usize>(),
+            _ => 1,
+        }
+    }
+
+    /// Outermost first.
+    pub fn places(&self, table: &Table) -> Vec<Place> {
+        let mut places = vec![Place { path: Path::new(), sort: table.program_sort(), scope: Vec::new() }];
+        let mut next = 0;
+        while let Some(Place { path, scope, .. }) = places.get(next) {
+            let (path, scope) = (path.clone(), scope.clone());
+            next += 1;
+            let Draft::Form(tag, parts) = self.at(&path) else { continue };
+            let scopes = form_of(table, *tag).map_or(&[][..], |(_, scopes)| scopes);
+            for field in (0..parts.len()).filter(|field| scopes.iter().all(|(binder, _)| binder != field)) {
+                places.extend((0..parts[field].len()).map(|element| Place {
+                    path: [&path[..], &[(field, element)]].concat(),
+                    sort: table.constructor(*tag).fields[field].sort,
+                    scope: [scope.clone(), bound_in(scopes, parts, field)].concat(),
+                }));
+            }
+        }
+        places
+    }
+
+    pub fn at(&self, path: &[(usize, usize)]) -> &Draft {
+        match (self, path) {
+            (Draft::Form(_, parts), [(field, element), rest @ ..]) => parts[*field][*element].at(rest),
+            _ => self,
+        }
+    }
+
+    #[must_use]
+    pub fn with(&self, path: &[(usize, usize)], part: Draft) -> Draft {
+        let mut whole = self.clone();
+        *path.iter().fold(&mut whole, |draft, (field, element)| match draft {
+            Draft::Form(_, parts) => &mut parts[*field][*element],
+            leaf => leaf,
+        }) = part;
+        whole
+    }
+
+    pub fn is_of(&self, table: &Table, sort: usize) -> bool {
+        let tag = match self {
+            Draft::Variable(_) => crate::store::word::tag::VAR,
+            Draft::Literal(tag, _) | Draft::Form(tag, _) => *tag,
+        };
+        table.sorts[sort].tags.contains(&tag)
+    }
+
+    pub fn text(&self, table: &Table) -> String {
+        const NAMES: [&str; 6] = ["x", "y", "z", "f", "g", "h"];
+        match self {
+            Draft::Variable(name) => NAMES.get(usize::from(*name)).map_or_else(|| format!("x{name}"), |x| (*x).into()),
+            Draft::Literal(_, text) => (**text).to_owned(),
+            Draft::Form(tag, parts) => {
+                form_of(table, *tag).map(|(shape, _)| write(table, shape, parts, 0)).unwrap_or_default()
+            }
+        }
+    }
+}
+
+fn write(table: &Table, shape: &Shape, parts: &[Vec<Draft>], round: usize) -> String {
+    match shape {
+        Shape::Keyword(keyword) => (*keyword).to_owned(),
+        Shape::Hole(field) => parts[*field][round].text(table),
+        Shape::Repeat(item) => {
+            let rounds = 0..item.holes().first().map_or(0, |field| parts[*field].len());
+            rounds.map(|round| write(table, item, parts, round)).collect::<Vec<_>>().join(" ")
+        }
+        Shape::List(items) => {
+            let items = items.iter().map(|item| write(table, item, parts, round)).filter(|text| !text.is_empty());
+            format!("({})", items.collect::<Vec<_>>().join(" "))
+        }
+    }
+}
