@@ -77,7 +77,7 @@ pub use solve::Engine;
 pub use step::policy::{Allocation, Context, Event, ParseContextError, Policy, Time};
 pub use store::base::{Base, Name};
 pub use store::lattice;
-pub use store::limits::{Limit, Limits};
+pub use store::limits::{Alarm, Limit, Limits};
 pub use syntax::{Position, Program, Span, SyntaxError};
 pub use trust::Verdict;
 pub use trust::random::{Counterexample, Random, Tally};
@@ -107,6 +107,7 @@ pub mod generated {
     pub use crate::store::heap::sequence::OpenSequence;
     pub use crate::store::heap::{Fault, Heap};
     pub use crate::store::lattice::elements::{Answer as LatticeAnswer, LatticeSort};
+    pub use crate::store::limits::refusal;
     pub use crate::store::word::Word;
     pub use crate::table::*;
     pub use crate::view::answer::{WordReceiver, viewed};

@@ -75,6 +75,12 @@ impl Emitter<'_> {
             Rust::Here(rust) => quote!(let __function: fn(#(#types),*) -> #result = #rust; __function(#(#names),*)),
             Rust::Inherited(parent) => quote!(<#parent>::#typed(#(#names),*)),
         };
+        // What a function returns after a limit refused it may be wrong, and must not reach the outside.
+        let guard = lifted.effect.then(|| {
+            quote!(if __aam::refusal().is_some() {
+                return __aam::Word::UNSET;
+            })
+        });
         quote! {
             impl #machine {
                 #[doc(hidden)]
@@ -85,6 +91,7 @@ impl Emitter<'_> {
             }
             #[inline]
             fn #wrapper(__heap: &mut __aam::Heap, __console: &mut ::aam_runtime::Console, __operands: &[__aam::Word]) -> __aam::Word {
+                #guard
                 let __result = #machine::#typed(#(#arguments),*);
                 #word
             }

@@ -161,7 +161,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 impl Bounds {
     pub fn limits(&self, steps: Option<u64>) -> Limits {
         let limits = Limits::default().memory(self.max_memory.saturating_mul(1 << 20)).steps(steps.unwrap_or(u64::MAX));
-        let limits = Limits { is_watched: true, ..limits };
+        let limits = limits.alarm(&super::watch::ALARM);
         self.timeout.map_or(limits, |timeout| limits.time(timeout))
     }
 }

@@ -10,7 +10,7 @@ use std::io::Write;
 
 pub(crate) fn check(table: &'static Table, count: usize, options: &CheckOptions, out: &mut dyn Write) -> Done {
     let mut search = Search::new(table, count);
-    (search.seed, search.is_watched) = (options.seed, true);
+    (search.seed, search.overall) = (options.seed, crate::Limits::default().alarm(&watch::ALARM));
     search.limits.steps = options.max_steps.unwrap_or(search.limits.steps);
     search.limits.states = options.settings.flow.max_states.unwrap_or(search.limits.states);
     let tally = match watch::watched("checking", "programs", || search.soundness()) {

@@ -1,6 +1,6 @@
 //! Progress on a terminal, and Ctrl-C.
 
-use crate::store::limits::{INTERRUPTED, PROGRESS};
+use crate::{Alarm, Limit};
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, Once, PoisonError, mpsc};
@@ -12,6 +12,7 @@ const NEXT_REPORT: Duration = Duration::from_millis(200);
 const PATIENCE: Duration = Duration::from_millis(500);
 const STATUS_OF_INTERRUPT: i32 = 130;
 
+pub static ALARM: Alarm = Alarm::new();
 static IS_WORKING: AtomicBool = AtomicBool::new(false);
 static IS_PIPE_CLOSED: AtomicBool = AtomicBool::new(false);
 static LINE: Mutex<Line> = Mutex::new(Line::Free);
@@ -46,14 +47,13 @@ fn catch_interrupts() {
             std::process::exit(STATUS_OF_INTERRUPT);
         }
         first.get_or_insert_with(Instant::now);
-        INTERRUPTED.store(true, Relaxed);
+        ALARM.ring(Limit::Interrupt);
     });
 }
 
 /// Does work whose limits are watched. Ctrl-C makes it stop with what it has.
 pub fn watched<R>(doing: &str, units: &str, work: impl FnOnce() -> R) -> R {
     static HANDLER: Once = Once::new();
-    PROGRESS.store(0, Relaxed);
     IS_WORKING.store(true, Relaxed);
     HANDLER.call_once(catch_interrupts);
     let result = std::thread::scope(|scope| {
@@ -62,7 +62,7 @@ pub fn watched<R>(doing: &str, units: &str, work: impl FnOnce() -> R) -> R {
             scope.spawn(move || {
                 let (started, mut wait) = (Instant::now(), FIRST_REPORT);
                 while done.recv_timeout(wait) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    let (count, seconds) = (PROGRESS.load(Relaxed), started.elapsed().as_secs());
+                    let (count, seconds) = (ALARM.progress(), started.elapsed().as_secs());
                     draw(&format!("{doing}: {count} {units}, {seconds} s (Ctrl-C to stop)"), Line::ShowsProgress);
                     wait = NEXT_REPORT;
                 }
@@ -78,7 +78,7 @@ pub fn watched<R>(doing: &str, units: &str, work: impl FnOnce() -> R) -> R {
 }
 
 pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Relaxed)
+    ALARM.limit() == Some(Limit::Interrupt)
 }
 
 /// Keeps progress off a terminal on which the work itself prints.
@@ -102,7 +102,7 @@ impl ProgramOutput {
     fn note(error: &io::Error) {
         if error.kind() == io::ErrorKind::BrokenPipe {
             IS_PIPE_CLOSED.store(true, Relaxed);
-            INTERRUPTED.store(true, Relaxed);
+            ALARM.ring(Limit::Interrupt);
         }
     }
 }

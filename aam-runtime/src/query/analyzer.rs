@@ -83,12 +83,14 @@ impl Analyzer {
     pub(crate) fn analyze_tree(&self, tree: &Rc<Tree>) -> Analysis {
         let (started, engine) = (Instant::now(), self.effective_engine());
         let space = self.space(tree);
-        let solution = match engine {
+        let (mut solution, refusal) = self.limits.enforce(started, 0, || match engine {
             Engine::Fast | Engine::Widened => Solution::Global(Box::new(Global::solve(space, engine == Engine::Fast))),
             Engine::PerState | Engine::Collecting => {
                 Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))
             }
-        };
+        });
+        let limit = &mut solution.space_mut().limit;
+        *limit = limit.or(refusal);
         Analysis::new(solution, engine, started.elapsed())
     }
 }

@@ -24,6 +24,15 @@ pub(crate) enum Solution {
     PerState(Box<PerState>),
 }
 
+impl Solution {
+    pub fn space_mut(&mut self) -> &mut Space {
+        match self {
+            Solution::Global(global) => &mut global.space,
+            Solution::PerState(engine) => &mut engine.space,
+        }
+    }
+}
+
 /// All that a program may do. Every list is in a fixed order, with no repeats.
 pub struct Analysis {
     pub(crate) solution: Solution,

@@ -78,7 +78,6 @@ impl Execution {
 
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
-        self.runner.heap.watch = Some((limits, self.started));
         // A full collection needs room for a copy of what lives, and for its own tables.
         self.runner.heap.max_words = (limits.memory / 5 * 2 / size_of::<Word>()).min(u32::MAX as usize / 2);
     }
@@ -88,11 +87,7 @@ impl Execution {
     }
 
     pub fn cut_short(&self) -> Option<Limit> {
-        if matches!(self.runner.stop, Some((Stop::Fault(Fault::Memory), _))) {
-            Some(self.runner.heap.refusal)
-        } else {
-            self.limit
-        }
+        self.limit.or(matches!(self.runner.stop, Some((Stop::Fault(Fault::Memory), _))).then_some(Limit::Memory))
     }
 
     fn advance(&mut self, fuel: u64) {
@@ -120,8 +115,9 @@ impl Execution {
         } else {
             // With no fuel a final state is still recognized, so a run may use its last step.
             let fuel = most.min(runner.heap.steps_between_looks()).min(self.limits.steps.saturating_sub(self.steps));
-            self.advance(fuel);
-            self.limit = (fuel == 0 && self.runner.stop.is_none()).then_some(Limit::Steps);
+            let used = runner.heap.bytes() + runner.console.captured.len();
+            let ((), refusal) = { self.limits }.enforce(self.started, used, || self.advance(fuel));
+            self.limit = refusal.or((fuel == 0 && self.runner.stop.is_none()).then_some(Limit::Steps));
         }
     }
 
@@ -137,7 +133,14 @@ impl Execution {
         while !self.is_over() {
             self.burst(if self.firings.is_some() { 1 } else { BURST });
         }
-        Finished { outcome: self.outcome(), steps: self.steps, output: self.runner.console.captured.clone() }
+        // Printing the value may take longer than the run did.
+        let (outcome, refusal) = self.limits.enforce(self.started, self.runner.heap.bytes(), || self.outcome());
+        self.limit = self.limit.or(refusal);
+        Finished {
+            outcome: self.limit.map_or(outcome, Outcome::Limit),
+            steps: self.steps,
+            output: self.runner.console.captured.clone(),
+        }
     }
 
     pub fn state(&mut self) -> Term<'_> {
@@ -180,8 +183,8 @@ impl Execution {
             })
         };
         match &self.runner.stop {
-            None => Outcome::Limit(self.limit.unwrap_or(Limit::Steps)),
-            Some((Stop::Fault(Fault::Memory), _)) => Outcome::Limit(heap.refusal),
+            _ if let Some(limit) = self.cut_short() => Outcome::Limit(limit),
+            None => Outcome::Limit(Limit::Steps),
             Some((Stop::Fault(fault), _)) => error(Fault::RULE, fault.message(&heap.tree)),
             Some((Stop::Rule(rule, values), _)) => match (&heap.table.rules[usize::from(*rule)], values.first()) {
                 (Rule { name, kind: RuleKind::Error(pieces), .. }, _) => {

@@ -3,6 +3,7 @@
 use crate::step::execute::Words;
 use crate::store::base::Boxed;
 use crate::store::heap::{Fault, Heap};
+use crate::store::limits::{self, Limits};
 use crate::store::word::{Payload, Tag, Word};
 use std::collections::VecDeque;
 use std::{fmt, io};
@@ -26,6 +27,9 @@ impl Console {
 
     /// Prints text.
     pub fn print(&mut self, text: &str) {
+        if limits::refusal().is_some() {
+            return;
+        }
         self.is_mid_line = text.chars().next_back().map_or(self.is_mid_line, |last| last != '\n');
         match &mut self.stream {
             // A reader that has gone away is no reason to stop the program.
@@ -108,10 +112,15 @@ impl Runner {
         ((mixed ^ (mixed >> 31)) % count as u64) as usize
     }
 
-    /// Counts one more call of a metafunction, unless they have used up the memory.
+    /// Counts one more call of a metafunction, unless they have used up the memory or the time.
     #[inline]
     pub(crate) fn descend(&mut self, label: Word) -> bool {
         self.depth += 1;
+        // A recursion that branches can take any time in little memory, but not without going this deep again and again.
+        if self.depth.is_multiple_of(16) && Limits::poll().is_err() {
+            self.fault(Fault::Memory, label);
+            return false;
+        }
         self.has_room_for(self.depth * CALL_BYTES / size_of::<Word>(), label)
     }
 

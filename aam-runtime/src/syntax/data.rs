@@ -84,6 +84,11 @@ impl Data {
         self.items.len() + self.children.len()
     }
 
+    /// About how much memory it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.items[..]) + size_of_val(&self.children[..])
+    }
+
     /// An occurrence of a symbol.
     pub fn symbol(&mut self, symbol: Symbol, span: Span) -> Datum {
         self.add(Item::Symbol(symbol), span)

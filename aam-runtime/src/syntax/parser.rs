@@ -5,7 +5,7 @@ mod forms;
 use super::data::{Data, Datum, Item, Symbol};
 use super::index::{GrammarIndex, usual_spelling};
 use super::printer::production;
-use super::source::{Source, SyntaxError};
+use super::source::{POLL_INTERVAL, Source, SyntaxError};
 use super::{Binder, Label, Node, Tree, sugar};
 use crate::store::base::Boxed;
 use crate::store::word::{Tag, Word, tag};
@@ -30,6 +30,8 @@ struct Parser<'a> {
     data: Cow<'a, Data>,
     /// The size that sugar may make it grow to.
     most_data: usize,
+    /// How many nodes there will be at the next look at the limits.
+    next_poll: usize,
     /// For each symbol, the binders in scope, innermost last.
     scopes: Vec<SmallVec<[u32; 2]>>,
 }
@@ -54,6 +56,7 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
         grammar: GrammarIndex::new(table),
         data: Cow::Borrowed(data),
         most_data,
+        next_poll: POLL_INTERVAL,
         scopes: vec![SmallVec::new(); data.spellings.len()],
     };
     parser.tree.root = parser.term(root, table.program_sort())?;
@@ -141,6 +144,11 @@ impl Parser<'_> {
         if self.tree.nodes.len() >= MAX_NODES - self.tree.table.constants.len() - super::MAX_NESTING {
             return Err(self.error(datum, "the program has too many expressions"));
         }
+        if self.tree.nodes.len() >= self.next_poll {
+            self.next_poll += POLL_INTERVAL;
+            let built = size_of_val(&self.tree.nodes[..]) + size_of_val(&self.tree.words[..]);
+            self.tree.source.room_for(self.data.span(datum), built + self.data.bytes())?;
+        }
         let datum = if self.tree.table.sugar.is_empty() { datum } else { self.desugar(datum, sort)? };
         if self.data.items(datum).is_none() {
             return self.atom(datum, sort);
@@ -160,6 +168,7 @@ impl Parser<'_> {
             if self.data.size() > self.most_data {
                 return Err(self.error(datum, "the sugar here makes the program too large; does its rewriting end?"));
             }
+            self.tree.source.room_for(self.data.span(datum), self.data.bytes())?;
             self.scopes.resize(self.data.spellings.len(), SmallVec::new());
             if self.tree.table.dynamic_scope {
                 self.tree.spellings.extend_from_slice(&self.data.spellings[self.tree.spellings.len()..]);

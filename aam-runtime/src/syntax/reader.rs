@@ -1,7 +1,7 @@
 //! Reads one S-expression from text.
 
 use super::data::{Data, Datum};
-use super::source::{MAX_SOURCE_BYTES, Source, Span, SyntaxError};
+use super::source::{MAX_SOURCE_BYTES, POLL_INTERVAL, Source, Span, SyntaxError};
 
 /// The deepest nesting of brackets.
 pub const MAX_NESTING: usize = 1_000_000;
@@ -47,10 +47,15 @@ impl Data {
         let (mut offset, mut line_start, mut starts_line) = (0, 0, true);
         // The first list with an item that starts a line no further right than its bracket.
         let mut outdented = None;
+        let mut next_poll = POLL_INTERVAL;
         while let Some(letter) = text[offset..].chars().next() {
             let start = offset;
             offset += letter.len_utf8();
             let here = Span::new(start, offset);
+            if start >= next_poll {
+                next_poll = start + POLL_INTERVAL;
+                source.room_for(here, self.bytes())?;
+            }
             let until = |stop: fn(char) -> bool| text[start..].find(stop).map_or(text.len(), |length| start + length);
             if !letter.is_whitespace() && std::mem::take(&mut starts_line) && !matches!(letter, ';' | ')' | ']') {
                 let list = open.last().filter(|list| start - line_start <= list.column);

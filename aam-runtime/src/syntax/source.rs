@@ -7,6 +7,9 @@ use std::sync::Arc;
 /// The largest program text, in bytes.
 pub const MAX_SOURCE_BYTES: usize = 128 << 20;
 
+/// How many bytes are read, or nodes built, between looks at the limits.
+pub(super) const POLL_INTERVAL: usize = 1 << 12;
+
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
 pub struct Span {
@@ -194,6 +197,15 @@ impl Source {
     /// An error at a span of this source.
     pub fn error(&self, span: Span, message: impl Into<String>) -> SyntaxError {
         SyntaxError { message: message.into(), span, at: self.position(span), help: None }
+    }
+
+    /// [`Limits::room_for`](crate::Limits::room_for), for a reader that has come to `span` and holds so many bytes.
+    ///
+    /// # Errors
+    /// If the reader must stop.
+    pub fn room_for(&self, span: Span, bytes: usize) -> Result<(), SyntaxError> {
+        crate::Limits::room_for(bytes)
+            .map_err(|limit| self.error(span, format!("reading stopped at the limit on {limit}")))
     }
 }
 

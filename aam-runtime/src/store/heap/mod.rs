@@ -9,13 +9,12 @@ pub(crate) mod sequence;
 mod sets;
 
 use crate::store::base::{Base, Boxed, unboxed};
+use crate::store::limits::{self, Limits};
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::syntax::Tree;
 use crate::table::{Role, Table};
 use crate::view::Term;
-use crate::{Limit, Limits};
 use std::rc::Rc;
-use std::time::Instant;
 
 /// A box of this size may have taken long to compute.
 const SLOW_BOX_BYTES: usize = 1 << 14;
@@ -42,9 +41,6 @@ pub struct Heap {
     /// Whether an address points to its contents, as in a run, or numbers a cell of an analysis.
     pub(crate) is_abstract: bool,
     pub(crate) max_words: usize,
-    /// In a run, its limits and when it started; and which of those refused a large box.
-    pub(crate) watch: Option<(Limits, Instant)>,
-    pub(crate) refusal: Limit,
     pub(crate) elements: crate::lattice::Elements,
     layouts: Box<[layout::Layout]>,
     sets: sets::Sets,
@@ -69,8 +65,6 @@ impl Heap {
             table: tree.table,
             is_abstract: false,
             max_words: u32::MAX as usize,
-            watch: None,
-            refusal: Limit::Memory,
             elements: Default::default(),
             layouts: (0..tree.table.constructors.len()).map(|tag| layout::Layout::of(tree.table, tag as Tag)).collect(),
             sets: sets::Sets::default(),
@@ -305,10 +299,8 @@ impl Heap {
         {
             self.box_bytes += bytes;
             self.largest_box = self.largest_box.max(bytes);
-            let watch = self.watch.filter(|_| bytes >= SLOW_BOX_BYTES);
-            let late = watch.and_then(|(limits, started)| limits.is_late(started));
-            if late.is_some() || (self.box_bytes + bytes) / size_of::<Word>() > self.max_words {
-                self.refusal = late.unwrap_or(Limit::Memory);
+            let must_stop = if bytes >= SLOW_BOX_BYTES { Limits::poll().is_err() } else { limits::refusal().is_some() };
+            if must_stop || (self.box_bytes + bytes) / size_of::<Word>() > self.max_words {
                 return Word::UNSET;
             }
         }

@@ -22,8 +22,8 @@ pub struct Search {
     pub seed: u64,
     pub limits: Limits,
     pub filter: Box<Filter>,
-    /// Whether the command line shows its progress, and may stop it early.
-    pub is_watched: bool,
+    /// When to stop before `count` programs. `limits` bounds the work on each.
+    pub overall: Limits,
 }
 
 /// One program, with its run.
@@ -48,7 +48,7 @@ impl Search {
             seed: 0,
             limits,
             filter: Box::new(|_| true),
-            is_watched: false,
+            overall: Limits::default(),
         }
     }
 
@@ -94,9 +94,9 @@ impl Search {
         };
         let mut pool = Pool::new(Generator::new(grammar, self.seed));
         let (mut fired, mut cut_short) = (vec![0; table.rules.len()], 0);
-        let (watch, started) = (Limits { is_watched: self.is_watched, ..Limits::default() }, Instant::now());
+        let started = Instant::now();
         let mut programs = 0;
-        for index in (0..self.count).take_while(|index| watch.look(started, *index as u64).is_none()) {
+        for index in (0..self.count).take_while(|index| self.overall.look(started, *index as u64).is_none()) {
             programs += 1;
             let all_fired = table.rules.iter().zip(&fired).all(|(rule, count)| *count > 0 || title(rule).is_none());
             let Some((draft, trial)) = pool.next(self, index, all_fired) else {
