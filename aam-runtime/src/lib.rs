@@ -50,6 +50,8 @@
 //! | get a command line with reports | `cli::main`, with the feature `cli` |
 
 #![warn(missing_docs)]
+// No layer below the reports asks about features, so without them some of it goes unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // The tests declare a machine, whose code names this crate.
 #[cfg(test)]
@@ -57,6 +59,8 @@ extern crate self as aam_runtime;
 
 #[cfg(feature = "cli")]
 pub mod cli;
+#[cfg(test)]
+mod layers;
 mod query;
 #[cfg(feature = "cli")]
 mod report;
@@ -72,45 +76,39 @@ pub mod view;
 
 pub use aam_macros::machine;
 pub use query::{AbstractState, Analysis, Analyzer, Binding, Certainty, Explorer, Finding, Site};
-pub use run::{Console, Finished, Outcome, Run, RunError, Stage};
+pub use run::{Finished, Outcome, Run, RunError, Stage};
 pub use solve::Engine;
 pub use step::policy::{Allocation, Context, Event, ParseContextError, Policy, Time};
-pub use store::base::{Base, Name};
+pub use store::console::Console;
 pub use store::lattice;
 pub use store::limits::{Alarm, Limit, Limits};
 pub use syntax::{Position, Program, Span, SyntaxError};
+pub use table::base::{Base, Name};
 pub use trust::Verdict;
 pub use trust::random::{Counterexample, Random, Tally};
 #[doc(inline)]
 pub use view::answer::{Answer, Receiver};
+pub use view::machine::Machine;
 pub use view::{Term, Value};
-
-/// A machine that [`machine!`] declared. Only the macro implements this.
-pub trait Machine: Copy + 'static {
-    /// The sort of its programs.
-    type Syntax<'a>: view::View<'a>;
-    /// Its states.
-    type State<'a>: view::View<'a>;
-
-    #[doc(hidden)]
-    fn table() -> &'static generated::Table;
-}
 
 /// What generated code uses. It changes with every version.
 #[doc(hidden)]
 pub mod generated {
-    pub use crate::run::Runner;
-    pub use crate::solve::{DONE, Global as Fast};
+    pub use crate::run::{Interpreter, Runner};
+    pub use crate::solve::{DONE, FastCode, Global as Fast};
     pub use crate::step::execute::{Activation, Moment};
-    pub use crate::store::base::BaseSort;
+    pub use crate::store::console::Wrapper;
     pub use crate::store::heap::layout::Layout;
     pub use crate::store::heap::sequence::OpenSequence;
     pub use crate::store::heap::{Fault, Heap};
-    pub use crate::store::lattice::elements::{Answer as LatticeAnswer, LatticeSort};
+    pub use crate::store::lattice::elements::{Answer as LatticeAnswer, LatticeSort, Lattices};
     pub use crate::store::limits::refusal;
     pub use crate::store::word::Word;
+    pub use crate::syntax::Read;
+    pub use crate::table::base::BaseSort;
     pub use crate::table::*;
     pub use crate::view::answer::{WordReceiver, viewed};
+    pub use crate::view::value::Describe;
     pub use Option::{None, Some};
     pub use Result::{Err, Ok};
 

@@ -104,7 +104,7 @@ impl Emitter<'_> {
             let mut results = self.written.sorts[lifted.result].ty.tags();
             results.extend(fallible.then_some(tag::NOTHING));
             let results = results.iter();
-            quote!(__aam::Lifted { name: #name, results: &[#(#results),*], effect: #effect, run: #run })
+            quote!(__aam::Lifted { name: #name, results: &[#(#results),*], effect: #effect, run: __aam::Compiled(&(#run as __aam::Wrapper)) })
         };
         self.written.lifted.iter().enumerate().map(data).collect()
     }

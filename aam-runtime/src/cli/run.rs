@@ -121,12 +121,12 @@ fn conclude(
         Outcome::Value(value) => writeln!(out, "{}", terminal::value(&tree.source, value))?,
         Outcome::Error(error) => {
             // A machine with its own reader runs a core language, whose states the user never wrote.
-            let is_telling = tree.table.read.is_none() || options.trace;
+            let is_telling = tree.table.reader().is_none() || options.trace;
             let waiting = |span: &crate::syntax::Span| {
                 format!("within {} at {}", terminal::quote(&tree.source, *span), tree.source.position(*span))
             };
             let mut notes = if is_telling { stuck::notes(execution, options.stage as usize) } else { Vec::new() };
-            notes.extend(error.callers.iter().filter(|_| tree.table.read.is_some()).map(waiting));
+            notes.extend(error.callers.iter().filter(|_| tree.table.reader().is_some()).map(waiting));
             let message = Message { id: Some(error.rule), notes, ..Message::error(error.span, &error.message) };
             terminal::complain(&message.render(&tree.source, Stream::Errors));
         }

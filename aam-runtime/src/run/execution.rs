@@ -1,10 +1,11 @@
 //! Drives a run of any machine: fuel, collection, limits and the outcome.
 
 use super::refined::Refinement;
-use super::runner::{Console, Runner, Stop};
+use super::runner::{Interpreter, Runner, Stop};
 use super::{Finished, Outcome, RunError, Stage};
 use crate::step::clock::{Clock, ORIGIN, stamp};
 use crate::step::execute::{Storage, Words};
+use crate::store::console::Console;
 use crate::store::heap::{Fault, Heap};
 use crate::store::word::Word;
 use crate::syntax::{Label, Tree};
@@ -95,7 +96,7 @@ impl Execution {
         runner.horizon = self.steps + fuel;
         let left = match &mut self.refinement {
             Some(refinement) => refinement.run(runner, fuel),
-            None => (runner.heap.table.run)(runner, fuel),
+            None => runner.heap.table.run.get::<Interpreter>()(runner, fuel),
         };
         self.steps += fuel - left;
         if let Some(firings) = &mut self.firings {

@@ -6,7 +6,7 @@ pub(crate) mod refined;
 pub(crate) mod runner;
 
 pub(crate) use execution::Execution;
-pub use runner::{Console, Runner};
+pub use runner::{Interpreter, Runner};
 
 use crate::view::Term;
 use crate::{Limit, Limits, Machine, Position, Program, Value};

@@ -187,6 +187,6 @@ impl World for Refined<'_> {
             return boxed.map_or(result, |boxed| heap.add_boxed(result.tag(), boxed));
         }
         let arguments: Words = arguments.iter().map(|argument| heap.follow(*argument)).collect();
-        (lifted.run)(heap, console, &arguments)
+        lifted.call(heap, console, &arguments)
     }
 }

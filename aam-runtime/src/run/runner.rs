@@ -1,50 +1,15 @@
 //! The registers and memory of a run. The generated interpreter works on this directly.
 
 use crate::step::execute::Words;
-use crate::store::base::Boxed;
+use crate::store::console::Console;
 use crate::store::heap::{Fault, Heap};
-use crate::store::limits::{self, Limits};
+use crate::store::limits::Limits;
 use crate::store::word::{Payload, Tag, Word};
+use crate::table::base::Boxed;
 use std::collections::VecDeque;
-use std::{fmt, io};
 
-/// Where a program's output goes. A Rust function marked `#[effect]` gets it as its first argument.
-#[derive(Default)]
-pub struct Console {
-    pub(crate) captured: String,
-    pub(crate) stream: Option<Box<dyn io::Write>>,
-    /// The last line printed has no ending yet.
-    pub(crate) is_mid_line: bool,
-}
-
-impl Console {
-    /// Shows an unfinished line now, as before waiting for input. A run also does so now and then.
-    pub fn flush(&mut self) {
-        if let Some(stream) = self.stream.as_mut().filter(|_| self.is_mid_line) {
-            drop(stream.flush());
-        }
-    }
-
-    /// Prints text.
-    pub fn print(&mut self, text: &str) {
-        if limits::refusal().is_some() {
-            return;
-        }
-        self.is_mid_line = text.chars().next_back().map_or(self.is_mid_line, |last| last != '\n');
-        match &mut self.stream {
-            // A reader that has gone away is no reason to stop the program.
-            Some(stream) => drop(stream.write_all(text.as_bytes())),
-            None => self.captured.push_str(text),
-        }
-    }
-}
-
-impl fmt::Write for Console {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.print(text);
-        Ok(())
-    }
-}
+/// Takes up to so many steps of the table as written, and returns how many are left.
+pub type Interpreter = fn(&mut Runner, u64) -> u64;
 
 pub(crate) enum Stop {
     /// A final or error rule, with the values that it gives.

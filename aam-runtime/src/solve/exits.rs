@@ -45,7 +45,6 @@ impl Exits {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn is_entered(&self, at: Label) -> bool {
         self.is_entered[at.0 as usize]
     }

@@ -161,7 +161,6 @@ impl Flow {
         Ok(true)
     }
 
-    #[cfg(feature = "cli")]
     pub fn size(&self, cell: usize) -> usize {
         let mut size = 0;
         self.cells.for_each_block(cell as CellId, |block| size += block.members.count_ones() as usize);
@@ -169,7 +168,6 @@ impl Flow {
     }
 
     /// Each edge, as `(from, to)`.
-    #[cfg(feature = "cli")]
     pub fn edges(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
         let listeners = |from| self.listeners.iter(self.cells.listeners(from)).map(move |to| (from, to));
         (0..self.cells.len() as CellId).flat_map(listeners).filter(|(_, to)| to & READER == 0)

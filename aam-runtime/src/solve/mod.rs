@@ -9,12 +9,14 @@ mod hazards;
 mod lists;
 mod numbering;
 pub(crate) mod per_state;
+#[cfg(test)]
+pub(crate) mod planted;
 pub(crate) mod provenance;
 mod schedule;
 pub(crate) mod space;
 pub(crate) mod stores;
 
-pub use global::{DONE, Global};
+pub use global::{DONE, FastCode, Global};
 
 /// How an analysis reaches its fixed point.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]

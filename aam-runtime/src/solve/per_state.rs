@@ -202,7 +202,7 @@ impl World for PerState {
         }
         let members = self.members(value);
         #[cfg(test)]
-        crate::trust::random::planted::before_write(&mut self.stores, &mut self.store, address.index() as CellId);
+        super::planted::before_write(&mut self.stores, &mut self.store, address.index() as CellId);
         self.store = self.stores.join(self.store, address.index() as CellId, &members);
     }
 
@@ -275,7 +275,7 @@ impl World for PerState {
             let mut reachable =
                 Reachable { stores: &self.stores, store, words: FxHashSet::default(), cells: FxHashSet::default() };
             #[cfg(test)]
-            let registers = crate::trust::random::planted::roots(registers);
+            let registers = super::planted::roots(registers);
             self.space.heap.trace(form, registers, &mut reachable, usize::MAX);
             let cells = reachable.cells;
             store = self.stores.retain(store, &|cell| cells.contains(&cell));

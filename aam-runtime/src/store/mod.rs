@@ -1,10 +1,13 @@
-//! Words, the heap that they point into, and the values of base sorts and lattices.
+//! What a machine works on: a program's text and tree, words, heaps, lattice elements and the console.
 
-pub(crate) mod base;
+pub(crate) mod console;
 #[doc(hidden)]
 pub(crate) mod heap;
+pub(crate) mod interface;
 pub mod lattice;
 pub(crate) mod limits;
 pub(crate) mod numbering;
+pub(crate) mod source;
+pub(crate) mod tree;
 #[doc(hidden)]
 pub(crate) mod word;

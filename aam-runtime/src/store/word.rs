@@ -1,44 +1,15 @@
 //! Every term of every machine is one tagged 64-bit word.
 
-pub type Tag = u16;
-
-/// The tags that every machine has. A table's own constructors follow them.
-pub mod tag {
-    use super::Tag;
-    pub const UNSET: Tag = 0;
-    pub const FALSE: Tag = 1;
-    pub const TRUE: Tag = 2;
-    pub const NIL: Tag = 3;
-    /// `[head, tail]`
-    pub const CONS: Tag = 4;
-    pub const EMPTY_ENV: Tag = 5;
-    /// A variable in the program: `[names, binder]`.
-    pub const VAR: Tag = 6;
-    /// What a Rust function gives when it has no result.
-    pub const NOTHING: Tag = 7;
-    /// Bindings made together: `[names, outer environment, values…]`.
-    pub const RIB: Tag = 8;
-    /// An address that the table handles as a value.
-    pub const ADDRESS: Tag = 9;
-    /// The address of one binding in a rib, in the machine as written.
-    pub const LOCATION: Tag = 10;
-    /// `[length, abstract address, elements…]`
-    pub const ARRAY: Tag = 11;
-    /// An address that the derivation put in. It stands for what it holds.
-    pub const CELL: Tag = 12;
-    /// An abstract sequence of any length, whose elements are in one cell.
-    pub const MANY: Tag = 13;
-    pub const SET: Tag = 14;
-    /// A number for the runtime's own use.
-    pub const RAW: Tag = 15;
-    /// Left by the collector where an object was.
-    pub const FORWARD: Tag = 16;
-}
+use crate::table::base::Boxed;
+pub use crate::table::{Tag, tag};
 
 /// The tag is in bits 0–15. A pointer is in bits 32–63, with 16 bits to spare between.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 #[repr(transparent)]
 pub struct Word(u64);
+
+/// A few words, such as the registers of a state.
+pub type Words = smallvec::SmallVec<[Word; 8]>;
 
 /// How a word of a base sort holds its value.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -136,5 +107,18 @@ impl Word {
             1 => Payload::Boxed(self.index()),
             _ => Payload::Any,
         }
+    }
+}
+
+/// The word for a packed base value, if it fits one.
+#[inline(always)]
+pub(crate) fn unboxed(tag: Tag, packed: i64) -> Option<Word> {
+    if tag == tag::TRUE { Some(Word::boolean(packed != 0)) } else { Word::small(tag, packed) }
+}
+
+impl Boxed {
+    /// The value as a word, if it needs no box.
+    pub fn unboxed(&self, tag: Tag) -> Option<Word> {
+        unboxed(tag, self.0.packed()?)
     }
 }

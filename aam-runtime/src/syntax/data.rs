@@ -1,7 +1,7 @@
 //! S-expressions, before a grammar gives them meaning.
 
 use super::source::Span;
-use crate::store::base::{Base, Boxed};
+use crate::table::base::{Base, Boxed};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

@@ -1,7 +1,6 @@
 //! What can be read off a table's code without running it.
 
-use crate::store::word::Tag;
-use crate::table::{Arm, Control, Op, Role, RuleKind, Table};
+use crate::table::{Arm, Control, Op, Role, RuleKind, Table, Tag};
 
 impl Op {
     /// Where the code may go on, if this operation ends a block.
@@ -57,7 +56,6 @@ impl Table {
     }
 
     /// Whether any rule is marked `#[call]`. If none is, all contexts are alike.
-    #[cfg(feature = "cli")]
     pub(crate) fn has_calls(&self) -> bool {
         self.code.iter().any(|op| matches!(op, Op::Tick))
     }

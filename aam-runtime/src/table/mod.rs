@@ -1,12 +1,26 @@
 //! A machine as data. `machine!` writes one of these; nothing else should.
 
+pub(crate) mod base;
 mod code;
+pub mod tag;
 
-use crate::run::{Console, Runner};
-use crate::store::base::BaseSort;
-use crate::store::heap::Heap;
-use crate::store::word::{Tag, Word};
-use crate::syntax::{Data, Datum, Grammar, Source, SyntaxError};
+use base::BaseSort;
+use std::any::Any;
+
+/// Numbers a constructor, a base sort, a state form or a metafunction.
+pub type Tag = u16;
+
+/// Rust that belongs to a machine and works on the types of a higher layer. The table only carries it:
+/// the layer that calls it declares its type, and has a method that gets it back.
+#[derive(Clone, Copy)]
+pub struct Compiled(pub &'static (dyn Any + Sync));
+
+impl Compiled {
+    #[inline]
+    pub(crate) fn get<T: Any + Copy>(self) -> T {
+        *(self.0 as &dyn Any).downcast_ref().expect("`machine!` gives each field the type that its layer declares")
+    }
+}
 
 pub struct Table {
     pub name: &'static str,
@@ -29,27 +43,24 @@ pub struct Table {
     pub lifted: &'static [Lifted],
     pub facts: &'static [&'static str],
     pub sugar: &'static [Sugar],
-    /// Each with the tag of its base sort.
-    pub lattices: &'static [(Tag, crate::lattice::LatticeSort)],
+    /// The store's `Lattices`.
+    pub lattices: Compiled,
     /// The function from a program to its first state.
     pub start: Tag,
     pub code: &'static [Op],
-    /// Takes up to so many steps of the table as written, and returns how many are left.
-    pub run: fn(&mut Runner, u64) -> u64,
-    /// Does what `execute` would in the fast engine, from this position in `code`.
-    pub analyze: fn(&mut crate::solve::Global, &mut crate::step::execute::Activation, u32),
-    /// The machine's own reader, in place of the one for S-expressions.
-    pub read: Option<Read>,
-    /// Changes how reports show a value.
-    pub describe: Option<Describe>,
+    /// A run's `Interpreter`: `code` as straight Rust.
+    pub run: Compiled,
+    /// The fast engine's `FastCode`: `code` as straight Rust once more.
+    pub analyze: Compiled,
+    /// An optional `Read`, of the syntax layer.
+    pub read: Compiled,
+    /// An optional `Describe`, of the view layer.
+    pub describe: Compiled,
     /// The extensions of its programs' files, besides its name.
     pub extensions: &'static [&'static str],
     /// The table whose grammar random programs follow, if the reader has another than this one's.
     pub programs: Option<fn() -> &'static Table>,
 }
-
-pub type Read = fn(&mut Source, Grammar) -> Result<(Data, Datum), SyntaxError>;
-pub type Describe = fn(crate::Term<'_>, &mut crate::Value);
 
 /// The fact that `#[call]` records.
 pub const CALLS: u16 = 0;
@@ -232,7 +243,8 @@ pub struct Lifted {
     /// The base sorts and the constructors without fields that it may give.
     pub results: &'static [Tag],
     pub effect: bool,
-    pub run: fn(&mut Heap, &mut Console, &[Word]) -> Word,
+    /// The store's `Wrapper`.
+    pub run: Compiled,
 }
 
 /// Indexes the stack of a running rule. The registers come first, and each operation that has a

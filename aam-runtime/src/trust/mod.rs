@@ -6,6 +6,7 @@
 
 mod coverage;
 mod definite;
+mod laws;
 mod lock_step;
 pub(crate) mod random;
 

@@ -1,8 +1,8 @@
 //! What the Rust function of a case may return.
 
-use crate::store::base::Base;
 use crate::store::heap::Heap;
 use crate::store::word::{Tag, Word};
+use crate::table::base::Base;
 use crate::view::{Term, View};
 use std::any::{TypeId, type_name};
 

@@ -2,8 +2,8 @@
 
 use super::{Env, Names, Term};
 use crate::store::word::{Word, tag};
-use crate::syntax::write_syntax;
 use crate::table::Role;
+use crate::view::printer::write_syntax;
 use std::fmt::{self, Write};
 
 const DEPTH: usize = 4;
@@ -21,7 +21,7 @@ impl Term<'_> {
     /// A value as a message quotes it: a closure shows only its code.
     pub(crate) fn brief(self) -> String {
         let term = self.at(self.heap.follow(self.word));
-        if self.heap.table.describe.is_some() {
+        if self.heap.table.describer().is_some() {
             return term.described();
         }
         let constructor = self.heap.table.constructor(term.word.tag());
@@ -41,7 +41,6 @@ impl Term<'_> {
     }
 
     /// The text around each of the term's parts, and those parts. Nothing is left out.
-    #[cfg(feature = "cli")]
     pub(crate) fn outline(self) -> (Vec<String>, Vec<Word>) {
         let (mut text, holes) = (String::new(), Holes::default());
         // Writing to a string cannot fail.

@@ -4,15 +4,17 @@
 #[doc(hidden)]
 pub(crate) mod answer;
 mod display;
-mod value;
+pub(crate) mod machine;
+pub(crate) mod printer;
+pub(crate) mod value;
 
 pub use value::Value;
 
-use crate::store::base::{Base, Name};
 use crate::store::heap::Heap;
+use crate::store::source::{Position, Span};
 use crate::store::word::{Tag, Word, tag};
-use crate::syntax::{Position, Span};
 use crate::table::Role;
+use crate::table::base::{Base, Name};
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -116,6 +118,17 @@ impl<'a> Term<'a> {
             None => Some(self.at(self.heap.follow(self.word))).filter(|term| term.word.tag() != tag::CELL),
             Some(_) => <[Term; 1]>::try_from(self.choices()).ok().map(|[term]| term),
         }
+    }
+}
+
+#[doc(hidden)]
+impl Heap {
+    pub fn term(&self, word: Word) -> Term<'_> {
+        Term::new(self, None, word)
+    }
+
+    pub fn terms(&self, sequence: Word) -> Vec<Term<'_>> {
+        self.elements(sequence).map(|word| self.term(word)).collect()
     }
 }
 

@@ -1,9 +1,10 @@
 //! What reports say of a value.
 
 use super::{Address, Term};
+use crate::store::heap::Heap;
+use crate::store::source::{Position, Span};
 use crate::store::word::{Word, tag};
-use crate::syntax::{Position, Span};
-use crate::table::{Holds, Role, Shape};
+use crate::table::{Holds, Role, Shape, Table};
 use std::fmt;
 use std::sync::Arc;
 
@@ -25,6 +26,15 @@ pub struct Value {
     pub text: Option<Arc<str>>,
     /// In an analysis, the element of a lattice that such a value lies within, such as `[0, +∞]`.
     pub within: Option<Arc<str>>,
+}
+
+/// Changes how reports show a value.
+pub type Describe = fn(Term<'_>, &mut Value);
+
+impl Table {
+    pub(crate) fn describer(&self) -> Option<Describe> {
+        self.describe.get()
+    }
 }
 
 impl Value {
@@ -62,7 +72,7 @@ impl Term<'_> {
     fn is_plain_data(self) -> bool {
         let constructor = self.heap.table.constructor(self.word.tag());
         !self.heap.is_abstract
-            && self.heap.table.describe.is_none()
+            && self.heap.table.describer().is_none()
             && matches!(constructor.role, Role::Data)
             && constructor.fields.iter().all(|field| field.holds == Holds::Other)
     }
@@ -134,9 +144,27 @@ impl Term<'_> {
         if !constructor.kind.is_empty() {
             values.iter_mut().for_each(|value| value.kind = constructor.kind);
         }
-        if let Some(describe) = heap.table.describe {
+        if let Some(describe) = heap.table.describer() {
             values.iter_mut().for_each(|value| describe(self.at(word), value));
         }
         values
+    }
+}
+
+impl Heap {
+    /// How reports show words of sorts with lattices: one element for each sort, or its one literal.
+    pub(crate) fn joined_values(&self, mut words: Vec<Word>) -> Vec<Value> {
+        words.sort_unstable_by_key(|word| (word.tag(), *word));
+        words.dedup();
+        let sorts = words.chunk_by(|left, right| left.tag() == right.tag()).flat_map(|words| match words {
+            [only] => self.term(*only).values(),
+            _ => {
+                let tag = words[0].tag();
+                let within = self.joined_text(tag, words).map(Arc::from);
+                let values = self.term(Word::any(tag)).values().into_iter();
+                values.map(|value| Value { within: within.clone(), ..value }).collect()
+            }
+        });
+        sorts.collect()
     }
 }

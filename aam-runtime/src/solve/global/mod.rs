@@ -34,6 +34,8 @@ enum Task {
     Flatten(CellId, Word),
 }
 
+pub type FastCode = fn(&mut Global, &mut Activation, u32);
+
 pub struct Global {
     pub(crate) space: Space,
     pub(crate) flow: Flow,
@@ -105,7 +107,6 @@ impl Global {
         global
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn reader_count(&self) -> usize {
         self.readers.len()
     }
@@ -155,7 +156,7 @@ impl Global {
     #[inline]
     fn run(&mut self, activation: &mut Activation, next: u32) {
         if self.runs_ahead {
-            (self.space.heap.table.analyze)(self, activation, next);
+            self.space.heap.table.analyze.get::<FastCode>()(self, activation, next);
         } else {
             execute(self, activation, next);
         }

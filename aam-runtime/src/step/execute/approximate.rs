@@ -1,7 +1,7 @@
 //! The abstract versions of the operations on sequences and base values.
 
 use super::{Activation, Moment, Words, World, named};
-use crate::run::Console;
+use crate::store::console::Console;
 use crate::store::heap::Heap;
 use crate::store::word::{Payload, Word, tag};
 use crate::table::{Role, Slot};
@@ -126,7 +126,7 @@ pub fn lifted(heap: &mut Heap, function: usize, arguments: &[Word]) -> Words {
     let is_base = |tag| matches!(table.constructor(tag).role, Role::Base(_));
     if !lifted.effect && arguments.iter().all(is_exact) {
         let boxes = heap.boxes.len();
-        let mut result = (lifted.run)(heap, &mut Console::default(), arguments);
+        let mut result = lifted.call(heap, &mut Console::default(), arguments);
         if is_base(result.tag()) {
             result = heap.abstract_base(result);
         }

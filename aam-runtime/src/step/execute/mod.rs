@@ -13,11 +13,9 @@ use crate::step::clock::{CellId, CellName, Clock, ORIGIN, Purpose, stamp};
 use crate::step::policy::Allocation;
 use crate::store::heap::layout::Layout;
 use crate::store::heap::{Fault, Heap};
+pub use crate::store::word::Words;
 use crate::store::word::{Tag, Word, tag};
 use crate::table::{Arm, Control, Holder, Op, Slot};
-use smallvec::SmallVec;
-
-pub type Words = SmallVec<[Word; 8]>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Demand {

@@ -7,8 +7,8 @@
 use super::Heap;
 use super::env::VALUES;
 use super::live::Marks;
+use crate::store::tree::Tree;
 use crate::store::word::{Payload, Tag, Word, tag};
-use crate::syntax::Tree;
 use crate::table::Role;
 
 const NURSERY_WORDS: usize = 1 << 14;

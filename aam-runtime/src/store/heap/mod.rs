@@ -8,12 +8,11 @@ pub(crate) mod live;
 pub(crate) mod sequence;
 mod sets;
 
-use crate::store::base::{Base, Boxed, unboxed};
 use crate::store::limits::{self, Limits};
-use crate::store::word::{Payload, Tag, Word, tag};
-use crate::syntax::Tree;
+use crate::store::tree::Tree;
+use crate::store::word::{Payload, Tag, Word, tag, unboxed};
+use crate::table::base::{Base, Boxed};
 use crate::table::{Role, Table};
-use crate::view::Term;
 use std::rc::Rc;
 
 /// A box of this size may have taken long to compute.
@@ -126,13 +125,13 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub(crate) fn label(&self, word: Word) -> Option<crate::syntax::Label> {
+    pub(crate) fn label(&self, word: Word) -> Option<crate::store::tree::Label> {
         self.is_node(word).then(|| self.label_of_node(word))
     }
 
     #[inline(always)]
-    pub(crate) fn label_of_node(&self, node: Word) -> crate::syntax::Label {
-        crate::syntax::Label(self.words[node.index() - 1].index() as u32)
+    pub(crate) fn label_of_node(&self, node: Word) -> crate::store::tree::Label {
+        crate::store::tree::Label(self.words[node.index() - 1].index() as u32)
     }
 
     /// It cannot panic, so the compiler drops it where its answer is not used.
@@ -326,14 +325,6 @@ impl Heap {
             Payload::Boxed(index) => self.tree.boxed_literals.get(&(word.tag(), self.boxes[index].clone())).copied(),
             _ => self.tree.literals.contains(&word).then_some(word),
         }
-    }
-
-    pub fn term(&self, word: Word) -> Term<'_> {
-        Term::new(self, None, word)
-    }
-
-    pub fn terms(&self, sequence: Word) -> Vec<Term<'_>> {
-        self.elements(sequence).map(|word| self.term(word)).collect()
     }
 
     pub(crate) fn bytes(&self) -> usize {

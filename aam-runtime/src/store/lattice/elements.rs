@@ -2,11 +2,9 @@
 //! so code that knows no lattices takes every element for any value of its sort.
 
 use super::Lattice;
-use crate::Value;
-use crate::step::execute::Words;
-use crate::store::base::{Base, Boxed};
 use crate::store::heap::Heap;
-use crate::store::word::{Payload, Tag, Word, tag};
+use crate::store::word::{Payload, Tag, Word, Words, tag};
+use crate::table::base::{Base, Boxed};
 use rustc_hash::FxHashMap;
 use std::any::Any;
 use std::fmt;
@@ -27,7 +25,7 @@ impl<L: Lattice> Base for Element<L> {
 }
 
 /// An exact value or an element; with neither, any value.
-pub struct Operand(pub(super) Option<Boxed>);
+pub struct Operand(pub(crate) Option<Boxed>);
 
 impl Operand {
     pub fn element<L: Lattice>(&self) -> L {
@@ -42,7 +40,7 @@ impl Operand {
 
 /// One result that a function may have; with nothing in it, the function may fail.
 #[doc(hidden)]
-pub struct Answer(pub(super) Option<Boxed>);
+pub struct Answer(pub(crate) Option<Boxed>);
 
 #[doc(hidden)]
 impl Answer {
@@ -61,9 +59,9 @@ pub type Transfer = (&'static str, &'static [&'static str], fn(&[Operand]) -> Op
 /// [`Lattice`], without the type.
 #[derive(Clone, Copy)]
 pub struct LatticeSort {
-    pub(super) transfers: &'static [Transfer],
+    pub(crate) transfers: &'static [Transfer],
     is_element: fn(&Boxed) -> bool,
-    pub(super) contains: fn(&Operand, &Boxed) -> bool,
+    pub(crate) contains: fn(&Operand, &Boxed) -> bool,
     literals: fn(Vec<Boxed>) -> Rc<dyn Any>,
     /// The join, rounded to the literals; nothing for the top.
     join: fn(&[Operand], &dyn Any) -> Option<Boxed>,
@@ -86,6 +84,15 @@ impl LatticeSort {
     }
 }
 
+/// A table's lattices, each with the tag of its base sort.
+pub type Lattices = &'static [(Tag, LatticeSort)];
+
+impl crate::table::Table {
+    pub(crate) fn lattices(&self) -> Lattices {
+        self.lattices.get()
+    }
+}
+
 /// The elements that an analysis has met.
 #[derive(Default)]
 pub(crate) struct Elements {
@@ -97,7 +104,7 @@ pub(crate) struct Elements {
 impl Heap {
     #[inline]
     pub(crate) fn lattice(&self, tag: Tag) -> Option<&'static LatticeSort> {
-        self.table.lattices.iter().find(|(own, _)| *own == tag).map(|(_, lattice)| lattice)
+        self.table.lattices().iter().find(|(own, _)| *own == tag).map(|(_, lattice)| lattice)
     }
 
     fn element_of(&self, word: Word) -> Option<&Boxed> {
@@ -133,7 +140,7 @@ impl Heap {
     }
 
     /// The join, as it would be rounded in a program with these literals.
-    pub(super) fn joined_with(&self, tag: Tag, operands: &[Operand], literals: &[Boxed]) -> Option<Boxed> {
+    pub(crate) fn joined_with(&self, tag: Tag, operands: &[Operand], literals: &[Boxed]) -> Option<Boxed> {
         let lattice = self.lattice(tag)?;
         (lattice.join)(operands, &*(lattice.literals)(literals.to_vec()))
     }
@@ -152,21 +159,10 @@ impl Heap {
         if left == right { left } else { self.joined_word(left.tag(), &[self.operand(left), self.operand(right)]) }
     }
 
-    /// How reports show words of sorts with lattices: one element for each sort, or its one literal.
-    pub(crate) fn joined_values(&self, mut words: Vec<Word>) -> Vec<Value> {
-        words.sort_unstable_by_key(|word| (word.tag(), *word));
-        words.dedup();
-        let sorts = words.chunk_by(|left, right| left.tag() == right.tag()).flat_map(|words| match words {
-            [only] => self.term(*only).values(),
-            _ => {
-                let (tag, operands) =
-                    (words[0].tag(), words.iter().map(|word| self.operand(*word)).collect::<Vec<_>>());
-                let within = self.joined(tag, &operands).map(|element| element.0.literal_text().into());
-                let values = self.term(Word::any(tag)).values().into_iter();
-                values.map(|value| Value { within: within.clone(), ..value }).collect()
-            }
-        });
-        sorts.collect()
+    /// How the join of some words of a sort displays, unless it is the top.
+    pub(crate) fn joined_text(&self, tag: Tag, words: &[Word]) -> Option<String> {
+        let operands: Vec<Operand> = words.iter().map(|word| self.operand(*word)).collect();
+        self.joined(tag, &operands).map(|element| element.0.literal_text())
     }
 
     /// What an analysis keeps of a computed base value.
@@ -176,7 +172,7 @@ impl Heap {
 
     /// The results of a function, if a lattice has a version of it.
     pub(crate) fn transfer(&mut self, function: &crate::table::Lifted, arguments: &[Word]) -> Option<Words> {
-        let mut transfers = self.table.lattices.iter().flat_map(|(_, lattice)| lattice.transfers);
+        let mut transfers = self.table.lattices().iter().flat_map(|(_, lattice)| lattice.transfers);
         let (.., transfer) = transfers.find(|(name, ..)| *name == function.name)?;
         let result = function.results.iter().copied().filter(|result| *result != tag::NOTHING).max()?;
         let operands: Vec<Operand> = arguments.iter().map(|word| self.operand(*word)).collect();

@@ -7,10 +7,9 @@
 
 pub(crate) mod elements;
 mod interval;
-mod laws;
 mod sign;
 
-pub(crate) use elements::{Elements, LatticeSort};
+pub(crate) use elements::Elements;
 pub use interval::Interval;
 pub use sign::Sign;
 

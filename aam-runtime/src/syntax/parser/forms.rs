@@ -5,9 +5,9 @@ use super::{Parsed, Parser};
 use crate::store::word::{Tag, tag};
 use crate::syntax::data::{Datum, Item};
 use crate::syntax::index::usual_spelling;
-use crate::syntax::printer::production;
 use crate::syntax::sugar;
 use crate::table::{Role, Shape};
+use crate::view::printer::production;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 

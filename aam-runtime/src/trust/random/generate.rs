@@ -1,8 +1,8 @@
 //! Well-scoped programs from a table's grammar, made from nothing or by changing another.
 
 use super::draft::{Draft, Place, bound_in, form_of, repeats};
-use crate::store::base::Boxed;
 use crate::store::word::{Tag, tag};
+use crate::table::base::Boxed;
 use crate::table::{Constant, Role, Table};
 use std::rc::Rc;
 

@@ -1,30 +1,7 @@
 //! Faults planted in the per-state engine, to show that random testing finds them.
 
-use crate::solve::stores::{StoreId, Stores};
-use crate::step::clock::CellId;
-use crate::store::word::Word;
+use crate::solve::planted::{Flaw, PLANTED};
 use crate::{Random, machine};
-use std::cell::Cell;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Fault {
-    /// The collector overlooks the last register.
-    MissedRoot,
-    /// A write replaces what its cell held.
-    StrongUpdate,
-}
-
-thread_local!(static PLANTED: Cell<Option<Fault>> = const { Cell::new(None) });
-
-pub fn roots(registers: &[Word]) -> &[Word] {
-    &registers[..registers.len() - usize::from(PLANTED.get() == Some(Fault::MissedRoot))]
-}
-
-pub fn before_write(stores: &mut Stores, store: &mut StoreId, cell: CellId) {
-    if PLANTED.get() == Some(Fault::StrongUpdate) {
-        *store = stores.retain(*store, &|other| other != cell);
-    }
-}
 
 machine! {
     pub(crate) machine Lambda;
@@ -48,7 +25,7 @@ machine! {
     call: <v, env, fn((lambda (x) e), env1, k)> => <e, env1[x -> (v, env)], k>;
 }
 
-fn caught(fault: Fault) -> (String, String) {
+fn caught(fault: Flaw) -> (String, String) {
     PLANTED.set(Some(fault));
     let found = Random::<Lambda>::new(500).soundness().unwrap_err();
     PLANTED.set(None);
@@ -63,14 +40,14 @@ fn the_engines_are_sound_with_no_fault() {
 #[test]
 fn a_missed_root_is_caught_and_shrunk() {
     // The continuation is lost at once, so the smallest program of all shows it.
-    let (program, reason) = caught(Fault::MissedRoot);
+    let (program, reason) = caught(Flaw::MissedRoot);
     assert_eq!(program.matches('(').count(), "(lambda (x) x)".matches('(').count(), "{program}");
     assert!(reason.contains("--gc"), "{reason}");
 }
 
 #[test]
 fn a_strong_update_is_caught_and_shrunk() {
-    let (program, reason) = caught(Fault::StrongUpdate);
+    let (program, reason) = caught(Flaw::StrongUpdate);
     assert!(program.matches("lambda").count() <= 5, "{program}");
     assert!(reason.contains("--gc") || reason.contains("per-state"), "{reason}");
 }

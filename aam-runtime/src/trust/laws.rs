@@ -1,11 +1,11 @@
 //! Holds a lattice's functions to the table's own on sample values. Few random programs compute with
 //! two wide elements at once, and that is where such a function is usually wrong.
 
-use super::elements::{Answer, Operand, Transfer};
-use crate::run::Console;
-use crate::store::base::Boxed;
+use crate::store::console::Console;
 use crate::store::heap::Heap;
+use crate::store::lattice::elements::{Answer, Operand, Transfer};
 use crate::store::word::{Tag, Word};
+use crate::table::base::Boxed;
 
 /// For each function.
 const MOST_CASES: usize = 20_000;
@@ -13,7 +13,7 @@ const MOST_CASES: usize = 20_000;
 impl Heap {
     /// Says what is wrong with the first function that misses a result.
     pub(crate) fn test_lattices(&mut self) -> Result<(), String> {
-        let mut transfers = self.table.lattices.iter().flat_map(|(_, lattice)| lattice.transfers);
+        let mut transfers = self.table.lattices().iter().flat_map(|(_, lattice)| lattice.transfers);
         transfers.try_for_each(|transfer| self.test_transfer(transfer))
     }
 
@@ -46,7 +46,7 @@ impl Heap {
                 value.unboxed(*tag).unwrap_or_else(|| self.add_boxed(*tag, value.clone()))
             };
             let words: Vec<Word> = parameters.iter().zip(&values).map(word).collect();
-            let word = (function.run)(self, &mut Console::default(), &words);
+            let word = function.call(self, &mut Console::default(), &words);
             let result = self.boxed(word);
             let covers = |Answer(answer): &Answer| match (&result, self.lattice(word.tag())) {
                 (Some(value), Some(lattice)) if answer.is_some() => (lattice.contains)(&Operand(answer.clone()), value),

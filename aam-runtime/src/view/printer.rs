@@ -1,6 +1,6 @@
 //! Syntax trees as S-expressions.
 
-use super::Tree;
+use crate::store::tree::Tree;
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::table::{Field, Role, Shape, Table};
 
@@ -37,7 +37,7 @@ pub fn write_syntax(tree: &Tree, word: Word, limit: usize, out: &mut String) {
         _ => {
             let value = match word.payload() {
                 Payload::Boxed(index) => tree.boxes.get(index).cloned(),
-                _ if word.tag() <= tag::TRUE => Some(crate::store::base::Boxed::new(word == Word::TRUE)),
+                _ if word.tag() <= tag::TRUE => Some(crate::table::base::Boxed::new(word == Word::TRUE)),
                 Payload::Small(packed) => tree.table.base_sort(word.tag()).and_then(|sort| (sort.unpack)(packed)),
                 Payload::Any => None,
             };

@@ -1,6 +1,6 @@
 //! Program text, and positions in it.
 
-use super::Interface;
+use super::interface::Interface;
 use std::fmt;
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use std::sync::Arc;
 pub const MAX_SOURCE_BYTES: usize = 128 << 20;
 
 /// How many bytes are read, or nodes built, between looks at the limits.
-pub(super) const POLL_INTERVAL: usize = 1 << 12;
+pub(crate) const POLL_INTERVAL: usize = 1 << 12;
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
@@ -156,7 +156,6 @@ impl Source {
     }
 
     /// The name and first byte of each file.
-    #[cfg(feature = "cli")]
     pub(crate) fn files(&self) -> impl Iterator<Item = (&str, u32)> {
         self.files.iter().map(|(name, start)| (&**name, *start))
     }

@@ -1,6 +1,6 @@
 //! Base sorts: Rust values that programs contain and Rust functions compute with.
 
-use crate::store::word::{Tag, Word};
+use super::{Role, Table, Tag, tag};
 use std::any::Any;
 use std::fmt::{self, Debug, Display};
 use std::hash::{Hash, Hasher};
@@ -180,16 +180,6 @@ impl Boxed {
     pub fn get<T: Base>(&self) -> Option<&T> {
         (&*self.0 as &dyn Any).downcast_ref()
     }
-
-    /// The value as a word, if it needs no box.
-    pub fn unboxed(&self, tag: Tag) -> Option<Word> {
-        unboxed(tag, self.0.packed()?)
-    }
-}
-
-#[inline(always)]
-pub(crate) fn unboxed(tag: Tag, packed: i64) -> Option<Word> {
-    if tag == crate::store::word::tag::TRUE { Some(Word::boolean(packed != 0)) } else { Word::small(tag, packed) }
 }
 
 impl PartialEq for Boxed {
@@ -232,12 +222,11 @@ impl BaseSort {
     }
 }
 
-impl crate::table::Table {
+impl Table {
     pub(crate) fn base_sort(&self, tag: Tag) -> Option<BaseSort> {
         match self.constructor(tag).role {
-            crate::table::Role::Base(sort) => Some(sort),
-            _ => matches!(tag, crate::store::word::tag::FALSE | crate::store::word::tag::TRUE)
-                .then_some(BaseSort::of::<bool>()),
+            Role::Base(sort) => Some(sort),
+            _ => matches!(tag, tag::FALSE | tag::TRUE).then_some(BaseSort::of::<bool>()),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Where an open program meets code that an analysis cannot see.
 
 /// The names through which unknown code and a program call each other. A machine's own reader gets
-/// this from the [`Source`](super::Source), and adds a model of that code to the program, at an empty
+/// this from the [`Source`](super::source::Source), and adds a model of that code to the program, at an empty
 /// span. The model's own errors are not the program's, and are no findings.
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
 #[non_exhaustive]

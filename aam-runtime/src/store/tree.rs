@@ -1,0 +1,83 @@
+//! A program as words, with what is known of each expression and binder.
+
+use super::source::{Position, Source, Span};
+use super::word::{Tag, Word, tag};
+use crate::table::base::Boxed;
+use crate::table::{Role, Table};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// Names one expression of a program.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Label(pub(crate) u32);
+
+pub(crate) struct Node {
+    pub word: Word,
+    pub span: Span,
+    /// Labels are in post-order, so a node's descendants are those from here up to itself.
+    pub first_descendant: u32,
+    /// A reader made it on behalf of the text at `span`.
+    pub implied: bool,
+}
+
+pub(crate) struct Binder {
+    pub name: Rc<str>,
+    pub label: Label,
+    pub assigned: bool,
+    /// The labels of the binder and its uses, in order.
+    pub mentions: smallvec::SmallVec<[u32; 4]>,
+}
+
+/// A program of any machine. Its words are the start of every heap that runs it.
+pub(crate) struct Tree {
+    pub table: &'static Table,
+    pub source: Source,
+    pub words: Vec<Word>,
+    pub boxes: Vec<Boxed>,
+    pub root: Word,
+    pub nodes: Vec<Node>,
+    pub binders: Vec<Binder>,
+    /// The spelling of each variable's name, by the index in its node.
+    pub spellings: Vec<Rc<str>>,
+    pub constants: Vec<Word>,
+    /// The base values that the program or the table mentions. Only these stay exact in an analysis.
+    pub literals: FxHashSet<Word>,
+    pub boxed_literals: FxHashMap<(Tag, Boxed), Word>,
+}
+
+impl Tree {
+    /// The label of a node; literals that a rule computed have none.
+    #[inline]
+    pub fn label(&self, word: Word) -> Option<Label> {
+        let is_node = word.tag() == tag::VAR
+            || matches!(self.table.constructor(word.tag()).role, Role::Syntax { .. } | Role::Literal(_));
+        is_node.then(|| Label(self.words[word.index() - 1].index() as u32))
+    }
+
+    pub fn root_label(&self) -> Label {
+        self.label(self.root).unwrap_or(Label(0))
+    }
+
+    pub fn node(&self, label: Label) -> &Node {
+        &self.nodes[label.0 as usize]
+    }
+
+    pub fn position(&self, label: Label) -> Position {
+        self.source.position(self.node(label).span)
+    }
+
+    pub fn variable_name(&self, variable: Word) -> &Rc<str> {
+        self.name_of(self.words[variable.index()].index())
+    }
+
+    /// The spelling of what an environment binds: a binder or, under dynamic scope, a symbol.
+    pub fn name_of(&self, key: usize) -> &Rc<str> {
+        if self.table.dynamic_scope { &self.spellings[key] } else { &self.binders[key].name }
+    }
+
+    /// Whether a binder or any use of it lies among the labels `first..=last`.
+    pub fn is_mentioned(&self, binder: usize, (first, last): (u32, u32)) -> bool {
+        let mentions = &self.binders[binder].mentions;
+        mentions.get(mentions.partition_point(|label| *label < first)).is_some_and(|label| *label <= last)
+    }
+}
