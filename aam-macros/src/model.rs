@@ -113,9 +113,26 @@ pub struct Constructor {
     pub docs: Vec<String>,
     /// The `kind` in reports.
     pub report_kind: Option<String>,
+    pub value_role: ValueRole,
     pub role: Role,
     /// Fields added by `with` come first, so they have one index in every constructor of a sort.
     pub fields: Vec<Field>,
+}
+
+/// What a report makes of a value. Mirrors `aam_runtime::table::ValueRole`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ValueRole {
+    Ordinary,
+    Message,
+    Unspecified,
+}
+
+/// What a report makes of an error. Mirrors `aam_runtime::table::ErrorRole`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ErrorRole {
+    Ordinary,
+    Raised,
+    Unbound,
 }
 
 #[derive(Clone)]
@@ -334,6 +351,7 @@ pub struct Rule {
     pub callee: Option<Expr>,
     /// `#[site]`: the rule enters an application.
     pub enters_site: bool,
+    pub error_role: ErrorRole,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -467,6 +485,8 @@ pub struct Machine {
     pub rules: Vec<Rule>,
     pub lifted: Vec<Lifted>,
     pub facts: Vec<String>,
+    /// The fact that says what an analysis takes on trust.
+    pub assumptions: Option<usize>,
     pub sugar: Vec<Sugar>,
     pub lattices: Vec<Lattice>,
     /// Of two with one name, the later counts.

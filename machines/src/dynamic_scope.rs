@@ -27,6 +27,7 @@ aam_runtime::machine! {
     #[call]
     call:   co<d, fn((lambda (x) e), ρ, κ)> => ev<e, ρ[x -> d], κ>;
 
+    #[unbound]
     unbound:        ev<x, _, _>        => error "{x} is not bound" otherwise;
     not_a_function: co<_, fn(n, _, _)> => error "{n} is not a function";
 }

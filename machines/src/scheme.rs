@@ -91,6 +91,7 @@ machine! {
     domains {
         b: Bool;
         i: Int;
+        #[message]
         m: Str;
         n: Real = base Real;
         w: Complex = base Complex;
@@ -102,7 +103,7 @@ machine! {
         τ: Tag = base Tag;
         title: Title = base Title;
         proc: Procedure ::= op | closure(lam, ρ);
-        d: Value ::= proc | b | z | c | s | y | port | τ | null | unspecified | eof
+        d: Value ::= proc | b | z | c | s | y | port | τ | null | #[unspecified] unspecified | eof
             | pair(a1, a2) | vector(n, a) | record(τ, d);
         a: Address = &d;
         ρ: Env = x -> d;
@@ -165,6 +166,7 @@ machine! {
     misapply:   ap<d, _, κ>              => re<not_a_procedure(d), κ> otherwise;
 
     succeed:         re<d, κ>                       => co<d, κ>;
+    #[unbound]
     unbound:         re<unbound(y), _>              => error "`{y}` is not defined";
     not_a_procedure: re<not_a_procedure(d), _>      => error "{d} is not a procedure";
     wrong_count:     re<wrong_count(d, [d1 ...]), _> => error "wrong number of arguments: {d} is given {d1}";
@@ -320,6 +322,7 @@ machine! {
     #[before(unbound, not_a_procedure, wrong_count, wrong_type, bad_index, bad_argument, raised)]
     trap:     re<f, h, κ>                                => ap<proc, [explain(f)], h, trapped(f, κ)> where proc = *h;
     declined: co<_, _, trapped(f, κ)>                    => re<f, h, κ> where fresh h, h := false;
+    #[raised]
     raised:   re<raised(d), _, _>                        => error "{d}";
 
     unary("%unhandled", d) = raised(d);

@@ -67,6 +67,8 @@ impl Emitter<'_> {
             quote!(__aam::Sugar { pattern: #pattern, template: #template, fresh: &[#(#fresh),*], sorts: &[#(#sorts),*], text: #text })
         });
         let lattices = self.lattice_data();
+        let assumptions =
+            machine.assumptions.map(number).map_or(quote!(__aam::None), |fact| quote!(__aam::Some(#fact)));
         let (hazards, trusts_indices) = (self.derived.hazards().into_iter().map(number), self.derived.trusts_indices());
         quote!(__aam::Table {
             name: #name,
@@ -84,6 +86,7 @@ impl Emitter<'_> {
             constants: &[#(#constants),*],
             lifted: &[#(#lifted),*],
             facts: &[#(#facts),*],
+            assumptions: #assumptions,
             sugar: &[#(#sugar),*],
             lattices: __aam::Compiled(&(&[#(#lattices),*] as __aam::Lattices)),
             start: #start,
@@ -99,7 +102,7 @@ impl Emitter<'_> {
 
     fn constructor_data(&self, tag: Tag, entry: usize) -> TokenStream {
         let (machine, layout) = (&self.derived.machine, &self.derived.layout);
-        let Constructor { name, report_kind, role, fields, .. } = machine.constructor(tag);
+        let Constructor { name, report_kind, value_role, role, fields, .. } = machine.constructor(tag);
         let entry = number(entry);
         let role = match role {
             Role::Builtin => quote!(Builtin),
@@ -147,7 +150,8 @@ impl Emitter<'_> {
             quote!(__aam::Field { name: #name, sort: #sort, many: #many, added: #added, fused: #fused, class: __aam::Class::#class, holds: __aam::Holds::#holds })
         });
         let (stamped, kind) = (layout.is_stamped(machine, tag), report_kind.as_deref().unwrap_or_default());
-        quote!(__aam::Constructor { name: #name, kind: #kind, role: __aam::Role::#role, stamped: #stamped, fields: &[#(#fields),*] })
+        let value_role = ident(&format!("{value_role:?}"));
+        quote!(__aam::Constructor { name: #name, kind: #kind, value_role: __aam::ValueRole::#value_role, role: __aam::Role::#role, stamped: #stamped, fields: &[#(#fields),*] })
     }
 
     fn rule_data(&self, index: usize, rule: &Rule, layout: &Layout) -> TokenStream {
@@ -164,6 +168,7 @@ impl Emitter<'_> {
             quote!(__aam::Shown { left: #left, right: #right, clauses: &[#(#clauses),*] })
         });
         let (name, summary, rank) = (&rule.name, summary(&rule.docs), rule.rank);
-        quote!(__aam::Rule { name: #name, summary: #summary, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, shown: [#(#shown),*] })
+        let error_role = ident(&format!("{:?}", rule.error_role));
+        quote!(__aam::Rule { name: #name, summary: #summary, error_role: __aam::ErrorRole::#error_role, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, shown: [#(#shown),*] })
     }
 }

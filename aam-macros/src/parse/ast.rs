@@ -160,7 +160,12 @@ pub enum Clause {
     /// `fresh a`, or `fresh a[length] = fill`
     Fresh(Name, Option<(Term, Term)>),
     Assign(Term, Term),
-    Record(Name, Term),
+    Record {
+        /// The attribute `#[assumptions]` precedes it.
+        is_assumption: bool,
+        fact: Name,
+        value: Term,
+    },
 }
 
 #[derive(Clone)]

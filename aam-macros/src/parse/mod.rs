@@ -13,6 +13,9 @@ use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use term::term;
 
+/// What a sort or an alternative may say of its values.
+const VALUE_ATTRIBUTES: [&str; 3] = ["kind", "message", "unspecified"];
+
 pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer> {
     diagnostics.keep(depth::check(tokens.clone(), 0))?;
     let mut hasher = DefaultHasher::new();
@@ -139,7 +142,7 @@ fn header(input: &mut Cursor, id: u64) -> Fallible<Layer> {
 }
 
 fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
-    let attributes = input.attributes(&["kind"])?;
+    let attributes = input.attributes(&VALUE_ATTRIBUTES)?;
     let metavariable = input.name("a metavariable, as in `e: Exp ::= …`")?;
     let mut cases_of = None;
     let body = if input.eat("+=") {
@@ -211,7 +214,7 @@ fn alternatives(input: &mut Cursor) -> Fallible<Vec<Alternative>> {
     let mut all = Vec::new();
     input.eat("|");
     loop {
-        let attributes = input.attributes(&["kind"])?;
+        let attributes = input.attributes(&VALUE_ATTRIBUTES)?;
         let term = term(input)?;
         let name = input.eat("as").then(|| input.name("a name for the form")).transpose()?;
         let mut binds = Vec::new();
@@ -239,14 +242,14 @@ fn outcome(input: &mut Cursor) -> Fallible<Name> {
 }
 
 fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
-    let attributes = input.attributes(&["call", "site", "before", "effect", "allow"])?;
+    let attributes = input.attributes(&["call", "site", "before", "effect", "allow", "raised", "unbound"])?;
     let span = input.span();
     let fitting: &[&str] = match input.peek_at(1) {
-        _ if input.sees_at(1, ":") => &["call", "site", "before", "allow"],
+        _ if input.sees_at(1, ":") => &["call", "site", "before", "allow", "raised", "unbound"],
         _ if input.sees("final") => &["before", "allow"],
         _ if input.sees("start") => &[],
         Some(TokenTree::Group(_)) if input.sees_at(2, "->") => &["effect", "allow"],
-        Some(TokenTree::Group(_)) => &["call", "site", "allow"],
+        Some(TokenTree::Group(_)) => &["call", "site", "allow", "raised", "unbound"],
         _ if input.sees("fn") && input.count("=") > 0 => &["effect"],
         _ => &[],
     };
@@ -399,6 +402,11 @@ fn clauses(input: &mut Cursor) -> Fallible<Vec<Clause>> {
 }
 
 fn clause(input: &mut Cursor) -> Fallible<Clause> {
+    let attributes = input.attributes(&["assumptions"])?;
+    let is_record = input.sees("record") && matches!(input.peek_at(1), Some(TokenTree::Ident(_)));
+    if let Some((name, _)) = attributes.items.first().filter(|_| !is_record) {
+        return fail(name.span, "`#[assumptions]` means nothing here; it belongs on a `record` clause");
+    }
     if input.eat("fresh") {
         let address = input.name("a metavariable for the address")?;
         if input.sees("=") {
@@ -414,11 +422,13 @@ fn clause(input: &mut Cursor) -> Fallible<Clause> {
         input.expect("=")?;
         return Ok(Clause::Fresh(address, Some((length, term(input)?))));
     }
-    if input.sees("record") && matches!(input.peek_at(1), Some(TokenTree::Ident(_))) {
+    if is_record {
         input.advance();
         let fact = term(input)?;
         return match fact.kind {
-            Kind::Apply(name, mut arguments) if arguments.len() == 1 => Ok(Clause::Record(name, arguments.remove(0))),
+            Kind::Apply(fact, mut arguments) if arguments.len() == 1 => {
+                Ok(Clause::Record { is_assumption: !attributes.items.is_empty(), fact, value: arguments.remove(0) })
+            }
             _ => fail(fact.span, "a fact is recorded as `record name(value)`"),
         };
     }

@@ -6,6 +6,7 @@ mod grammar;
 mod lattice;
 mod pattern;
 pub mod primitive;
+mod roles;
 mod rule;
 mod rules;
 mod sorts;
@@ -65,6 +66,7 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         sugar: Vec::new(),
         lattices: Vec::new(),
         facts: vec!["calls".to_owned()],
+        assumptions: None,
         hooks: (ancestors.iter())
             .flat_map(|ancestor| ancestor.layer.hooks.iter().map(|(name, rust)| (name.clone(), ancestor.locate(rust))))
             .collect(),

@@ -141,6 +141,7 @@ impl<'a> RuleResolver<'a> {
             allows,
             callee,
             enters_site: rule.attributes.get("site").is_some(),
+            error_role: super::roles::of_error(rule)?,
         })
     }
 
@@ -268,10 +269,8 @@ impl<'a> RuleResolver<'a> {
             Clause::Fresh(name, array) => {
                 return self.fresh(name, array.as_ref()).map(|statement| body.push(statement));
             }
-            Clause::Record(name, value) => {
-                let facts = &mut self.resolver.machine.facts;
-                let fact = facts.iter().position(|fact| *fact == name.text).unwrap_or(facts.len());
-                facts.extend((fact == facts.len()).then(|| name.text.clone()));
+            Clause::Record { is_assumption, fact, value } => {
+                let fact = self.resolver.fact(fact, *is_assumption)?;
                 body.push(Statement::Record(fact, self.infer(value)?));
                 return Ok(());
             }

@@ -102,6 +102,7 @@ impl Resolver {
             allows: Allows::default(),
             callee: None,
             enters_site: false,
+            error_role: ErrorRole::Ordinary,
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Resolver;
 use super::extend::Ancestor;
 use super::pattern::head;
+use super::roles;
 use crate::diagnostics::{Diagnostics, Fallible, closest, fail};
 use crate::model::*;
 use crate::parse::ast::{Alternative, Attributes, Body, Declaration, Kind, Name, Term};
@@ -18,6 +19,7 @@ impl Resolver {
             is_own: self.is_own,
             docs: Vec::new(),
             report_kind: None,
+            value_role: ValueRole::Ordinary,
             role,
             fields,
         };
@@ -274,7 +276,7 @@ impl Resolver {
             Body::Tuple(name, fields) => {
                 let fields = self.fields(fields)?;
                 let tag = self.add_constructor(&name.text, name.span, Role::Tuple, fields);
-                self.adopt(sort, tag, &declaration.attributes, &declaration.attributes);
+                self.adopt(sort, tag, &declaration.attributes, &declaration.attributes)?;
             }
             Body::Sum(_, alternatives) | Body::More(alternatives) => {
                 let is_tuple = self.machine.sorts[sort]
@@ -298,7 +300,10 @@ impl Resolver {
                         &alternative.term.kind,
                     ) {
                         (Ok(Some(tag)), _) => tag,
-                        (Ok(None), _) => continue,
+                        (Ok(None), _) => {
+                            roles::refuse_for_subsort(&alternative.attributes)?;
+                            continue;
+                        }
                         (Err(error), kind) => {
                             let name = if let Kind::Apply(name, _) = kind {
                                 Some(name.text.as_str())
@@ -315,24 +320,26 @@ impl Resolver {
                         self.machine.constructors.pop();
                         self.removed.push(name);
                     } else {
-                        self.adopt(sort, tag, &alternative.attributes, &declaration.attributes);
+                        self.adopt(sort, tag, &alternative.attributes, &declaration.attributes)?;
                     }
                 }
             }
-            _ => {}
+            _ => self.give_role_to_base(sort, &declaration.attributes)?,
         }
         Ok(())
     }
 
-    fn adopt(&mut self, sort: SortId, tag: Tag, own: &Attributes, shared: &Attributes) {
+    fn adopt(&mut self, sort: SortId, tag: Tag, own: &Attributes, shared: &Attributes) -> Fallible<()> {
         let kind = own.get("kind").or(shared.get("kind"));
         let constructor = &mut self.machine.constructors[usize::from(tag)];
         constructor.report_kind =
             kind.and_then(|kind| Cursor::new(kind.clone(), constructor.span).string()).map(|kind| kind.text);
+        constructor.value_role = roles::of_value(own)?.or(roles::of_value(shared)?).unwrap_or(ValueRole::Ordinary);
         constructor.docs.clone_from(&own.docs);
         if let Ty::Union(tags) = &mut self.machine.sorts[sort].ty {
             tags.insert(tag);
         }
+        Ok(())
     }
 
     /// Adds a subsort, or makes a constructor and returns it.

@@ -6,6 +6,7 @@ use crate::query::flows::{Flows, Role};
 use crate::query::topics::{Topic, topics};
 use crate::report::{dot, html, json, sarif, text};
 use crate::syntax::{Span, Tree};
+use crate::table::ErrorRole;
 use crate::{Analysis, Certainty, Engine, Finding, Site, Value};
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
@@ -13,10 +14,6 @@ use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 
-/// The name of an error rule by which a program stops itself on purpose.
-pub(crate) const RAISED: &str = "raised";
-/// The name of an error rule for a name that is defined nowhere.
-pub(crate) const UNBOUND: &str = "unbound";
 /// How many offending values of a finding are traced to where they were made.
 const ORIGINS: usize = 3;
 /// Tracing a larger analysis takes too long to do unasked.
@@ -83,7 +80,7 @@ impl Cli {
 
 pub(crate) fn severity(finding: &Finding) -> Severity {
     match finding.certainty {
-        _ if finding.rule == RAISED => Severity::Raised,
+        _ if finding.role == ErrorRole::Raised => Severity::Raised,
         Certainty::Definite => Severity::Definite,
         Certainty::Possible => Severity::Possible,
     }
@@ -124,7 +121,7 @@ impl Report<'_> {
     pub(crate) fn notes(&self) -> Vec<String> {
         let is_unbound = |finding: &&Finding| {
             let faults = &self.analysis.space().facts.faults;
-            finding.rule == UNBOUND
+            finding.role == ErrorRole::Unbound
                 || faults.iter().any(|(fault, label)| {
                     matches!(fault, crate::store::heap::Fault::Unbound(_))
                         && self.tree.node(*label).span == finding.span

@@ -107,7 +107,7 @@ fn conclude(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     out.write_all(finished.output.as_bytes())?;
-    let is_silent = finished.value().is_some_and(|value| value.kind == "unspecified");
+    let is_silent = finished.value().is_some_and(|value| value.role == crate::table::ValueRole::Unspecified);
     if execution.runner.console.is_mid_line && finished.value().is_some() && !is_silent {
         writeln!(out)?;
     }

@@ -5,7 +5,7 @@ use crate::solve::space::{Space, Subject};
 use crate::store::heap::Fault;
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Label, Node, Position, Span};
-use crate::table::{Control, RuleKind, Sort};
+use crate::table::{Control, ErrorRole, RuleKind, Sort};
 use crate::view::Value;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -27,6 +27,7 @@ pub struct Finding {
     pub certainty: Certainty,
     /// The values that the message quotes.
     pub values: Vec<Value>,
+    pub(crate) role: ErrorRole,
 }
 
 /// How sure a [`Finding`] is. It displays as `definite` or `possible`.
@@ -63,9 +64,9 @@ impl Analysis {
         }
         let exits = self.space().exits.as_ref().filter(|_| self.is_complete() && self.assumptions().is_empty());
         let dead_ends = exits.map(|exits| exits.dead_ends(tree)).unwrap_or_default();
-        let finding = |span: Span, rule, message, values| {
+        let finding = |span: Span, rule, role, message, values| {
             let certainty = if dead_ends.contains(&span) { Certainty::Definite } else { Certainty::Possible };
-            Finding { at: tree.source.position(span), span, rule, message, certainty, values }
+            Finding { at: tree.source.position(span), span, rule, message, certainty, values, role }
         };
         let named = named.into_iter().filter_map(|((span, index), labels)| {
             let rule = &rules[usize::from(index)];
@@ -76,10 +77,11 @@ impl Analysis {
             let message = pieces.iter().zip(quoted).map(|(piece, value)| format!("{piece}{value}")).collect();
             let mut values = self.values(places.flat_map(words));
             values.retain(|value| !value.is_message());
-            Some(finding(span, rule.name, message, values))
+            Some(finding(span, rule.name, rule.error_role, message, values))
         });
-        let unnamed = (facts.faults.iter())
-            .map(|(fault, label)| finding(tree.node(*label).span, Fault::RULE, fault.message(tree), Vec::new()));
+        let unnamed = (facts.faults.iter()).map(|(fault, label)| {
+            finding(tree.node(*label).span, Fault::RULE, ErrorRole::Ordinary, fault.message(tree), Vec::new())
+        });
         let mut findings: Vec<Finding> = named.chain(unnamed).collect();
         findings.retain(|finding| !(tree.source.is_open() && finding.span.is_empty()));
         findings.sort_by(|a, b| (a.span, a.rule, &a.message).cmp(&(b.span, b.rule, &b.message)));

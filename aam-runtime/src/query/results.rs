@@ -228,9 +228,9 @@ impl Analysis {
         self.recorded(CALLS).collect()
     }
 
-    /// What the result takes on trust, as the table notes with `record assumptions("…")`.
+    /// What the result takes on trust, as the table notes with `#[assumptions] record …`.
     pub fn assumptions(&self) -> Vec<Site<Value>> {
-        self.facts(crate::table::ASSUMPTIONS)
+        self.space().heap.table.assumptions.map(|fact| self.recorded(fact).collect()).unwrap_or_default()
     }
 
     /// For each expression, the values that rules noted there with `record name(…)`.

@@ -1,11 +1,11 @@
 //! The report for people: a summary, then as many sections as fit on a screen.
 
-use crate::cli::analyze::{RAISED, Report, UNBOUND, severity};
+use crate::cli::analyze::{Report, severity};
 use crate::cli::arguments::{Section, Severity};
 use crate::cli::hints::shell_word;
 use crate::cli::terminal::{self, Message, Stream, count, harmless};
 use crate::syntax::Span;
-use crate::table::{ASSUMPTIONS, CALLS};
+use crate::table::{CALLS, ErrorRole};
 use crate::{Finding, Site, Value};
 use annotate_snippets::Level;
 use clap::ValueEnum;
@@ -51,7 +51,9 @@ pub(crate) fn write(report: &Report, follows: bool, out: &mut dyn Write) -> io::
     screen.list(Section::Results, "results", results.iter().map(|value| terminal::value(&tree.source, value)))?;
     let raised = report.findings.iter().filter(|finding| severity(finding) == Severity::Raised);
     screen.list(Section::Raised, "errors that the program raises itself", raised.map(|finding| form(finding.span)))?;
-    for (fact, name) in (0..).zip(tree.table.facts).filter(|(fact, name)| *fact != CALLS && **name != ASSUMPTIONS) {
+    for (fact, name) in
+        (0..).zip(tree.table.facts).filter(|(fact, _)| *fact != CALLS && Some(*fact) != tree.table.assumptions)
+    {
         screen.list(Section::Facts, name, analysis.recorded(fact).map(site))?;
     }
     let choices = choices(report).into_iter().map(|(span, choice)| format!("{}  ->  {choice}", form(span)));
@@ -199,7 +201,7 @@ impl Screen<'_> {
         let names = self.left_out.iter().filter_map(Section::to_possible_value);
         let names: Vec<String> = names.map(|value| value.get_name().to_owned()).collect();
         writeln!(self.out, "\nmore with --show {}", names.join(","))?;
-        let has_flow = |finding: &&Finding| ![RAISED, UNBOUND].contains(&finding.rule) && !finding.values.is_empty();
+        let has_flow = |finding: &&Finding| finding.role == ErrorRole::Ordinary && !finding.values.is_empty();
         let first = self.report.findings.iter().filter(has_flow);
         first.min_by_key(|finding| severity(finding)).map_or(Ok(()), |finding| {
             let file = shell_word(&self.report.path.to_string_lossy());

@@ -42,6 +42,8 @@ pub struct Table {
     pub constants: &'static [Constant],
     pub lifted: &'static [Lifted],
     pub facts: &'static [&'static str],
+    /// The fact that a rule records when the analysis takes something on trust.
+    pub assumptions: Option<u16>,
     pub sugar: &'static [Sugar],
     /// The store's `Lattices`.
     pub lattices: Compiled,
@@ -64,8 +66,6 @@ pub struct Table {
 
 /// The fact that `#[call]` records.
 pub const CALLS: u16 = 0;
-/// The fact that a rule records when the analysis takes something on trust.
-pub const ASSUMPTIONS: &str = "assumptions";
 
 impl Table {
     pub(crate) fn program_sort(&self) -> usize {
@@ -104,10 +104,31 @@ pub struct Constructor {
     pub name: &'static str,
     /// The `kind` in reports, or empty for the default.
     pub kind: &'static str,
+    pub value_role: ValueRole,
     pub role: Role,
     /// One more word follows the fields: the label and time at which the frame was pushed.
     pub stamped: bool,
     pub fields: &'static [Field],
+}
+
+/// What a report makes of a value.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum ValueRole {
+    Ordinary,
+    /// An error quotes it as part of its own words, and not as a value at fault.
+    Message,
+    /// It prints as nothing at the end of a run.
+    Unspecified,
+}
+
+/// What a report makes of an error.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum ErrorRole {
+    Ordinary,
+    /// The program stops itself on purpose.
+    Raised,
+    /// A name is defined nowhere.
+    Unbound,
 }
 
 pub enum Role {
@@ -206,6 +227,7 @@ pub struct Rule {
     pub name: &'static str,
     pub summary: &'static str,
     pub kind: RuleKind,
+    pub error_role: ErrorRole,
     /// Whether it belongs to a metafunction.
     pub is_case: bool,
     /// Of two rules that match, the lower rank wins.

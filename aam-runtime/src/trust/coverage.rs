@@ -11,7 +11,7 @@ use crate::step::clock::Purpose;
 use crate::store::heap::Heap;
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::syntax::Label;
-use crate::table::{ASSUMPTIONS, Holds, Role, RuleKind};
+use crate::table::{Holds, Role, RuleKind};
 use crate::{Analysis, Engine};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -72,9 +72,9 @@ impl<'a> Coverage<'a> {
     pub fn follow(&mut self, timed: &mut Execution) -> Result<(), String> {
         let Some(refinement) = &mut timed.refinement else { return Ok(()) };
         let mut deeds = refinement.deeds.take().unwrap_or_default();
-        let facts = timed.runner.heap.table.facts;
+        let assumptions = timed.runner.heap.table.assumptions;
         let assumed = deeds.iter().find_map(|deed| match deed {
-            Deed::Recorded(fact, at, _) if facts[usize::from(*fact)] == ASSUMPTIONS => Some((timed.steps, *at)),
+            Deed::Recorded(fact, at, _) if Some(*fact) == assumptions => Some((timed.steps, *at)),
             _ => None,
         });
         self.assumption = self.assumption.or(assumed);

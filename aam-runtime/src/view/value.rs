@@ -4,7 +4,7 @@ use super::{Address, Term};
 use crate::store::heap::Heap;
 use crate::store::source::{Position, Span};
 use crate::store::word::{Word, tag};
-use crate::table::{Holds, Role, Shape, Table};
+use crate::table::{Holds, Role, Shape, Table, ValueRole};
 use std::fmt;
 use std::sync::Arc;
 
@@ -26,6 +26,7 @@ pub struct Value {
     pub text: Option<Arc<str>>,
     /// In an analysis, the element of a lattice that such a value lies within, such as `[0, +∞]`.
     pub within: Option<Arc<str>>,
+    pub(crate) role: ValueRole,
 }
 
 /// Changes how reports show a value.
@@ -45,7 +46,7 @@ impl Value {
 
     /// Whether an error quotes it as part of its own words, and not as a value at fault.
     pub(crate) fn is_message(&self) -> bool {
-        self.kind == "message"
+        self.role == ValueRole::Message
     }
 }
 
@@ -108,13 +109,21 @@ impl Term<'_> {
         let heap = self.heap;
         let word = heap.unwrap_literal(self.word);
         let constructor = heap.table.constructor(word.tag());
-        let code = |term: Term, kind| Value { kind, at: term.position(), span: term.span(), text: None, within: None };
+        let code = |term: Term, kind| Value {
+            kind,
+            at: term.position(),
+            span: term.span(),
+            text: None,
+            within: None,
+            role: ValueRole::Ordinary,
+        };
         let atom = |kind, text: Option<&str>| Value {
             kind,
             at: None,
             span: None,
             text: text.map(Arc::from),
             within: heap.element_text(word).map(Arc::from),
+            role: ValueRole::Ordinary,
         };
         let mut values = match (&constructor.role, heap.table.base_sort(word.tag())) {
             _ if heap.is_abstract && matches!(word.tag(), tag::NIL | tag::CONS) => {
@@ -146,6 +155,15 @@ impl Term<'_> {
         }
         if let Some(describe) = heap.table.describer() {
             values.iter_mut().for_each(|value| describe(self.at(word), value));
+        }
+        for value in &mut values {
+            value.role = match (constructor.value_role, value.kind) {
+                // A kind that is named like a role has that role.
+                (ValueRole::Ordinary, "message") => ValueRole::Message,
+                (ValueRole::Ordinary, "unspecified") => ValueRole::Unspecified,
+                (ValueRole::Ordinary, _) => value.role,
+                (declared, _) => declared,
+            };
         }
         values
     }

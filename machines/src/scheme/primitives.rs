@@ -207,7 +207,7 @@ machine! {
     #[effect] binary("%eval", d1, d2) -> port | m = eval::expand;
     #[effect] binary("%record-type", y, n) -> τ = |_, name, serial: &Number| eval::record_type(name, serial);
     nullary("%evaluating?") = evaluating()
-        where record assumptions("`eval` returns plain data, and neither calls nor changes anything of the program's");
+        where #[assumptions] record assumptions("`eval` returns plain data, and neither calls nor changes anything of the program's");
     /// True in a run. The signature hides that from an analysis, which so stays out of evaluated code.
     fn evaluating() -> b;
     #[effect] evaluating() -> false = |_| true;
