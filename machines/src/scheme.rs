@@ -212,6 +212,7 @@ machine! {
     narrowed(i, port) = impossible where lacks(i, 11);
     narrowed(i, record(_, _)) = impossible where lacks(i, 12);
     narrowed(i, unspecified) = impossible where lacks(i, 13);
+    narrowed(i, τ) = impossible where lacks(i, 13);
     narrowed(i, w) = impossible where lacks(i, 14);
     narrowed(_, d) = d;
     fn lacks(i, i) -> b = |kinds, bit| (kinds >> bit) & 1 == 0;
@@ -321,11 +322,15 @@ machine! {
     restore:  co<d, _, restore(h, κ)>                    => co<d, h, κ>;
     #[before(unbound, not_a_procedure, wrong_count, wrong_type, bad_index, bad_argument, raised)]
     trap:     re<f, h, κ>                                => ap<proc, [explain(f)], h, trapped(f, κ)> where proc = *h;
+    // A handler that needs no message starts with no call. So an analysis sees that the form at fault is not done.
+    overhear: ap<closure((cases _ (lambda _ () e) _), ρ), [_], h, trapped(f, κ)> => ev<e, ρ, h, trapped(f, κ)> otherwise;
     declined: co<_, _, trapped(f, κ)>                    => re<f, h, κ> where fresh h, h := false;
     #[raised]
     raised:   re<raised(d), _, _>                        => error "{d}";
 
     unary("%unhandled", d) = raised(d);
+
+    narrowed(i, several(_)) = impossible where lacks(i, 13);
 
     fn bundle([d ...]) -> d;
     bundle([d]) = d;

@@ -2,12 +2,12 @@
 
 use super::Analysis;
 use crate::solve::space::{Space, Subject};
-use crate::store::heap::Fault;
+use crate::store::heap::{Fault, Heap};
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Label, Node, Position, Span};
-use crate::table::{Control, ErrorRole, RuleKind, Sort};
+use crate::table::{Control, ErrorRole, Role, RuleKind, Sort, Table};
 use crate::view::Value;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -112,18 +112,15 @@ impl Analysis {
         let mut reached: Vec<Span> = facts.fired.iter().map(|(label, _)| tree.node(*label).span).collect();
         reached.retain(|span| !span.is_empty());
         reached.sort_unstable();
+        let is_evaluated = evaluated_sorts(table);
+        // A macro or sugar may use one text both as an operand and as an expression that is not reached.
+        let operands = facts.fired.iter().flat_map(|(label, _)| operands(heap, &is_evaluated, *label));
+        let operands: FxHashSet<Span> = operands.map(|own| tree.node(own).span).collect();
         // Spans nest, so one that starts inside another lies inside it.
         let holds_reached = |span: Span| {
             let inside = &reached[reached.partition_point(|other| other.start < span.start)..];
             inside.iter().take_while(|other| other.start < span.end).any(|other| other.end <= span.end)
         };
-        let evaluated = table.state_forms().filter_map(|(form, control)| match control {
-            Control::Evaluates(register) => Some(table.constructor(form).fields[register].sort),
-            _ => None,
-        });
-        let evaluated: Vec<&[Tag]> = evaluated.map(|sort| table.sorts[sort].tags).collect();
-        let is_evaluated = |sort: &Sort| evaluated.iter().any(|tags| tags.iter().all(|tag| sort.tags.contains(tag)));
-        let is_evaluated: Vec<bool> = table.sorts.iter().map(is_evaluated).collect();
         let mut rule_counts = FxHashMap::default();
         let mut dead = Vec::new();
         let mut pending: Vec<(Word, bool)> = self.is_complete().then_some((tree.root, false)).into_iter().collect();
@@ -133,7 +130,13 @@ impl Analysis {
             }
             let Some(&Node { span, implied, .. }) = tree.label(word).map(|label| tree.node(label)) else { continue };
             let rules = *rule_counts.entry(word.tag()).or_insert_with(|| table.steps_for(word.tag()).len());
-            if is_expression && rules > 0 && !implied && !span.is_empty() && !holds_reached(span) {
+            if is_expression
+                && rules > 0
+                && !implied
+                && !span.is_empty()
+                && !holds_reached(span)
+                && !operands.contains(&span)
+            {
                 dead.push(span);
             } else {
                 let fields = table.constructor(word.tag()).fields.iter().zip(heap.fields(word));
@@ -146,6 +149,26 @@ impl Analysis {
         dead.dedup_by(|later, earlier| later.end <= earlier.end);
         dead
     }
+}
+
+/// For each sort, whether it has every expression that some state evaluates.
+pub(crate) fn evaluated_sorts(table: &Table) -> Vec<bool> {
+    let evaluated = table.state_forms().filter_map(|(form, control)| match control {
+        Control::Evaluates(register) => Some(table.constructor(form).fields[register].sort),
+        _ => None,
+    });
+    let evaluated: Vec<&[Tag]> = evaluated.map(|sort| table.sorts[sort].tags).collect();
+    let is_evaluated = |sort: &Sort| evaluated.iter().any(|tags| tags.iter().all(|tag| sort.tags.contains(tag)));
+    table.sorts.iter().map(is_evaluated).collect()
+}
+
+/// The parts of a form that are of no [evaluated sort](evaluated_sorts). Its rules use those with no step for them.
+pub(crate) fn operands(heap: &Heap, is_evaluated: &[bool], form: Label) -> impl Iterator<Item = Label> {
+    let word = heap.tree.node(form).word;
+    let is_compound = matches!(heap.table.constructor(word.tag()).role, Role::Syntax { .. });
+    let fields = is_compound.then(|| heap.table.constructor(word.tag()).fields.iter().zip(heap.fields(word)));
+    let parts = fields.into_iter().flatten().filter(|(field, _)| !is_evaluated[field.sort]);
+    parts.flat_map(|(_, part)| heap.elements(*part).chain([*part])).filter_map(|part| heap.tree.label(part))
 }
 
 fn either(values: &[Value]) -> String {

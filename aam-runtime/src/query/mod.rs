@@ -3,7 +3,7 @@
 mod analyzer;
 mod descriptions;
 mod explorer;
-mod findings;
+pub(crate) mod findings;
 #[cfg(feature = "cli")]
 pub(crate) mod flows;
 #[cfg(feature = "cli")]

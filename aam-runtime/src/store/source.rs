@@ -96,9 +96,14 @@ impl Source {
         source
     }
 
-    /// Adds a file, without its byte order mark, and returns where it lies.
+    /// Adds a file, without its byte order mark, and returns where it lies. A file that is added again,
+    /// with the same name and text, lies where it did, so that results speak of all its uses at once.
     pub fn add_file(&mut self, name: &str, text: &str) -> Span {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let mut namesakes = (0..self.files.len()).filter(|file| *self.files[*file].0 == *name);
+        if let Some(file) = namesakes.find(|file| self.slice(self.extent(*file)) == text) {
+            return self.extent(file);
+        }
         if !self.files.is_empty() {
             self.text.push('\n');
         }
@@ -158,6 +163,12 @@ impl Source {
     /// The name and first byte of each file.
     pub(crate) fn files(&self) -> impl Iterator<Item = (&str, u32)> {
         self.files.iter().map(|(name, start)| (&**name, *start))
+    }
+
+    /// Where a file lies. A line break parts it from the next.
+    fn extent(&self, file: usize) -> Span {
+        let end = self.files.get(file + 1).map_or(self.text.len() as u32, |(_, next)| next - 1);
+        Span { start: self.files[file].1, end }
     }
 
     fn file_index(&self, offset: u32) -> usize {

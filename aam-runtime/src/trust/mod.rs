@@ -8,6 +8,7 @@ mod coverage;
 mod definite;
 mod laws;
 mod lock_step;
+mod places;
 pub(crate) mod random;
 
 use crate::run::Execution;
@@ -17,6 +18,7 @@ use crate::syntax::Tree;
 use crate::{Analyzer, Engine, Finished, Limit, Machine, Outcome, Position, Program, Stage};
 use coverage::Coverage;
 use definite::DefiniteForms;
+use places::Places;
 use std::rc::Rc;
 
 /// What [`Analyzer::check`] found.
@@ -72,6 +74,10 @@ impl Analyzer {
         }
         let mut coverage = analysis.is_complete().then(|| Coverage::new(&analysis));
         let mut definite = DefiniteForms::new(&analysis);
+        let places = match Places::new(&analysis, tree) {
+            Ok(places) => places,
+            Err(reason) => return Verdict::Missed { step: 0, reason },
+        };
         let [written, store, pointer] = &mut stages;
         let mut refined = [(Stage::Store, store), (Stage::Pointer, pointer), (Stage::Timed, &mut timed)];
         let limit = loop {
@@ -82,7 +88,8 @@ impl Analyzer {
             }
             let agreement =
                 refined.iter_mut().try_for_each(|(stage, execution)| lock_step::compare(written, execution, *stage));
-            let agreement = agreement.and_then(|()| definite.follow(refined[2].1));
+            let agreement =
+                agreement.and_then(|()| definite.follow(refined[2].1)).and_then(|()| places.follow(refined[2].1));
             if let Err(reason) =
                 agreement.and_then(|()| coverage.as_mut().map_or(Ok(()), |coverage| coverage.follow(refined[2].1)))
             {

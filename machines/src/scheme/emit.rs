@@ -19,6 +19,9 @@ struct Emitter<'a> {
     names: FxHashMap<Var, syntax::Symbol>,
     /// Parameters of an inlined procedure that simply stand for their operands.
     aliases: FxHashMap<Var, Exp>,
+    /// The variables in calls that may be inlined, by where they are written. They may leave no trace, so
+    /// another copy of one, made by a macro, counts as implied: it would be taken for the only one.
+    absorbed: FxHashMap<usize, Exp>,
     /// Room for the form that is being written.
     items: Vec<Datum>,
 }
@@ -28,9 +31,19 @@ type Bindings = Vec<(Datum, Datum)>;
 
 pub fn emit(tree: &Tree, root: Exp, host: &dyn Host) -> (Data, Datum) {
     let (names, aliases) = Default::default();
-    let mut emitter = Emitter { tree, host, data: Data::new(), names, aliases, items: Vec::new() };
+    let mut emitter =
+        Emitter { tree, host, data: Data::new(), names, aliases, absorbed: absorbed(tree), items: Vec::new() };
     let root = emitter.expression(root);
     (emitter.data, root)
+}
+
+fn absorbed(tree: &Tree) -> FxHashMap<usize, Exp> {
+    let inlined = tree.expressions().filter_map(|e| match &tree[e] {
+        Core::Call(items) if matches!(tree[items[0]], Core::Library(..) | Core::Titled(..)) => Some(items),
+        _ => None,
+    });
+    let written = inlined.flatten().filter(|&&e| !tree.origin(e).synthetic);
+    written.map(|&e| (tree.origin(e).start, e)).collect()
 }
 
 fn span(at: Origin) -> Span {
@@ -221,6 +234,9 @@ impl Emitter<'_> {
 
     fn expression(&mut self, e: Exp) -> Datum {
         let (tree, at) = (self.tree, self.tree.origin(e));
+        let is_copy = matches!(tree[e], Core::Variable(_) | Core::Narrowed(..))
+            && self.absorbed.get(&at.start).is_some_and(|other| *other != e);
+        let at = if is_copy { at.implied() } else { at };
         deep(|| match &tree[e] {
             Core::Constant(atom) => self.constant(atom, at),
             Core::Variable(x) => self.reference(*x, Filter::ANY, at),

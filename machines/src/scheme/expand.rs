@@ -47,7 +47,7 @@ pub const CONTINUATION: &str = "%continuation";
 
 /// What the expander needs to know of the machine and of the files around the program.
 pub trait Host {
-    /// Reads a file, and returns its text with its offset among the program's sources.
+    /// Reads a file, and returns its text with its offset among the program's sources, which is the same each time.
     fn open(&mut self, path: &Path) -> Result<(String, usize), String>;
     /// Whether the table has this primitive, and it takes so many operands if a count is given.
     fn has_primitive(&self, name: &str, operands: Option<usize>) -> bool;
@@ -70,6 +70,10 @@ struct Expander<'a> {
     mentioned: FxHashSet<Symbol>,
     /// Variables that stand for built-in names which the program assigns.
     overwritten: FxHashMap<Symbol, Var>,
+    /// The references that give those variables their first values.
+    originals: FxHashSet<Exp>,
+    /// The top-level step at which the last loaded file starts.
+    last_load: Option<usize>,
     /// The built-in syntax that each of these top-level variables has yet to replace.
     outgoing: FxHashMap<Var, Meaning>,
     /// Definitions that run once, before the program.
@@ -107,6 +111,8 @@ impl<'a> Expander<'a> {
             site: None,
             mentioned: Default::default(),
             overwritten: Default::default(),
+            originals: Default::default(),
+            last_load: None,
             outgoing: Default::default(),
             hoisted: Vec::new(),
             strings: Vec::new(),
@@ -234,7 +240,7 @@ impl<'a> Expander<'a> {
 
     fn mention(&mut self, name: &Symbol) {
         if self.site.is_none() {
-            self.readiness.mention(name);
+            self.readiness.mention(name, self.is_extern(name));
             self.mentioned.insert(name.clone());
         }
     }

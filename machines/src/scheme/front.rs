@@ -1,7 +1,7 @@
 //! From a program's text to the table's grammar.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use aam_runtime::SyntaxError;
 use aam_runtime::syntax::{Data, Datum, Grammar, MAX_SOURCE_BYTES, Operand, Source, Span};
@@ -20,6 +20,24 @@ pub struct Language<'a> {
     primitives: FxHashMap<&'static str, Option<usize>>,
     new_forms: Vec<&'static str>,
     source: Option<&'a mut Source>,
+    /// The one name of each file, by its canonical path, however many paths lead to it.
+    file_names: FxHashMap<PathBuf, String>,
+    /// How many more bytes may be loaded. A file counts each time.
+    room: usize,
+}
+
+/// `path` without its detours, unless a link makes them lead elsewhere.
+fn file_name(path: &Path, identity: &Path) -> String {
+    let mut short = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if short.file_name().is_some() => drop(short.pop()),
+            _ => short.push(part),
+        }
+    }
+    let is_same = short.canonicalize().is_ok_and(|own| own == identity);
+    if is_same { &short } else { path }.to_string_lossy().into_owned()
 }
 
 impl<'a> Language<'a> {
@@ -28,22 +46,22 @@ impl<'a> Language<'a> {
             PRIMITIVE_SORTS.iter().flat_map(|&(sort, count)| grammar.atoms(sort).map(move |name| (name, count)));
         let is_new = |head: &&str| Grammar::of::<SchemeControl>().heads("Exp").all(|core| core != *head);
         let new_forms = grammar.heads("Exp").filter(is_new).collect();
-        Language { grammar, primitives: primitives.collect(), new_forms, source }
+        let room = MAX_SOURCE_BYTES.saturating_sub(source.as_ref().map_or(0, |source| source.text().len()));
+        Language { grammar, primitives: primitives.collect(), new_forms, source, file_names: Default::default(), room }
     }
 }
 
 impl Host for Language<'_> {
     fn open(&mut self, path: &Path) -> Result<(String, usize), String> {
         let source = self.source.as_mut().ok_or("`eval` loads no files")?;
-        let room = MAX_SOURCE_BYTES.saturating_sub(source.text().len());
         let mut bytes = Vec::new();
         let file = std::fs::File::open(path).map_err(|error| error.to_string())?;
-        if file.take(room as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())? > room {
-            return Err(format!("the program would be larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20));
-        }
-        let folder = Path::new(source.file_name(Span::default())).parent().unwrap_or(Path::new(""));
-        let name = path.strip_prefix(folder).unwrap_or(path).to_string_lossy().into_owned();
-        let span = source.add_file(&name, &Source::decode(&bytes));
+        let size = file.take(self.room as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+        let too_large = || format!("the program would be larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20);
+        self.room = self.room.checked_sub(size).ok_or_else(too_large)?;
+        let identity = path.canonicalize().unwrap_or(path.to_owned());
+        let name = self.file_names.entry(identity).or_insert_with_key(|identity| file_name(path, identity));
+        let span = source.add_file(name, &Source::decode(&bytes));
         Ok((source.slice(span).to_owned(), span.start as usize))
     }
 

@@ -1,12 +1,11 @@
 //! What Guile cannot confirm. Each expected value follows from R5RS, R7RS or docs/scheme.md.
 
 use std::fs;
-use std::path::PathBuf;
 
 use aam_machines::Scheme;
-use aam_runtime::syntax::Source;
-use aam_runtime::{Analyzer, Context, Outcome, Program, Verdict};
+use aam_runtime::{Analyzer, Context, Outcome, Verdict};
 
+use crate::loading::folder;
 use crate::{parse, result};
 
 #[test]
@@ -138,33 +137,6 @@ fn eval_shares_the_programs_handlers_and_output() {
     assert_eq!(result("(guard (e (#t e)) (eval '(raise 'up) (scheme-report-environment 5)))"), "up");
     assert_eq!(result("(define x 1) (eval 'x (scheme-report-environment 5))"), "error");
     assert_eq!(Scheme::run(&parse("(eval '(display (list \"a\" 1)) (scheme-report-environment 5))")).output, "(a 1)");
-}
-
-fn folder(name: &str, files: &[(&str, &str)]) -> PathBuf {
-    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
-    fs::create_dir_all(folder.join("lib")).unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
-    folder
-}
-
-fn read(folder: PathBuf, text: &str) -> Result<Program<Scheme>, aam_runtime::SyntaxError> {
-    Program::read(&mut Source::new(folder.join("main.scm").to_str().unwrap(), text))
-}
-
-#[test]
-fn a_program_may_span_files() {
-    let files = [("lib/a.scm", "(include \"b.scm\")\n(define (first x) (car x))"), ("lib/b.scm", "(define one 1)")];
-    let program = read(folder("span", &files), "(load \"lib/a.scm\") (first one)").unwrap();
-    let Outcome::Error(error) = Scheme::run(&program).outcome else { panic!("1 has no car") };
-    assert_eq!(error.at.to_string().replace('\\', "/"), "lib/a.scm:2:19");
-    assert_eq!(Scheme::analyze(&program, Context::Zero).findings()[0].at, error.at);
-}
-
-#[test]
-fn a_file_that_is_missing_or_loads_itself_is_refused() {
-    let folder = folder("cycle", &[("again.scm", "(load \"again.scm\")")]);
-    assert!(read(folder.clone(), "(load \"again.scm\")").unwrap_err().message.contains("inside itself"));
-    assert!(read(folder, "(load \"absent.scm\")").unwrap_err().message.contains("cannot load"));
 }
 
 #[test]

@@ -1,11 +1,14 @@
 //! Scheme, from the outside.
 
 mod analysis;
+mod assigned;
 mod cases;
 mod dialect;
 mod extension;
 mod fuzz;
+mod loading;
 mod messages;
+mod open;
 mod primitives;
 mod refusals;
 mod robustness;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Expander;
+use super::files::LOAD;
 use super::keyword::Keyword as K;
 use super::readiness::Step;
 use super::scope::Meaning;
@@ -83,7 +84,8 @@ impl Expander<'_> {
         self.scan(&mut body, forms)?;
         let entry = self.entry_form()?;
         self.scan(&mut body, entry.as_slice())?;
-        let steps = self.expand_items(&mut body)?;
+        let mut steps = self.expand_items(&mut body)?;
+        self.note_finishing(&mut steps);
         self.mention_shadowed(&steps, None);
         let reentry = self.first_reentrant(&steps);
         self.mention_shadowed(&steps, reentry);
@@ -109,11 +111,22 @@ impl Expander<'_> {
                 (Some(Meaning::Keyword(K::Begin)), Some([_, forms @ ..])) => forms.to_vec(),
                 (Some(Meaning::Keyword(K::Include)), Some([_, paths @ ..])) => self.include(paths, at)?,
                 (Some(Meaning::Free { name, .. }), Some([_, path]))
-                    if body.top_level && name.name() == "load" && matches!(path.atom(), Some(Atom::Text(_))) =>
+                    if body.top_level
+                        && name.name() == LOAD
+                        && !self.is_extern(&name)
+                        && matches!(path.atom(), Some(Atom::Text(_))) =>
                 {
+                    self.last_load = Some(body.items.len());
                     self.include(std::slice::from_ref(path), at)?
                 }
                 (head, items) => {
+                    // From here on, `load` is a variable, and its calls are left as they are.
+                    if let (Some(Meaning::Keyword(K::Set)), Some([_, name, _])) = (&head, items)
+                        && body.top_level
+                        && self.is_auxiliary(name, LOAD)
+                    {
+                        self.define(body, &Datum::symbol(LOAD, at.implied()))?;
+                    }
                     let definition = match (head, items) {
                         (Some(Meaning::Keyword(keyword)), Some([_, operands @ ..])) => {
                             self.definition(body, keyword, operands, at)?
@@ -243,7 +256,7 @@ impl Expander<'_> {
                 Item::Variable(x, _) | Item::Procedure(x, ..) => self.tree.add(Core::Set(x, value), at),
                 _ => value,
             };
-            steps.push(Step { code, defines, inert });
+            steps.push(Step { code, defines, inert, finishes: false });
         }
         self.scopes.leave();
         Ok(steps)

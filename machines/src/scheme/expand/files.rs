@@ -1,5 +1,6 @@
 //! The program's files: `#lang` lines, `include` and `load`.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::{Expander, FUEL_PER_BYTE, library};
@@ -9,9 +10,13 @@ use crate::scheme::reader::Reader;
 /// How many times a program may include a file, so that files which include each other twice end.
 const MAX_FILES: usize = 10_000;
 
+/// The built-in whose calls at the top level are replaced by the file that they name.
+pub const LOAD: &str = "load";
+
+/// One reading of a file. All readings of a file have the same text.
 pub struct File {
     path: Option<PathBuf>,
-    base: usize,
+    text: RangeInclusive<usize>,
     included_by: Option<usize>,
 }
 
@@ -23,7 +28,7 @@ impl Expander<'_> {
         path: Option<PathBuf>,
         included_by: Option<usize>,
     ) -> Parsed<Vec<Datum>> {
-        self.files.push(File { path, base, included_by });
+        self.files.push(File { path, text: base..=base + text.len(), included_by });
         self.fuel += text.len() * FUEL_PER_BYTE;
         let mut reader = Reader::new(text, Some(base));
         match reader.header()? {
@@ -38,7 +43,7 @@ impl Expander<'_> {
 
     /// The forms of the files that `paths` name, relative to the file in which `at` lies.
     pub(super) fn include(&mut self, paths: &[Datum], at: Origin) -> Parsed<Vec<Datum>> {
-        let from = self.files.iter().rposition(|file| file.base <= at.start);
+        let from = self.files.iter().rposition(|file| file.text.contains(&at.start));
         let mut forms = Vec::new();
         for written in paths {
             let Some(Atom::Text(name)) = written.atom() else {

@@ -1,5 +1,6 @@
 //! Special forms, and those of them that bind or assign variables.
 
+use super::files::LOAD;
 use super::keyword::Keyword as K;
 use super::scope::Meaning;
 use super::{CONTINUATION, Expander};
@@ -119,7 +120,7 @@ impl Expander<'_> {
         let x = match self.scopes.resolve(name) {
             Meaning::Variable(x) => x,
             Meaning::Free { name, by_library: true } => self.shared(&name, at)?,
-            Meaning::Free { name, .. } if self.is_builtin(&name) => self.overwrite(name, at),
+            Meaning::Free { name, .. } if self.is_provided(&name) => self.overwrite(name, at)?,
             Meaning::Free { name, .. } => {
                 let failure = self.tree.add(Core::Unbound(name), self.origin(target));
                 return Ok(self.tree.sequence(vec![value, failure], at));
@@ -137,15 +138,20 @@ impl Expander<'_> {
         Ok(e)
     }
 
-    fn overwrite(&mut self, name: Symbol, at: Origin) -> Var {
+    /// The variable that stands for a name which the program assigns and does not define.
+    fn overwrite(&mut self, name: Symbol, at: Origin) -> Parsed<Var> {
+        if name.name() == LOAD && self.last_load.is_some_and(|load| self.readiness.top_step() < load) {
+            return refuse(at, "`load` may be assigned before its last use has read its file; `define` it instead");
+        }
         if let Some(x) = self.overwritten.get(&name) {
-            return *x;
+            return Ok(*x);
         }
         self.mention(&name);
-        let original = self.tree.implied(Core::Free { name: name.clone(), by_library: true }, at);
+        let original = self.tree.implied(Core::Free { name: name.clone(), by_library: false }, at);
         let x = self.hoist(original, at);
+        self.originals.insert(original);
         self.overwritten.insert(name, x);
-        x
+        Ok(x)
     }
 
     /// Splits `((name value) ...)`.

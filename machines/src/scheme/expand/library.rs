@@ -98,7 +98,7 @@ fn read<T>(cache: &Cache<T>, text: &'static str, parse: fn(&Datum) -> Option<T>)
 
 #[derive(Default)]
 pub struct Library {
-    /// What the program has beyond the standard names.
+    /// What the program has beyond the standard names, or in their place.
     additions: Vec<&'static Index>,
     macros: Cache<Rules>,
     entries: Cache<Entry>,
@@ -112,7 +112,7 @@ impl Library {
     }
 
     fn listing(&self, name: &str) -> Option<Listing> {
-        STANDARD.get(name).or_else(|| self.additions.iter().find_map(|names| names.get(name))).copied()
+        self.additions.iter().find_map(|names| names.get(name)).or_else(|| STANDARD.get(name)).copied()
     }
 
     /// The keyword or the macro of this name.

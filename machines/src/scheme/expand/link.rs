@@ -23,6 +23,10 @@ const UNSUPPORTED: &str = "bytevector make-bytevector bytevector? bytevector-len
     transcript-on transcript-off write-shared read-error? file-error? delete-file features exit emergency-exit
     command-line get-environment-variable get-environment-variables amb";
 
+fn is_unsupported(name: &Symbol) -> bool {
+    UNSUPPORTED.split_ascii_whitespace().any(|left_out| left_out == name.name())
+}
+
 fn accepts(parameters: &Datum, count: usize) -> bool {
     let (names, rest) = parameters.formals();
     count == names.len() || count > names.len() && rest.is_some()
@@ -33,6 +37,18 @@ impl Expander<'_> {
     pub(super) fn is_builtin(&self, name: &Symbol) -> bool {
         !is_hidden(name.name())
             && (self.scopes.library.has_entry(name.name()) || self.host.has_primitive(name.name(), None))
+    }
+
+    /// Whether the name has a value before the program defines or assigns it.
+    pub(super) fn is_provided(&self, name: &Symbol) -> bool {
+        self.is_builtin(name) || self.is_extern(name) || is_unsupported(name)
+    }
+
+    /// The name of the built-in that `e` always refers to. Nothing may be assumed of any other free name.
+    /// The answer holds once the whole program is expanded.
+    pub(super) fn standard_name(&self, e: Exp) -> Option<&Symbol> {
+        let Core::Free { name, by_library } = &self.tree[e] else { return None };
+        (*by_library || !self.overwritten.contains_key(name) && !self.is_extern(name)).then_some(name)
     }
 
     /// Links `body`, and puts the hoisted definitions before it.
@@ -84,6 +100,12 @@ impl Expander<'_> {
                 {
                     self.tree[e] = Core::Constant(Atom::Symbol(who.clone()));
                 }
+                Core::Free { name, by_library: false }
+                    if let Some(&x) = self.overwritten.get(name)
+                        && !self.originals.contains(&e) =>
+                {
+                    self.tree[e] = Core::Variable(x);
+                }
                 Core::Free { name, by_library } => {
                     let (name, by_library) = (name.clone(), *by_library);
                     let operands = call.map(|call| self.tree.children(call).count() - 1);
@@ -104,9 +126,7 @@ impl Expander<'_> {
     fn resolve(&mut self, name: Symbol, by_library: bool, operands: Option<usize>, at: Origin) -> Parsed<Core> {
         let mut listed = name.name();
         if !by_library {
-            if let Some(&x) = self.overwritten.get(&name) {
-                return Ok(Core::Variable(x));
-            } else if self.is_extern(&name) {
+            if self.is_extern(&name) {
                 listed = UNKNOWN;
             } else if !self.is_builtin(&name) {
                 return Ok(self.undefined(name, at));
@@ -134,7 +154,7 @@ impl Expander<'_> {
                 let procedure =
                     if let [only] = lambdas[..] { only } else { self.tree.implied(Core::CaseLambda(lambdas), at) };
                 Ok(match listed {
-                    UNKNOWN if by_library => Core::Titled(Symbol::new("unknown"), procedure),
+                    _ if by_library && listed.starts_with(UNKNOWN) => Core::Titled(Symbol::new("unknown"), procedure),
                     UNKNOWN => Core::Titled(name, procedure),
                     _ => Core::Library(name, procedure),
                 })
@@ -143,7 +163,7 @@ impl Expander<'_> {
     }
 
     fn undefined(&mut self, name: Symbol, at: Origin) -> Core {
-        if !UNSUPPORTED.split_ascii_whitespace().any(|left_out| left_out == name.name()) {
+        if !is_unsupported(&name) {
             return Core::Unbound(name);
         }
         let message = Atom::Text(format!("`{name}` is not supported").as_str().into());

@@ -19,6 +19,8 @@ pub struct Step {
     pub defines: Vec<Var>,
     /// Running it calls nothing and reads no variable of the program.
     pub inert: bool,
+    /// It is known to call no continuation, so the next step runs only once this one is done.
+    pub finishes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +47,8 @@ pub struct Readiness {
     pub constants: FxHashSet<Var>,
     /// The first top-level step that names a way to capture a continuation.
     pub first_capture: Option<usize>,
+    /// The top-level steps that name an extern.
+    naming_externs: FxHashSet<usize>,
     bodies: Vec<OpenBody>,
     owners: FxHashMap<Var, usize>,
 }
@@ -65,41 +69,57 @@ impl Readiness {
         }
     }
 
-    pub fn mention(&mut self, name: &Symbol) {
-        if self.first_capture.is_none() && CAPTURING.contains(&name.name()) {
-            self.first_capture = self.bodies.first().map(|top| top.uses.len() - 1);
+    /// The top-level step that is being expanded.
+    pub fn top_step(&self) -> usize {
+        self.bodies.first().map_or(0, |top| top.uses.len().saturating_sub(1))
+    }
+
+    pub fn mention(&mut self, name: &Symbol, is_extern: bool) {
+        if is_extern {
+            self.naming_externs.insert(self.top_step());
+        } else if self.first_capture.is_none() && CAPTURING.contains(&name.name()) {
+            self.first_capture = Some(self.top_step());
         }
     }
+
+    /// The first of the top level's steps during which an extern may be called.
+    pub fn first_to_reach_extern(&self, steps: &[Step]) -> Option<usize> {
+        let top = self.bodies.first().filter(|_| !self.naming_externs.is_empty())?;
+        wakings(steps, &top.uses).position(|woken| woken.iter().any(|step| self.naming_externs.contains(step)))
+    }
+}
+
+/// For each step, those whose code may first run during it: none if it is dormant, or else itself and
+/// the dormant steps that it wakes.
+fn wakings(steps: &[Step], uses: &[Vec<Use>]) -> impl Iterator<Item = Vec<usize>> {
+    let (mut wanted, mut dormant) = (FxHashSet::default(), FxHashMap::<Var, Vec<usize>>::default());
+    steps.iter().enumerate().map(move |(now, step)| {
+        let (mut woken, mut pending) = (Vec::new(), Vec::new());
+        match step.defines[..] {
+            [x] if step.inert && !wanted.contains(&x) => dormant.entry(x).or_default().push(now),
+            _ => pending.push(now),
+        }
+        while let Some(index) = pending.pop() {
+            woken.push(index);
+            for this in uses[index].iter().filter(|this| wanted.insert(this.variable)) {
+                pending.extend(dormant.remove(&this.variable).into_iter().flatten());
+            }
+        }
+        woken
+    })
 }
 
 /// The uses that may find their variable unset, each with whether it certainly does.
 /// From the step `abandonable` on, a step may be left for good before it finishes.
 fn early_uses(steps: &[Step], uses: &[Vec<Use>], abandonable: usize) -> Vec<(Use, bool)> {
-    let (mut defined, mut wanted) = (FxHashSet::default(), FxHashSet::default());
-    let mut dormant = FxHashMap::<Var, Vec<usize>>::default();
-    let mut early = Vec::new();
-    for (now, step) in steps.iter().enumerate() {
+    let (mut defined, mut early) = (FxHashSet::default(), Vec::new());
+    for (now, (step, woken)) in steps.iter().zip(wakings(steps, uses)).enumerate() {
         if step.inert {
             defined.extend(step.defines.iter().copied());
         }
-        let mut running = match step.defines[..] {
-            [x] if step.inert && !wanted.contains(&x) => {
-                dormant.entry(x).or_default().push(now);
-                continue;
-            }
-            _ => vec![now],
-        };
-        while let Some(index) = running.pop() {
-            for &this in &uses[index] {
-                if !defined.contains(&this.variable) {
-                    early.push((this, this.immediate && now < abandonable));
-                }
-                if wanted.insert(this.variable) {
-                    running.extend(dormant.remove(&this.variable).into_iter().flatten());
-                }
-            }
-        }
-        if now <= abandonable {
+        let unset = woken.iter().flat_map(|&index| &uses[index]).filter(|this| !defined.contains(&this.variable));
+        early.extend(unset.map(|&this| (this, this.immediate && now < abandonable)));
+        if now <= abandonable || step.finishes {
             defined.extend(step.defines.iter().copied());
         }
     }

@@ -74,7 +74,7 @@ impl Expander<'_> {
         let tag = Tag { name: plain, serial: self.record_types };
         for (name, role) in roles {
             let procedure = RecordProcedure { tag: tag.clone(), role };
-            if body.top_level && !matches!(procedure.role, Role::Type) {
+            if body.top_level {
                 self.lend(&self.name(name)?.symbol, &procedure);
             }
             self.rebind(body, self.name(name)?, Meaning::Record(Rc::new(procedure)));

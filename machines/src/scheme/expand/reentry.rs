@@ -29,8 +29,11 @@ const CALLERS: [(&str, usize); 10] = [
 impl Expander<'_> {
     /// The first step whose continuation may be called during a later step.
     pub(super) fn first_reentrant(&self, steps: &[Step]) -> Option<usize> {
-        let first = self.readiness.first_capture.filter(|_| self.continuations_may_escape(steps))?;
-        Some((first..steps.len()).find(|&index| !steps[index].inert).unwrap_or(first))
+        let own = self.readiness.first_capture.filter(|_| self.continuations_may_escape(steps));
+        // Unknown code may keep any continuation. The last step calls the entries.
+        let entering = (!self.interface.entries.is_empty()).then(|| steps.len() - 1);
+        let first = [own, self.readiness.first_to_reach_extern(steps), entering].into_iter().flatten().min()?;
+        Some((first..steps.len()).find(|&index| !steps[index].inert && !steps[index].finishes).unwrap_or(first))
     }
 
     /// False only if each `call/cc` is given a `lambda` in which the continuation, and every
@@ -60,7 +63,7 @@ impl Expander<'_> {
                     pending.push((*value, inside, true));
                 }
                 Core::Call(items) => {
-                    let name = if let Core::Free { name, .. } = &tree[items[0]] { name.name() } else { "" };
+                    let name = self.standard_name(items[0]).map_or("", |name| name.name());
                     let only_called = CALLERS.iter().find(|(caller, _)| *caller == name).map_or(0, |(_, count)| *count);
                     if only_called > 0
                         && captures(name)

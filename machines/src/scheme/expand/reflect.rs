@@ -37,19 +37,26 @@ pub fn evaluated(
     }
     expander.is_evaluating = true;
     let (body, _) = expander.top_level(std::slice::from_ref(form), globals, at)?;
-    external.extend(expander.globals.iter().map(|&x| (x, expander.tree[x].name.clone())));
+    external.extend(expander.top_variables().into_iter().map(|(name, x)| (x, name)));
     let root = expander.link(body, at)?;
     Ok((expander.tree, root, external))
 }
 
 impl Expander<'_> {
+    /// The variables that the top level defines, and those for the built-ins that are assigned.
+    fn top_variables(&self) -> Vec<(Symbol, Var)> {
+        let mut assigned: Vec<_> = self.overwritten.iter().map(|(name, x)| (name.clone(), *x)).collect();
+        assigned.sort_unstable_by_key(|(_, x)| x.0);
+        self.globals.iter().map(|&x| (self.tree[x].name.clone(), x)).chain(assigned).collect()
+    }
+
     /// The steps that list the program's variables for `eval`, if it is used.
     pub(super) fn reflect(&mut self, at: Origin) -> Parsed<Vec<Exp>> {
         if self.is_evaluating || !self.mentions([]) {
             return Ok(Vec::new());
         }
         let is_exposed = self.mentioned.contains(&Symbol::new("interaction-environment"));
-        let own = self.globals.iter().filter(|_| is_exposed).map(|&x| (self.tree[x].name.clone(), x)).collect();
+        let own = if is_exposed { self.top_variables() } else { Vec::new() };
         let shared =
             LIBRARY_VARIABLES.map(Symbol::new).into_iter().map(|name| Ok((name.clone(), self.shared(&name, at)?)));
         let lists: [Vec<_>; 2] = [shared.collect::<Parsed<_>>()?, own];

@@ -35,9 +35,9 @@ impl Expander<'_> {
 
     /// The library procedure that `x` always holds, given the value of its definition.
     fn meant(&self, x: Var, value: Exp) -> Option<Symbol> {
-        let Core::Free { name, .. } = &self.tree[value] else { return None };
-        let is_fixed = !self.tree[x].assigned && !self.overwritten.contains_key(name) && !self.is_extern(name);
-        let entry = (is_fixed && self.is_builtin(name)).then(|| self.scopes.library.entry(name.name()))??;
+        let name = self.standard_name(value)?;
+        let entry =
+            (!self.tree[x].assigned && self.is_builtin(name)).then(|| self.scopes.library.entry(name.name()))??;
         matches!(*entry, Entry::Procedure(_)).then(|| name.clone())
     }
 }

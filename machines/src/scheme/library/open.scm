@@ -1,47 +1,95 @@
 ;;; Code that an analysis cannot see. Only an analysis runs this: there `(%perhaps)` goes both ways,
-;;; and a variable holds all that it is ever assigned.
+;;; and `(%microseconds)` is any number.
 
-;; Anything that unknown code has, and the procedures of the program's record types.
+;; Anything that unknown code has: the analysis joins all that is ever assigned.
 (define-shared %held #f)
+
+;; What it can name without being given it: what the program's record types define, and a procedure
+;; that reads an entry.
 (define-shared %lent #f)
 
-(define (%lend procedure) (set! %lent procedure))
+(define (%lend x) (set! %lent x))
 
 (define (%unknown . operands)
   (set! %held operands)
   (%outside))
 
-;; Calls a procedure with any operands, and keeps its results.
-(define (%probe procedure)
-  (let ((results (%apply procedure (let more () (if (%perhaps) (cons %held (more)) '())))))
-    (%call-with-values (lambda () results) (lambda all (set! %held all)))
-    results))
+;; A procedure that the program is given need not take the operands that it gets. Any count is wrong for
+;; one of these.
+(define (%unknown-nullary) #f)
+(define (%unknown-unary x) #f)
 
 (define-syntax %any-of
   (syntax-rules ()
     ((_ form) form)
     ((_ form other ...) (if (%perhaps) form (%any-of other ...)))))
 
-;; Does anything with what it has, any number of times, and returns one such thing.
+(define (%any-list) (let more () (%any-of '() (cons %held (more)))))
+
+;; A handler as `%install` makes one. For a failure it needs no message, since it can make any.
+(define (%unknown-handler outer)
+  (define (handle) (%with-handler outer %outside))
+  (case-lambda
+    (() (handle) (%unhandled #f))
+    ((object continuable give-up)
+     (set! %held object)
+     (let ((answer (handle))) (if continuable answer (%unhandled #f))))))
+
+;; The handler is not called in tail position, so a `raise` stays definite although it may have one.
+(define (raise object) (%signal object #f) (%unhandled object))
+
+;; Calls a procedure with any operands, perhaps under a handler, and keeps its results.
+(define (%probe procedure)
+  (let* ((outer (%handler))
+         (results (%with-handler (%any-of outer (%unknown-handler outer))
+                                 (lambda () (%apply procedure (%any-list))))))
+    (%call-with-values (lambda () results) (lambda all (set! %held all)))
+    results))
+
+(define-syntax %any-new-value
+  (syntax-rules ()
+    ((_) (%any-of (%any-atom) #!eof (begin)
+                  %unknown %unknown-nullary %unknown-unary
+                  (cons %held %held)
+                  (%vector (%microseconds) %held)
+                  (%apply %values (%any-list))
+                  (%condition %held (%any-list))
+                  (delay (%outside))
+                  (delay-force (%outside))
+                  (%environment '())
+                  (%seal (%tag unknown) (list #f))
+                  (%tag unknown)))))
+
+(define (%use x)
+  (cond ((pair? x) (%any-of (car x) (cdr x) (set-car! x %held) (set-cdr! x %held)))
+        ((vector? x) (%any-of (%vector-get x (%microseconds)) (%vector-put! x (%microseconds) %held)))
+        ((procedure? x) (%probe x) #f)
+        ((error-object? x) (%any-of (error-object-message x) (error-object-irritants x)))
+        (else (%probe (lambda ignored (force x))) #f)))
+
+;; Does anything with what it has, any number of times, and returns one such thing. Since it keeps its
+;; continuation, it may return again later, or never.
 (define-shared %outside
   (lambda ()
-    (let ((x %held) (lent %lent))
-      (set! %held
-            (%any-of (%any-atom) #!eof (begin)
-                     %unknown
-                     (cons %held %held)
-                     (%vector (%microseconds) %held)
-                     (cond ((pair? x) (%any-of (car x) (cdr x) (set-car! x %held) (set-cdr! x %held)))
-                           ((vector? x) (%any-of (%vector-get x 0) (%vector-put! x 0 %held)))
-                           ((procedure? x) (%probe x) #f)
-                           ((%is? (%tag error) x) (%unseal 'error-object-message (%tag error) x))
-                           (else (force x)))
-                     (begin (if lent (%probe lent)) #f)
-                     (if (%handler) (raise-continuable x) #f))))
+    (set! %held
+          (%any-of (%any-new-value)
+                   (%use %held)
+                   (let ((lent %lent)) (if (procedure? lent) (begin (%probe lent) #f) lent))
+                   (call/cc (lambda (k) k))
+                   (dynamic-wind %outside %outside %outside)
+                   (raise-continuable %held)
+                   (raise %held)))
     (%any-of %held (%outside))))
 
-(define (%enter entry)
+;; The entries are read anew each time, since the program may assign them.
+(define-syntax %entries
+  (syntax-rules ()
+    ((_ name ...) (%enter (lambda () (%any-of name ...))))))
+
+(define (%enter any-entry)
+  (%lend any-entry)
   (let again ()
     (%outside)
-    (let ((results (if (procedure? entry) (%probe entry) (begin (set! %held entry) entry))))
+    (let* ((entry (any-entry))
+           (results (if (procedure? entry) (%probe entry) entry)))
       (%any-of results (again)))))
