@@ -79,9 +79,14 @@ fn paths_lead_from_the_working_directory() {
         ("lib/near.scm", "(if (read) (car 1))"),
         ("far.scm", "(car 2)"),
     ];
-    let mut command = Command::new(env!("CARGO_BIN_EXE_aam"));
-    command.current_dir(folder("paths", &files)).args(["analyze", "--format", "json", "lib/main.scm"]);
-    let report: serde_json::Value = serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
+    let [report, sarif] = ["json", "sarif"].map(|format| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_aam"));
+        command.current_dir(folder("paths", &files)).args(["analyze", "--format", format, "lib/main.scm"]);
+        serde_json::from_slice::<serde_json::Value>(&command.output().unwrap().stdout).unwrap()
+    });
+    let results = sarif["runs"][0]["results"].as_array().unwrap().iter();
+    let uris = results.map(|result| &result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]);
+    assert_eq!(uris.collect::<Vec<_>>(), ["lib/near.scm", "lib/near.scm", "far.scm"]);
     let places =
         report["findings"].as_array().unwrap().iter().map(|found| found["at"].as_str().unwrap().replace('\\', "/"));
     assert_eq!(places.collect::<Vec<_>>(), ["lib/near.scm:1:5", "lib/near.scm:1:12", "far.scm:1:1"]);

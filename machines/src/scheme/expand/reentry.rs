@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Expander;
 use super::readiness::Step;
+use crate::scheme::datum::Origin;
 use crate::scheme::tree::{Core, Exp, Var};
 
 pub const CAPTURING: [&str; 3] = ["call/cc", "call-with-current-continuation", "eval"];
@@ -106,7 +107,8 @@ impl Expander<'_> {
             return;
         }
         let tree = &mut self.tree;
-        let at = tree.origin(steps[first]);
+        // Code that runs whether or not a step does stands for no text, lest the step seem to be done.
+        let at = Origin::NOWHERE;
         let (next, value) = (tree.temporary("next", at), tree.temporary("value", at));
         tree[next].assigned = true;
         // One call of `next` serves every step; one each would give the analysis n² calls.
@@ -125,7 +127,7 @@ impl Expander<'_> {
             let (rest, value) = (tree.temporary("rest", at), tree.temporary("value", at));
             variables.push(rest);
             let procedure = tree.lambda(vec![following.1], following.0, at);
-            steps.push(tree.set(rest, procedure, at));
+            steps.push(tree.set(rest, procedure, Origin::NOWHERE));
             let (rest, operator, operand) = (tree.read(rest, at), tree.read(resume, at), tree.read(value, at));
             let go_on = tree.call(operator, &[operand], at);
             let code = vec![tree.set(next, rest, at), tree.implied(Core::Let(vec![value], vec![step], go_on), at)];
