@@ -49,6 +49,11 @@ impl Cli {
                     statuses.push(Status::BadInput);
                     continue;
                 }
+                Err(Failure::Limit(limit)) => {
+                    super::stopped::unread(options, file, limit, &mut log, out)?;
+                    statuses.push(Failure::Limit(limit).report());
+                    continue;
+                }
                 tree => tree?,
             };
             let analysis = watch::watched("analyzing", "states", || analyzer.analyze_tree(&tree));

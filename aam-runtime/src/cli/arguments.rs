@@ -33,7 +33,10 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn read(machines: &[&Table], more_commands: impl Iterator<Item = clap::Command>) -> clap::ArgMatches {
+    pub fn read(
+        machines: &[&Table],
+        more_commands: impl Iterator<Item = clap::Command>,
+    ) -> clap::error::Result<clap::ArgMatches> {
         // The value of `--deny` is optional, so the next word is its value only if it reads as one.
         let mut words: Vec<OsString> = Vec::new();
         for word in std::env::args_os() {
@@ -46,7 +49,10 @@ impl Arguments {
             }
         }
         let command = with_examples(<Arguments as clap::CommandFactory>::command(), machines);
-        command.mut_subcommands(|own| with_examples(own, machines)).subcommands(more_commands).get_matches_from(words)
+        command
+            .mut_subcommands(|own| with_examples(own, machines))
+            .subcommands(more_commands)
+            .try_get_matches_from(words)
     }
 }
 
@@ -85,6 +91,21 @@ pub enum Command {
   {aam} show {machine} --stage pointer
   {aam} show {machine} --stage abstract --format latex > table.tex")]
     Show(ShowOptions),
+}
+
+impl Command {
+    /// The time and the memory for all the work on one file, if it has flags for them.
+    pub fn limits(&self) -> Option<Limits> {
+        let bounds = match self {
+            Command::Run(options) => &options.bounds,
+            Command::Analyze(AnalyzeOptions { settings, .. }) | Command::Check(CheckOptions { settings, .. }) => {
+                &settings.flow.bounds
+            }
+            Command::Why(options) => &options.flow.bounds,
+            Command::Machines | Command::Show(_) => return None,
+        };
+        Some(bounds.limits(None))
+    }
 }
 
 #[derive(Args)]
@@ -161,7 +182,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 impl Bounds {
     pub fn limits(&self, steps: Option<u64>) -> Limits {
         let limits = Limits::default().memory(self.max_memory.saturating_mul(1 << 20)).steps(steps.unwrap_or(u64::MAX));
-        let limits = limits.alarm(&super::watch::ALARM);
+        let limits = limits.alarm(&super::watchdog::ALARM);
         self.timeout.map_or(limits, |timeout| limits.time(timeout))
     }
 }
@@ -370,7 +391,7 @@ pub struct CheckOptions {
     #[arg(
         long,
         value_name = "COUNT",
-        conflicts_with_all = ["file", "context", "engine", "gc", "timeout", "max_memory"]
+        conflicts_with_all = ["file", "context", "engine", "gc"]
     )]
     pub random: Option<std::num::NonZeroUsize>,
     #[command(flatten)]

@@ -1,7 +1,7 @@
 //! From a file to a program.
 
 use super::arguments::Input;
-use super::{Cli, Failure, terminal};
+use super::{Cli, Failure, output, terminal, watchdog};
 use crate::syntax::{Interface, MAX_SOURCE_BYTES, Source, Tree};
 use crate::table::Table;
 use std::io::{self, Read};
@@ -25,10 +25,13 @@ impl Cli {
             self.machines.iter().find(|table| is_own(&table.name) || table.extensions.iter().any(is_own))
         });
         let table = self.table(machine.or(by_extension.map(|table| table.name)))?;
+        let limits = watchdog::next_file();
+        output::next_file(file);
         let mut source = read(file)?;
         source.set_interface(interface);
         let is_guess = machine.is_none() && by_extension.is_none() && self.machines.len() > 1;
-        parse(table, source, is_guess.then(|| format!("it was read as `{}`; pick a machine with `-m`", table.name)))
+        let note = is_guess.then(|| format!("it was read as `{}`; pick a machine with `-m`", table.name));
+        limits.within(|| parse(table, source, note)).map_err(Failure::Limit)?
     }
 }
 

@@ -12,23 +12,31 @@ mod check;
 pub(crate) mod hints;
 mod input;
 pub(crate) mod json;
+mod output;
 mod random;
 mod rewrite;
 pub(crate) mod run;
 pub(crate) mod show;
 mod statistics;
+mod stopped;
 pub(crate) mod terminal;
 mod watch;
+mod watchdog;
 mod why;
 
-use crate::Machine;
 use crate::table::Table;
+use crate::{Limit, Limits, Machine};
 use arguments::{Arguments, Command};
 use clap::FromArgMatches;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-/// A command line for one machine.
+/// So much of a report is held back, so that a limit leaves either all of it or none.
+const HELD_BACK: usize = 8 << 20;
+/// A trace is read as it grows.
+const HELD_BACK_OF_A_TRACE: usize = 64 << 10;
+
+/// A command line for one machine. See [`Cli::main`].
 pub fn main<M: Machine>() -> ExitCode {
     Cli::new().machine::<M>().main()
 }
@@ -54,6 +62,8 @@ pub(crate) enum Failure {
     /// A message, ready for the terminal.
     BadInput(String),
     Output(io::Error),
+    /// A limit was reached before there was a program.
+    Limit(Limit),
 }
 
 impl From<io::Error> for Failure {
@@ -65,6 +75,21 @@ impl From<io::Error> for Failure {
 impl Failure {
     fn usage(message: &str, help: &str) -> Failure {
         Failure::BadInput(terminal::plain_error(message, help))
+    }
+
+    fn report(self) -> Status {
+        match self {
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
+            Failure::Output(error) => Failure::usage(&format!("cannot write the output: {error}"), "").report(),
+            Failure::BadInput(message) => {
+                terminal::complain(&message);
+                Status::BadInput
+            }
+            Failure::Limit(limit) => {
+                stopped::complain("the program was not read to its end", limit);
+                Status::Limit
+            }
+        }
     }
 }
 
@@ -83,47 +108,53 @@ impl Cli {
     }
 
     /// Does what the process's arguments ask.
+    ///
+    /// Work that goes on for a second after a limit or Ctrl-C ends the process, with status 3. On Unix, a
+    /// handler for Ctrl-C that the process already has stays in place, and the command then never sees it.
     pub fn main(self) -> ExitCode {
-        let matches = Arguments::read(&self.machines, self.rewriters.iter().map(|rewriter| rewriter.command.clone()));
-        let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        let done = self.perform(&matches, &mut out).and_then(|status| Ok(out.flush().map(|()| status)?));
-        ExitCode::from(match done {
-            Ok(status) => status,
-            Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
-            Err(Failure::Output(error)) => {
-                terminal::complain(&terminal::plain_error(&format!("cannot write the output: {error}"), ""));
-                Status::BadInput
-            }
-            Err(Failure::BadInput(message)) => {
-                terminal::complain(&message);
-                Status::BadInput
-            }
-        } as u8)
+        ExitCode::from(self.answer().unwrap_or_else(Failure::report) as u8)
     }
 
-    fn perform(&self, matches: &clap::ArgMatches, out: &mut dyn Write) -> Done {
+    fn answer(&self) -> Done {
+        let more_commands = self.rewriters.iter().map(|rewriter| rewriter.command.clone());
+        let matches = match Arguments::read(&self.machines, more_commands) {
+            Ok(matches) => matches,
+            Err(error) if error.use_stderr() => error.exit(),
+            Err(help) => return Ok(help.print().map(|()| Status::Done)?),
+        };
         for rewriter in &self.rewriters {
             if let Some(arguments) = matches.subcommand_matches(rewriter.command.get_name()) {
-                return rewriter.perform(arguments, out);
+                return guarded(None, |out| rewriter.perform(arguments, out));
             }
         }
-        match Arguments::from_arg_matches(matches).unwrap_or_else(|error| error.exit()).command {
+        let command = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
+        guarded(Some(&command), |out| {
+            let done = self.perform(&command, out);
+            if let Err(Failure::Limit(limit)) = done {
+                stopped::document(&command, limit, out)?;
+            }
+            done
+        })
+    }
+
+    fn perform(&self, command: &Command, out: &mut dyn Write) -> Done {
+        match command {
             Command::Machines => {
                 let width = self.machines.iter().map(|table| table.name.len()).max().unwrap_or_default();
                 self.machines.iter().try_for_each(|table| writeln!(out, "{:width$}  {}", table.name, table.summary))?;
                 Ok(Status::Done)
             }
-            Command::Run(options) => run::run(&self.load(&options.input)?, &options, out),
+            Command::Run(options) => run::run(&self.load(&options.input)?, options, out),
             Command::Check(options) if let Some(count) = options.random => {
-                random::check(self.table(options.input.machine.as_deref())?, count.get(), &options, out)
+                random::check(self.table(options.input.machine.as_deref())?, count.get(), options, out)
             }
-            Command::Analyze(options) => self.analyze(&options, out),
+            Command::Analyze(options) => self.analyze(options, out),
             Command::Why(options) => {
                 let (machine, interface) = (options.input.machine.as_deref(), options.open.interface());
-                why::why(&self.load_file(machine, &options.input.file, interface)?, &options, out)
+                why::why(&self.load_file(machine, &options.input.file, interface)?, options, out)
             }
-            Command::Check(options) => check::check(&self.load(&options.input)?, &options, out),
-            Command::Show(options) => show::show(self.table(options.machine.as_deref())?, &options, out),
+            Command::Check(options) => check::check(&self.load(&options.input)?, options, out),
+            Command::Show(options) => show::show(self.table(options.machine.as_deref())?, options, out),
         }
     }
 
@@ -141,4 +172,17 @@ impl Cli {
             )
         })
     }
+}
+
+/// Does a command's work under the watchdog, and flushes its output.
+fn guarded(command: Option<&Command>, work: impl FnOnce(&mut dyn Write) -> Done) -> Done {
+    let limits = command.and_then(Command::limits).unwrap_or(Limits::default().alarm(&watchdog::ALARM));
+    let is_trace = matches!(command, Some(Command::Run(options)) if options.trace);
+    let mut out = io::BufWriter::with_capacity(if is_trace { HELD_BACK_OF_A_TRACE } else { HELD_BACK }, output::Output);
+    let last_words = |limit| stopped::last_words(command, limit) as u8;
+    watchdog::guard(limits, last_words, || {
+        let done = work(&mut out);
+        out.flush()?;
+        done
+    })
 }

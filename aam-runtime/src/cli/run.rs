@@ -2,9 +2,9 @@
 
 use super::arguments::{RunFormat, RunOptions};
 use super::json::Json;
+use super::output::{self, CapturedOutput, ProgramOutput};
 use super::terminal::{self, Message, Stream};
-use super::watch::{self, ProgramOutput};
-use super::{Done, Status};
+use super::{Done, Status, watch};
 use crate::query::stuck;
 use crate::report::page;
 use crate::run::Execution;
@@ -56,13 +56,14 @@ fn trace(execution: &mut Execution, stage: Stage) -> impl Iterator<Item = (u64, 
 }
 
 fn json(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) -> io::Result<Finished> {
+    execution.runner.console.stream = Some(Box::new(CapturedOutput));
     Json::document(out, |json| {
         if options.trace {
             json.key("trace")?.array(trace(execution, options.stage), |json, (_, rule, state)| {
                 json.object(|json| json.key("rule")?.text(rule).and_then(|()| json.key("state")?.text(&state)))
             })?;
         }
-        let Finished { outcome, steps, output } = execution.finish();
+        let Finished { outcome, steps, .. } = execution.finish();
         json.key("outcome")?.text(outcome.name())?;
         match &outcome {
             Outcome::Value(value) => json.key("value")?.value(value)?,
@@ -78,7 +79,7 @@ fn json(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) ->
             Outcome::Named(_) => {}
         }
         json.key("steps")?.scalar(steps)?;
-        json.key("output")?.text(&output)
+        json.key("output")?.text(&output::take_captured())
     })?;
     Ok(execution.finish())
 }
@@ -94,8 +95,7 @@ fn text(execution: &mut Execution, options: &RunOptions, out: &mut dyn Write) ->
         execution.runner.console.stream = Some(Box::new(ProgramOutput::default()));
     }
     let finished = execution.finish();
-    ProgramOutput::check()?;
-    Ok(finished)
+    output::take_failure().map_or(Ok(finished), Err)
 }
 
 /// Says how a run ended.

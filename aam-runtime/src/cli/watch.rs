@@ -1,20 +1,13 @@
-//! Progress on a terminal, and Ctrl-C.
+//! Progress on a terminal.
 
-use crate::{Alarm, Limit};
+pub use super::watchdog::{ALARM, is_interrupted};
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, Once, PoisonError, mpsc};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 const FIRST_REPORT: Duration = Duration::from_millis(700);
 const NEXT_REPORT: Duration = Duration::from_millis(200);
-/// Some programs send one signal twice; only a later one means that the user will not wait.
-const PATIENCE: Duration = Duration::from_millis(500);
-const STATUS_OF_INTERRUPT: i32 = 130;
 
-pub static ALARM: Alarm = Alarm::new();
-static IS_WORKING: AtomicBool = AtomicBool::new(false);
-static IS_PIPE_CLOSED: AtomicBool = AtomicBool::new(false);
 static LINE: Mutex<Line> = Mutex::new(Line::Free);
 
 /// The last line of the terminal.
@@ -37,26 +30,9 @@ fn draw(text: &str, next: Line) {
     }
 }
 
-fn catch_interrupts() {
-    let mut first: Option<Instant> = None;
-    // If the host program has its own handler, that one stays.
-    let _ = ctrlc::set_handler(move || {
-        let is_impatient = first.map_or(!IS_WORKING.load(Relaxed), |first| first.elapsed() > PATIENCE);
-        if is_impatient {
-            draw("", Line::Free);
-            std::process::exit(STATUS_OF_INTERRUPT);
-        }
-        first.get_or_insert_with(Instant::now);
-        ALARM.ring(Limit::Interrupt);
-    });
-}
-
-/// Does work whose limits are watched. Ctrl-C makes it stop with what it has.
+/// Does work that reports to [`ALARM`], and shows how far it has come.
 pub fn watched<R>(doing: &str, units: &str, work: impl FnOnce() -> R) -> R {
-    static HANDLER: Once = Once::new();
-    IS_WORKING.store(true, Relaxed);
-    HANDLER.call_once(catch_interrupts);
-    let result = std::thread::scope(|scope| {
+    std::thread::scope(|scope| {
         let (working, done) = mpsc::channel::<()>();
         if io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
             scope.spawn(move || {
@@ -72,50 +48,17 @@ pub fn watched<R>(doing: &str, units: &str, work: impl FnOnce() -> R) -> R {
         let result = work();
         drop(working);
         result
-    });
-    IS_WORKING.store(false, Relaxed);
-    result
+    })
 }
 
-pub fn is_interrupted() -> bool {
-    ALARM.limit() == Some(Limit::Interrupt)
+/// Takes progress off the terminal for good.
+pub fn clear_progress() {
+    draw("", Line::Taken);
 }
 
 /// Keeps progress off a terminal on which the work itself prints.
 pub fn yield_terminal() {
     if io::stdout().is_terminal() {
-        draw("", Line::Taken);
-    }
-}
-
-/// Standard output for a running program, which stops when nobody reads any more.
-#[derive(Default)]
-pub struct ProgramOutput {
-    has_started: bool,
-}
-
-impl ProgramOutput {
-    pub fn check() -> io::Result<()> {
-        if IS_PIPE_CLOSED.load(Relaxed) { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
-    }
-
-    fn note(error: &io::Error) {
-        if error.kind() == io::ErrorKind::BrokenPipe {
-            IS_PIPE_CLOSED.store(true, Relaxed);
-            ALARM.ring(Limit::Interrupt);
-        }
-    }
-}
-
-impl Write for ProgramOutput {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if !std::mem::replace(&mut self.has_started, true) {
-            yield_terminal();
-        }
-        io::stdout().write(bytes).inspect_err(Self::note)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        io::stdout().flush().inspect_err(Self::note)
+        clear_progress();
     }
 }

@@ -54,6 +54,10 @@ impl Log {
         self.notify("error", &file.to_string_lossy(), "this file could not be read as a program");
     }
 
+    pub fn add_stopped(&mut self, file: &Path, reason: &str) {
+        self.notify("error", &file.to_string_lossy(), &format!("the analysis is incomplete: {reason}"));
+    }
+
     pub fn add(&mut self, report: &Report) {
         let source = &report.tree.source;
         if let Some(cut) = report.cut_short() {
