@@ -95,7 +95,7 @@ pub use view::{Term, Value};
 #[doc(hidden)]
 pub mod generated {
     pub use crate::run::{Interpreter, Runner};
-    pub use crate::solve::{DONE, FastCode, Global as Fast};
+    pub use crate::solve::fast::{DONE, FastCode, RunAhead as Fast};
     pub use crate::step::execute::{Activation, Moment};
     pub use crate::store::console::Wrapper;
     pub use crate::store::heap::layout::Layout;

@@ -45,8 +45,8 @@ impl Emitter<'_> {
         match (base, field.many) {
             (Some(base), false) => (base, quote!(__heap.base(#word))),
             (Some(base), true) => (quote!(::std::vec::Vec<#base>), quote!(__heap.bases(#word))),
-            (None, false) => (quote!(::aam_runtime::Term<'_>), quote!(__heap.term(#word))),
-            (None, true) => (quote!(::std::vec::Vec<::aam_runtime::Term<'_>>), quote!(__heap.terms(#word))),
+            (None, false) => (quote!(::aam_runtime::Term<'_>), quote!(__heap.exact_term(#word))),
+            (None, true) => (quote!(::std::vec::Vec<::aam_runtime::Term<'_>>), quote!(__heap.exact_terms(#word))),
         }
     }
 

@@ -42,7 +42,7 @@ pub(crate) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
 /// The time of the current state, at the stage that has one.
 pub(crate) fn time(execution: &Execution, stage: Stage) -> String {
     let refinement = execution.refinement.iter().filter(|_| stage == Stage::Timed);
-    let calls = refinement.flat_map(|own| own.clock.times[unstamp(own.stamp).1 as usize].calls.iter().flatten());
+    let calls = refinement.flat_map(|own| own.clock.times[unstamp(own.stamp).1.index()].calls.iter().flatten());
     calls.map(|site| format!("  after the call at {}", execution.runner.heap.tree.position(*site))).collect()
 }
 

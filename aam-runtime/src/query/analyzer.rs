@@ -1,9 +1,9 @@
 //! The settings of an analysis, and the call that starts it.
 
 use super::results::{Analysis, Solution};
-use crate::solve::Global;
 use crate::solve::per_state::PerState;
 use crate::solve::space::Space;
+use crate::solve::{fast, widened};
 use crate::step::clock::Clock;
 use crate::syntax::Tree;
 use crate::{Context, Engine, Limits, Machine, Policy, Program};
@@ -84,7 +84,8 @@ impl Analyzer {
         let (started, engine) = (Instant::now(), self.effective_engine());
         let space = self.space(tree);
         let (mut solution, refusal) = self.limits.enforce(started, 0, || match engine {
-            Engine::Fast | Engine::Widened => Solution::Global(Box::new(Global::solve(space, engine == Engine::Fast))),
+            Engine::Fast => Solution::Global(Box::new(fast::solve(space))),
+            Engine::Widened => Solution::Global(Box::new(widened::solve(space))),
             Engine::PerState | Engine::Collecting => {
                 Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))
             }

@@ -2,6 +2,7 @@
 
 use super::Analyzer;
 use crate::solve::per_state::PerState;
+use crate::solve::space::StateId;
 use crate::solve::stores::Store;
 use crate::view::{Ref, Term};
 use crate::{Engine, Machine, Program};
@@ -9,7 +10,7 @@ use std::marker::PhantomData;
 
 /// A state of an [`Explorer`], with its store and time. Equal states are equal values.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct AbstractState(u32);
+pub struct AbstractState(StateId);
 
 /// The abstract machine that `M` yields, on one program.
 pub struct Explorer<M> {
@@ -37,7 +38,7 @@ impl<M: Machine> Explorer<M> {
     /// If the analyzer's limits leave no room for them all.
     pub fn step(&mut self, state: AbstractState) -> Result<Vec<(&'static str, AbstractState)>, crate::Limit> {
         self.engine.step(state.0);
-        let named = |(rule, state): &(u16, u32)| (M::table().rules[usize::from(*rule)].name, AbstractState(*state));
+        let named = |(rule, state): &(u16, StateId)| (M::table().rules[usize::from(*rule)].name, AbstractState(*state));
         let mut successors: Vec<_> = self.engine.successors().iter().map(named).collect();
         successors.sort_unstable();
         successors.dedup();
@@ -48,6 +49,6 @@ impl<M: Machine> Explorer<M> {
     pub fn inspect<R>(&self, state: AbstractState, look: impl for<'a> FnOnce(Ref<'a, M::State<'a>>) -> R) -> R {
         let space = &self.engine.space;
         let store = Store(&self.engine.stores, self.engine.store_of(state.0));
-        look(Term::new(&space.heap, Some(&store), space.states[state.0 as usize]).typed())
+        look(Term::new(&space.heap, Some(&store), space.states[state.0.index()]).typed())
     }
 }

@@ -119,7 +119,7 @@ impl<'a> Flows<'a> {
             let words = analysis.words(subject);
             let elements =
                 words.iter().flat_map(|word| space.heap.elements(*word)).filter(|own| own.tag() == tag::CELL);
-            let from = elements.map(|cell| Some(cell.index() as CellId));
+            let from = elements.map(|cell| Some(CellId::of(cell)));
             moves.extend(from.map(|from| Move { to: Target::Fact(subject), from, only: None, at: None }));
             for (value, word) in culprits(analysis, &[Target::Fact(subject)]) {
                 sets.culprits.insert(word, sets.values.number((value, Some(word))));
@@ -131,7 +131,7 @@ impl<'a> Flows<'a> {
                 |word| space.heap.tree.label(code(&space.heap, word)).or_else(|| literal(&space.heap, step.at?, word));
             step.at = step.only.and_then(own).or(step.at);
         }
-        for (cell, name) in (0..).zip(&space.clock.cells) {
+        for (cell, name) in (0..).map(CellId::new).zip(&space.clock.cells) {
             if let Purpose::Binding(binder) = name.purpose {
                 moves.push(Move { to: Target::Fact(Subject::Binding(binder)), from: Some(cell), only: None, at: None });
             }
@@ -215,7 +215,7 @@ impl<'a> Flows<'a> {
         let mut node = Node { place: None, set: None, inflows: Vec::new() };
         if let Target::Cell(cell) = target {
             let space = self.analysis.space();
-            let place = match space.clock.cells[cell as usize].purpose {
+            let place = match space.clock.cells[cell.index()].purpose {
                 Purpose::Binding(binder) => {
                     let label = space.heap.tree.binders[binder as usize].label;
                     (!space.heap.tree.node(label).implied).then_some((label, Role::Bound))

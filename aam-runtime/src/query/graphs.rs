@@ -2,7 +2,7 @@
 
 use crate::cli::terminal;
 use crate::query::topics::returned_cells;
-use crate::solve::space::{NOBODY, Subject};
+use crate::solve::space::{NOBODY, StateId, Subject};
 use crate::step::clock::{CellId, unstamp};
 use crate::store::numbering::Numbering;
 use crate::store::word::{Word, tag};
@@ -47,37 +47,43 @@ pub struct Vertex {
 pub fn states(analysis: &Analysis) -> Graph {
     let space = analysis.space();
     let (heap, tree, returned) = (&space.heap, &space.heap.tree, returned_cells(analysis));
-    let vertex = |(number, state): (u32, &Word)| {
+    let vertex = |(number, state): (StateId, &Word)| {
         let (registers, stamp) = space.registers(*state);
         let (own, time) = unstamp(stamp);
         let fields = heap.table.constructor(state.tag()).fields.iter().zip(registers);
         let cells = fields.filter(|(field, word)| field.holds == Holds::Other && word.tag() == tag::CELL);
-        let cells: Vec<usize> = cells.map(|(_, word)| word.index()).collect();
+        let cells: Vec<CellId> = cells.map(|(_, word)| CellId::of(*word)).collect();
         let label = match heap.table.control(state.tag()) {
             Control::Evaluates(register) => tree.label(registers[register]),
-            Control::Returns(_) => cells.first().and_then(|cell| returned.get(&(*cell as CellId)).copied()),
+            Control::Returns(_) => cells.first().and_then(|cell| returned.get(cell).copied()),
             Control::Carries => Some(own),
         };
         let contents = cells.iter().map(|cell| {
             let words = analysis.members(number, *cell);
             let values = analysis.values(words.iter().take(VALUES_SHOWN).copied());
             let values: Vec<String> = values.iter().map(Value::to_string).collect();
-            format!("@{cell} = {}{}", values.join(" | "), if words.len() > VALUES_SHOWN { " | …" } else { "" })
+            format!(
+                "@{} = {}{}",
+                cell.index(),
+                values.join(" | "),
+                if words.len() > VALUES_SHOWN { " | …" } else { "" }
+            )
         });
-        let calls = space.clock.times[time as usize].calls.iter().flatten();
+        let calls = space.clock.times[time.index()].calls.iter().flatten();
         let notes: Vec<String> = contents.chain(calls.map(|site| format!("after {}", tree.position(*site)))).collect();
         Vertex { state: Some(*state), text: notes.join(", "), span: label.map(|label| tree.node(label).span) }
     };
     let start = Vertex { state: None, text: "start".to_owned(), span: None };
+    let vertex_of = |state: StateId| if state == NOBODY { 0 } else { state.index() + 1 };
     let mut transitions: Vec<_> = space.transitions.iter().flatten().copied().collect();
-    transitions.sort_unstable_by_key(|(from, rule, to)| (from.wrapping_add(1), *rule, *to));
-    let edge = |(from, rule, to): (u32, u16, u32)| {
+    transitions.sort_unstable_by_key(|(from, rule, to)| (vertex_of(*from), *rule, *to));
+    let edge = |(from, rule, to): (StateId, u16, StateId)| {
         // The fast engine hands a value from a tail call to its caller without a rule.
         let name = if rule == 0 && from != NOBODY { "(return)" } else { heap.table.rules[usize::from(rule)].name };
-        (from.wrapping_add(1) as usize, name.into(), to as usize + 1)
+        (vertex_of(from), name.into(), vertex_of(to))
     };
     Graph::new(
-        [start].into_iter().chain((0..).zip(&space.states).map(vertex)).collect(),
+        [start].into_iter().chain((0..).map(StateId::new).zip(&space.states).map(vertex)).collect(),
         transitions.into_iter().map(edge),
     )
 }

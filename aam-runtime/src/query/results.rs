@@ -94,7 +94,7 @@ impl Analysis {
     }
 
     /// What a cell holds in a state.
-    pub(crate) fn members(&self, state: StateId, cell: usize) -> Vec<Word> {
+    pub(crate) fn members(&self, state: StateId, cell: CellId) -> Vec<Word> {
         match &self.solution {
             Solution::Global(global) => global.flow.members(cell),
             Solution::PerState(engine) => Store(&engine.stores, engine.store_of(state)).members(cell),
@@ -110,7 +110,7 @@ impl Analysis {
                     Purpose::Binding(binder) => Some((Subject::Binding(binder), Word::new(tag::CELL, cell))),
                     _ => None,
                 }));
-                found.retain(|(_, word)| word.tag() != tag::CELL || !global.flow.is_empty(word.index() as CellId));
+                found.retain(|(_, word)| word.tag() != tag::CELL || !global.flow.is_empty(CellId::of(*word)));
             }
             found.sort_unstable();
             found.dedup();
@@ -133,7 +133,11 @@ impl Analysis {
     fn spread(&self, words: impl Iterator<Item = Word>) -> Vec<Word> {
         let mut spread = Vec::new();
         for word in words {
-            if word.tag() == tag::CELL { spread.extend(self.members(0, word.index())) } else { spread.push(word) }
+            if word.tag() == tag::CELL {
+                spread.extend(self.members(StateId::new(0), CellId::of(word)))
+            } else {
+                spread.push(word)
+            }
         }
         spread
     }

@@ -2,7 +2,7 @@
 
 use super::Analysis;
 use super::results::Solution;
-use crate::step::clock::{CellName, Purpose};
+use crate::step::clock::{CellId, CellName, Purpose};
 
 const LARGEST_SETS: usize = 8;
 
@@ -29,13 +29,11 @@ impl Analysis {
         ];
         let mut sizes = Vec::new();
         if let Solution::Global(global) = &self.solution {
-            sizes.extend((0..space.clock.cells.len()).map(|cell| (global.flow.size(cell), std::cmp::Reverse(cell))));
+            sizes.extend(
+                (0..space.clock.cells.len()).map(|cell| (global.flow.size(CellId::new(cell)), std::cmp::Reverse(cell))),
+            );
             let members = sizes.iter().map(|(size, _)| size).sum();
-            counts.extend([
-                ("members", members),
-                ("edges", global.flow.edges().count()),
-                ("readers", global.reader_count()),
-            ]);
+            counts.extend([("members", members), ("edges", global.flow.edges().count()), ("readers", global.readers)]);
         }
         sizes.sort_unstable();
         let describe = |CellName { purpose, label, .. }: CellName| match purpose {

@@ -2,7 +2,7 @@
 
 use crate::run::Execution;
 use crate::run::runner::Stop;
-use crate::store::heap::{Fault, Heap};
+use crate::store::heap::{Fault, RunHeap};
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::production;
 use crate::table::{Arm, Op, Role, Slot};
@@ -65,7 +65,7 @@ pub fn notes(execution: &mut Execution, stage: usize) -> Vec<String> {
     notes
 }
 
-fn alternative(heap: &Heap, tag: Tag) -> String {
+fn alternative(heap: &RunHeap, tag: Tag) -> String {
     let constructor = heap.table.constructor(tag);
     let fields: Vec<&str> = constructor.fields.iter().filter(|field| !field.added).map(|field| field.name).collect();
     match (tag, production(heap.table, tag)) {
@@ -79,7 +79,7 @@ fn alternative(heap: &Heap, tag: Tag) -> String {
 
 /// The tests from `start` to the wanted rule, or to no rule at all. It only looks at the state
 /// and calls nothing, so where it cannot tell which way a test went, it tries each.
-fn route(heap: &Heap, start: u32, mut slots: Slots, wanted: Option<u16>) -> Option<Vec<Test>> {
+fn route(heap: &RunHeap, start: u32, mut slots: Slots, wanted: Option<u16>) -> Option<Vec<Test>> {
     for op in heap.table.block(start) {
         let get = |slot: Slot| slots.get(usize::from(slot)).copied().flatten().map(|word| heap.follow(word));
         let result = match *op {

@@ -1,7 +1,7 @@
 //! The sets of values that belong to each expression, and where an analysis keeps them.
 
 use crate::solve::provenance::Target;
-use crate::solve::space::Subject;
+use crate::solve::space::{StateId, Subject};
 use crate::step::clock::CellId;
 use crate::store::word::{Word, tag};
 use crate::syntax::{Label, Span};
@@ -58,7 +58,7 @@ pub fn returned_cells(analysis: &Analysis) -> FxHashMap<CellId, Label> {
     let returned = |state: &Word| {
         let Control::Returns(register) = heap.table.control(state.tag()) else { return None };
         let label = continuations.get(&heap.field(*state, register))?;
-        Some((cells(*state, Holds::Other).next()?.index() as CellId, *label))
+        Some((CellId::of(cells(*state, Holds::Other).next()?), *label))
     };
     if analysis.engine == crate::Engine::Fast {
         states.iter().filter_map(returned).collect()
@@ -105,7 +105,7 @@ pub fn topics(analysis: &Analysis) -> BTreeMap<(Span, Topic), Vec<Target>> {
 /// What an analysis has at some targets. Facts mean the same in every analysis of a program; cells do not.
 pub fn words(analysis: &Analysis, targets: &[Target]) -> Vec<Word> {
     let words = |target: &Target| match target {
-        Target::Cell(cell) => analysis.members(0, *cell as usize),
+        Target::Cell(cell) => analysis.members(StateId::new(0), *cell),
         Target::Fact(subject) => analysis.words(*subject),
     };
     targets.iter().flat_map(words).collect()

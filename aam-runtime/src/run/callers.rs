@@ -2,14 +2,14 @@
 
 use super::runner::Runner;
 use crate::step::clock::unstamp;
-use crate::store::heap::Heap;
+use crate::store::heap::RunHeap;
 use crate::store::word::{Word, tag};
 use crate::syntax::{Label, Span};
 use crate::table::Holds;
 
 const MAX_CALLERS: usize = 16;
 
-fn next_frame(heap: &Heap, owner: Word, fields: &[Word]) -> Option<Word> {
+fn next_frame(heap: &RunHeap, owner: Word, fields: &[Word]) -> Option<Word> {
     let index = heap
         .table
         .constructor(owner.tag())
@@ -20,7 +20,7 @@ fn next_frame(heap: &Heap, owner: Word, fields: &[Word]) -> Option<Word> {
 }
 
 /// The last part of the form that pushed a frame which the frame does not hold for later.
-fn awaited(heap: &Heap, frame: Word) -> Option<Label> {
+fn awaited(heap: &RunHeap, frame: Word) -> Option<Label> {
     let stamp = heap.stamp(frame)?;
     let label = heap.tree.label(stamp).unwrap_or_else(|| unstamp(stamp).0);
     let form = heap.tree.node(label).word;

@@ -1,12 +1,12 @@
 //! Drives a run of any machine: fuel, collection, limits and the outcome.
 
-use super::refined::Refinement;
+use super::refined::{Refinement, Storage};
 use super::runner::{Interpreter, Runner, Stop};
 use super::{Finished, Outcome, RunError, Stage};
 use crate::step::clock::{Clock, ORIGIN, stamp};
-use crate::step::execute::{Storage, Words};
+use crate::step::execute::Words;
 use crate::store::console::Console;
-use crate::store::heap::{Fault, Heap};
+use crate::store::heap::{Fault, RunHeap};
 use crate::store::word::Word;
 use crate::syntax::{Label, Tree};
 use crate::table::{Control, Rule, RuleKind};
@@ -45,7 +45,7 @@ impl Execution {
 
     pub fn unstarted(tree: &Rc<Tree>, refinement: Option<(Storage, Clock)>) -> Execution {
         let runner = Runner {
-            heap: Heap::new(tree, refinement.is_some()),
+            heap: RunHeap::new(tree, refinement.is_some()),
             console: Console::default(),
             form: tree.table.start,
             label: tree.root,

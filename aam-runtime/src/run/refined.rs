@@ -2,11 +2,22 @@
 
 use super::runner::Runner;
 use crate::step::clock::{CellId, Clock, stamp};
-use crate::step::execute::{Activation, Demand, Moment, Storage, Words, World, execute};
-use crate::store::heap::{Fault, Heap};
+use crate::step::execute::{
+    Activation, Concrete, ConcreteWorld, Demand, Memory, Moment, Observer, Owner, Words, World, execute,
+};
+use crate::store::heap::{Fault, Heap, RunHeap};
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::Label;
-use crate::table::{RuleKind, Slot};
+use crate::table::{Holder, RuleKind, Slot};
+
+/// What a stage keeps in the store.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Storage {
+    /// Only bindings have addresses.
+    Bindings,
+    /// Recursive fields have addresses too.
+    Pointers,
+}
 
 /// What a step did besides change the registers.
 #[derive(Clone, Copy)]
@@ -21,7 +32,7 @@ pub struct Refinement {
     pub clock: Clock,
     /// The label and time of the current state.
     pub stamp: Word,
-    /// Of the last step, if anyone is watching.
+    /// What the last step did, if `aam check` is following the run.
     pub deeds: Option<Vec<Deed>>,
     /// The arms of switches that were taken, if anyone is watching.
     pub arms: Option<Vec<u32>>,
@@ -34,7 +45,7 @@ struct Refined<'a> {
     fuel: u64,
     returned: Option<Word>,
     moved: bool,
-    /// In the current step.
+    /// How many tail calls the current step has made.
     tail_calls: usize,
 }
 
@@ -45,13 +56,13 @@ impl Refinement {
 
     /// Like the generated interpreter, it takes up to `fuel` steps and returns the fuel left.
     pub fn run(&mut self, runner: &mut Runner, fuel: u64) -> u64 {
-        let mut activation = Activation::new(&[], self.stamp, 0);
+        let mut activation = Activation::new(&[], self.stamp, Owner::NOBODY);
         let mut world = Refined { runner, refinement: self, fuel, returned: None, moved: false, tail_calls: 0 };
         loop {
             world.tail_calls = 0;
             activation.slots.clear();
             activation.slots.extend_from_slice(&world.runner.registers);
-            activation.at = Moment::new(world.refinement.stamp, 0);
+            activation.at = Moment::new(world.refinement.stamp, Owner::NOBODY);
             let entry = world.runner.heap.table.entry(world.runner.form);
             execute(&mut world, &mut activation, entry);
             if !std::mem::take(&mut world.moved) || world.fuel == 0 {
@@ -73,8 +84,8 @@ impl Refined<'_> {
     }
 }
 
-impl World for Refined<'_> {
-    const ABSTRACT: bool = false;
+impl Memory for Refined<'_> {
+    const BY_REFERENCE: bool = false;
 
     fn heap(&mut self) -> &mut Heap {
         &mut self.runner.heap
@@ -84,55 +95,66 @@ impl World for Refined<'_> {
         &mut self.refinement.clock
     }
 
-    fn storage(&self) -> Storage {
-        self.refinement.storage
-    }
-
     fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
         self.runner.heap.make_from(tag, fields)
     }
 
     fn allocate(&mut self, cell: CellId) -> Word {
         self.refinement.allocated += 1;
-        self.runner
-            .heap
-            .make(tag::CELL, [Word::UNSET, Word::new(tag::RAW, cell as usize), Word::wide(self.refinement.allocated)])
+        self.runner.heap.fresh_cell(cell, self.refinement.allocated)
     }
 
     fn abstraction(&mut self, address: Word) -> CellId {
-        self.runner.heap.field(address, 1).index() as CellId
+        self.runner.heap.abstraction(address)
     }
 
     fn write(&mut self, address: Word, value: Word) {
         let value = self.runner.heap.follow(value);
         self.runner.heap.write(address, value);
-        self.wrote_element(address, value);
+        self.wrote(address, value);
     }
 
-    fn took_arm(&mut self, target: u32) {
-        if let Some(arms) = &mut self.refinement.arms {
-            arms.push(target);
+    fn keeps_in_place(&self, value: Word, cut: bool, _: Holder, _: &Moment) -> bool {
+        self.refinement.storage == Storage::Bindings || value.tag() == tag::CELL || !cut
+    }
+}
+
+impl Observer for Refined<'_> {
+    fn fire(&mut self, at: &Moment) -> bool {
+        if self.runner.heap.table.rules[usize::from(at.rule)].kind == RuleKind::Step {
+            let Some(fuel) = self.fuel.checked_sub(1) else { return false };
+            (self.fuel, self.runner.rule) = (fuel, at.rule);
         }
+        self.note(Deed::Fired(at.rule, at.label));
+        true
     }
 
-    fn wrote_element(&mut self, array: Word, value: Word) {
-        let cell = self.abstraction(array);
-        self.note(Deed::Wrote(cell, value));
+    fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {
+        let values: Words = values.iter().map(|value| self.runner.heap.follow(*value)).collect();
+        self.runner.stop(rule, self.node(at), &values);
     }
+
+    fn fault(&mut self, fault: Fault, at: &Moment) {
+        self.runner.fault(fault, self.node(at));
+    }
+
+    fn record(&mut self, fact: u16, value: Word, at: &Moment) {
+        self.note(Deed::Recorded(fact, at.label, self.runner.heap.follow(value)));
+    }
+}
+
+impl World for Refined<'_> {
+    type Side = Concrete;
 
     fn force(&mut self, _: Demand, slot: Slot, activation: &Activation, _: u32) -> Option<Word> {
         Some(self.runner.heap.follow(activation.get(slot)))
     }
 
-    fn branch(&mut self, mut activation: Activation, next: u32) {
-        execute(self, &mut activation, next);
-    }
-
     fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, _: u32) -> Option<Word> {
         if self.runner.descend(self.node(&caller.at)) {
-            let callee = Activation::new(arguments, stamp(caller.at.label, caller.at.time), 0);
+            let mut callee = Activation::new(arguments, stamp(caller.at.label, caller.at.time), Owner::NOBODY);
             let entry = self.runner.heap.table.entry(function);
-            crate::with_stack(|| self.branch(callee, entry));
+            crate::with_stack(|| execute(self, &mut callee, entry));
         }
         self.runner.depth -= 1;
         self.returned.take()
@@ -147,33 +169,28 @@ impl World for Refined<'_> {
         self.returned = Some(value);
     }
 
-    fn fire(&mut self, at: &Moment) -> bool {
-        if self.runner.heap.table.rules[usize::from(at.rule)].kind == RuleKind::Step {
-            let Some(fuel) = self.fuel.checked_sub(1) else { return false };
-            (self.fuel, self.runner.rule) = (fuel, at.rule);
-        }
-        self.note(Deed::Fired(at.rule, at.label));
-        true
-    }
-
     fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
         self.runner.label = self.node(at);
         (self.runner.form, self.runner.registers) = (form, Words::from_slice(registers));
         (self.refinement.stamp, self.moved) = (stamp, true);
         false
     }
+}
 
-    fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {
-        let values: Words = values.iter().map(|value| self.runner.heap.follow(*value)).collect();
-        self.runner.stop(rule, self.node(at), &values);
+impl ConcreteWorld for Refined<'_> {
+    fn run_heap(&mut self) -> &mut RunHeap {
+        &mut self.runner.heap
     }
 
-    fn fault(&mut self, fault: Fault, at: &Moment) {
-        self.runner.fault(fault, self.node(at));
+    fn took_arm(&mut self, target: u32) {
+        if let Some(arms) = &mut self.refinement.arms {
+            arms.push(target);
+        }
     }
 
-    fn record(&mut self, fact: u16, value: Word, at: &Moment) {
-        self.note(Deed::Recorded(fact, at.label, self.runner.heap.follow(value)));
+    fn wrote(&mut self, address: Word, value: Word) {
+        let cell = self.abstraction(address);
+        self.note(Deed::Wrote(cell, value));
     }
 
     fn choose(&mut self, count: usize) -> usize {

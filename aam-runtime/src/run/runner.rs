@@ -2,7 +2,7 @@
 
 use crate::step::execute::Words;
 use crate::store::console::Console;
-use crate::store::heap::{Fault, Heap};
+use crate::store::heap::{Fault, RunHeap};
 use crate::store::limits::Limits;
 use crate::store::word::{Payload, Tag, Word};
 use crate::table::base::Boxed;
@@ -25,7 +25,7 @@ const CALL_BYTES: usize = 512;
 
 #[doc(hidden)]
 pub struct Runner {
-    pub heap: Heap,
+    pub heap: RunHeap,
     pub console: Console,
     pub form: Tag,
     /// The node that the machine is working on.

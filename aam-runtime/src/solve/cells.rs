@@ -14,7 +14,8 @@ pub struct Block {
     pub news: u64,
 }
 
-/// A block on its way to other cells. Those are often much like its own, so it is sought at the same `position`.
+/// A block on its way to other cells. Those often have the same blocks as the cell that it comes from, so
+/// its `position` there is tried first.
 #[derive(Clone, Copy)]
 pub struct Moved {
     pub index: u32,
@@ -66,20 +67,20 @@ impl Cells {
 
     #[inline(always)]
     fn get(&self, cell: CellId) -> Cell {
-        self.cells.get(cell as usize).copied().unwrap_or_default()
+        self.cells.get(cell.index()).copied().unwrap_or_default()
     }
 
     #[inline(always)]
     fn get_mut(&mut self, cell: CellId) -> &mut Cell {
-        if cell as usize >= self.cells.len() {
+        if cell.index() >= self.cells.len() {
             self.grow(cell);
         }
-        &mut self.cells[cell as usize]
+        &mut self.cells[cell.index()]
     }
 
     #[cold]
     fn grow(&mut self, cell: CellId) {
-        self.cells.resize(cell as usize + 64, Cell::default());
+        self.cells.resize(cell.index() + 64, Cell::default());
     }
 
     #[inline(always)]
@@ -138,7 +139,7 @@ impl Cells {
     #[inline(always)]
     pub fn take_news(&mut self, cell: CellId, news: &mut Moving) {
         news.clear();
-        let cell = &mut self.cells[cell as usize];
+        let cell = &mut self.cells[cell.index()];
         let own = std::mem::take(&mut cell.news);
         if cell.index != SPILLED {
             return news.push(Moved { index: cell.index, position: 0, members: own });
@@ -185,7 +186,7 @@ impl Cells {
     #[inline(never)]
     fn merge(&mut self, id: CellId, added: &[Moved]) -> Change {
         let before = *self.get_mut(id);
-        let cell = &mut self.cells[id as usize];
+        let cell = &mut self.cells[id.index()];
         if before.index != SPILLED {
             let mut blocks = Vec::with_capacity(added.len() + 1);
             let Cell { index, members, news, .. } = before;
@@ -281,7 +282,7 @@ mod tests {
             (seed >> 33) % bound
         };
         let (mut cells, mut lists) = (Cells::default(), super::super::lists::Lists::default());
-        for cell in 0..100 {
+        for cell in (0..100).map(CellId::new) {
             lists.push(cells.listeners_mut(cell), ());
             let (mut all, mut unseen) = (BTreeMap::<u32, u64>::new(), BTreeMap::<u32, u64>::new());
             let range = 1 + below(300);

@@ -4,21 +4,48 @@
 use super::cells::{Block, Cells, Change, Members, Moving};
 use super::lists::Lists;
 use super::numbering::Numbering;
+use super::provenance::Target;
+use super::readers::ReaderId;
 use super::schedule::Schedule;
+use super::space::Space;
 use crate::Limit;
 use crate::step::clock::CellId;
-use crate::store::heap::Heap;
-use crate::store::word::Word;
+use crate::store::tree::Tree;
+use crate::store::word::{Word, tag};
 
-pub type ReaderId = u32;
+/// Who hears of a cell's new members: the cell at the end of an edge, or a reader.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Listener(u32);
 
-/// Marks a listener as a reader, and not the cell at the end of an edge.
-const READER: u32 = 1 << 31;
+impl Listener {
+    const IS_READER: u32 = 1 << 31;
+
+    #[inline(always)]
+    fn edge(to: CellId) -> Listener {
+        Listener(to.index() as u32)
+    }
+
+    #[inline(always)]
+    fn reader(reader: ReaderId) -> Listener {
+        Listener(Listener::IS_READER | reader.index() as u32)
+    }
+
+    #[inline(always)]
+    fn cell_or_reader(self) -> Result<CellId, ReaderId> {
+        let index = (self.0 & !Listener::IS_READER) as usize;
+        if self.0 & Listener::IS_READER == 0 { Ok(CellId::new(index)) } else { Err(ReaderId::new(index)) }
+    }
+
+    #[inline(always)]
+    fn cell(self) -> Option<CellId> {
+        self.cell_or_reader().ok()
+    }
+}
 
 pub struct Flow {
     cells: Cells,
     numbering: Numbering,
-    listeners: Lists<u32>,
+    listeners: Lists<Listener>,
     changed: Schedule,
     /// Readers, each with a block of members to run on.
     jobs: Vec<(ReaderId, u32, u64)>,
@@ -26,7 +53,8 @@ pub struct Flow {
 }
 
 impl Flow {
-    pub fn new(expressions: usize, tags: usize) -> Flow {
+    pub fn new(tree: &Tree) -> Flow {
+        let (expressions, tags) = (tree.nodes.len(), tree.table.constructors.len());
         Flow {
             cells: Cells::with_capacity(expressions + 64),
             numbering: Numbering::new(expressions, tags),
@@ -50,23 +78,30 @@ impl Flow {
         self.notice(cell, change);
     }
 
+    /// Adds a term to a cell, or all that another cell holds now and later.
+    #[inline(always)]
+    pub fn join(&mut self, space: &mut Space, cell: CellId, value: Word) {
+        space.log(|log| log.pass(value, Target::Cell(cell)));
+        if value.tag() == tag::CELL { self.connect(CellId::of(value), cell) } else { self.insert(space, cell, value) }
+    }
+
     #[inline]
-    pub fn insert(&mut self, heap: &mut Heap, cell: CellId, word: Word) {
-        let member = self.numbering.number(heap, word);
+    fn insert(&mut self, space: &mut Space, cell: CellId, word: Word) {
+        let member = self.numbering.number(&mut space.heap, word);
         self.absorb(cell, (member / 64, 1 << (member % 64)));
     }
 
     /// From now on, `to` has every member of `from`. A repeated edge only costs time, so just the
     /// latest few are searched for one.
     #[inline]
-    pub fn connect(&mut self, from: CellId, to: CellId) {
+    fn connect(&mut self, from: CellId, to: CellId) {
         let listeners = self.cells.listeners_mut(from);
-        let mut latest = self.listeners.iter(*listeners);
-        if from == to || latest.next() == Some(to) || latest.next() == Some(to) {
+        let (edge, mut latest) = (Listener::edge(to), self.listeners.iter(*listeners));
+        if from == to || latest.next() == Some(edge) || latest.next() == Some(edge) {
             return;
         }
         drop(latest);
-        self.listeners.push(listeners, to);
+        self.listeners.push(listeners, edge);
         match self.cells.only_block(from) {
             Some(Block { members: 0, .. }) => {}
             Some(Block { index, members, .. }) => self.absorb(to, (index, members)),
@@ -90,7 +125,7 @@ impl Flow {
     /// The reader gets a job for each member, present and to come.
     #[inline]
     pub fn subscribe(&mut self, cell: CellId, reader: ReaderId) {
-        self.listeners.push(self.cells.listeners_mut(cell), READER | reader);
+        self.listeners.push(self.cells.listeners_mut(cell), Listener::reader(reader));
         self.cells.for_each_block(cell, |block| {
             if block.members != block.news {
                 self.jobs.push((reader, block.index, block.members & !block.news));
@@ -134,43 +169,47 @@ impl Flow {
     }
 
     /// Passes on the news of one cell, and says whether there was any. A large set with many listeners
-    /// can fill memory by itself, so this gives up once the cells take more than `room` bytes.
-    pub fn propagate(&mut self, room: usize) -> Result<bool, Limit> {
-        let Some(cell) = self.changed.next() else { return Ok(false) };
+    /// can fill memory by itself, so this gives up, and sets the space's limit, once they have no room.
+    pub fn propagate(&mut self, space: &mut Space) -> bool {
+        let Some(cell) = self.changed.next() else { return false };
         self.cells.take_news(cell, &mut self.moving);
         let (mut rest, mut work) = (self.cells.listeners(cell), 0);
         while let Some(listener) = self.listeners.pop(&mut rest) {
             work += 1;
-            if listener & READER == 0 {
-                let change = self.cells.add(listener, &self.moving);
-                self.notice(listener, change);
-            } else {
-                self.moving.iter().for_each(|moved| self.jobs.push((listener & !READER, moved.index, moved.members)));
+            match listener.cell_or_reader() {
+                Ok(to) => {
+                    let change = self.cells.add(to, &self.moving);
+                    self.notice(to, change);
+                }
+                Err(reader) => {
+                    self.moving.iter().for_each(|moved| self.jobs.push((reader, moved.index, moved.members)))
+                }
             }
-            if work % 256 == 0 && self.bytes() > room {
-                return Err(Limit::Memory);
+            if work % 256 == 0 && self.bytes() > space.room() {
+                space.limit = Some(Limit::Memory);
+                return true;
             }
         }
         let Flow { cells, listeners, changed, .. } = self;
         if changed.wants_ranks(work, cells.len() + listeners.len()) {
             listeners.tidy(cells.all_listeners());
-            // Past the last cell lie the readers, and the ends of edges that have carried nothing yet.
-            let is_cell = |listener: &u32| (*listener as usize) < cells.len();
-            changed.rank_cells(cells.len(), |cell| listeners.iter(cells.listeners(cell)).filter(is_cell));
+            // The end of an edge that has carried nothing yet may lie past the last cell, and needs no rank.
+            let known = |listener: Listener| listener.cell().filter(|to| to.index() < cells.len());
+            changed.rank_cells(cells.len(), |cell| listeners.iter(cells.listeners(cell)).filter_map(known));
         }
-        Ok(true)
+        true
     }
 
-    pub fn size(&self, cell: usize) -> usize {
+    pub fn size(&self, cell: CellId) -> usize {
         let mut size = 0;
-        self.cells.for_each_block(cell as CellId, |block| size += block.members.count_ones() as usize);
+        self.cells.for_each_block(cell, |block| size += block.members.count_ones() as usize);
         size
     }
 
     /// Each edge, as `(from, to)`.
     pub fn edges(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
-        let listeners = |from| self.listeners.iter(self.cells.listeners(from)).map(move |to| (from, to));
-        (0..self.cells.len() as CellId).flat_map(listeners).filter(|(_, to)| to & READER == 0)
+        let ends = |from| self.listeners.iter(self.cells.listeners(from)).filter_map(Listener::cell);
+        (0..self.cells.len()).map(CellId::new).flat_map(move |from| ends(from).map(move |to| (from, to)))
     }
 
     pub fn bytes(&self) -> usize {
@@ -179,9 +218,9 @@ impl Flow {
 }
 
 impl crate::view::Cells for Flow {
-    fn members(&self, cell: usize) -> Vec<Word> {
+    fn members(&self, cell: CellId) -> Vec<Word> {
         let mut words = Vec::new();
-        self.cells.for_each_block(cell as CellId, |Block { index, members, .. }| {
+        self.cells.for_each_block(cell, |Block { index, members, .. }| {
             words.extend(super::bits(members).map(|bit| self.numbering.word(index * 64 + bit as u32)));
         });
         words

@@ -21,8 +21,8 @@ impl Space {
     /// A binding may be copied to another context, so its binder's first cell stands for them all.
     fn representative(&self, address: Word) -> CellId {
         match self.clock.cells[address.index()].purpose {
-            Purpose::Binding(binder) => binder,
-            _ => address.index() as CellId,
+            Purpose::Binding(binder) => CellId::new(binder as usize),
+            _ => CellId::of(address),
         }
     }
 

@@ -2,8 +2,9 @@
 
 mod cells;
 mod exits;
-mod flow;
 #[doc(hidden)]
+pub(crate) mod fast;
+pub(crate) mod flow;
 pub(crate) mod global;
 mod hazards;
 mod lists;
@@ -12,11 +13,14 @@ pub(crate) mod per_state;
 #[cfg(test)]
 pub(crate) mod planted;
 pub(crate) mod provenance;
+mod readers;
 mod schedule;
+pub(crate) mod solver;
 pub(crate) mod space;
 pub(crate) mod stores;
+pub(crate) mod widened;
 
-pub use global::{DONE, FastCode, Global};
+pub(crate) use global::Global;
 
 /// How an analysis reaches its fixed point.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]

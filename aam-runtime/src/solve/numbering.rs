@@ -1,7 +1,7 @@
 //! Numbers for the members of cells, chosen so that sets are dense and a block has one tag.
 
-use crate::store::heap::Heap;
-use crate::store::word::{Word, tag};
+use crate::store::heap::{AbstractHeap, Heap};
+use crate::store::word::Word;
 use crate::table::Role;
 use rustc_hash::FxHashMap;
 
@@ -16,7 +16,7 @@ pub struct Numbering {
     /// For each tag, the next number in its latest block.
     next_numbers: Vec<u32>,
     frames: Vec<Word>,
-    /// The numbers of the members that have no room for one.
+    /// The numbers of the members that have no header.
     numbers: FxHashMap<Word, u32>,
 }
 
@@ -36,17 +36,17 @@ impl Numbering {
         self.is_uniform.get(block as usize) == Some(&true)
     }
 
-    /// A value with fields keeps its number in the word before it.
+    /// A value with fields keeps its number in its header.
     #[inline(always)]
-    pub fn number(&mut self, heap: &mut Heap, word: Word) -> u32 {
+    pub fn number(&mut self, heap: &mut AbstractHeap, word: Word) -> u32 {
         if !heap.layout(word.tag()).is_compound_value {
             return self.hashed(heap, word);
         }
-        let number = &mut heap.words[word.index() - 1];
-        if *number == Word::UNSET {
-            *number = Word::new(tag::RAW, self.add_value(word, true) as usize);
-        }
-        number.index() as u32
+        heap.member_number(word).unwrap_or_else(|| {
+            let number = self.add_value(word, true);
+            heap.set_member_number(word, number);
+            number
+        })
     }
 
     #[inline(never)]

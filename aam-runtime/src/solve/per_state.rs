@@ -1,11 +1,12 @@
 //! The paper's abstract machine: each state has a store of its own, which may be collected.
 
-use super::space::{NOBODY, Space, StateId, Subject};
+use super::solver::Solver;
+use super::space::{Space, StateId, Subject};
 use super::stores::{EMPTY, StoreId, Stores};
-use crate::step::clock::{CellId, Clock, ORIGIN, Purpose, stamp};
-use crate::step::execute::{Activation, Demand, Moment, Storage, Words, World, execute};
+use crate::step::clock::{CellId, Purpose, stamp};
+use crate::step::execute::{Abstract, Activation, Demand, Moment, Owner, Words, World, execute};
+use crate::store::heap::Heap;
 use crate::store::heap::live::Marks;
-use crate::store::heap::{Fault, Heap};
 use crate::store::word::{Tag, Word, tag};
 use crate::table::Slot;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,14 +14,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The least fixed point of one call of a metafunction, and of all the calls that it makes.
 #[derive(Default)]
 struct Tabling {
-    /// The table of results of each call.
-    tables: FxHashMap<Word, u32>,
+    /// For each call, the number of its table of results, which is the owner of the rules that run for it.
+    tables: FxHashMap<Word, Owner>,
     results: Vec<Vec<Word>>,
     /// Each call to run, with the table that its results go to. A tail call shares its caller's.
-    bodies: Vec<(Word, u32)>,
-    known_bodies: FxHashSet<(Word, u32)>,
+    bodies: Vec<(Word, Owner)>,
+    known_bodies: FxHashSet<(Word, Owner)>,
     /// The tables that were read in this round, and whether one grew after that.
-    read: FxHashSet<u32>,
+    read: FxHashSet<Owner>,
     is_stale: bool,
 }
 
@@ -49,9 +50,10 @@ impl Marks for Reachable<'_> {
         self.words.insert(offset)
     }
 
-    fn cell(&mut self, cell: usize, pending: &mut Vec<Word>) {
-        if self.cells.insert(cell as CellId) {
-            pending.extend(self.stores.members(self.store, cell as CellId));
+    fn address(&mut self, _: &Heap, address: Word, pending: &mut Vec<Word>) {
+        let cell = CellId::of(address);
+        if self.cells.insert(cell) {
+            pending.extend(self.stores.members(self.store, cell));
         }
     }
 }
@@ -59,7 +61,7 @@ impl Marks for Reachable<'_> {
 impl PerState {
     /// Holds the first states, which `successors` lists.
     pub fn start(space: Space, collects: bool) -> PerState {
-        let tree = space.heap.tree.clone();
+        let (activation, start) = space.start();
         let mut engine = PerState {
             space,
             stores: Stores::new(),
@@ -69,10 +71,7 @@ impl PerState {
             noted: FxHashSet::default(),
             successors: Vec::new(),
         };
-        engine.branch(
-            Activation::new(&[tree.root], stamp(tree.root_label(), ORIGIN), NOBODY),
-            tree.table.entry(tree.table.start),
-        );
+        engine.follow(activation, start);
         engine
     }
 
@@ -80,7 +79,7 @@ impl PerState {
         let mut engine = PerState::start(space, collects);
         let mut next = 0;
         while next < engine.space.states.len() && engine.may_go_on() {
-            engine.step(next as StateId);
+            engine.step(StateId::new(next));
             next += 1;
         }
         engine
@@ -91,8 +90,8 @@ impl PerState {
     }
 
     pub fn store_of(&self, state: StateId) -> StoreId {
-        let term = self.space.states[state as usize];
-        self.space.heap.field(term, self.space.heap.fields(term).len() + 1).index() as StoreId
+        let term = self.space.states[state.index()];
+        StoreId::new(self.space.heap.field(term, self.space.heap.fields(term).len() + 1).index())
     }
 
     pub fn successors(&self) -> &[(u16, StateId)] {
@@ -100,31 +99,23 @@ impl PerState {
     }
 
     pub fn step(&mut self, state: StateId) {
-        let term = self.space.states[state as usize];
+        let term = self.space.states[state.index()];
         let (registers, stamp) = self.space.registers(term);
         self.store = self.store_of(state);
         self.successors.clear();
-        self.branch(Activation::new(registers, stamp, state), self.space.heap.table.entry(term.tag()));
+        self.follow(Activation::new(registers, stamp, state.into()), self.space.heap.table.entry(term.tag()));
     }
 
     fn members(&self, value: Word) -> Words {
         Words::from_slice(if value.tag() == tag::CELL {
-            self.stores.members(self.store, value.index() as CellId)
+            self.stores.members(self.store, CellId::of(value))
         } else {
             std::slice::from_ref(&value)
         })
     }
 
-    fn note(&mut self, subject: Subject, value: Word) {
-        for member in self.members(value) {
-            if self.noted.insert((subject, member)) {
-                self.space.facts.values.push((subject, member));
-            }
-        }
-    }
-
     fn call_term(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> Word {
-        self.space.calls[usize::from(function)] += 1;
+        self.space.note_call(function, at);
         let key: Words = arguments.iter().copied().chain([stamp(at.label, at.time)]).collect();
         self.space.make(function, &key)
     }
@@ -138,7 +129,7 @@ impl PerState {
                 let (arguments, stamp) = self.space.registers(body);
                 let activation = Activation::new(arguments, stamp, table);
                 self.tabling = Some(tabling);
-                self.branch(activation, self.space.heap.table.entry(body.tag()));
+                self.follow(activation, self.space.heap.table.entry(body.tag()));
                 tabling = self.tabling.take().unwrap_or_default();
                 next += 1;
             }
@@ -153,71 +144,36 @@ impl PerState {
 }
 
 impl Tabling {
-    fn table(&mut self, call: Word) -> u32 {
+    fn table(&mut self, call: Word) -> Owner {
         let table = *self.tables.entry(call).or_insert_with(|| {
             self.results.push(Vec::new());
-            self.results.len() as u32 - 1
+            Owner::new(self.results.len() - 1)
         });
         self.add_body(call, table);
         table
     }
 
-    fn add_body(&mut self, call: Word, table: u32) {
+    fn add_body(&mut self, call: Word, table: Owner) {
         if self.known_bodies.insert((call, table)) {
             self.bodies.push((call, table));
         }
     }
 }
 
-impl World for PerState {
-    const ABSTRACT: bool = true;
-
-    fn heap(&mut self) -> &mut Heap {
-        &mut self.space.heap
+impl Solver for PerState {
+    fn space(&mut self) -> &mut Space {
+        &mut self.space
     }
 
-    fn clock(&mut self) -> &mut Clock {
-        &mut self.space.clock
-    }
-
-    fn storage(&self) -> Storage {
-        Storage::Pointers
-    }
-
-    fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
-        self.space.make(tag, fields)
-    }
-
-    fn allocate(&mut self, cell: CellId) -> Word {
-        Word::new(tag::CELL, cell as usize)
-    }
-
-    fn abstraction(&mut self, address: Word) -> CellId {
-        address.index() as CellId
-    }
-
-    fn write(&mut self, address: Word, value: Word) {
-        if let Purpose::Binding(binder) = self.space.clock.cells[address.index()].purpose {
-            self.note(Subject::Binding(binder), value);
+    fn note(&mut self, subject: Subject, value: Word) {
+        for member in self.members(value) {
+            if self.noted.insert((subject, member)) {
+                self.space.facts.values.push((subject, member));
+            }
         }
-        let members = self.members(value);
-        #[cfg(test)]
-        super::planted::before_write(&mut self.stores, &mut self.store, address.index() as CellId);
-        self.store = self.stores.join(self.store, address.index() as CellId, &members);
     }
 
-    fn force(&mut self, _: Demand, slot: Slot, activation: &Activation, next: u32) -> Option<Word> {
-        let mut members = self.members(activation.get(slot));
-        let last = members.pop();
-        for member in members {
-            let mut other = activation.clone();
-            other.slots[usize::from(slot)] = member;
-            self.branch(other, next);
-        }
-        last
-    }
-
-    fn branch(&mut self, mut activation: Activation, next: u32) {
+    fn follow(&mut self, mut activation: Activation, next: u32) {
         let store = self.store;
         if self.may_go_on() {
             execute(self, &mut activation, next);
@@ -227,13 +183,38 @@ impl World for PerState {
         }
     }
 
+    fn join(&mut self, cell: CellId, value: Word) {
+        if let Purpose::Binding(binder) = self.space.clock.cells[cell.index()].purpose {
+            self.note(Subject::Binding(binder), value);
+        }
+        let members = self.members(value);
+        #[cfg(test)]
+        super::planted::before_write(&mut self.stores, &mut self.store, cell);
+        self.store = self.stores.join(self.store, cell, &members);
+    }
+}
+
+impl World for PerState {
+    type Side = Abstract;
+
+    fn force(&mut self, _: Demand, slot: Slot, activation: &Activation, next: u32) -> Option<Word> {
+        let mut members = self.members(activation.get(slot));
+        let last = members.pop();
+        for member in members {
+            let mut other = activation.clone();
+            other.slots[usize::from(slot)] = member;
+            self.follow(other, next);
+        }
+        last
+    }
+
     fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, next: u32) -> Option<Word> {
         let call = self.call_term(function, arguments, &caller.at);
         let mut results = match &mut self.tabling {
             Some(tabling) => {
                 let table = tabling.table(call);
                 tabling.read.insert(table);
-                tabling.results[table as usize].clone()
+                tabling.results[table.index()].clone()
             }
             None => self.tabulate(call),
         };
@@ -241,7 +222,7 @@ impl World for PerState {
         for result in results {
             let mut other = caller.clone();
             other.slots.push(result);
-            self.branch(other, next);
+            self.follow(other, next);
         }
         last
     }
@@ -256,16 +237,11 @@ impl World for PerState {
 
     fn give(&mut self, value: Word, at: &Moment) {
         if let Some(tabling) =
-            self.tabling.as_mut().filter(|tabling| !tabling.results[at.owner as usize].contains(&value))
+            self.tabling.as_mut().filter(|tabling| !tabling.results[at.owner.index()].contains(&value))
         {
-            tabling.results[at.owner as usize].push(value);
+            tabling.results[at.owner.index()].push(value);
             tabling.is_stale |= tabling.read.contains(&at.owner);
         }
-    }
-
-    fn fire(&mut self, at: &Moment) -> bool {
-        self.space.fire(at);
-        true
     }
 
     fn goto(&mut self, form: Tag, registers: &[Word], stamp: Word, at: &Moment) -> bool {
@@ -280,28 +256,11 @@ impl World for PerState {
             let cells = reachable.cells;
             store = self.stores.retain(store, &|cell| cells.contains(&cell));
         }
-        let key: Words = registers.iter().copied().chain([stamp, Word::new(tag::RAW, store as usize)]).collect();
+        let key: Words = registers.iter().copied().chain([stamp, Word::new(tag::RAW, store.index())]).collect();
         if let Some((state, _)) = self.space.state(form, &key) {
             self.space.transition(at, state);
             self.successors.push((at.rule, state));
         }
         false
-    }
-
-    fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {
-        let subject = self.space.stop(rule, at);
-        values.iter().enumerate().for_each(|(index, value)| self.note(subject(index), *value));
-    }
-
-    fn space(&mut self) -> Option<&mut Space> {
-        Some(&mut self.space)
-    }
-
-    fn fault(&mut self, fault: Fault, at: &Moment) {
-        self.space.facts.faults.insert((fault, at.label));
-    }
-
-    fn record(&mut self, fact: u16, value: Word, at: &Moment) {
-        self.note(Subject::Recorded(fact, at.label), value);
     }
 }

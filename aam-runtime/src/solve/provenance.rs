@@ -3,6 +3,7 @@
 //! A rule that looks inside a value and then passes it on makes no subset edge, so the log also
 //! follows which members the running rule has read.
 
+use super::readers::ReaderId;
 use super::space::Subject;
 use crate::step::clock::CellId;
 use crate::store::heap::Heap;
@@ -31,7 +32,7 @@ pub struct Move {
 /// A member that the running rule has read, and the reader that it went on from.
 #[derive(Clone, Copy)]
 struct Read {
-    reader: u32,
+    reader: ReaderId,
     member: Word,
     /// Its [`code`], which a rule may name in its place.
     code: Word,
@@ -41,7 +42,7 @@ struct Read {
 pub struct Provenance {
     pub moves: FxHashSet<Move>,
     /// For each reader, its cell and what its rule read before.
-    readers: FxHashMap<u32, (CellId, Option<Read>)>,
+    readers: FxHashMap<ReaderId, (CellId, Option<Read>)>,
     read: Option<Read>,
     at: Option<Label>,
     computed: Vec<Word>,
@@ -67,12 +68,12 @@ impl Provenance {
     }
 
     #[cold]
-    pub fn subscribe(&mut self, reader: u32, cell: CellId) {
+    pub fn subscribe(&mut self, reader: ReaderId, cell: CellId) {
         self.readers.insert(reader, (cell, self.read));
     }
 
     #[cold]
-    pub fn resume(&mut self, heap: &Heap, reader: u32, member: Word, at: Label) {
+    pub fn resume(&mut self, heap: &Heap, reader: ReaderId, member: Word, at: Label) {
         let code = code(heap, member);
         (self.read, self.at) = (Some(Read { reader, member, code }), Some(at));
         self.computed.clear();
@@ -86,7 +87,7 @@ impl Provenance {
 
     /// Some members of a reader's cell go to another cell; what that holds tells which.
     #[cold]
-    pub fn collect(&mut self, reader: u32, to: CellId) {
+    pub fn collect(&mut self, reader: ReaderId, to: CellId) {
         let from = self.readers.get(&reader).map(|(cell, _)| *cell);
         self.moves.insert(Move { to: Target::Cell(to), from, only: None, at: None });
     }
@@ -95,7 +96,7 @@ impl Provenance {
     #[cold]
     pub fn pass(&mut self, value: Word, to: Target) {
         let (from, only) = if value.tag() == tag::CELL {
-            (Some(value.index() as CellId), None)
+            (Some(CellId::of(value)), None)
         } else {
             let mut reads = std::iter::successors(self.read, |read| self.readers.get(&read.reader)?.1);
             let read = reads

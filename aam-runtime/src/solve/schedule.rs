@@ -13,20 +13,24 @@ const PATIENCE: usize = 4;
 
 #[derive(Default)]
 pub struct Schedule {
+    /// The cells that have got their first member.
     urgent: Vec<CellId>,
-    /// The rest of this sweep, the rank that it has come to, and the cells for the next.
+    /// The rest of this sweep, lowest rank first.
     sweep: BinaryHeap<Reverse<(u32, CellId)>>,
+    /// The rank that the sweep has come to.
     reached: u32,
+    /// The cells for the next sweep or, before the first ranking, all that wait.
     later: VecDeque<CellId>,
     ranks: Vec<u32>,
+    /// How many edges have been followed since the last ranking.
     work: usize,
 }
 
 impl Schedule {
-    /// A cell that is newer than the ranking comes after all that it has.
+    /// A cell that is newer than the ranking comes after all the ranked ones.
     #[inline]
     fn rank(&self, cell: CellId) -> u32 {
-        self.ranks.get(cell as usize).copied().unwrap_or(cell)
+        self.ranks.get(cell.index()).copied().unwrap_or(cell.index() as u32)
     }
 
     #[inline]
@@ -71,18 +75,18 @@ impl Schedule {
         self.ranks.clear();
         self.ranks.resize(cells, UNSEEN);
         let (mut next_rank, mut path) = (cells as u32, Vec::new());
-        for root in 0..cells as CellId {
+        for root in (0..cells).map(CellId::new) {
             let mut entering = Some(root);
             while entering.is_some() || !path.is_empty() {
-                if let Some(cell) = entering.take().filter(|cell| self.ranks[*cell as usize] == UNSEEN) {
-                    self.ranks[cell as usize] = 0;
+                if let Some(cell) = entering.take().filter(|cell| self.ranks[cell.index()] == UNSEEN) {
+                    self.ranks[cell.index()] = 0;
                     path.push((cell, successors(cell)));
                 }
                 let Some((cell, rest)) = path.last_mut() else { break };
                 entering = rest.next();
                 if entering.is_none() {
                     next_rank -= 1;
-                    self.ranks[*cell as usize] = next_rank;
+                    self.ranks[cell.index()] = next_rank;
                     path.pop();
                 }
             }

@@ -2,11 +2,13 @@
 
 use super::exits::Exits;
 use super::hazards::Hazards;
-use super::provenance::Provenance;
-use crate::step::clock::Clock;
-use crate::step::execute::Moment;
-use crate::store::heap::{Fault, Heap};
-use crate::store::word::{Tag, Word, tag};
+use super::provenance::{Provenance, Target};
+use crate::step::clock::{CellId, Clock, ORIGIN, stamp};
+use crate::step::execute::{Activation, Moment, Owner};
+use crate::store::heap::layout::Layout;
+use crate::store::heap::{AbstractHeap, Fault};
+use crate::store::ids::id;
+use crate::store::word::{Tag, Word};
 use crate::syntax::{Label, Tree};
 use crate::table::{Control, RuleKind};
 use crate::{Limit, Limits};
@@ -16,7 +18,32 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::time::Instant;
 
-pub type StateId = u32;
+id!(StateId);
+
+/// Where the transitions of the start rule come from, which is no state.
+pub const NOBODY: StateId = StateId::new(Owner::NOBODY.index());
+
+impl From<StateId> for Owner {
+    #[inline(always)]
+    fn from(state: StateId) -> Owner {
+        Owner::new(state.index())
+    }
+}
+
+/// In an engine with one store, a call of a metafunction is known by the cell for its results.
+impl From<CellId> for Owner {
+    #[inline(always)]
+    fn from(results: CellId) -> Owner {
+        Owner::new(results.index())
+    }
+}
+
+impl From<Owner> for CellId {
+    #[inline(always)]
+    fn from(call: Owner) -> CellId {
+        CellId::new(call.index())
+    }
+}
 
 #[inline]
 fn hash(tag: Tag, words: &[Word]) -> u64 {
@@ -31,9 +58,9 @@ fn hash(tag: Tag, words: &[Word]) -> u64 {
 pub struct Interner(HashTable<(Word, u32, u32)>);
 
 impl Interner {
-    /// Each new term comes after one word, which is its owner's to use.
+    /// The one term with these fields, and whether it is new. A new term has an empty header.
     #[inline]
-    pub fn intern(&mut self, heap: &mut Heap, tag: Tag, fields: &[Word]) -> (Word, bool) {
+    pub fn intern(&mut self, heap: &mut AbstractHeap, tag: Tag, fields: &[Word]) -> (Word, bool) {
         let spread = |short: u32| u64::from(short) << 32 | u64::from(short);
         let short = hash(tag, fields) as u32;
         let is_same = |(word, width, own): &(Word, u32, u32)| {
@@ -42,8 +69,7 @@ impl Interner {
         if let Some((word, ..)) = self.0.find(spread(short), is_same) {
             return (*word, false);
         }
-        heap.words.push(Word::UNSET);
-        let word = heap.make_from(tag, fields);
+        let word = heap.make_with_header(tag, fields);
         self.0.insert_unique(spread(short), (word, fields.len() as u32, short), |(.., short)| spread(*short));
         (word, true)
     }
@@ -74,7 +100,7 @@ pub struct Facts {
 }
 
 pub struct Space {
-    pub heap: Heap,
+    pub heap: AbstractHeap,
     pub clock: Clock,
     pub terms: Interner,
     /// Each state is a term: its registers, then its stamp, then whatever its engine adds.
@@ -90,11 +116,12 @@ pub struct Space {
     pub firings: Vec<u64>,
     pub calls: Vec<u64>,
     pub limit: Option<Limit>,
-    /// For each label, a bit for each of the first rules that fired there; and the last later rule,
-    /// which spares most repeats in the list.
+    /// What has fired at each label: a bit for each of the table's first 16 rules, and the last of the other
+    /// rules. Those go in `facts.fired`, and knowing the last keeps most repeats out of it.
     fired: Vec<(u16, u16)>,
-    /// For each label, where the first term made from that expression is. It needs no hashing.
-    first_terms: Vec<u32>,
+    /// For each label, the first term whose first field is that expression, or `UNSET`. Most expressions
+    /// have only one such term, such as their closure, which is then found without hashing.
+    first_terms: Vec<Word>,
     /// The states that were run without being recorded.
     passed: usize,
     limits: Limits,
@@ -102,15 +129,11 @@ pub struct Space {
     work: u32,
 }
 
-/// The owner of the start rule, which is no state.
-pub const NOBODY: u32 = u32::MAX;
-
 impl Space {
     pub fn new(tree: &Rc<Tree>, mut clock: Clock, limits: Limits, keeps_graph: bool) -> Space {
         // Growing copies what is there, so there is room for what a plain analysis needs.
         let size = tree.nodes.len();
-        let mut heap = Heap::with_room(tree, true, 8 * size);
-        heap.is_abstract = true;
+        let heap = AbstractHeap::new(tree, 8 * size);
         clock.cells.reserve(size);
         Space {
             heap,
@@ -126,7 +149,7 @@ impl Space {
             calls: vec![0; tree.table.constructors.len()],
             limit: None,
             fired: vec![(0, 0); tree.nodes.len()],
-            first_terms: vec![0; tree.nodes.len()],
+            first_terms: vec![Word::UNSET; tree.nodes.len()],
             passed: 0,
             limits,
             started: Instant::now(),
@@ -134,24 +157,17 @@ impl Space {
         }
     }
 
+    /// The one term with these fields, so that equal terms are equal words.
     #[inline(always)]
     pub fn make(&mut self, tag: Tag, fields: &[Word]) -> Word {
         if let Some(label) = fields.first().and_then(|first| self.heap.label(*first)) {
-            // The word before a term is its owner's; the one before that is the term itself.
-            match self.first_terms[label.0 as usize] as usize {
-                0 => {
-                    let start = self.heap.words.len() + 2;
-                    self.heap.words.extend([Word::new(tag, start), Word::UNSET]);
-                    self.first_terms[label.0 as usize] = start as u32;
-                    return self.heap.make_from(tag, fields);
-                }
-                start
-                    if self.heap.words[start - 2].tag() == tag
-                        && self.heap.words[start..][..fields.len()] == *fields =>
-                {
-                    return Word::new(tag, start);
-                }
-                _ => {}
+            let first = &mut self.first_terms[label.0 as usize];
+            if *first == Word::UNSET {
+                *first = self.heap.make_with_header(tag, fields);
+                return *first;
+            }
+            if first.tag() == tag && self.heap.words[first.index()..][..fields.len()] == *fields {
+                return *first;
             }
         }
         self.intern(tag, fields)
@@ -166,13 +182,13 @@ impl Space {
     #[inline]
     pub fn state(&mut self, form: Tag, key: &[Word]) -> Option<(StateId, bool)> {
         let (word, _) = self.terms.intern(&mut self.heap, form, key);
-        match self.heap.words[word.index() - 1] {
-            Word::UNSET => {
+        match self.heap.state_number(word) {
+            None => {
                 let state = self.add_state(word)?;
-                self.heap.words[word.index() - 1] = Word::new(tag::RAW, state as usize);
+                self.heap.set_state_number(word, state.index());
                 Some((state, true))
             }
-            number => Some((number.index() as StateId, false)),
+            Some(number) => Some((StateId::new(number), false)),
         }
     }
 
@@ -180,7 +196,7 @@ impl Space {
     pub fn add_state(&mut self, word: Word) -> Option<StateId> {
         self.has_room().then_some(())?;
         self.states.push(word);
-        Some(self.states.len() as StateId - 1)
+        Some(StateId::new(self.states.len() - 1))
     }
 
     /// Counts a state that is not recorded, unless it is one too many.
@@ -212,10 +228,50 @@ impl Space {
         (registers, self.heap.field(state, registers.len()))
     }
 
+    /// The activation of the start rule, and where its code starts.
+    pub fn start(&self) -> (Activation, u32) {
+        let tree = &self.heap.tree;
+        let activation = Activation::new(&[tree.root], stamp(tree.root_label(), ORIGIN), Owner::NOBODY);
+        (activation, tree.table.entry(tree.table.start))
+    }
+
+    /// Puts the registers of a state, or the arguments of a call, in an activation.
+    #[inline(always)]
+    pub fn load(&self, term: Word, owner: Owner, activation: &mut Activation) -> &Layout {
+        let (registers, stamp) = self.registers(term);
+        activation.load(registers);
+        activation.at = Moment::new(stamp, owner);
+        self.heap.layout(term.tag())
+    }
+
+    /// Sets up a state or a call to run, and returns where its code starts.
+    #[inline(always)]
+    pub fn begin(&mut self, term: Word, owner: Owner, activation: &mut Activation) -> u32 {
+        let entry = self.load(term, owner, activation).entry;
+        self.log(|log| {
+            log.begin();
+            log.work_at(activation.at.label);
+        });
+        entry
+    }
+
+    /// Notes a value of a subject: a term, or a cell of the one store, which stands for its final members.
+    #[inline(always)]
+    pub fn note(&mut self, subject: Subject, value: Word) {
+        self.log(|log| log.pass(value, Target::Fact(subject)));
+        self.facts.values.push((subject, value));
+    }
+
+    #[inline]
+    pub fn note_call(&mut self, function: Tag, at: &Moment) {
+        self.log(|log| log.work_at(at.label));
+        self.calls[usize::from(function)] += 1;
+    }
+
     #[inline]
     pub fn transition(&mut self, at: &Moment, to: StateId) {
         if let Some(transitions) = &mut self.transitions {
-            transitions.insert((at.owner, at.rule, to));
+            transitions.insert((StateId::new(at.owner.index()), at.rule, to));
         }
     }
 

@@ -2,12 +2,13 @@
 //! path, and equal stores have equal numbers.
 
 use crate::step::clock::CellId;
+use crate::store::ids::id;
 use crate::store::word::Word;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-pub type StoreId = u32;
-pub const EMPTY: StoreId = 0;
+id!(StoreId);
+pub const EMPTY: StoreId = StoreId(0);
 
 /// A branch at depth `n` looks at bit `n` of a cell's number, and has at least two cells below it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,7 +27,7 @@ pub struct Stores {
 }
 
 fn side(cell: CellId, depth: u32) -> usize {
-    (cell >> depth & 1) as usize
+    cell.index() >> depth & 1
 }
 
 impl Stores {
@@ -43,15 +44,15 @@ impl Stores {
     fn intern(&mut self, node: Node) -> StoreId {
         *self.node_ids.entry(node).or_insert_with(|| {
             self.nodes.push(node);
-            self.nodes.len() as StoreId - 1
+            StoreId::new(self.nodes.len() - 1)
         })
     }
 
-    /// In order.
+    /// The members are sorted.
     pub fn members(&self, mut store: StoreId, cell: CellId) -> &[Word] {
         let mut depth = 0;
         loop {
-            match self.nodes[store as usize] {
+            match self.nodes[store.index()] {
                 Node::Leaf(own, set) if own == cell => return &self.sets[set as usize],
                 Node::Branch(children) => store = children[side(cell, depth)],
                 _ => return &[],
@@ -78,7 +79,7 @@ impl Stores {
 
     fn put(&mut self, store: StoreId, cell: CellId, set: u32, depth: u32) -> StoreId {
         let mut children = [EMPTY; 2];
-        match self.nodes[store as usize] {
+        match self.nodes[store.index()] {
             Node::Leaf(other, _) if other != cell => children[side(other, depth)] = store,
             Node::Branch(own) => children = own,
             _ => return self.intern(Node::Leaf(cell, set)),
@@ -88,11 +89,11 @@ impl Stores {
     }
 
     pub fn retain(&mut self, store: StoreId, keep: &impl Fn(CellId) -> bool) -> StoreId {
-        match self.nodes[store as usize] {
+        match self.nodes[store.index()] {
             Node::Leaf(cell, _) if !keep(cell) => EMPTY,
             Node::Branch(children) => match children.map(|child| self.retain(child, keep)) {
                 kept if kept == children => store,
-                [only, EMPTY] | [EMPTY, only] if !matches!(self.nodes[only as usize], Node::Branch(_)) => only,
+                [only, EMPTY] | [EMPTY, only] if !matches!(self.nodes[only.index()], Node::Branch(_)) => only,
                 kept => self.intern(Node::Branch(kept)),
             },
             _ => store,
@@ -108,7 +109,7 @@ impl Stores {
 pub struct Store<'a>(pub &'a Stores, pub StoreId);
 
 impl crate::view::Cells for Store<'_> {
-    fn members(&self, cell: usize) -> Vec<Word> {
-        self.0.members(self.1, cell as CellId).to_vec()
+    fn members(&self, cell: CellId) -> Vec<Word> {
+        self.0.members(self.1, cell).to_vec()
     }
 }

@@ -2,27 +2,32 @@
 //! them, so the abstraction of a concrete address is a number that it carries.
 
 use crate::step::policy::{Allocation, Event, Policy, Time};
+use crate::store::ids::id;
 use crate::store::word::Word;
 use crate::syntax::{Label, Tree};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-pub type TimeId = u32;
-pub type CellId = u32;
+pub use crate::store::ids::CellId;
+
+id! {
+    /// A [`Time`], which also serves as the context of an address.
+    TimeId
+}
 
 /// The time at which every run starts.
-pub const ORIGIN: TimeId = 0;
+pub const ORIGIN: TimeId = TimeId(0);
 const TIME_BITS: u32 = 22;
 
 /// Where and when a frame was pushed, or a state reached, in one word.
 #[inline(always)]
 pub fn stamp(label: Label, time: TimeId) -> Word {
-    Word::wide(u64::from(label.0) << TIME_BITS | u64::from(time) & ((1 << TIME_BITS) - 1))
+    Word::wide(u64::from(label.0) << TIME_BITS | u64::from(time.0) & ((1 << TIME_BITS) - 1))
 }
 
 #[inline(always)]
 pub fn unstamp(stamp: Word) -> (Label, TimeId) {
-    (Label((stamp.wide_value() >> TIME_BITS) as u32), (stamp.wide_value() & ((1 << TIME_BITS) - 1)) as TimeId)
+    (Label((stamp.wide_value() >> TIME_BITS) as u32), TimeId((stamp.wide_value() & ((1 << TIME_BITS) - 1)) as u32))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -39,7 +44,7 @@ pub enum Purpose {
 pub struct CellName {
     pub purpose: Purpose,
     pub label: Label,
-    /// The expression that a frame waits for.
+    /// The [anchor](super::execute::Moment::anchor) of the rule that allocated it.
     pub anchor: u32,
     pub context: TimeId,
 }
@@ -90,7 +95,7 @@ impl Clock {
         }
         *self.time_ids.entry(time).or_insert_with_key(|time| {
             self.times.push(time.clone());
-            self.times.len() as TimeId - 1
+            TimeId::new(self.times.len() - 1)
         })
     }
 
@@ -103,7 +108,7 @@ impl Clock {
         if let Some(next) = self.ticks.get(&(time, event)) {
             return *next;
         }
-        let next = self.intern(self.policy.tick(&self.times[time as usize], event));
+        let next = self.intern(self.policy.tick(&self.times[time.index()], event));
         self.ticks.insert((time, event), next);
         next
     }
@@ -117,7 +122,7 @@ impl Clock {
             return *context;
         }
         let context =
-            self.intern(self.policy.alloc(allocation, &self.times[before as usize], &self.times[after as usize]));
+            self.intern(self.policy.alloc(allocation, &self.times[before.index()], &self.times[after.index()]));
         self.contexts.insert((before, after, allocation), context);
         context
     }
@@ -125,11 +130,11 @@ impl Clock {
     #[inline]
     pub fn binding(&mut self, binder: usize, before: TimeId, after: TimeId) -> CellId {
         if self.is_constant {
-            return binder as CellId;
+            return CellId::new(binder);
         }
         let name = self.cells[binder];
         match self.context(Allocation::Binding(name.label), before, after) {
-            ORIGIN => binder as CellId,
+            ORIGIN => CellId::new(binder),
             context => self.cell(CellName { context, ..name }),
         }
     }
@@ -137,21 +142,22 @@ impl Clock {
     pub fn cell(&mut self, name: CellName) -> CellId {
         *self.cell_ids.entry(name).or_insert_with(|| {
             self.cells.push(name);
-            self.cells.len() as CellId - 1
+            CellId::new(self.cells.len() - 1)
         })
     }
 
-    /// A cell that its owner remembers, so that it needs no name of its own.
+    /// A new cell for a state's register or a call's result. The state or the call keeps its number, so
+    /// it is never looked up by name.
     #[inline]
     pub fn register(&mut self, label: Label, context: TimeId) -> CellId {
         self.cells.push(CellName { purpose: Purpose::Register, label, anchor: 0, context });
-        self.cells.len() as CellId - 1
+        CellId::new(self.cells.len() - 1)
     }
 
     /// Takes back a cell that was never used, if it is the latest.
     #[inline]
-    pub fn release(&mut self, cell: usize) {
-        if cell + 1 == self.cells.len() {
+    pub fn release(&mut self, cell: CellId) {
+        if cell.index() + 1 == self.cells.len() {
             self.cells.pop();
         }
     }

@@ -3,6 +3,7 @@
 pub(crate) mod console;
 #[doc(hidden)]
 pub(crate) mod heap;
+pub(crate) mod ids;
 pub(crate) mod interface;
 pub mod lattice;
 pub(crate) mod limits;

@@ -51,7 +51,7 @@ impl Tree {
     pub fn label(&self, word: Word) -> Option<Label> {
         let is_node = word.tag() == tag::VAR
             || matches!(self.table.constructor(word.tag()).role, Role::Syntax { .. } | Role::Literal(_));
-        is_node.then(|| Label(self.words[word.index() - 1].index() as u32))
+        is_node.then(|| super::heap::header::label_in(&self.words, word))
     }
 
     pub fn root_label(&self) -> Label {

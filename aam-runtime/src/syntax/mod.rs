@@ -89,7 +89,7 @@ impl<M: Machine> Program<M> {
 
     /// The syntax tree.
     pub fn syntax(&self) -> crate::view::Ref<'_, M::Syntax<'_>> {
-        self.heap.get_or_init(|| Heap::new(&self.tree, false)).term(self.tree.root).typed()
+        self.heap.get_or_init(|| Heap::new(&self.tree)).exact_term(self.tree.root).typed()
     }
 
     /// The program's text.

@@ -7,6 +7,7 @@ use super::index::{GrammarIndex, usual_spelling};
 use super::printer::production;
 use super::source::{POLL_INTERVAL, Source, SyntaxError};
 use super::{Binder, Label, Node, Tree, sugar};
+use crate::store::heap::header::label_header;
 use crate::store::word::{Tag, Word, tag};
 use crate::table::base::Boxed;
 use crate::table::{Constant, Table};
@@ -73,7 +74,7 @@ impl Parser<'_> {
     fn node(&mut self, tag: Tag, fields: &[Word], datum: Datum, first_descendant: usize) -> Word {
         let (span, implied) = (self.data.span(datum), self.data.is_implied(datum));
         let tree = &mut self.tree;
-        tree.words.push(Word::new(tag::RAW, tree.nodes.len()));
+        tree.words.push(label_header(Label(tree.nodes.len() as u32)));
         let word = Word::new(tag, tree.words.len());
         tree.words.extend_from_slice(fields);
         tree.nodes.push(Node { word, span, first_descendant: first_descendant as u32, implied });

@@ -7,8 +7,8 @@ use crate::run::Execution;
 use crate::run::refined::Deed;
 use crate::run::runner::Stop;
 use crate::solve::space::{NOBODY, StateId, Subject};
-use crate::step::clock::Purpose;
-use crate::store::heap::Heap;
+use crate::step::clock::{CellId, Purpose};
+use crate::store::heap::{Heap, RunHeap};
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::syntax::Label;
 use crate::table::{Holds, Role, RuleKind};
@@ -33,7 +33,7 @@ pub struct Coverage<'a> {
 }
 
 fn signature(heap: &Heap, word: Word) -> Signature {
-    let word = heap.unwrap_literal(heap.follow(word));
+    let word = heap.unwrap_literal(word);
     let constructor = heap.table.constructor(word.tag());
     let detail = match constructor.role {
         Role::Base(_) if word.payload() != Payload::Any => heap.as_literal(word).unwrap_or(Word::any(word.tag())),
@@ -97,11 +97,11 @@ impl<'a> Coverage<'a> {
     fn value(
         &mut self,
         subject: Subject,
-        heap: &Heap,
+        heap: &RunHeap,
         word: Word,
         what: impl FnOnce() -> String,
     ) -> Result<(), String> {
-        let (own, wanted @ (tag, _)) = (&self.analysis.space().heap, signature(heap, word));
+        let (own, wanted @ (tag, _)) = (&self.analysis.space().heap, signature(heap, heap.follow(word)));
         if self.values.contains(&(subject, wanted)) {
             return Ok(());
         }
@@ -132,7 +132,7 @@ impl<'a> Coverage<'a> {
                 format!("one of the {} at {}", tree.table.facts[usize::from(fact)], tree.position(label))
             }),
             Deed::Wrote(cell, value) => {
-                match timed.refinement.as_ref().map(|refinement| refinement.clock.cells[cell as usize].purpose) {
+                match timed.refinement.as_ref().map(|refinement| refinement.clock.cells[cell.index()].purpose) {
                     Some(Purpose::Binding(binder)) => self.value(Subject::Binding(binder), heap, value, || {
                         let binder = &tree.binders[binder as usize];
                         format!("a value of `{}` at {}", binder.name, tree.position(binder.label))
@@ -174,17 +174,16 @@ impl<'a> Coverage<'a> {
         next.dedup();
         next.retain(|state| {
             let (term, order) =
-                (space.states[*state as usize], Order { analysis: self.analysis, state: *state, run: &runner.heap });
+                (space.states[state.index()], Order { analysis: self.analysis, state: *state, run: &runner.heap });
             let (registers, own_stamp) = space.registers(term);
             let holds = |deed: &Deed| match *deed {
                 // A collecting engine may drop a cell at once; if it was live, a later read fails.
                 Deed::Wrote(cell, _)
-                    if self.analysis.engine == Engine::Collecting
-                        && self.analysis.members(*state, cell as usize).is_empty() =>
+                    if self.analysis.engine == Engine::Collecting && self.analysis.members(*state, cell).is_empty() =>
                 {
                     true
                 }
-                Deed::Wrote(cell, value) => order.holds(cell as usize, value, DEPTH),
+                Deed::Wrote(cell, value) => order.holds(cell, value, DEPTH),
                 _ => true,
             };
             (term.tag(), Some(own_stamp)) == (runner.form, stamp)
@@ -204,11 +203,11 @@ impl<'a> Coverage<'a> {
 struct Order<'a> {
     analysis: &'a Analysis,
     state: StateId,
-    run: &'a Heap,
+    run: &'a RunHeap,
 }
 
 impl Order<'_> {
-    fn holds(&self, cell: usize, concrete: Word, depth: usize) -> bool {
+    fn holds(&self, cell: CellId, concrete: Word, depth: usize) -> bool {
         self.analysis.members(self.state, cell).into_iter().any(|member| self.covers(member, concrete, depth))
     }
 
@@ -222,15 +221,15 @@ impl Order<'_> {
             // The collector of the run has dropped this binding.
             (_, tag::UNSET) => true,
             (tag::CELL, tag::CELL) | (tag::ADDRESS, tag::ADDRESS | tag::ARRAY) => {
-                abstracted.index() == self.run.field(concrete, 1).index()
+                CellId::of(abstracted) == self.run.abstraction(concrete)
             }
             _ if depth == 0 => true,
-            (tag::CELL, _) => self.holds(abstracted.index(), concrete, depth - 1),
+            (tag::CELL, _) => self.holds(CellId::of(abstracted), concrete, depth - 1),
             (tag::MANY, tag::NIL | tag::CONS) => self
                 .run
                 .elements(concrete)
                 .take(DEPTH)
-                .all(|element| self.holds(abstracted.index(), element, depth - 1)),
+                .all(|element| self.holds(CellId::of(abstracted), element, depth - 1)),
             (own, theirs) if own != theirs => false,
             (tag::SET, _) => heap.set_members(abstracted) == self.run.set_members(concrete),
             (tag::RIB, _) => {

@@ -3,7 +3,7 @@
 use crate::Stage;
 use crate::run::Execution;
 use crate::run::runner::Stop;
-use crate::store::heap::Heap;
+use crate::store::heap::RunHeap;
 use crate::store::word::{Word, tag};
 use crate::table::Role;
 
@@ -37,7 +37,7 @@ pub fn compare(written: &mut Execution, refined: &mut Execution, stage: Stage) -
 
 /// Environments are left out: the collectors drop dead bindings at different times, and a live one
 /// is compared when it is read.
-fn same(left_heap: &Heap, left: Word, right_heap: &Heap, right: Word, depth: usize) -> bool {
+fn same(left_heap: &RunHeap, left: Word, right_heap: &RunHeap, right: Word, depth: usize) -> bool {
     let right = right_heap.follow(right);
     let constructor = left_heap.table.constructor(left.tag());
     match (left.tag(), &constructor.role) {

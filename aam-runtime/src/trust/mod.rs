@@ -12,8 +12,8 @@ mod places;
 pub(crate) mod random;
 
 use crate::run::Execution;
+use crate::run::refined::Storage;
 use crate::run::runner::Tape;
-use crate::step::execute::Storage;
 use crate::syntax::Tree;
 use crate::{Analyzer, Engine, Finished, Limit, Machine, Outcome, Position, Program, Stage};
 use coverage::Coverage;

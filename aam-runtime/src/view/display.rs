@@ -1,6 +1,7 @@
 //! Terms in the table's notation, cut to a size that a person can read.
 
 use super::{Env, Names, Term};
+use crate::store::heap::run;
 use crate::store::word::{Word, tag};
 use crate::table::Role;
 use crate::view::printer::write_syntax;
@@ -20,7 +21,7 @@ type Holes = std::cell::RefCell<Vec<(usize, Word)>>;
 impl Term<'_> {
     /// A value as a message quotes it: a closure shows only its code.
     pub(crate) fn brief(self) -> String {
-        let term = self.at(self.heap.follow(self.word));
+        let term = self.followed();
         if self.heap.table.describer().is_some() {
             return term.described();
         }
@@ -82,18 +83,18 @@ impl Term<'_> {
             (tag::UNSET, _) => out.write_str("_"),
             (tag::FALSE | tag::TRUE, _) | (_, Role::Base(_)) => match heap.boxed(word) {
                 Some(value) => out.write_str(&value.0.literal_text()),
-                None => out.write_str(&heap.element_text(word).unwrap_or_else(|| format!("any {}", constructor.name))),
+                None => out.write_str(&self.element_text().unwrap_or_else(|| format!("any {}", constructor.name))),
             },
             // The fast engine numbers its stacks apart from its cells.
-            (tag::CELL, _) if heap.is_abstract && word.spare() != 0 => write!(out, "@k{}", word.index()),
-            (tag::CELL | tag::ADDRESS, _) if heap.is_abstract => write!(out, "@{}", word.index()),
+            (tag::CELL, _) if self.is_abstract() && word.spare() != 0 => write!(out, "@k{}", word.index()),
+            (tag::CELL | tag::ADDRESS, _) if self.is_abstract() => write!(out, "@{}", word.index()),
             (tag::MANY, _) => write!(out, "@{} ...", word.index()),
             (tag::CELL, _) => {
                 write!(out, "@{}:", heap.field(word, 2).wide_value())?;
-                part(heap.follow(word), depth, out)
+                part(self.followed().word, depth, out)
             }
             (tag::ADDRESS | tag::LOCATION, _) => {
-                list("&", "", &mut heap.read(word).into_iter().map(|value| (String::new(), value)), out)
+                list("&", "", &mut run::read(heap, word).into_iter().map(|value| (String::new(), value)), out)
             }
             (tag::ARRAY, _) => list(
                 "&[",

@@ -10,7 +10,9 @@ pub(crate) mod value;
 
 pub use value::Value;
 
-use crate::store::heap::Heap;
+use crate::store::heap::{AbstractHeap, Heap, RunHeap, run};
+use crate::store::ids::CellId;
+use crate::store::lattice::Elements;
 use crate::store::source::{Position, Span};
 use crate::store::word::{Tag, Word, tag};
 use crate::table::Role;
@@ -20,7 +22,7 @@ use std::marker::PhantomData;
 
 /// The store of an analysis.
 pub(crate) trait Cells {
-    fn members(&self, cell: usize) -> Vec<Word>;
+    fn members(&self, cell: CellId) -> Vec<Word>;
 }
 
 /// A term of any sort, in a run or an analysis.
@@ -30,13 +32,27 @@ pub(crate) trait Cells {
 #[derive(Clone, Copy)]
 pub struct Term<'a> {
     pub(crate) heap: &'a Heap,
+    /// The lattice elements of the analysis that the term belongs to; `None` in a run.
+    elements: Option<&'a Elements>,
+    /// Where to look up its cells. Without a store, a cell of an analysis shows only as its number.
     pub(crate) cells: Option<&'a dyn Cells>,
     pub(crate) word: Word,
 }
 
 impl<'a> Term<'a> {
-    pub(crate) fn new(heap: &'a Heap, cells: Option<&'a dyn Cells>, word: Word) -> Term<'a> {
-        Term { heap, cells, word }
+    pub(crate) fn new(heap: &'a AbstractHeap, cells: Option<&'a dyn Cells>, word: Word) -> Term<'a> {
+        Term { heap, elements: Some(&heap.lattice_elements), cells, word }
+    }
+
+    /// In a run, what the term's cell holds. Any other term stands for itself.
+    #[inline]
+    pub(crate) fn followed(self) -> Term<'a> {
+        if self.is_abstract() { self } else { self.at(run::follow(self.heap, self.word)) }
+    }
+
+    /// How the term displays, if it is a lattice element below the top.
+    fn element_text(self) -> Option<String> {
+        self.elements?.get(self.heap, self.word).map(|element| element.0.literal_text())
     }
 
     pub(crate) fn at(self, word: Word) -> Term<'a> {
@@ -47,9 +63,9 @@ impl<'a> Term<'a> {
     pub(crate) fn choices(self) -> Vec<Term<'a>> {
         match self.cells {
             Some(cells) if self.word.tag() == tag::CELL => {
-                cells.members(self.word.index()).into_iter().map(|word| self.at(word)).collect()
+                cells.members(CellId::of(self.word)).into_iter().map(|word| self.at(word)).collect()
             }
-            _ => vec![self.at(self.heap.follow(self.word))],
+            _ => vec![self.followed()],
         }
     }
 
@@ -61,18 +77,19 @@ impl<'a> Term<'a> {
     /// The name of its constructor, or of its base sort.
     #[inline]
     pub fn constructor(self) -> &'static str {
-        self.heap.table.constructor(self.heap.follow(self.word).tag()).name
+        self.heap.table.constructor(self.followed().word.tag()).name
     }
 
     /// Whether two terms of one run are equal, as the table's `==` has it.
     #[inline]
     pub fn equals(self, other: Term<'a>) -> bool {
-        self.heap.equal(self.word, other.word)
+        self.heap.equal_by(self.word, other.word, |word| self.at(word).followed().word)
     }
 
     /// Whether it belongs to an analysis, and so may stand for many terms.
+    #[inline]
     pub fn is_abstract(self) -> bool {
-        self.heap.is_abstract
+        self.elements.is_some()
     }
 
     /// Where the term starts, if it is syntax.
@@ -115,7 +132,7 @@ impl<'a> Term<'a> {
 
     fn only(self) -> Option<Term<'a>> {
         match self.cells {
-            None => Some(self.at(self.heap.follow(self.word))).filter(|term| term.word.tag() != tag::CELL),
+            None => Some(self.followed()).filter(|term| term.word.tag() != tag::CELL),
             Some(_) => <[Term; 1]>::try_from(self.choices()).ok().map(|[term]| term),
         }
     }
@@ -123,12 +140,26 @@ impl<'a> Term<'a> {
 
 #[doc(hidden)]
 impl Heap {
-    pub fn term(&self, word: Word) -> Term<'_> {
-        Term::new(self, None, word)
+    /// A term of a run, or one that stands for the same in every run, as syntax and exact base values do.
+    #[inline]
+    pub fn exact_term(&self, word: Word) -> Term<'_> {
+        Term { heap: self, elements: None, cells: None, word }
     }
 
-    pub fn terms(&self, sequence: Word) -> Vec<Term<'_>> {
-        self.elements(sequence).map(|word| self.term(word)).collect()
+    pub fn exact_terms(&self, sequence: Word) -> Vec<Term<'_>> {
+        self.elements(sequence).map(|word| self.exact_term(word)).collect()
+    }
+}
+
+impl RunHeap {
+    pub(crate) fn term(&self, word: Word) -> Term<'_> {
+        self.exact_term(word)
+    }
+}
+
+impl AbstractHeap {
+    pub(crate) fn term(&self, word: Word) -> Term<'_> {
+        Term::new(self, None, word)
     }
 }
 
@@ -215,7 +246,7 @@ impl<'a> Variable<'a> {
     /// Where it is bound; nowhere, for a free variable under dynamic scope.
     pub fn binder(self) -> Option<Position> {
         let tree = &self.0.heap.tree;
-        tree.binders.get(self.0.heap.field(self.0.word, 1).index()).map(|binder| tree.position(binder.label))
+        tree.binders.get(self.0.heap.binder_of(self.0.word)).map(|binder| tree.position(binder.label))
     }
 }
 
@@ -286,19 +317,19 @@ impl<'a> Address<'a> {
     #[inline]
     pub fn content(self) -> Option<Term<'a>> {
         let Term { heap, word, .. } = self.0;
-        if heap.is_abstract { None } else { heap.read(word).ok().map(|value| self.0.at(heap.follow(value))) }
+        if self.0.is_abstract() { None } else { run::read(heap, word).ok().map(|value| self.0.at(value).followed()) }
     }
 
     /// What it holds: one term, or the elements of an array. An analysis has one term for them all.
     pub fn contents(self) -> Vec<Term<'a>> {
         let Term { heap, word, .. } = self.0;
         match word.tag() {
-            _ if heap.is_abstract => vec![self.0.at(word.with_tag(tag::CELL))],
+            _ if self.0.is_abstract() => vec![self.0.at(word.with_tag(tag::CELL))],
             tag::ARRAY => heap.words[word.index() + 2..][..heap.field(word, 0).index()]
                 .iter()
                 .map(|element| self.0.at(*element))
                 .collect(),
-            _ => heap.read(word).into_iter().map(|value| self.0.at(value)).collect(),
+            _ => run::read(heap, word).into_iter().map(|value| self.0.at(value)).collect(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What reports say of a value.
 
 use super::{Address, Term};
-use crate::store::heap::Heap;
+use crate::store::heap::AbstractHeap;
 use crate::store::source::{Position, Span};
 use crate::store::word::{Word, tag};
 use crate::table::{Holds, Role, Shape, Table, ValueRole};
@@ -72,7 +72,7 @@ impl Term<'_> {
     /// Whether it is data of a run that holds no code, and that the table does not describe itself.
     fn is_plain_data(self) -> bool {
         let constructor = self.heap.table.constructor(self.word.tag());
-        !self.heap.is_abstract
+        !self.is_abstract()
             && self.heap.table.describer().is_none()
             && matches!(constructor.role, Role::Data)
             && constructor.fields.iter().all(|field| field.holds == Holds::Other)
@@ -80,7 +80,7 @@ impl Term<'_> {
 
     /// Data in the table's notation. No address is shown, so it is the same at every stage.
     fn spell(self, out: &mut String) {
-        let (heap, term) = (self.heap, self.at(self.heap.follow(self.word)));
+        let (heap, term) = (self.heap, self.followed());
         let constructor = heap.table.constructor(term.word.tag());
         let terms = |words: &mut dyn Iterator<Item = Word>| words.take(TEXT_BYTES).map(|word| term.at(word)).collect();
         let (open, parts, close): (String, Vec<Term>, _) = match (term.word.tag(), term.get::<Address>()) {
@@ -122,11 +122,11 @@ impl Term<'_> {
             at: None,
             span: None,
             text: text.map(Arc::from),
-            within: heap.element_text(word).map(Arc::from),
+            within: self.at(word).element_text().map(Arc::from),
             role: ValueRole::Ordinary,
         };
         let mut values = match (&constructor.role, heap.table.base_sort(word.tag())) {
-            _ if heap.is_abstract && matches!(word.tag(), tag::NIL | tag::CONS) => {
+            _ if self.is_abstract() && matches!(word.tag(), tag::NIL | tag::CONS) => {
                 return heap.elements(word).flat_map(|element| self.at(element).values()).collect();
             }
             (_, Some(sort)) => vec![atom(sort.kind, heap.boxed(word).map(|value| value.0.literal_text()).as_deref())],
@@ -147,7 +147,10 @@ impl Term<'_> {
                 vec![code(syntax.map_or(self, |index| self.at(heap.field(word, index))), constructor.name)]
             }
             _ => {
-                vec![Value { text: Some(self.to_string().into()).filter(|_| !heap.is_abstract), ..code(self, "term") }]
+                vec![Value {
+                    text: Some(self.to_string().into()).filter(|_| !self.is_abstract()),
+                    ..code(self, "term")
+                }]
             }
         };
         if !constructor.kind.is_empty() {
@@ -169,7 +172,7 @@ impl Term<'_> {
     }
 }
 
-impl Heap {
+impl AbstractHeap {
     /// How reports show words of sorts with lattices: one element for each sort, or its one literal.
     pub(crate) fn joined_values(&self, mut words: Vec<Word>) -> Vec<Value> {
         words.sort_unstable_by_key(|word| (word.tag(), *word));

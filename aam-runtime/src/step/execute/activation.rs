@@ -4,25 +4,39 @@ use super::Words;
 use crate::step::clock::{Clock, ORIGIN, TimeId, stamp, unstamp};
 use crate::step::policy::Event;
 use crate::store::heap::Heap;
+use crate::store::ids::id;
 use crate::store::word::Word;
 use crate::syntax::Label;
 use crate::table::Slot;
 
+id! {
+    /// On whose behalf a rule runs: a state, or a call of a metafunction. Each world numbers these its own way.
+    Owner
+}
+
+impl Owner {
+    /// For the start rule, which runs before there is a state, and for worlds that need no owners.
+    pub const NOBODY: Owner = Owner(u32::MAX);
+}
+
 /// What a running rule knows besides its slots.
 #[derive(Clone, Copy)]
 pub struct Moment {
+    /// The expression that the rule works on.
     pub label: Label,
-    /// Where in the program the syntax is that the rule works towards, or zero.
+    /// The syntax that the next state will evaluate, as its offset in the heap, or zero. It keeps apart the
+    /// frames that one rule pushes for the several operands of one expression.
     pub anchor: u32,
+    /// The time when the rule began; `time` is later once the rule has ticked.
     pub before: TimeId,
     pub time: TimeId,
     pub rule: u16,
-    /// The state or call that is running, as the world numbers it.
-    pub owner: u32,
+    pub owner: Owner,
     /// The rule has gone on with one of several members or results.
     pub has_forked: bool,
 }
 
+/// The state of a running rule. An analysis copies it to follow another path.
 #[derive(Clone)]
 pub struct Activation {
     pub slots: Vec<Word>,
@@ -31,7 +45,7 @@ pub struct Activation {
 
 impl Moment {
     #[inline(always)]
-    pub fn new(stamp: Word, owner: u32) -> Moment {
+    pub fn new(stamp: Word, owner: Owner) -> Moment {
         let (label, time) = unstamp(stamp);
         Moment { label, anchor: 0, before: time, time, rule: 0, owner, has_forked: false }
     }
@@ -68,7 +82,7 @@ impl Moment {
 }
 
 impl Activation {
-    pub fn new(registers: &[Word], stamp: Word, owner: u32) -> Activation {
+    pub fn new(registers: &[Word], stamp: Word, owner: Owner) -> Activation {
         Activation { slots: registers.to_vec(), at: Moment::new(stamp, owner) }
     }
 

@@ -1,8 +1,8 @@
 //! The abstract versions of the operations on sequences and base values.
 
-use super::{Activation, Moment, Words, World, named};
+use super::{Activation, Memory, Moment, Words, named};
 use crate::store::console::Console;
-use crate::store::heap::Heap;
+use crate::store::heap::{AbstractHeap, Heap};
 use crate::store::word::{Payload, Word, tag};
 use crate::table::{Role, Slot};
 
@@ -15,27 +15,27 @@ const DISTINCT_ELEMENTS: usize = 4;
 
 /// Each element is a cell named after the place that added it. When a cell would occur twice, a
 /// loop is at work, and the sequence becomes a summary; so there are finitely many sequences.
-pub fn sequence<W: World>(world: &mut W, place: u32, parts: &[(Slot, bool)], this: &Activation) -> Word {
+pub fn sequence<M: Memory>(memory: &mut M, place: u32, parts: &[(Slot, bool)], this: &Activation) -> Word {
     if let [(head, false), (tail, true)] = *parts
-        && let Some(sequence) = prepend(world, place, this.get(head), this.get(tail), &this.at)
+        && let Some(sequence) = prepend(memory, place, this.get(head), this.get(tail), &this.at)
     {
         return sequence;
     }
-    let heap = world.heap();
+    let heap = memory.heap();
     let spliced = || parts.iter().filter(|(_, spliced)| *spliced).map(|(slot, _)| this.get(*slot));
     let mut distance = spliced().map(|sequence| heap.elements(sequence).count()).sum::<usize>().min(DISTINCT_ELEMENTS);
     let (mut elements, mut end, mut is_exact) = (Words::new(), Word::NIL, true);
     for (index, (slot, spliced)) in parts.iter().enumerate() {
         let part = this.get(*slot);
         if !spliced {
-            let cell = named(world, place, distance.min(usize::from(u8::MAX - 1)) as u8, &this.at);
-            let cell = world.allocate(cell);
-            world.write(cell, part);
+            let cell = named(memory, place, distance.min(usize::from(u8::MAX - 1)) as u8, &this.at);
+            let cell = memory.allocate(cell);
+            memory.write(cell, part);
             elements.push(cell);
             distance += 1;
             continue;
         }
-        let heap = world.heap();
+        let heap = memory.heap();
         elements.extend(heap.elements(part));
         match heap.links(part).last().filter(|end| end.tag() == tag::MANY) {
             Some(summary) if index + 1 == parts.len() => end = summary,
@@ -49,30 +49,30 @@ pub fn sequence<W: World>(world: &mut W, place: u32, parts: &[(Slot, bool)], thi
     let mut sorted = elements.clone();
     sorted.sort_unstable();
     if is_exact && sorted.windows(2).all(|pair| pair[0] != pair[1]) {
-        return elements.into_iter().rfold(end, |tail, head| world.make(tag::CONS, &[head, tail]));
+        return elements.into_iter().rfold(end, |tail, head| memory.make(tag::CONS, &[head, tail]));
     }
-    let summary = named(world, place, u8::MAX, &this.at);
-    let summary = world.allocate(summary);
+    let summary = named(memory, place, u8::MAX, &this.at);
+    let summary = memory.allocate(summary);
     elements.extend((end != Word::NIL).then(|| end.with_tag(tag::CELL)));
-    elements.into_iter().for_each(|element| world.write(summary, element));
+    elements.into_iter().for_each(|element| memory.write(summary, element));
     // A summary always follows an element, so this sequence is not empty.
-    world.make(tag::CONS, &[summary, summary.with_tag(tag::MANY)])
+    memory.make(tag::CONS, &[summary, summary.with_tag(tag::MANY)])
 }
 
-/// The usual case, which shares the tail.
-fn prepend<W: World>(world: &mut W, place: u32, head: Word, tail: Word, at: &Moment) -> Option<Word> {
-    let distance = world.heap().elements(tail).take(DISTINCT_ELEMENTS).count();
-    let known = world.clock().cells.len();
-    let cell = named(world, place, distance as u8, at);
+/// Puts one element before a sequence without copying that, unless the element's cell is in it already.
+fn prepend<M: Memory>(memory: &mut M, place: u32, head: Word, tail: Word, at: &Moment) -> Option<Word> {
+    let distance = memory.heap().elements(tail).take(DISTINCT_ELEMENTS).count();
+    let known = memory.clock().cells.len();
+    let cell = named(memory, place, distance as u8, at);
     // Searching the tail even for a new cell would be quadratic in a call with many operands.
-    let (is_new, cell) = (cell as usize >= known, world.allocate(cell));
-    (is_new || world.heap().elements(tail).all(|element| element != cell)).then_some(())?;
-    world.write(cell, head);
-    Some(world.make(tag::CONS, &[cell, tail]))
+    let (is_new, cell) = (cell.index() >= known, memory.allocate(cell));
+    (is_new || memory.heap().elements(tail).all(|element| element != cell)).then_some(())?;
+    memory.write(cell, head);
+    Some(memory.make(tag::CONS, &[cell, tail]))
 }
 
-pub fn unfold<W: World>(world: &mut W, summary: Word) -> [Word; 2] {
-    [Word::NIL, world.make(tag::CONS, &[summary.with_tag(tag::CELL), summary])]
+pub fn unfold<M: Memory>(memory: &mut M, summary: Word) -> [Word; 2] {
+    [Word::NIL, memory.make(tag::CONS, &[summary.with_tag(tag::CELL), summary])]
 }
 
 pub fn same_length(heap: &Heap, mut left: Word, mut right: Word) -> &'static [Word] {
@@ -86,7 +86,7 @@ pub fn same_length(heap: &Heap, mut left: Word, mut right: Word) -> &'static [Wo
     }
 }
 
-pub fn equal(heap: &Heap, left: Word, right: Word) -> &'static [Word] {
+pub fn equal(heap: &AbstractHeap, left: Word, right: Word) -> &'static [Word] {
     let (left, right) = (heap.unwrap_literal(left), heap.unwrap_literal(right));
     let constructor = heap.table.constructor(left.tag());
     let is_vague = |word: Word| matches!(word.tag(), tag::CELL | tag::MANY | tag::CONS | tag::RIB | tag::EMPTY_ENV);
@@ -105,14 +105,14 @@ pub fn equal(heap: &Heap, left: Word, right: Word) -> &'static [Word] {
                 .map(|index| equal(heap, heap.field(left, index), heap.field(right, index)));
             fields.fold(YES, |all, field| if all == NO || field == YES { all } else { field })
         }
-        _ if heap.equal(left, right) => YES,
+        _ if heap.equal_by(left, right, |word| word) => YES,
         _ => NO,
     }
 }
 
 /// A pure function of exact values is run, and its result is exact if the program mentions it.
 /// Otherwise the result is what its sort's lattice says, or else any value of its sort.
-pub fn lifted(heap: &mut Heap, function: usize, arguments: &[Word]) -> Words {
+pub fn lifted(heap: &mut AbstractHeap, function: usize, arguments: &[Word]) -> Words {
     let table = heap.table;
     let lifted = &table.lifted[function];
     let is_exact = |word: &Word| match heap.table.constructor(word.tag()) {
@@ -130,8 +130,9 @@ pub fn lifted(heap: &mut Heap, function: usize, arguments: &[Word]) -> Words {
         if is_base(result.tag()) {
             result = heap.abstract_base(result);
         }
-        heap.boxes.truncate(boxes);
-        return Words::from_slice(&[result]);
+        heap.keep_boxes(boxes);
+        // A limit has refused the call, and will end the analysis.
+        return if result == Word::UNSET { Words::new() } else { Words::from_slice(&[result]) };
     }
     if let Some(results) = heap.transfer(lifted, arguments) {
         return results;

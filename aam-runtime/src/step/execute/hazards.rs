@@ -1,34 +1,48 @@
 //! Tells an analysis of the operations at which a run may be stuck, and of what makes them so.
 
-use super::{Activation, Words, World, bindings};
+use super::{AbstractWorld, Activation, Words, bindings};
 use crate::store::heap::Fault;
 use crate::store::word::Word;
-use crate::table::Op;
 
-/// The operation at `position` has given `result`.
-pub fn note<W: World>(world: &mut W, position: u32, result: Word, this: &Activation) -> Option<()> {
-    let table = world.heap().table;
-    let is_hazard = || table.hazards.contains(&position);
-    match table.code[position as usize] {
-        Op::Read { index: Some(_), .. } if !table.trusts_indices => world.fault(Fault::Index, &this.at),
-        Op::Read { index: None, .. } | Op::Lookup { .. } if !table.hazards.is_empty() => {
-            world.space()?.note_read(result, this.at.label);
-        }
-        Op::Fresh { length: Some(_), .. } if is_hazard() => {
-            world.fault(Fault::Index, &this.at);
-            world.space()?.note_risky(result, Fault::Index);
-        }
-        Op::Fresh { .. } if is_hazard() => world.space()?.note_risky(result, Fault::Unset),
-        Op::Extend { names, many, .. } if is_hazard() => {
-            let names = this.get(names);
-            let variables: Words =
-                if many { world.heap().elements(names).collect() } else { Words::from_slice(&[names]) };
-            for variable in variables {
-                let cell = bindings::locate(world, result, variable).ok()?;
-                world.space()?.note_risky(cell, Fault::Unset);
-            }
-        }
-        _ => {}
+/// Whether the operation that ends before `next` leaves something without a value, or makes an array,
+/// and the table does not vouch for it.
+fn is_hazard<W: AbstractWorld>(world: &mut W, next: u32) -> bool {
+    world.heap().table.hazards.contains(&(next - 1))
+}
+
+/// An analysis keeps no lengths, so any index may be out of range.
+#[inline]
+pub fn note_index<W: AbstractWorld>(world: &mut W, this: &Activation) {
+    if !world.heap().table.trusts_indices {
+        world.fault(Fault::Index, &this.at);
     }
-    Some(())
+}
+
+#[inline]
+pub fn note_read<W: AbstractWorld>(world: &mut W, address: Word, this: &Activation) {
+    if !world.heap().table.hazards.is_empty() {
+        world.note_read(address, this.at.label);
+    }
+}
+
+pub fn note_fresh<W: AbstractWorld>(world: &mut W, address: Word, is_array: bool, this: &Activation, next: u32) {
+    if is_hazard(world, next) {
+        if is_array {
+            world.fault(Fault::Index, &this.at);
+        }
+        world.note_risky(address, if is_array { Fault::Index } else { Fault::Unset });
+    }
+}
+
+/// `env` has just been extended with `names`: one variable, or a sequence if there are `many`.
+#[inline]
+pub fn note_extended<W: AbstractWorld>(world: &mut W, env: Word, names: Word, many: bool, next: u32) {
+    if !is_hazard(world, next) {
+        return;
+    }
+    let variables: Words = if many { world.heap().elements(names).collect() } else { Words::from_slice(&[names]) };
+    for variable in variables {
+        let Ok(cell) = bindings::locate(world, env, variable) else { return };
+        world.note_risky(cell, Fault::Unset);
+    }
 }

@@ -4,9 +4,9 @@
 //! are copied out and then back to where the young generation began, so allocation keeps reusing
 //! memory that is in the cache. It runs only between steps, when the registers are the only roots.
 
-use super::Heap;
 use super::env::VALUES;
 use super::live::Marks;
+use super::{Heap, RunHeap};
 use crate::store::tree::Tree;
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::table::Role;
@@ -74,6 +74,13 @@ impl Marks for Bits {
         let (block, bit) = (&mut self.0[offset / 64], 1 << (offset % 64));
         std::mem::replace(block, *block | bit) & bit == 0
     }
+
+    fn address(&mut self, heap: &Heap, address: Word, pending: &mut Vec<Word>) {
+        let offset = address.index() + address.spare();
+        if self.mark(offset) {
+            pending.push(heap.words[offset]);
+        }
+    }
 }
 
 struct Copier<'a> {
@@ -126,35 +133,36 @@ impl Copier<'_> {
     }
 }
 
-impl Heap {
+impl RunHeap {
     #[inline]
     pub(crate) fn overwrite(&mut self, offset: usize, value: Word) {
         if offset < self.collector.young {
             self.collector.remembered.push(offset);
         }
-        self.words[offset] = value;
+        self.terms.words[offset] = value;
     }
 
     #[inline]
     pub(crate) fn wants_collection(&self) -> bool {
         let collector = &self.collector;
-        self.words.len() - collector.young + collector.remembered.len() > NURSERY_WORDS
-            || self.boxes.len() - collector.young_boxes > NURSERY_BOXES
-            || self.box_bytes - collector.old_box_bytes > NURSERY_BOX_BYTES
+        self.terms.words.len() - collector.young + collector.remembered.len() > NURSERY_WORDS
+            || self.terms.boxes.len() - collector.young_boxes > NURSERY_BOXES
+            || self.terms.box_bytes - collector.old_box_bytes > NURSERY_BOX_BYTES
     }
 
     /// Frees what the registers of a state do not reach, and says whether there is room to go on.
     pub(crate) fn collect(&mut self, form: Tag, registers: &mut [Word]) -> bool {
         self.copy_young(registers, None);
-        let room = self.max_words.saturating_sub(self.tree.words.len());
+        let room = self.terms.max_words.saturating_sub(self.terms.tree.words.len());
         if self.dynamic_words() > self.collector.next_full_collection.min(room) {
-            let mut live = Bits(vec![0; self.words.len().div_ceil(64)]);
+            let mut live = Bits(vec![0; self.terms.words.len().div_ceil(64)]);
             let is_traced =
-                self.table.lexical && self.trace(form, registers, &mut live, TRIMMING_EFFORT * self.words.len());
-            (self.collector.young, self.collector.young_boxes) = (self.tree.words.len(), self.tree.boxes.len());
+                self.table.lexical && self.trace(form, registers, &mut live, TRIMMING_EFFORT * self.terms.words.len());
+            (self.collector.young, self.collector.young_boxes) =
+                (self.terms.tree.words.len(), self.terms.tree.boxes.len());
             self.collector.old_box_bytes = 0;
             // Growing this would hold the old copy and the new at once.
-            self.collector.survivors = Vec::with_capacity(self.words.len() - self.tree.words.len());
+            self.collector.survivors = Vec::with_capacity(self.terms.words.len() - self.terms.tree.words.len());
             self.copy_young(registers, is_traced.then_some(live));
             self.collector.next_full_collection = (3 * self.dynamic_words()).max(SMALLEST_OLD_GENERATION);
             self.collector.survivors = Vec::new();
@@ -165,15 +173,15 @@ impl Heap {
     }
 
     pub(crate) fn dynamic_words(&self) -> usize {
-        self.bytes() / size_of::<Word>() - self.tree.words.len()
+        self.bytes() / size_of::<Word>() - self.terms.tree.words.len()
     }
 
     fn copy_young(&mut self, roots: &mut [Word], live: Option<Bits>) {
-        self.spine.forget_from(self.collector.young);
+        self.terms.spine.forget_from(self.collector.young);
         let Collector { sizes, young, young_boxes, old_box_bytes, remembered, survivors, .. } = &mut self.collector;
-        let moved_boxes = vec![0; self.boxes.len() - *young_boxes];
+        let moved_boxes = vec![0; self.terms.boxes.len() - *young_boxes];
         let mut copier = Copier {
-            words: &mut self.words,
+            words: &mut self.terms.words,
             sizes,
             survivors,
             young: *young,
@@ -196,13 +204,13 @@ impl Heap {
             copier.survivors[scanned] = copier.copy(*word);
             scanned += 1;
         }
-        let boxes: Vec<_> = copier.surviving_boxes.iter().map(|index| self.boxes[*index].clone()).collect();
+        let boxes: Vec<_> = copier.surviving_boxes.iter().map(|index| self.terms.boxes[*index].clone()).collect();
         *old_box_bytes += boxes.iter().map(|value| value.0.owned_bytes()).sum::<usize>();
-        (self.box_bytes, self.largest_box) = (*old_box_bytes, self.largest_box / 2);
-        self.boxes.truncate(*young_boxes);
-        self.boxes.extend(boxes);
-        self.words.truncate(*young);
-        self.words.append(survivors);
-        (*young, *young_boxes) = (self.words.len(), self.boxes.len());
+        (self.terms.box_bytes, self.terms.largest_box) = (*old_box_bytes, self.terms.largest_box / 2);
+        self.terms.boxes.truncate(*young_boxes);
+        self.terms.boxes.extend(boxes);
+        self.terms.words.truncate(*young);
+        self.terms.words.append(survivors);
+        (*young, *young_boxes) = (self.terms.words.len(), self.terms.boxes.len());
     }
 }

@@ -16,11 +16,13 @@ pub struct Layout {
     pub control: Control,
     /// Where the code of a state form or metafunction starts.
     pub entry: u32,
-    /// Tells a state form from its neighbours. Two that share a bit only cost some time.
+    /// The bit with which the fast engine notes that a state of this form has run at an expression. Two
+    /// forms may share one; the second is then recorded although it is new, which costs only time.
     pub form_bit: u8,
-    /// A bit for each register that the fast engine keeps in a cell, and for each that holds frames.
-    /// Registers past the last bit stay in their state, which costs only time.
+    /// A bit for each register that the fast engine keeps in a cell. Registers past the last bit stay in
+    /// the key of their state, which costs only time.
     pub flowing: u64,
+    /// A bit for each register that holds frames.
     pub holding_frames: u64,
 }
 

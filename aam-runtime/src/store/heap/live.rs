@@ -15,8 +15,8 @@ pub trait Marks {
     /// Marks a word of the heap, and says whether it was unmarked.
     fn mark(&mut self, offset: usize) -> bool;
 
-    /// In an analysis, marks a cell and adds its members if it was unmarked.
-    fn cell(&mut self, _cell: usize, _pending: &mut Vec<Word>) {}
+    /// Marks an address and, if it was unmarked, adds what it holds to the words that are pending.
+    fn address(&mut self, heap: &Heap, address: Word, pending: &mut Vec<Word>);
 }
 
 impl Heap {
@@ -72,10 +72,7 @@ impl<M: Marks> Tracer<'_, M> {
     fn word(&mut self, word: Word) {
         let heap = self.heap;
         match word.tag() {
-            tag::CELL | tag::ADDRESS | tag::MANY if heap.is_abstract => {
-                self.marks.cell(word.index(), &mut self.pending)
-            }
-            tag::CELL | tag::ADDRESS | tag::LOCATION => self.slot(word.index() + word.spare()),
+            tag::CELL | tag::ADDRESS | tag::LOCATION | tag::MANY => self.marks.address(heap, word, &mut self.pending),
             tag::RIB => self.env(word, EVERYTHING),
             _ if heap.is_static(word) => {}
             tag::ARRAY if self.marks.mark(word.index()) => {

@@ -1,15 +1,25 @@
-//! The memory of a run or an analysis: the program's words, then the terms built from them.
+//! Terms in memory: the program's words, then the terms built from them.
+//!
+//! A [`Heap`] builds terms and takes them apart, and does not know what an address is. A [`RunHeap`]
+//! adds addresses that point to their contents, and a collector. An [`AbstractHeap`] adds lattice
+//! elements, and a [header] for each term.
 
+mod analysis;
 mod collect;
 pub(crate) mod env;
 mod far;
+pub(crate) mod header;
 pub(crate) mod layout;
 pub(crate) mod live;
+pub(crate) mod run;
 pub(crate) mod sequence;
 mod sets;
 
+pub use analysis::AbstractHeap;
+pub use run::RunHeap;
+
 use crate::store::limits::{self, Limits};
-use crate::store::tree::Tree;
+use crate::store::tree::{Label, Tree};
 use crate::store::word::{Payload, Tag, Word, tag, unboxed};
 use crate::table::base::{Base, Boxed};
 use crate::table::{Role, Table};
@@ -32,27 +42,24 @@ pub enum Fault {
 pub struct Heap {
     pub(crate) words: Vec<Word>,
     pub(crate) boxes: Vec<Boxed>,
-    /// What the boxes own, and the most that one made since the last collection does.
+    /// The bytes that the boxes own.
     pub(crate) box_bytes: usize,
+    /// The bytes of the largest box that was made lately.
     largest_box: usize,
     pub(crate) tree: Rc<Tree>,
     pub(crate) table: &'static Table,
-    /// Whether an address points to its contents, as in a run, or numbers a cell of an analysis.
-    pub(crate) is_abstract: bool,
     pub(crate) max_words: usize,
-    pub(crate) elements: crate::lattice::Elements,
     layouts: Box<[layout::Layout]>,
     sets: sets::Sets,
     spine: far::Spine,
-    collector: collect::Collector,
 }
 
 impl Heap {
-    pub(crate) fn new(tree: &Rc<Tree>, has_store: bool) -> Heap {
-        Heap::with_room(tree, has_store, 0)
+    pub(crate) fn new(tree: &Rc<Tree>) -> Heap {
+        Heap::with_room(tree, 0)
     }
 
-    pub(crate) fn with_room(tree: &Rc<Tree>, has_store: bool, room: usize) -> Heap {
+    fn with_room(tree: &Rc<Tree>, room: usize) -> Heap {
         let mut words = Vec::with_capacity(tree.words.len() + room);
         words.extend_from_slice(&tree.words);
         Heap {
@@ -62,13 +69,10 @@ impl Heap {
             largest_box: 0,
             tree: tree.clone(),
             table: tree.table,
-            is_abstract: false,
             max_words: u32::MAX as usize,
-            elements: Default::default(),
             layouts: (0..tree.table.constructors.len()).map(|tag| layout::Layout::of(tree.table, tag as Tag)).collect(),
             sets: sets::Sets::default(),
             spine: far::Spine::default(),
-            collector: collect::Collector::new(tree, has_store),
         }
     }
 
@@ -119,19 +123,20 @@ impl Heap {
         layout.is_stamped.then(|| self.field(frame, usize::from(layout.fields)))
     }
 
+    /// The number of a variable's binder.
+    #[inline(always)]
+    pub(crate) fn binder_of(&self, variable: Word) -> usize {
+        self.field(variable, 1).index()
+    }
+
     #[inline]
     pub fn constant(&self, index: usize) -> Word {
         self.tree.constants[index]
     }
 
     #[inline(always)]
-    pub(crate) fn label(&self, word: Word) -> Option<crate::store::tree::Label> {
+    pub(crate) fn label(&self, word: Word) -> Option<Label> {
         self.is_node(word).then(|| self.label_of_node(word))
-    }
-
-    #[inline(always)]
-    pub(crate) fn label_of_node(&self, node: Word) -> crate::store::tree::Label {
-        crate::store::tree::Label(self.words[node.index() - 1].index() as u32)
     }
 
     /// It cannot panic, so the compiler drops it where its answer is not used.
@@ -151,75 +156,15 @@ impl Heap {
         self.is_node(word) || word.tag() == tag::CONS && word.index() < self.tree.words.len()
     }
 
-    /// In a run, what a cell holds; any other word stands for itself.
-    #[inline]
-    pub(crate) fn follow(&self, word: Word) -> Word {
-        if word.tag() == tag::CELL && !self.is_abstract { self.field(word, 0) } else { word }
-    }
-
     /// The value of a literal; any other word stands for itself.
     pub(crate) fn unwrap_literal(&self, word: Word) -> Word {
         if matches!(self.table.constructor(word.tag()).role, Role::Literal(_)) { self.field(word, 0) } else { word }
     }
 
-    #[inline]
-    pub fn fresh(&mut self) -> Word {
-        self.make(tag::ADDRESS, [Word::UNSET])
-    }
-
-    #[inline(always)]
-    fn integer(&self, word: Word) -> Option<usize> {
-        if let Payload::Small(value) = self.follow(word).payload() { usize::try_from(value).ok() } else { None }
-    }
-
-    pub fn fresh_array(&mut self, length: Word, fill: Word) -> Result<Word, Fault> {
-        let length = self.integer(length).ok_or(Fault::Index)?;
-        if self.words.len() + length > self.max_words {
-            return Err(Fault::Memory);
-        }
-        let array = self.make(tag::ARRAY, [Word::new(tag::RAW, length), Word::new(tag::RAW, 0)]);
-        self.words.resize(self.words.len() + length, fill);
-        Ok(array)
-    }
-
-    #[inline]
-    pub fn read(&self, address: Word) -> Result<Word, Fault> {
-        match self.field(address, address.spare()) {
-            Word::UNSET => Err(Fault::Unset),
-            _ if address.tag() == tag::ARRAY => Err(Fault::Index),
-            value => Ok(value),
-        }
-    }
-
-    #[inline]
-    pub fn write(&mut self, address: Word, value: Word) {
-        if address.tag() != tag::ARRAY {
-            self.overwrite(address.index() + address.spare(), value);
-        }
-    }
-
-    #[inline(always)]
-    fn element(&self, array: Word, index: Word) -> Result<usize, Fault> {
-        let index =
-            self.integer(index).filter(|index| array.tag() == tag::ARRAY && *index < self.field(array, 0).index());
-        Ok(array.index() + 2 + index.ok_or(Fault::Index)?)
-    }
-
-    #[inline(always)]
-    pub fn read_element(&self, array: Word, index: Word) -> Result<Word, Fault> {
-        Ok(self.words[self.element(array, index)?])
-    }
-
-    #[inline(always)]
-    pub fn write_element(&mut self, array: Word, index: Word, value: Word) -> Result<(), Fault> {
-        self.overwrite(self.element(array, index)?, value);
-        Ok(())
-    }
-
     /// Base values are equal by value, addresses and environments by identity, and constructors by
-    /// their fields.
+    /// their fields. `follow` gives the term that a field stands for.
     #[inline]
-    pub fn equal(&self, left: Word, right: Word) -> bool {
+    pub(crate) fn equal_by(&self, left: Word, right: Word, follow: impl Fn(Word) -> Word) -> bool {
         // The program's literals are interned, so two of them differ if their words do.
         let is_interned = |word: Word| match word.payload() {
             Payload::Boxed(index) => index < self.tree.boxes.len(),
@@ -227,13 +172,14 @@ impl Heap {
         };
         let are_plain =
             || left.tag() == right.tag() && matches!(self.table.constructor(left.tag()).role, Role::Base(_));
-        left == right || !(are_plain() && is_interned(left) && is_interned(right)) && self.equal_parts(left, right)
+        left == right
+            || !(are_plain() && is_interned(left) && is_interned(right)) && self.equal_parts(left, right, follow)
     }
 
-    fn equal_parts(&self, left: Word, right: Word) -> bool {
+    fn equal_parts(&self, left: Word, right: Word, follow: impl Fn(Word) -> Word) -> bool {
         let mut pending = smallvec::SmallVec::<[(Word, Word); 8]>::from_slice(&[(left, right)]);
         while let Some((left, right)) = pending.pop() {
-            let [left, right] = [left, right].map(|word| self.unwrap_literal(self.follow(word)));
+            let [left, right] = [left, right].map(|word| self.unwrap_literal(follow(word)));
             let constructor = self.table.constructor(left.tag());
             let is_equal = match constructor.role {
                 _ if left == right => true,
@@ -286,16 +232,9 @@ impl Heap {
         value.map_or(Word::NOTHING, |value| self.add_base(tag, value))
     }
 
-    /// How long a run may go without a look at its memory, if it goes on making boxes as large.
-    pub(crate) fn steps_between_looks(&self) -> u64 {
-        (collect::NURSERY_BOX_BYTES / self.largest_box.max(1)).max(1) as u64
-    }
-
-    /// Gives `UNSET` if the run is out of memory or time: a few steps can double a value many times.
+    /// Gives `UNSET` if memory or time has run out: a few steps can double a value many times.
     pub(crate) fn add_boxed(&mut self, tag: Tag, value: Boxed) -> Word {
-        if let bytes @ 1.. = value.0.owned_bytes()
-            && !self.is_abstract
-        {
+        if let bytes @ 1.. = value.0.owned_bytes() {
             self.box_bytes += bytes;
             self.largest_box = self.largest_box.max(bytes);
             let must_stop = if bytes >= SLOW_BOX_BYTES { Limits::poll().is_err() } else { limits::refusal().is_some() };
@@ -305,6 +244,12 @@ impl Heap {
         }
         self.boxes.push(value);
         Word::boxed(tag, self.boxes.len() - 1)
+    }
+
+    /// Frees all boxes but the first `count`. No word may still point to one of the others.
+    pub(crate) fn keep_boxes(&mut self, count: usize) {
+        let freed: usize = self.boxes.drain(count..).map(|value| value.0.owned_bytes()).sum();
+        self.box_bytes -= freed;
     }
 
     /// The value of a word of a base sort, if it is exact.

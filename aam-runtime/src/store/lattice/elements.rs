@@ -2,7 +2,7 @@
 //! so code that knows no lattices takes every element for any value of its sort.
 
 use super::Lattice;
-use crate::store::heap::Heap;
+use crate::store::heap::{AbstractHeap, Heap};
 use crate::store::word::{Payload, Tag, Word, Words, tag};
 use crate::table::base::{Base, Boxed};
 use rustc_hash::FxHashMap;
@@ -101,25 +101,31 @@ pub(crate) struct Elements {
     literals: std::cell::RefCell<FxHashMap<Tag, Rc<dyn Any>>>,
 }
 
+impl Elements {
+    /// The element that a word stands for, unless the word is exact or stands for the top.
+    pub fn get(&self, heap: &Heap, word: Word) -> Option<&Boxed> {
+        let is_inexact = matches!(heap.table.constructor(word.tag()).role, crate::table::Role::Base(_))
+            && word.payload() == Payload::Any;
+        self.all.get(word.index().checked_sub(1).filter(|_| is_inexact)?)
+    }
+}
+
 impl Heap {
     #[inline]
     pub(crate) fn lattice(&self, tag: Tag) -> Option<&'static LatticeSort> {
         self.table.lattices().iter().find(|(own, _)| *own == tag).map(|(_, lattice)| lattice)
     }
 
-    fn element_of(&self, word: Word) -> Option<&Boxed> {
-        let is_inexact = matches!(self.table.constructor(word.tag()).role, crate::table::Role::Base(_))
-            && word.payload() == Payload::Any;
-        self.elements.all.get(word.index().checked_sub(1).filter(|_| is_inexact)?)
+    /// The join, as it would be rounded in a program with these literals.
+    pub(crate) fn joined_with(&self, tag: Tag, operands: &[Operand], literals: &[Boxed]) -> Option<Boxed> {
+        let lattice = self.lattice(tag)?;
+        (lattice.join)(operands, &*(lattice.literals)(literals.to_vec()))
     }
+}
 
+impl AbstractHeap {
     fn operand(&self, word: Word) -> Operand {
-        Operand(self.element_of(word).cloned().or_else(|| self.boxed(word)))
-    }
-
-    /// How an element displays, if the word is one below the top.
-    pub(crate) fn element_text(&self, word: Word) -> Option<String> {
-        self.element_of(word).map(|element| element.0.literal_text())
+        Operand(self.lattice_elements.get(self, word).cloned().or_else(|| self.boxed(word)))
     }
 
     /// Whether an inexact word stands for a value of its sort.
@@ -130,7 +136,7 @@ impl Heap {
 
     fn joined(&self, tag: Tag, operands: &[Operand]) -> Option<Boxed> {
         let lattice = self.lattice(tag)?;
-        let mut literals = self.elements.literals.borrow_mut();
+        let mut literals = self.lattice_elements.literals.borrow_mut();
         let literals = literals.entry(tag).or_insert_with(|| {
             let mut words: Vec<Word> = self.tree.literals.iter().copied().filter(|word| word.tag() == tag).collect();
             words.sort_unstable();
@@ -139,15 +145,9 @@ impl Heap {
         (lattice.join)(operands, &**literals)
     }
 
-    /// The join, as it would be rounded in a program with these literals.
-    pub(crate) fn joined_with(&self, tag: Tag, operands: &[Operand], literals: &[Boxed]) -> Option<Boxed> {
-        let lattice = self.lattice(tag)?;
-        (lattice.join)(operands, &*(lattice.literals)(literals.to_vec()))
-    }
-
     fn joined_word(&mut self, tag: Tag, operands: &[Operand]) -> Word {
         let Some(element) = self.joined(tag, operands) else { return Word::any(tag) };
-        let Elements { all, numbers, .. } = &mut self.elements;
+        let Elements { all, numbers, .. } = &mut self.lattice_elements;
         Word::any(tag).with_index(*numbers.entry(element).or_insert_with_key(|element| {
             all.push(element.clone());
             all.len()

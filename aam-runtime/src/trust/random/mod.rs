@@ -202,7 +202,7 @@ impl Search {
             }
             Ok(())
         })?;
-        let laws = last.map_or(Ok(()), |tree| crate::store::heap::Heap::new(&tree, false).test_lattices());
+        let laws = last.map_or(Ok(()), |tree| crate::store::heap::Heap::new(&tree).test_lattices());
         laws.map_err(|reason| Counterexample { program: None, reason, tested: self.count })?;
         Ok(Tally { incomplete, ..tally })
     }

@@ -7,18 +7,21 @@
 //! many of those, so each can serve as its own address. Any other frame is *loose* until it leaves
 //! the rule that built it, and is interned then.
 
-use super::{Global, Task, cell_word};
+use super::states::Shortcut;
+use super::{Fast, Task};
 use crate::solve::lists::{List, Lists};
+use crate::solve::solver::Solver;
 use crate::solve::space::StateId;
 use crate::step::clock::{CellId, ORIGIN};
 use crate::step::execute::{Moment, Words, named};
+use crate::store::heap::header::FrameStatus;
 use crate::store::heap::layout::Layout;
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::Label;
 use crate::table::Control;
 use rustc_hash::FxHashMap;
 
-/// The place of a continuation that a returning state is given directly.
+/// In place of a position in the table, for the cells and stacks that `return_key` allocates.
 const RETURN_PLACE: u32 = u32::MAX;
 /// Up to this many sources are searched for a repeat; more go in a table.
 const FEW_SOURCES: u8 = 6;
@@ -26,29 +29,23 @@ const FEW_SOURCES: u8 = 6;
 /// In the spare bits of a cell's word: it numbers a stack, and not a cell of the store.
 const STACK: usize = 1;
 
-/// In the spare bits of a frame that is loose or anchored, where no other word has it.
-const HAS_STATUS: usize = 0xffff;
-/// In the spare bits of the word before such a frame, whose index is its first returning state plus one.
-const LOOSE: usize = 1;
-const ANCHORED: usize = 2;
-const POPPED: usize = 3;
-
 #[derive(Default)]
 struct Stack {
     sources: List,
     /// The states that return to it.
     returns: List,
-    /// The first of those, plus one.
-    first_return: u32,
-    /// A cell with all its frames, plus one, once a rule has walked it.
-    flat: u32,
+    /// The first of those.
+    first_return: Option<StateId>,
+    /// A cell with all its frames, once a rule has walked it.
+    flat: Option<CellId>,
+    /// How many sources it has, up to one more than [`FEW_SOURCES`].
     counted_sources: u8,
     /// If a returning state owns it, the label at which that was first reached. Keying a state on
     /// such a stack could go on for ever, so its frames go to a cell named after the label.
     owned_by_return: Option<Label>,
 }
 
-/// The sources of the stacks that have many, with one entry for a source and 64 stacks.
+/// The sources of the stacks that have many. One entry has a source's bits for 64 neighbouring stacks.
 #[derive(Default)]
 struct SourceSets(FxHashMap<(u32, Word), u64>);
 
@@ -98,59 +95,40 @@ pub fn is_stack(word: Word) -> bool {
     word.tag() == tag::CELL && word.spare() == STACK
 }
 
-impl Global {
+impl Fast {
     #[inline]
     pub(super) fn is_frame(&self, tag: Tag) -> bool {
         self.space.heap.layout(tag).is_frame
     }
 
     #[inline]
-    fn status(&self, word: Word) -> usize {
-        if word.spare() == HAS_STATUS { self.space.heap.words[word.index() - 1].spare() } else { 0 }
-    }
-
-    #[inline]
-    fn set_status(&mut self, frame: Word, status: usize) {
-        let header = &mut self.space.heap.words[frame.index() - 1];
-        *header = header.with_spare(status);
-    }
-
-    #[inline]
     pub(super) fn is_anchored(&self, word: Word) -> bool {
-        self.status(word) >= ANCHORED
+        matches!(self.space.heap.frame_status(word), Some(FrameStatus::Anchored | FrameStatus::Popped))
     }
 
     #[inline]
     pub(super) fn is_loose(&self, word: Word) -> bool {
-        self.status(word) == LOOSE
-    }
-
-    /// The first of the words is room for its status.
-    #[inline(always)]
-    pub(super) fn loose_frame(&mut self, tag: Tag, words: &mut [Word]) -> Word {
-        words[0] = Word::new(tag::RAW, 0).with_spare(LOOSE);
-        let frame = Word::new(tag, self.space.heap.words.len() + 1).with_spare(HAS_STATUS);
-        self.space.heap.words.extend_from_slice(words);
-        frame
+        self.space.heap.frame_status(word) == Some(FrameStatus::Loose)
     }
 
     #[inline]
     pub(super) fn anchor(&mut self, word: Word) {
-        if self.status(word) == LOOSE {
-            self.set_status(word, ANCHORED);
+        if self.is_loose(word) {
+            self.space.heap.set_frame_status(word, FrameStatus::Anchored);
         }
     }
 
     /// Whether this is an anchored frame that has not been popped this way before.
     #[inline]
     pub(super) fn pop_once(&mut self, word: Word) -> bool {
-        let is_first = self.status(word) == ANCHORED;
+        let is_first = self.space.heap.frame_status(word) == Some(FrameStatus::Anchored);
         if is_first {
-            self.set_status(word, POPPED);
+            self.space.heap.set_frame_status(word, FrameStatus::Popped);
         }
         is_first
     }
 
+    /// The word under which a term may be kept: a loose frame is interned, and any other word stays.
     #[inline]
     pub(super) fn canonical(&mut self, word: Word) -> Word {
         if self.is_loose(word) { self.intern_frame(word) } else { word }
@@ -165,17 +143,16 @@ impl Global {
     /// The cell of the store that holds all that a cell or a stack stands for.
     #[inline]
     pub(super) fn readable(&mut self, word: Word) -> CellId {
-        if is_stack(word) { self.flatten(word.index()) } else { word.index() as CellId }
+        if is_stack(word) { self.flatten(word.index()) } else { CellId::of(word) }
     }
 
     fn flatten(&mut self, stack: usize) -> CellId {
         let stack = &mut self.stacks.all[stack];
-        if stack.flat == 0 {
+        *stack.flat.get_or_insert_with(|| {
             let flat = self.space.clock.register(self.space.heap.tree.root_label(), ORIGIN);
-            stack.flat = flat + 1;
             self.tasks.extend(self.stacks.sources.iter(stack.sources).map(|source| Task::Flatten(flat, source)));
-        }
-        stack.flat - 1
+            flat
+        })
     }
 
     #[inline]
@@ -197,8 +174,8 @@ impl Global {
         stack.counted_sources += u8::from(stack.counted_sources < FEW_SOURCES);
         sources.push(&mut stack.sources, source);
         returns.iter(stack.returns).for_each(|state| self.tasks.push(Task::Return(state, source)));
-        if stack.flat != 0 {
-            self.tasks.push(Task::Flatten(stack.flat - 1, source));
+        if let Some(flat) = stack.flat {
+            self.tasks.push(Task::Flatten(flat, source));
         }
     }
 
@@ -210,7 +187,7 @@ impl Global {
         {
             let cell = named(self, RETURN_PLACE, 1, &Moment { label, anchor: label.0, ..*at });
             self.join(cell, frames);
-            return cell_word(cell);
+            return cell.word();
         }
         if frames.tag() == tag::CELL || self.is_anchored(frames) {
             return frames;
@@ -222,29 +199,29 @@ impl Global {
         stack
     }
 
-    /// Where a stack or an anchored frame remembers the first state that returns to it, plus one.
+    /// The first state that returns to a stack or an anchored frame. A cell of the store remembers none.
     #[inline]
-    pub(super) fn first_return(&self, key: Word) -> Option<u32> {
+    pub(super) fn first_return(&self, key: Word) -> Shortcut {
         match key.tag() {
-            tag::CELL => is_stack(key).then(|| self.stacks.all[key.index()].first_return),
-            _ => Some(self.space.heap.words[key.index() - 1].index() as u32),
+            tag::CELL if is_stack(key) => self.stacks.all[key.index()].first_return.into(),
+            tag::CELL => Shortcut::Missing,
+            _ => self.space.heap.first_return(key).map(StateId::new).into(),
         }
     }
 
     /// Sets a new returning state going.
     #[inline]
     pub(super) fn start_returning(&mut self, state: StateId, key: Word) {
-        let is_first = self.first_return(key) == Some(0);
+        let is_first = matches!(self.first_return(key), Shortcut::Vacant);
         if !is_stack(key) {
             if is_first {
-                let header = &mut self.space.heap.words[key.index() - 1];
-                *header = header.with_index(state as usize + 1);
+                self.space.heap.set_first_return(key, state.index());
             }
-            return self.tasks.push(Task::Run(self.space.states[state as usize], state));
+            return self.tasks.push(Task::Run(self.space.states[state.index()], state.into()));
         }
         let stack = &mut self.stacks.all[key.index()];
         if is_first {
-            stack.first_return = state + 1;
+            stack.first_return = Some(state);
         }
         self.stacks.returns.push(&mut stack.returns, state);
         self.stacks.sources.iter(stack.sources).for_each(|source| self.tasks.push(Task::Return(state, source)));
@@ -256,31 +233,32 @@ impl Global {
         source.tag() == tag::CELL || self.is_anchored(source)
     }
 
+    /// Hands a returning state's other registers on to the state that returns to one of its sources.
     #[inline]
     pub(super) fn return_through(&mut self, state: StateId, source: Word) {
-        let term = self.space.states[state as usize];
+        let term = self.space.states[state.index()];
         let layout = *self.space.heap.layout(term.tag());
         let Control::Returns(register) = layout.control else { return };
         let (registers, stamp) = self.space.registers(term);
-        let at = Moment::new(stamp, state);
+        let at = Moment::new(stamp, state.into());
         // With the width known, the usual state of a value and a continuation needs no loops.
         if let ([value, _], 1, 1) = (registers, register, layout.flowing) {
             let layout = Layout { control: Control::Returns(1), flowing: 1, ..layout };
-            return self.reach(term.tag(), &layout, true, &[*value, source], stamp, &at);
+            return self.reach(term.tag(), &layout, &[*value, source], stamp, &at);
         }
         let mut registers = Words::from_slice(registers);
         registers[register] = source;
-        self.reach(term.tag(), &layout, true, &registers, stamp, &at);
+        self.reach(term.tag(), &layout, &registers, stamp, &at);
     }
 
     /// Puts a value in a register that a state owns.
     #[inline]
     pub(super) fn fill(&mut self, register: Word, value: Word) {
-        if is_stack(register) { self.add_source(register, value) } else { self.join(register.index() as CellId, value) }
+        if is_stack(register) { self.add_source(register, value) } else { self.join(CellId::of(register), value) }
     }
 
     #[inline]
-    pub(super) fn owned_cell(&mut self, at: &Moment) -> Word {
-        cell_word(self.space.clock.register(at.label, at.time))
+    pub(super) fn owned_cell(&mut self, at: &Moment) -> CellId {
+        self.space.clock.register(at.label, at.time)
     }
 }

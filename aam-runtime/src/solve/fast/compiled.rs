@@ -4,9 +4,10 @@
 //! That Rust is compiled twice. With `TIMELESS`, it is for a policy under which time never changes.
 //! A method that is not inlined gets a copy of the [`Moment`], so that the caller's stays in registers.
 
-use super::Global;
-use crate::step::clock::{ORIGIN, stamp, unstamp};
-use crate::step::execute::{self, Activation, Moment, World, bindings};
+use super::RunAhead;
+use crate::solve::solver::Solver;
+use crate::step::clock::{CellId, ORIGIN, stamp, unstamp};
+use crate::step::execute::{self, Activation, Memory, Moment, Observer, bindings};
 use crate::store::heap::layout::Layout;
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::Label;
@@ -28,17 +29,16 @@ impl Activation {
     }
 }
 
-impl Global {
+impl RunAhead {
     #[inline(always)]
     pub fn is_timeless(&self) -> bool {
-        self.space.clock.is_constant && !self.space.clock.has_flat_closures
+        self.fast.space.clock.is_constant && !self.fast.space.clock.has_flat_closures
     }
 
     /// Interprets the rest of a rule, and returns where its next state starts if that runs at once.
     #[inline(never)]
     pub fn interpret(&mut self, this: &mut Activation, next: u32) -> u32 {
-        execute::execute(self, this, next);
-        std::mem::replace(&mut self.handed_back, DONE)
+        execute::execute(self, this, next).unwrap_or(DONE)
     }
 
     #[inline(never)]
@@ -50,15 +50,19 @@ impl Global {
 
     #[inline(never)]
     pub fn await_members<const N: usize>(&mut self, slot: Slot, slots: &[Word; N], at: Moment, next: u32) -> u32 {
-        let cell = self.readable(slots[usize::from(slot)]);
-        self.wait(cell, slot, slots, &at, next, false);
+        let cell = self.fast.readable(slots[usize::from(slot)]);
+        self.fast.wait(cell, slot, slots, &at, next);
         DONE
     }
 
     /// The label of an expression. `is_node` says that its sort has nothing without one.
     #[inline(always)]
     fn label(&self, expression: Word, is_node: bool) -> Option<Label> {
-        if is_node { Some(self.space.heap.label_of_node(expression)) } else { self.space.heap.label(expression) }
+        if is_node {
+            Some(self.fast.space.heap.label_of_node(expression))
+        } else {
+            self.fast.space.heap.label(expression)
+        }
     }
 
     /// If a state is surely new, and so runs at once, moves `at` there.
@@ -79,22 +83,22 @@ impl Global {
             return false;
         }
         let time =
-            if TIMELESS { ORIGIN } else { unstamp(execute::state_stamp(layout.control, &self.space.clock, at)).1 };
+            if TIMELESS { ORIGIN } else { unstamp(execute::state_stamp(layout.control, &self.fast.space.clock, at)).1 };
         let label =
-            label.unwrap_or(if let Control::Carries = layout.control { at.label } else { self.space.clock.root });
+            label.unwrap_or(if let Control::Carries = layout.control { at.label } else { self.fast.space.clock.root });
         *at = Moment { label, anchor: 0, before: time, time, rule: 0, ..*at };
         true
     }
 
     #[inline(always)]
     pub fn pass_state(&mut self) -> bool {
-        self.space.pass_state()
+        self.fast.space.pass_state()
     }
 
     #[inline(always)]
     pub fn arrive_at(&mut self, form: Tag, layout: &Layout, registers: &[Word], at: &Moment) -> u32 {
-        let stamp = execute::state_stamp(layout.control, &self.space.clock, at);
-        self.reach(form, layout, true, registers, stamp, at);
+        let stamp = execute::state_stamp(layout.control, &self.fast.space.clock, at);
+        self.fast.reach(form, layout, registers, stamp, at);
         DONE
     }
 
@@ -105,13 +109,13 @@ impl Global {
 
     #[inline(always)]
     pub fn is_inhabited(&self, word: Word) -> bool {
-        self.is_term(word) || !super::stacks::is_stack(word) && !self.flow.is_empty(word.index() as u32)
+        self.is_term(word) || !super::stacks::is_stack(word) && !self.fast.flow.is_empty(CellId::of(word))
     }
 
     #[inline(always)]
     pub fn fire_rule(&mut self, rule: u16, at: &mut Moment) {
         at.rule = rule;
-        self.space.note_fired(at);
+        self.fast.space.note_fired(at);
     }
 
     #[inline(always)]
@@ -122,8 +126,11 @@ impl Global {
     /// `stamp` is the index of the frame's stamp, if its constructor is known.
     #[inline(always)]
     pub fn resume_frame<const TIMELESS: bool>(&mut self, frame: Word, stamp: Option<usize>, at: &mut Moment) {
-        let heap = &self.space.heap;
-        at.resume(stamp.map_or_else(|| heap.stamp(frame), |index| Some(heap.field(frame, index))), &self.space.clock);
+        let heap = &self.fast.space.heap;
+        at.resume(
+            stamp.map_or_else(|| heap.stamp(frame), |index| Some(heap.field(frame, index))),
+            &self.fast.space.clock,
+        );
         if TIMELESS {
             (at.before, at.time) = (ORIGIN, ORIGIN);
         }
@@ -131,13 +138,13 @@ impl Global {
 
     #[inline(always)]
     pub fn work_towards(&mut self, syntax: Word, at: &mut Moment) {
-        at.work_towards(&self.space.heap, syntax);
+        at.work_towards(&self.fast.space.heap, syntax);
     }
 
     #[inline(always)]
     pub fn tick<const TIMELESS: bool>(&mut self, is_call: bool, at: &mut Moment) {
         if !TIMELESS {
-            at.tick(&mut self.space.clock, is_call);
+            at.tick(&mut self.fast.space.clock, is_call);
         }
     }
 
@@ -148,14 +155,15 @@ impl Global {
 
     #[inline(always)]
     pub fn constant(&self, index: usize) -> Word {
-        self.space.heap.constant(index)
+        self.fast.space.heap.constant(index)
     }
 
     #[inline(always)]
     pub fn field(&self, word: Word, index: usize) -> Word {
-        self.space.heap.field(word, index)
+        self.fast.space.heap.field(word, index)
     }
 
+    /// `None` for a summary at the tail of a sequence, which only `execute` can unfold.
     #[inline(always)]
     pub fn second_field(&self, word: Word) -> Option<Word> {
         Some(self.field(word, 1)).filter(|field| word.tag() != tag::CONS || field.tag() != tag::MANY)
@@ -163,7 +171,7 @@ impl Global {
 
     #[inline(always)]
     pub fn hold(&mut self, value: Word, place: u32, cut: bool, holder: Holder, at: &Moment) -> Word {
-        if execute::stays_by_reference(self, value, cut, holder, at) { value } else { self.store(value, place, *at) }
+        if self.keeps_in_place(value, cut, holder, at) { value } else { self.store(value, place, *at) }
     }
 
     #[inline(never)]
@@ -173,25 +181,30 @@ impl Global {
 
     #[inline(always)]
     pub fn frame_stamp<const TIMELESS: bool>(&self, at: &Moment) -> Word {
-        if TIMELESS { stamp(at.label, ORIGIN) } else { at.frame_stamp(&self.space.clock) }
+        if TIMELESS { stamp(at.label, ORIGIN) } else { at.frame_stamp(&self.fast.space.clock) }
     }
 
-    /// The first word is spare.
+    /// The frame's fields follow the first word, which is room for its header.
     #[inline(always)]
     pub fn make_frame<const N: usize>(&mut self, tag: Tag, mut words: [Word; N]) -> Word {
-        self.loose_frame(tag, &mut words)
+        self.fast.space.heap.make_loose_frame(tag, &mut words)
     }
 
     #[inline(always)]
     pub fn make_term<const N: usize>(&mut self, tag: Tag, fields: [Word; N]) -> Word {
-        self.space.make(tag, &fields)
+        self.fast.space.make(tag, &fields)
+    }
+
+    #[inline(always)]
+    fn cell_at_origin(&self, variable: Word) -> CellId {
+        CellId::new(self.fast.space.heap.binder_of(variable))
     }
 
     /// Without time and under lexical scope, every environment is empty, and a variable's cell is its binder.
     #[inline(always)]
     pub fn lookup<const TIMELESS: bool>(&mut self, env: Word, variable: Word, is_lexical: bool) -> Option<Word> {
         if TIMELESS && is_lexical {
-            return Some(Word::new(tag::CELL, self.field(variable, 1).index()));
+            return Some(self.cell_at_origin(variable).word());
         }
         bindings::locate(self, env, variable).ok()
     }
@@ -206,7 +219,7 @@ impl Global {
         at: &Moment,
     ) -> Word {
         if TIMELESS && is_lexical {
-            self.join(self.field(variable, 1).index() as u32, value);
+            self.join(self.cell_at_origin(variable), value);
             return env;
         }
         self.extend(env, variable, value, *at)
@@ -219,19 +232,15 @@ impl Global {
 
     #[inline(always)]
     pub fn flatten_env<const TIMELESS: bool>(&mut self, env: Word, body: Word, at: &Moment) -> Word {
-        if !TIMELESS && self.space.clock.has_flat_closures { self.copy_free_variables(env, body, *at) } else { env }
+        if !TIMELESS && self.fast.space.clock.has_flat_closures {
+            self.copy_free_variables(env, body, *at)
+        } else {
+            env
+        }
     }
 
     #[inline(never)]
     fn copy_free_variables(&mut self, env: Word, body: Word, at: Moment) -> Word {
         bindings::flatten(self, env, body, &at)
-    }
-
-    #[inline(never)]
-    pub fn call_function(&mut self, function: Tag, arguments: &[Word], at: Moment) -> Word {
-        match self.may_run_in_place(&at) {
-            true => self.call_in_place(function, arguments, &at),
-            false => self.result_of(function, arguments, &at),
-        }
     }
 }
