@@ -119,6 +119,11 @@ fn show_prints_the_derived_rules() {
 fn random_programs_are_checked_and_their_rules_counted() {
     let starved = aam("check -m cek --random 20 --max-states 1 --max-steps 1 --format json", "").json();
     assert!(starved["incomplete"].as_u64() > Some(0) && starved["cut_short"].as_u64() > Some(0), "{starved}");
+    assert_eq!(starved["verdict"], "limit");
+    for (flags, said) in [("20 --max-states 1", "most analyses did not end"), ("9999999 --timeout 0.1", "--timeout")] {
+        let Output { status, stdout, stderr } = aam(&format!("check -m cek --random {flags}"), "");
+        assert!(status == 3 && !stdout.starts_with("covered") && (stdout + &stderr).contains(said), "{flags}");
+    }
     let check = aam("check -m cek --random 50 --seed 3 --format json", "");
     assert_eq!((check.status, &check.json()["programs"]), (0, &json!(50)));
     assert!(check.json()["rules"].as_array().unwrap().iter().all(|rule| rule["fired"].as_u64() > Some(0)));

@@ -148,13 +148,10 @@ impl Emitter<'_> {
             }
             Value::Lifted(index, arguments) => {
                 let (wrapper, arguments) = (wrapper_name(*index), slots(arguments));
-                let call = quote!(#wrapper(&mut __m.heap, &mut __m.console, &[#(#arguments),*]));
-                let call = quote!(match #call { __aam::Word::UNSET => { __m.fault(__aam::Fault::Memory, __label); #leave; } __word => __word });
-                if self.written.lifted[*index].effect {
-                    quote!({ let __word = #call; __m.performed(__word) })
-                } else {
-                    call
-                }
+                let (index, operands) = (number(*index), quote!(&[#(#arguments),*]));
+                let direct = quote!(#wrapper(&mut __m.heap, &mut __m.console, #operands));
+                let call = quote!(if __m.has_proxy() { __m.call_proxy(#index, #operands) } else { #direct });
+                quote!(match #call { __aam::Word::UNSET => { __m.fault(__aam::Fault::Memory, __label); #leave; } __word => __word })
             }
         }
     }

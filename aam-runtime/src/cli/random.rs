@@ -3,7 +3,6 @@
 use super::arguments::{CheckOptions, Format};
 use super::json::Json;
 use super::{Done, Failure, Status, terminal, watch};
-use crate::Engine;
 use crate::table::Table;
 use crate::trust::random::Search;
 use std::io::Write;
@@ -13,6 +12,8 @@ pub(crate) fn check(table: &'static Table, count: usize, options: &CheckOptions,
     (search.seed, search.overall) = (options.seed, crate::Limits::default().alarm(&watch::ALARM));
     search.limits.steps = options.max_steps.unwrap_or(search.limits.steps);
     search.limits.states = options.settings.flow.max_states.unwrap_or(search.limits.states);
+    search.limits.memory =
+        search.limits.memory.min(options.settings.flow.in_context(crate::Context::Zero).limits.memory);
     let tally = match watch::watched("checking", "programs", || search.soundness()) {
         Ok(tally) => tally,
         Err(failure) => {
@@ -33,12 +34,17 @@ pub(crate) fn check(table: &'static Table, count: usize, options: &CheckOptions,
             return Ok(Status::Failed);
         }
     };
-    let (status, verdict) = if tally.programs < count { (Status::Limit, "limit") } else { (Status::Done, "covered") };
+    let (status, verdict) = if tally.programs == count && tally.is_conclusive() {
+        (Status::Done, "covered")
+    } else {
+        (Status::Limit, "limit")
+    };
     if options.format == Format::Json {
         Json::document(out, |json| {
             json.key("verdict")?.text(verdict)?;
             json.key("programs")?.scalar(tally.programs)?;
             json.key("cut_short")?.scalar(tally.cut_short)?;
+            json.key("analyses")?.scalar(tally.analyses)?;
             json.key("incomplete")?.scalar(tally.incomplete)?;
             json.key("rules")?.array(&tally.rules, |json, (rule, count)| {
                 json.object(|json| {
@@ -49,13 +55,16 @@ pub(crate) fn check(table: &'static Table, count: usize, options: &CheckOptions,
         })?;
         return Ok(status);
     }
-    let (programs, end) = (
-        terminal::count(tally.programs, "program"),
-        if status == Status::Limit { "; then it was interrupted" } else { "" },
-    );
-    let which = if tally.incomplete == 0 { "the analyses" } else { "the analyses that ended" };
-    writeln!(out, "{verdict}: the stages agree on {programs}, and {which} cover them{end}")?;
-    let (runs, analyses) = (terminal::count(tally.cut_short, "run"), tally.programs * Engine::ALL.len());
+    let programs = terminal::count(tally.programs, "program");
+    let which = match tally.incomplete {
+        0 => "and the analyses cover them",
+        _ if tally.is_conclusive() => "and the analyses that ended cover them",
+        _ => "but most analyses did not end, and were not checked",
+    };
+    let stop = watch::ALARM.limit().filter(|_| tally.programs < count);
+    let end = stop.map(|limit| format!("; then {}", super::hints::limit_reached(limit))).unwrap_or_default();
+    writeln!(out, "{verdict}: the stages agree on {programs}, {which}{end}")?;
+    let (runs, analyses) = (terminal::count(tally.cut_short, "run"), tally.analyses);
     writeln!(out, "limits cut short {runs}, and left {} of {analyses} analyses unchecked", tally.incomplete)?;
     writeln!(
         out,

@@ -1,7 +1,7 @@
 //! Drives a run of any machine: fuel, collection, limits and the outcome.
 
 use super::refined::{Refinement, Storage};
-use super::runner::{Interpreter, Runner, Stop};
+use super::runner::{Interpreter, Runner, Stop, Tape};
 use super::{Finished, Outcome, RunError, Stage};
 use crate::step::clock::{Clock, ORIGIN, stamp};
 use crate::step::execute::Words;
@@ -31,6 +31,12 @@ pub struct Execution {
 
 impl Execution {
     pub fn new(tree: &Rc<Tree>, stage: Stage) -> Execution {
+        let mut execution = Execution::unstarted(tree, stage, Limits::default(), 0);
+        execution.start();
+        execution
+    }
+
+    pub fn unstarted(tree: &Rc<Tree>, stage: Stage, limits: Limits, seed: u64) -> Execution {
         let clock = |context: Context| Clock::new(tree, Rc::new(context), context.is_constant());
         let refinement = match stage {
             Stage::Written => None,
@@ -38,12 +44,6 @@ impl Execution {
             Stage::Pointer => Some((Storage::Pointers, clock(Context::Zero))),
             Stage::Timed => Some((Storage::Pointers, clock(Context::Kcfa(1)))),
         };
-        let mut execution = Execution::unstarted(tree, refinement);
-        execution.start();
-        execution
-    }
-
-    pub fn unstarted(tree: &Rc<Tree>, refinement: Option<(Storage, Clock)>) -> Execution {
         let runner = Runner {
             heap: RunHeap::new(tree, refinement.is_some()),
             console: Console::default(),
@@ -52,23 +52,17 @@ impl Execution {
             rule: 0,
             registers: Words::from_slice(&[tree.root]),
             stop: None,
-            seed: 0,
+            seed,
             horizon: 0,
-            tape: None,
+            tape: Tape::new(),
+            proxy: None,
             depth: 0,
         };
         let refinement =
             refinement.map(|(storage, clock)| Refinement::new(storage, clock, stamp(tree.root_label(), ORIGIN)));
-        let mut execution = Execution {
-            runner,
-            refinement,
-            steps: 0,
-            firings: None,
-            limit: None,
-            limits: Limits::default(),
-            started: Instant::now(),
-        };
-        execution.set_limits(Limits::default());
+        let mut execution =
+            Execution { runner, refinement, steps: 0, firings: None, limit: None, limits, started: Instant::now() };
+        execution.set_limits(limits);
         execution
     }
 
@@ -104,7 +98,8 @@ impl Execution {
         }
     }
 
-    fn burst(&mut self, most: u64) {
+    /// Takes up to so many steps, unless a limit has been reached.
+    pub fn burst(&mut self, most: u64) {
         let runner = &mut self.runner;
         runner.console.flush();
         let has_room = !runner.heap.wants_collection() || runner.heap.collect(runner.form, &mut runner.registers);

@@ -200,7 +200,7 @@ impl ConcreteWorld for Refined<'_> {
     fn perform(&mut self, function: usize, arguments: &[Word]) -> Word {
         let Runner { heap, console, tape, .. } = &mut *self.runner;
         let lifted = &heap.table.lifted[function];
-        if let Some((result, boxed)) = tape.as_mut().filter(|_| lifted.effect).and_then(|tape| tape.pop_front()) {
+        if let Some((result, boxed)) = tape.pop_front_if(|_| lifted.effect) {
             return boxed.map_or(result, |boxed| heap.add_boxed(result.tag(), boxed));
         }
         let arguments: Words = arguments.iter().map(|argument| heap.follow(*argument)).collect();

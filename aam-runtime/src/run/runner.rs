@@ -4,7 +4,7 @@ use crate::step::execute::Words;
 use crate::store::console::Console;
 use crate::store::heap::{Fault, RunHeap};
 use crate::store::limits::Limits;
-use crate::store::word::{Payload, Tag, Word};
+use crate::store::word::{Tag, Word};
 use crate::table::base::Boxed;
 use std::collections::VecDeque;
 
@@ -17,8 +17,11 @@ pub(crate) enum Stop {
     Fault(Fault),
 }
 
-/// The results of effects, so that stages in lock-step perform each only once.
+/// The results of effects that another stage has performed. A refined stage takes these in place of its own.
 pub(crate) type Tape = VecDeque<(Word, Option<Boxed>)>;
+
+/// Stands between the generated interpreter and the table's Rust functions, which it gets by number.
+pub(crate) type Proxy = Box<dyn FnMut(&mut RunHeap, &mut Console, usize, &[Word]) -> Word>;
 
 /// A generous guess at the native stack of one call of a metafunction.
 const CALL_BYTES: usize = 512;
@@ -37,7 +40,8 @@ pub struct Runner {
     pub(crate) seed: u64,
     /// The count of steps at which the fuel runs out.
     pub(crate) horizon: u64,
-    pub(crate) tape: Option<Tape>,
+    pub(crate) tape: Tape,
+    pub(crate) proxy: Option<Proxy>,
     pub(crate) depth: usize,
 }
 
@@ -69,7 +73,8 @@ impl Runner {
         self.stop = Some((Stop::Fault(fault), label));
     }
 
-    /// A choice depends on the seed and the step alone, so every stage makes the same one.
+    /// A choice depends on the seed and the step alone, so every stage makes the same one. It is that step's
+    /// output of SplitMix64, which needs none of those before it.
     pub fn choose(&self, count: usize, fuel: u64) -> usize {
         let mut mixed = self.seed.wrapping_add((self.horizon - fuel + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -112,14 +117,14 @@ impl Runner {
         result
     }
 
-    #[inline]
-    pub fn performed(&mut self, result: Word) -> Word {
-        if let Some(tape) = &mut self.tape {
-            tape.push_back((
-                result,
-                if let Payload::Boxed(index) = result.payload() { Some(self.heap.boxes[index].clone()) } else { None },
-            ));
-        }
-        result
+    #[inline(always)]
+    pub fn has_proxy(&self) -> bool {
+        self.proxy.is_some()
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn call_proxy(&mut self, function: usize, operands: &[Word]) -> Word {
+        self.proxy.as_mut().map_or(Word::UNSET, |proxy| proxy(&mut self.heap, &mut self.console, function, operands))
     }
 }

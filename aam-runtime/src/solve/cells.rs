@@ -276,11 +276,8 @@ mod tests {
 
     #[test]
     fn cells_agree_with_plain_maps() {
-        let mut seed = 7_u64;
-        let mut below = |bound: u64| {
-            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            (seed >> 33) % bound
-        };
+        let mut random = fastrand::Rng::with_seed(7);
+        let mut below = |bound: u64| random.u64(..bound);
         let (mut cells, mut lists) = (Cells::default(), super::super::lists::Lists::default());
         for cell in (0..100).map(CellId::new) {
             lists.push(cells.listeners_mut(cell), ());

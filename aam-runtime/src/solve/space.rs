@@ -311,6 +311,8 @@ impl Space {
 
     /// Completes the facts.
     pub fn finish(&mut self) {
+        #[cfg(test)]
+        super::planted::before_finish(self);
         self.list_hazards();
         for ((mut rules, _), label) in std::mem::take(&mut self.fired).into_iter().zip(0..) {
             while rules != 0 {

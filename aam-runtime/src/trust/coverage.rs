@@ -14,22 +14,34 @@ use crate::syntax::Label;
 use crate::table::{Holds, Role, RuleKind};
 use crate::{Analysis, Engine};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 const DEPTH: usize = 4;
+/// After so many searches of one subject, all its members are kept. Those of all subjects may not fit in memory.
+const SEARCHES: u8 = 8;
 
 /// As much of a value as reports tell apart: its constructor, and its code or literal.
 type Signature = (Tag, Word);
 
-pub struct Coverage<'a> {
-    analysis: &'a Analysis,
+pub struct Coverage {
+    analysis: Rc<Analysis>,
     fired: FxHashSet<(Label, u16)>,
     /// What has been found in the analysis so far.
-    values: FxHashSet<(Subject, Signature)>,
+    values: FxHashMap<Subject, Found>,
     successors: FxHashMap<(StateId, u16), Vec<StateId>>,
     /// The abstract states that stand for the current one.
     candidates: Vec<StateId>,
     /// The step and the expression at which the run met an assumption. From there on the analysis promises nothing.
     pub assumption: Option<(u64, Label)>,
+}
+
+/// Members of one subject.
+#[derive(Default)]
+struct Found {
+    signatures: FxHashSet<Signature>,
+    /// The elements of lattices among them.
+    elements: Vec<Word>,
+    searches: u8,
 }
 
 fn signature(heap: &Heap, word: Word) -> Signature {
@@ -51,27 +63,25 @@ fn signature(heap: &Heap, word: Word) -> Signature {
     (word.tag(), detail)
 }
 
-impl<'a> Coverage<'a> {
-    pub fn new(analysis: &'a Analysis) -> Coverage<'a> {
+impl Coverage {
+    pub fn new(analysis: Rc<Analysis>) -> Coverage {
         let space = analysis.space();
         let mut successors: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (from, rule, to) in space.transitions.iter().flatten() {
+        for (from, rule, to) in space.transitions.iter().flatten().filter(|_| analysis.engine != Engine::Fast) {
             successors.entry((*from, *rule)).or_default().push(*to);
         }
         Coverage {
-            analysis,
             fired: space.facts.fired.iter().copied().collect(),
-            values: FxHashSet::default(),
+            values: FxHashMap::default(),
             successors,
             candidates: vec![NOBODY],
             assumption: None,
+            analysis,
         }
     }
 
     /// Checks the step that the run has just taken, or how it ended.
-    pub fn follow(&mut self, timed: &mut Execution) -> Result<(), String> {
-        let Some(refinement) = &mut timed.refinement else { return Ok(()) };
-        let mut deeds = refinement.deeds.take().unwrap_or_default();
+    pub fn follow(&mut self, deeds: &[Deed], timed: &mut Execution) -> Result<(), String> {
         let assumptions = timed.runner.heap.table.assumptions;
         let assumed = deeds.iter().find_map(|deed| match deed {
             Deed::Recorded(fact, at, _) if Some(*fact) == assumptions => Some((timed.steps, *at)),
@@ -81,17 +91,12 @@ impl<'a> Coverage<'a> {
         if self.assumption.is_some() {
             return Ok(());
         }
-        let checked =
-            deeds.iter().try_for_each(|deed| self.deed(*deed, timed)).and_then(|()| match &timed.runner.stop {
-                Some((stop, _)) => self.stop(stop, timed),
-                None if self.analysis.engine == Engine::Fast => Ok(()),
-                None => self.state(&deeds, timed),
-            });
-        deeds.clear();
-        if let Some(refinement) = &mut timed.refinement {
-            refinement.deeds = Some(deeds);
+        deeds.iter().try_for_each(|deed| self.deed(*deed, timed))?;
+        match &timed.runner.stop {
+            Some((stop, _)) => self.stop(stop, timed),
+            None if self.analysis.engine == Engine::Fast => Ok(()),
+            None => self.state(deeds, timed),
         }
-        checked
     }
 
     fn value(
@@ -102,17 +107,24 @@ impl<'a> Coverage<'a> {
         what: impl FnOnce() -> String,
     ) -> Result<(), String> {
         let (own, wanted @ (tag, _)) = (&self.analysis.space().heap, signature(heap, heap.follow(word)));
-        if self.values.contains(&(subject, wanted)) {
+        let found = self.values.entry(subject).or_default();
+        let fitting = [wanted, (tag, Word::any(tag))];
+        let covers = |found: &Found| {
+            fitting.iter().any(|own| found.signatures.contains(own))
+                || (found.elements.iter().filter(|element| element.tag() == tag)).any(|element| {
+                    heap.boxed(heap.unwrap_literal(heap.follow(word))).is_some_and(|value| own.admits(*element, &value))
+                })
+        };
+        if covers(found) {
             return Ok(());
         }
+        found.searches = SEARCHES.min(found.searches + 1);
         let members = self.analysis.words(subject);
-        if members.iter().any(|member| [wanted, (tag, Word::any(tag))].contains(&signature(own, *member))) {
-            self.values.insert((subject, wanted));
-            return Ok(());
-        }
-        let value = heap.boxed(heap.unwrap_literal(heap.follow(word))).filter(|_| own.lattice(tag).is_some());
-        let mut elements = members.into_iter().filter(|member| member.tag() == tag && member.payload() == Payload::Any);
-        if value.is_some_and(|value| elements.any(|element| own.admits(element, &value))) {
+        let signatures = members.iter().map(|member| signature(own, *member));
+        found.signatures.extend(signatures.filter(|member| found.searches == SEARCHES || fitting.contains(member)));
+        let is_element = |member: &Word| own.lattice(member.tag()).is_some() && member.payload() == Payload::Any;
+        found.elements = members.into_iter().filter(is_element).collect();
+        if covers(found) {
             return Ok(());
         }
         Err(format!("the analysis misses {} as {}", heap.term(word).brief(), what()))
@@ -174,7 +186,7 @@ impl<'a> Coverage<'a> {
         next.dedup();
         next.retain(|state| {
             let (term, order) =
-                (space.states[state.index()], Order { analysis: self.analysis, state: *state, run: &runner.heap });
+                (space.states[state.index()], Order { analysis: &self.analysis, state: *state, run: &runner.heap });
             let (registers, own_stamp) = space.registers(term);
             let holds = |deed: &Deed| match *deed {
                 // A collecting engine may drop a cell at once; if it was live, a later read fails.

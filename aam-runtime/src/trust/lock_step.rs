@@ -1,6 +1,5 @@
 //! A refined stage is the machine as written, once its addresses are followed.
 
-use crate::Stage;
 use crate::run::Execution;
 use crate::run::runner::Stop;
 use crate::store::heap::RunHeap;
@@ -9,7 +8,8 @@ use crate::table::Role;
 
 const DEPTH: usize = 2;
 
-pub fn compare(written: &mut Execution, refined: &mut Execution, stage: Stage) -> Result<(), String> {
+/// `subject` is what to call `refined`, which may also be another run of the machine as written.
+pub fn compare(written: &mut Execution, refined: &mut Execution, subject: &str) -> Result<(), String> {
     let (left, right) = (&written.runner, &refined.runner);
     let all_same = |ours: &[Word], theirs: &[Word]| {
         ours.iter().zip(theirs).all(|(our, their)| same(&left.heap, *our, &right.heap, *their, DEPTH))
@@ -24,15 +24,12 @@ pub fn compare(written: &mut Execution, refined: &mut Execution, stage: Stage) -
         (Some((Stop::Fault(ours), _)), Some((Stop::Fault(theirs), _))) => ours == theirs,
         _ => false,
     };
-    if agree && written.steps == refined.steps {
+    if agree && written.steps != refined.steps {
+        return Err(format!("{subject} takes {} steps, but the machine as written {}", refined.steps, written.steps));
+    } else if agree {
         return Ok(());
     }
-    let stage = format!("{stage:?}").to_lowercase();
-    Err(format!(
-        "the {stage} stage is in the state {}, but the machine as written is in {}",
-        refined.state(),
-        written.state()
-    ))
+    Err(format!("{subject} is in the state {}, but the machine as written is in {}", refined.state(), written.state()))
 }
 
 /// Environments are left out: the collectors drop dead bindings at different times, and a live one
@@ -42,7 +39,7 @@ fn same(left_heap: &RunHeap, left: Word, right_heap: &RunHeap, right: Word, dept
     let constructor = left_heap.table.constructor(left.tag());
     match (left.tag(), &constructor.role) {
         (tag::RIB | tag::EMPTY_ENV, _) => matches!(right.tag(), tag::RIB | tag::EMPTY_ENV),
-        (tag::ADDRESS | tag::LOCATION, _) => right.tag() == tag::ADDRESS,
+        (tag::ADDRESS | tag::LOCATION, _) => right.tag() == tag::ADDRESS || right.tag() == left.tag(),
         _ if left.tag() != right.tag() => false,
         (tag::ARRAY, _) => left_heap.field(left, 0) == right_heap.field(right, 0),
         (tag::SET, _) => left_heap.set_members(left) == right_heap.set_members(right),

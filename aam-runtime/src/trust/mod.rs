@@ -4,21 +4,22 @@
 //! the timed one. Each step costs a bounded amount: only the registers and what the step wrote are
 //! compared, since everything else was compared when it was new.
 
+mod claims;
 mod coverage;
 mod definite;
+mod fused;
 mod laws;
 mod lock_step;
 mod places;
 pub(crate) mod random;
+mod stages;
 
 use crate::run::Execution;
-use crate::run::refined::Storage;
-use crate::run::runner::Tape;
 use crate::syntax::Tree;
-use crate::{Analyzer, Engine, Finished, Limit, Machine, Outcome, Position, Program, Stage};
-use coverage::Coverage;
-use definite::DefiniteForms;
-use places::Places;
+use crate::{Analysis, Analyzer, Engine, Finished, Limit, Machine, Outcome, Position, Program, Stage};
+use claims::Claims;
+use stages::{Halt, Stages};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// What [`Analyzer::check`] found.
@@ -53,7 +54,10 @@ pub enum Verdict {
 
 impl Analyzer {
     /// Runs a program at every stage in lock-step, and follows the run through its analysis. The
-    /// limits apply to each.
+    /// limits apply to each. The program's effects are performed, once: it really writes its files.
+    ///
+    /// This also checks the interpreter's fused steps, and the fast engine as it runs when it records
+    /// the states and the paths of values.
     pub fn check<M: Machine>(&self, program: &Program<M>) -> Verdict {
         self.check_tree(&program.tree, 0)
     }
@@ -61,58 +65,49 @@ impl Analyzer {
     pub(crate) fn check_tree(&self, tree: &Rc<Tree>, seed: u64) -> Verdict {
         let mut analyzer = self.clone();
         analyzer.keeps_graph = self.effective_engine() != Engine::Fast;
-        let analysis = analyzer.analyze_tree(tree);
-        let mut stages = [Stage::Written, Stage::Store, Stage::Pointer].map(|stage| Execution::new(tree, stage));
-        let mut timed = Execution::unstarted(tree, Some((Storage::Pointers, analysis.space().clock.clone())));
-        if let Some(refinement) = &mut timed.refinement {
-            refinement.deeds = Some(Vec::new());
-        }
-        timed.start();
-        for execution in stages.iter_mut().chain([&mut timed]) {
-            execution.set_limits(self.limits);
-            (execution.runner.seed, execution.runner.tape) = (seed, Some(Tape::new()));
-        }
-        let mut coverage = analysis.is_complete().then(|| Coverage::new(&analysis));
-        let mut definite = DefiniteForms::new(&analysis);
-        let places = match Places::new(&analysis, tree) {
-            Ok(places) => places,
+        let analysis = Rc::new(analyzer.analyze_tree(tree));
+        let recording = self.recording(&analysis, tree).map(Rc::new);
+        let analyses =
+            [(&analysis, "")].into_iter().chain(recording.iter().map(|own| (own, "when it records paths, ")));
+        let claims = match analyses.map(|(analysis, heading)| Claims::new(analysis, heading)).collect() {
+            Ok(claims) => claims,
             Err(reason) => return Verdict::Missed { step: 0, reason },
         };
-        let [written, store, pointer] = &mut stages;
-        let mut refined = [(Stage::Store, store), (Stage::Pointer, pointer), (Stage::Timed, &mut timed)];
-        let limit = loop {
-            if let Some(limit) =
-                refined.iter().map(|(_, execution)| &**execution).chain([&*written]).find_map(Execution::cut_short)
-            {
-                break Some(limit);
-            }
-            let agreement =
-                refined.iter_mut().try_for_each(|(stage, execution)| lock_step::compare(written, execution, *stage));
-            let agreement =
-                agreement.and_then(|()| definite.follow(refined[2].1)).and_then(|()| places.follow(refined[2].1));
-            if let Err(reason) =
-                agreement.and_then(|()| coverage.as_mut().map_or(Ok(()), |coverage| coverage.follow(refined[2].1)))
-            {
-                return Verdict::Missed { step: written.steps, reason };
-            }
-            if written.is_over() {
-                break None;
-            }
-            written.step();
-            let effects = written.runner.tape.replace(Tape::new());
-            for (_, execution) in &mut refined {
-                execution.runner.tape.clone_from(&effects);
-                execution.step();
-            }
+        let stages =
+            Rc::new(RefCell::new(Stages::new(tree, analysis.space().clock.clone(), claims, self.limits, seed)));
+        fused::follow(&stages, Execution::unstarted(tree, Stage::Written, self.limits, seed));
+        let Stages { written, claims, halt, .. } = &mut *stages.borrow_mut();
+        let limit = match halt.take() {
+            Some(Halt::Missed(reason)) => return Verdict::Missed { step: written.steps, reason },
+            Some(Halt::Limit(limit)) => Some(limit),
+            None => None,
         };
         written.limit = limit;
         let mut run = written.finish();
         run.outcome = limit.map_or(run.outcome, Outcome::Limit);
-        match (analysis.limit(), coverage.and_then(|coverage| coverage.assumption), limit) {
+        match (analysis.limit().or_else(|| recording?.limit()), claims.iter().find_map(Claims::assumption), limit) {
             (Some(limit), ..) => Verdict::Incomplete(limit),
             (None, Some((step, at)), _) => Verdict::Assumed { run, step, at: tree.position(at) },
             (None, None, Some(_)) => Verdict::CoveredSoFar(run),
             (None, None, None) => Verdict::Covered(run),
         }
     }
+
+    /// The fast engine takes no short cuts when it records, so that is another analysis to check.
+    fn recording(&self, plain: &Analysis, tree: &Rc<Tree>) -> Option<Analysis> {
+        // It counts states that the plain one skips, and the limit on states was not meant for those.
+        let mut analyzer = self.clone().limits(self.limits.states(usize::MAX));
+        (analyzer.keeps_graph, analyzer.keeps_provenance) = (true, true);
+        (plain.engine == Engine::Fast && plain.is_complete()).then(|| analyzer.analyze_tree(tree))
+    }
+}
+
+fn ending(run: &Finished) -> String {
+    let outcome = match &run.outcome {
+        Outcome::Value(value) => format!("with the value {value}"),
+        Outcome::Named(name) => format!("in `{name}`"),
+        Outcome::Error(error) => format!("with an error at {}: {}", error.at, error.message),
+        Outcome::Limit(limit) => format!("at the limit on {limit}"),
+    };
+    if run.output.is_empty() { outcome } else { format!("{outcome}, having printed {:?}", run.output) }
 }

@@ -10,12 +10,11 @@ const SCHEME_PIECES: &str = "#; #| |# # #\\ #\\x #( #u8( #0= #0# #e #i #x #!eof 
     define-values define-syntax define-record-type syntax-rules let* letrec let-syntax do case case-lambda quasiquote \
     unquote guard import parameterize delay eval";
 
-struct Dice(u64);
+struct Dice(fastrand::Rng);
 
 impl Dice {
     fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (self.0 >> 33) as usize % limit
+        self.0.usize(..limit)
     }
 
     fn pick<T: Copy>(&mut self, items: &[T]) -> T {
@@ -65,7 +64,7 @@ fn fuzz<M: Machine>(samples: &[String], more_pieces: &str, holds: fn(&Program<M>
     let spaced: Vec<String> = samples.iter().map(|text| text.replace('(', " ( ").replace(')', " ) ")).collect();
     let samples: Vec<Vec<&str>> = spaced.iter().map(|text| text.split_whitespace().collect()).collect();
     let pieces: Vec<&str> = PIECES.split(' ').chain(more_pieces.split(' ')).collect();
-    let (mut dice, mut read) = (Dice(0x9e37_79b9_7f4a_7c15), 0);
+    let (mut dice, mut read) = (Dice(fastrand::Rng::with_seed(0)), 0);
     for _ in 0..rounds {
         let text = Source::decode(&dice.damage(&samples, &pieces));
         let mut source = Source::new("fuzz", &text);

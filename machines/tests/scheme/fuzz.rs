@@ -44,7 +44,7 @@ fn damaged_programs_are_refused_or_covered() {
     let scraps: Vec<_> = SCRAPS.split_ascii_whitespace().collect();
     let rounds = std::env::var("SCHEME_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
     let analyzer = Analyzer::new(Context::Zero).limits(Limits::default().steps(3000).memory(64 << 20));
-    let (mut random, mut covered) = (Random(rounds), 0);
+    let (mut random, mut covered) = (Random::new(rounds), 0);
     for _ in 0..rounds {
         let mut pieces = random.pick(&programs).clone();
         for _ in 0..=random.below(2) {

@@ -203,7 +203,7 @@ fn the_open_analysis_covers_runs_with_random_callers() {
     const CLOSINGS: usize = 8;
     let rounds = std::env::var("SCHEME_OPEN_ROUNDS").map_or(20, |rounds| rounds.parse().unwrap());
     let (mut writer, mut kinds, mut rules) =
-        (Writer { random: Random(rounds), watched: 0 }, BTreeSet::new(), BTreeSet::new());
+        (Writer { random: Random::new(rounds), watched: 0 }, BTreeSet::new(), BTreeSet::new());
     for round in 1..=rounds {
         // Some libraries call unknown code as they are loaded.
         let loading = writer.random.below(3).saturating_sub(1) * 2;

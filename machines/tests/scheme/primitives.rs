@@ -104,7 +104,7 @@ fn the_librarys_procedures() {
     let names = definitions.filter_map(|rest| rest.trim_start_matches('(').split([' ', ')']).next());
     // A count of 2⁶⁴ would not end.
     let operands: Vec<_> = OPERANDS.into_iter().filter(|operand| !operand.starts_with("1844")).collect();
-    let mut random = Random(1);
+    let mut random = Random::new(1);
     let checked = names.filter(|name| !name.starts_with('%')).map(|name| {
         let counts = [0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3].into_iter().filter(|count| is_safe(name, *count));
         check(name, counts.map(|count| (0..count).map(|_| format!("{} ", random.pick(&operands))).collect()));

@@ -1,7 +1,7 @@
 //! Given room for several steps, the interpreter fuses some. Nothing may show that it did.
 
 use aam_machines::*;
-use aam_runtime::{Limits, Machine, Outcome, Program, Run, Stage};
+use aam_runtime::{Analyzer, Context, Limits, Machine, Outcome, Program, Run, Stage, Verdict};
 
 /// A run that is stopped after any number of steps is where single steps lead, and ends as they do.
 fn assert_bursts_are_steps<M: Machine>(text: &str) {
@@ -51,4 +51,13 @@ fn a_failure_under_a_frame_that_was_never_built_has_that_frame() {
         assert_bursts_are_steps::<Scheme>(text);
     }
     assert_bursts_are_steps::<DynamicScope>("((lambda (f) (f unbound)) (lambda (x) x))");
+}
+
+#[test]
+fn a_check_performs_each_effect_once_and_keeps_changes_to_its_result_in_order() {
+    let text = r#"(define s (make-string 2 #\a))
+                  (if (string=? s "aa") (string-set! s 0 #\b))
+                  (let ((old (string-ref s 1))) (string-set! s 1 #\c) (display old) (display s))"#;
+    let verdict = Analyzer::new(Context::Zero).check(&Scheme::parse(text).unwrap());
+    assert!(matches!(&verdict, Verdict::Covered(run) if run.output == "abc"), "{verdict:?}");
 }

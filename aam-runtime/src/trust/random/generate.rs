@@ -4,6 +4,8 @@ use super::draft::{Draft, Place, bound_in, form_of, repeats};
 use crate::store::word::{Tag, tag};
 use crate::table::base::Boxed;
 use crate::table::{Constant, Role, Table};
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use std::rc::Rc;
 
 /// Under dynamic scope a program draws on so few names that they meet.
@@ -12,7 +14,8 @@ const NEVER: usize = usize::MAX / (1 << 16);
 
 pub struct Generator {
     table: &'static Table,
-    state: u64,
+    /// Released seeds give their programs only with this generator.
+    random: SplitMix64,
     /// By tag, the literals to draw on.
     samples: Vec<Vec<Rc<str>>>,
     /// By tag, the size of the smallest term with no variable in scope, and with one.
@@ -49,7 +52,8 @@ impl Generator {
         let texts = |tag| table.samples(tag).iter().map(|value| value.0.literal_text().into()).collect();
         let samples: Vec<Vec<Rc<str>>> = tags.clone().map(texts).collect();
         let closed: Vec<usize> = samples.iter().map(|samples| if samples.is_empty() { NEVER } else { 1 }).collect();
-        let mut generator = Generator { table, state: seed, samples, least: [closed.clone(), closed] };
+        let mut generator =
+            Generator { table, random: SplitMix64::seed_from_u64(seed), samples, least: [closed.clone(), closed] };
         generator.least[1][usize::from(tag::VAR)] = 1;
         generator.least[0][usize::from(tag::VAR)] = if table.dynamic_scope { 1 } else { NEVER };
         let mut changed = true;
@@ -79,12 +83,9 @@ impl Generator {
         self.table.sorts[sort].tags.iter().map(|tag| least[usize::from(*tag)]).min().unwrap_or(NEVER)
     }
 
-    /// A number less than `bound`, by SplitMix64.
+    /// A number less than `bound`.
     pub fn below(&mut self, bound: usize) -> usize {
-        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ (mixed >> 31)) % bound.max(1) as u64) as usize
+        (self.random.next_u64() % bound.max(1) as u64) as usize
     }
 
     pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {

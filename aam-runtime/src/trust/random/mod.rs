@@ -10,6 +10,7 @@ mod shrink;
 
 pub(crate) use search::Search;
 
+use super::ending;
 use crate::{Analyzer, Context, Engine, Finished, Limits, Machine, Outcome, Program, Verdict};
 use std::fmt;
 use std::marker::PhantomData;
@@ -40,13 +41,20 @@ pub struct Tally {
     pub programs: usize,
     /// How many of their runs a limit cut short.
     pub cut_short: usize,
-    /// How many analyses a limit cut short, so that they were not checked.
+    /// How many analyses were made, if the claim was about any.
+    pub analyses: usize,
+    /// How many of those a limit cut short, so that they were not checked.
     pub incomplete: usize,
     /// Each transition, final state and error of the table, with how often it fired.
     pub rules: Vec<(String, u64)>,
 }
 
 impl Tally {
+    /// Whether at least half of the analyses were checked. A test of soundness that passes without that says little.
+    pub fn is_conclusive(&self) -> bool {
+        2 * self.incomplete <= self.analyses
+    }
+
     /// The rules that no program made fire.
     pub fn unfired(&self) -> Vec<&str> {
         self.rules.iter().filter(|(_, count)| *count == 0).map(|(name, _)| name.as_str()).collect()
@@ -161,16 +169,6 @@ impl<M: Machine> Random<M> {
     }
 }
 
-fn ending(run: &Finished) -> String {
-    let outcome = match &run.outcome {
-        Outcome::Value(value) => format!("with the value {value}"),
-        Outcome::Named(name) => format!("in `{name}`"),
-        Outcome::Error(error) => format!("with an error at {}: {}", error.at, error.message),
-        Outcome::Limit(limit) => format!("at the limit on {limit}"),
-    };
-    if run.output.is_empty() { outcome } else { format!("{outcome}, having printed {:?}", run.output) }
-}
-
 impl Search {
     pub fn soundness(&self) -> Result<Tally, Counterexample> {
         self.covers(|index| {
@@ -189,11 +187,12 @@ impl Search {
     }
 
     fn covers(&self, analyzers: impl Fn(usize) -> Vec<(String, Analyzer)>) -> Result<Tally, Counterexample> {
-        let mut incomplete = 0;
+        let (mut analyses, mut incomplete) = (0, 0);
         let mut last = None;
         let tally = self.test(|trial| {
             last = Some(trial.tree.clone());
             for (settings, analyzer) in analyzers(trial.index) {
+                analyses += 1;
                 match analyzer.limits(self.limits).check_tree(&trial.tree, self.seed) {
                     Verdict::Missed { step, reason } => return Err(format!("{settings}at step {step}, {reason}")),
                     Verdict::Incomplete(_) => incomplete += 1,
@@ -204,6 +203,6 @@ impl Search {
         })?;
         let laws = last.map_or(Ok(()), |tree| crate::store::heap::Heap::new(&tree).test_lattices());
         laws.map_err(|reason| Counterexample { program: None, reason, tested: self.count })?;
-        Ok(Tally { incomplete, ..tally })
+        Ok(Tally { analyses, incomplete, ..tally })
     }
 }

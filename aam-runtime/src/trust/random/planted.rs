@@ -1,7 +1,7 @@
-//! Faults planted in the per-state engine, to show that random testing finds them.
+//! Faults planted in the engines, to show that random testing finds them.
 
 use crate::solve::planted::{Flaw, PLANTED};
-use crate::{Random, machine};
+use crate::{Engine, Random, machine};
 
 machine! {
     pub(crate) machine Lambda;
@@ -34,7 +34,9 @@ fn caught(fault: Flaw) -> (String, String) {
 
 #[test]
 fn the_engines_are_sound_with_no_fault() {
-    assert_eq!(Random::<Lambda>::new(100).soundness().unwrap().unfired(), [""; 0]);
+    let tally = Random::<Lambda>::new(100).soundness().unwrap();
+    assert_eq!((tally.unfired(), tally.analyses), (vec![], 100 * Engine::ALL.len()));
+    assert!(tally.incomplete * 10 < tally.analyses, "{tally:?}");
 }
 
 #[test]
@@ -50,4 +52,10 @@ fn a_strong_update_is_caught_and_shrunk() {
     let (program, reason) = caught(Flaw::StrongUpdate);
     assert!(program.matches("lambda").count() <= 5, "{program}");
     assert!(reason.contains("--gc") || reason.contains("per-state"), "{reason}");
+}
+
+#[test]
+fn a_fault_that_shows_only_while_recording_is_caught() {
+    let (_, reason) = caught(Flaw::ForgetfulRecording);
+    assert!(reason.contains("--engine fast") && reason.contains("when it records paths"), "{reason}");
 }

@@ -104,15 +104,19 @@ impl Search {
                 return Err(Counterexample { program: None, reason, tested: index });
             };
             if let Some(reason) = fails(&trial) {
-                let (draft, reason) =
-                    shrink(grammar, Rc::unwrap_or_clone(draft), reason, |text| fails(&self.trial(text, index)?));
+                // Out of time, it reports the smallest program that it has.
+                let still_fails = |text: &str| match self.overall.look(started, index as u64) {
+                    None => fails(&self.trial(text, index)?),
+                    Some(_) => None,
+                };
+                let (draft, reason) = shrink(grammar, Rc::unwrap_or_clone(draft), reason, still_fails);
                 return Err(Counterexample { program: Some(draft.text(grammar)), reason, tested: index + 1 });
             }
             trial.rules.iter().for_each(|rule| fired[usize::from(*rule)] += 1);
             cut_short += usize::from(matches!(trial.run.outcome, crate::Outcome::Limit(_)));
         }
         let rules = table.rules.iter().zip(fired).filter_map(|(rule, count)| Some((title(rule)?, count)));
-        Ok(Tally { programs, cut_short, incomplete: 0, rules: rules.collect() })
+        Ok(Tally { programs, cut_short, analyses: 0, incomplete: 0, rules: rules.collect() })
     }
 }
 
