@@ -8,6 +8,7 @@ mod model;
 mod names;
 mod parse;
 mod resolve;
+mod shared;
 mod show;
 mod tags;
 #[cfg(test)]
@@ -25,6 +26,13 @@ use resolve::extend::{self, Lineage};
 #[proc_macro]
 pub fn machine(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand(input.into()).into()
+}
+
+/// Writes the declarations that the runtime shares with this crate.
+#[doc(hidden)]
+#[proc_macro]
+pub fn shared_declarations(_: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    shared::declarations().into()
 }
 
 fn expand(input: TokenStream) -> TokenStream {

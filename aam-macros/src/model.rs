@@ -4,23 +4,11 @@
 use proc_macro2::{Span, TokenStream};
 use std::collections::BTreeSet;
 
+pub use crate::shared::{ErrorRole, ValueRole, tag};
 pub use crate::tags::{Tag, Tags};
 
 pub type SortId = usize;
 pub type VarId = usize;
-
-/// The tags that every machine has. They mirror `aam_runtime::word::tag`.
-pub mod tag {
-    use super::Tag;
-    pub const FALSE: Tag = 1;
-    pub const TRUE: Tag = 2;
-    pub const NIL: Tag = 3;
-    pub const CONS: Tag = 4;
-    pub const EMPTY_ENV: Tag = 5;
-    pub const VAR: Tag = 6;
-    pub const NOTHING: Tag = 7;
-    pub const FIRST_FREE: Tag = 20;
-}
 
 pub const BOOL: SortId = 0;
 
@@ -117,22 +105,6 @@ pub struct Constructor {
     pub role: Role,
     /// Fields added by `with` come first, so they have one index in every constructor of a sort.
     pub fields: Vec<Field>,
-}
-
-/// What a report makes of a value. Mirrors `aam_runtime::table::ValueRole`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ValueRole {
-    Ordinary,
-    Message,
-    Unspecified,
-}
-
-/// What a report makes of an error. Mirrors `aam_runtime::table::ErrorRole`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ErrorRole {
-    Ordinary,
-    Raised,
-    Unbound,
 }
 
 #[derive(Clone)]

@@ -1,7 +1,9 @@
 //! What the interpreter may assume about calls of metafunctions.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use super::Derived;
-use super::ops::{Block, End, Op, Slot, Value};
+use super::ops::{Block, End, Op, Slot, Value, Work};
 use crate::model::Tag;
 
 impl Derived {
@@ -15,11 +17,14 @@ impl Derived {
         while let Some(caller) = seen.get(next).copied() {
             next += 1;
             self.visit_code(caller, &mut |block| {
-                let calls = block
-                    .ops
-                    .iter()
-                    .filter_map(|op| if let Op::Let(_, Value::Call(callee, _)) = op { Some(*callee) } else { None });
-                for callee in calls.chain(if let End::TailCall(callee, _) = block.end { Some(callee) } else { None }) {
+                let calls = block.ops.iter().filter_map(|op| {
+                    if let Op::Let(_, Value::Call { function: callee, .. }) = op { Some(*callee) } else { None }
+                });
+                for callee in calls.chain(if let End::TailCall { function: callee, .. } = block.end {
+                    Some(callee)
+                } else {
+                    None
+                }) {
                     seen.extend((!seen.contains(&callee)).then_some(callee));
                 }
             });
@@ -29,20 +34,23 @@ impl Derived {
 
     /// The parameter that a function returns in every case that is not `impossible`, doing nothing else.
     pub fn filtered_parameter(&self, function: Tag) -> Option<Slot> {
-        let is_idle = |op: &Op| match op {
-            Op::Let(_, Value::Lifted(index, _)) => !self.machine.lifted[*index].effect,
-            Op::Let(_, value) => {
-                matches!(value, Value::Field(..) | Value::Constant(_) | Value::Equal(..) | Value::Not(_))
-            }
-            _ => matches!(op, Op::Force(_) | Op::Arrive(_) | Op::Anchor(_)),
+        let is_idle = |op: &Op| {
+            let Op::Let(_, value) = op else { return op.is_idle() };
+            let is_pure = matches!(value, Value::Lifted { function, .. } if !self.machine.lifted[*function].effect);
+            is_pure || value.work() == Work::Looks
         };
         let (mut returned, mut only_filters) = (Vec::new(), true);
         self.visit_code(function, &mut |block| {
             only_filters &= block.ops.iter().all(is_idle);
             match block.end {
-                End::Return(slot) => returned.push(slot),
-                End::Switch(..) | End::Impossible => {}
-                _ => only_filters = false,
+                End::Return { value } => returned.push(value),
+                End::Switch { .. } | End::Impossible => {}
+                End::Choose { .. }
+                | End::Goto { .. }
+                | End::TailCall { .. }
+                | End::Finish { .. }
+                | End::Error { .. }
+                | End::Stuck => only_filters = false,
             }
         });
         let first = *returned.first()?;
@@ -52,16 +60,26 @@ impl Derived {
 
     /// Whether a block of a function calls nothing that returns to it, and has a path that finishes it.
     pub fn is_light(&self, function: Tag, block: &Block) -> bool {
-        let is_light = |op: &Op| match op {
-            Op::Let(_, Value::Call(callee, _)) => self.filtered_parameter(*callee).is_some(),
-            Op::Let(_, value) => !matches!(value, Value::Lifted(..) | Value::Sequence { .. }),
-            _ => true,
+        let is_light = |op: &Op| {
+            let Op::Let(_, value) = op else { return true };
+            let is_filter =
+                matches!(value, Value::Call { function, .. } if self.filtered_parameter(*function).is_some());
+            match value.work() {
+                Work::Looks | Work::Builds | Work::Reads => true,
+                Work::Copies | Work::Calls => is_filter,
+            }
         };
         block.ops.iter().all(is_light)
             && match &block.end {
-                End::Switch(_, arms) => arms.iter().any(|(_, arm)| self.is_light(function, arm)),
-                End::TailCall(callee, _) => !self.may_call(*callee, function),
-                end => matches!(end, End::Return(_)),
+                End::Switch { arms, .. } => arms.iter().any(|(_, arm)| self.is_light(function, arm)),
+                End::TailCall { function: callee, .. } => !self.may_call(*callee, function),
+                End::Return { .. } => true,
+                End::Choose { .. }
+                | End::Goto { .. }
+                | End::Finish { .. }
+                | End::Error { .. }
+                | End::Stuck
+                | End::Impossible => false,
             }
     }
 
@@ -77,13 +95,15 @@ impl Derived {
     /// the call's arguments.
     pub fn mapped_element<'b>(&self, function: Tag, block: &'b Block) -> Option<(usize, Slot, &'b [Slot])> {
         let mut acting = block.ops.iter().enumerate().filter(|(_, op)| !matches!(op, Op::Force(_) | Op::Arrive(_)));
-        let (Op::Let(whole, Value::Sequence { parts, .. }), (position, Op::Let(tail, Value::Call(callee, arguments)))) =
-            (acting.next_back()?.1, acting.next_back()?)
+        let (
+            Op::Let(whole, Value::Sequence { parts, .. }),
+            (position, Op::Let(tail, Value::Call { function: callee, arguments })),
+        ) = (acting.next_back()?.1, acting.next_back()?)
         else {
             return None;
         };
         let [(element, false), (rest, true)] = parts[..] else { return None };
-        let is_returned = matches!(block.end, End::Return(result) if result == *whole);
+        let is_returned = matches!(block.end, End::Return { value: result } if result == *whole);
         (is_returned && *callee == function && rest == *tail && element != rest)
             .then_some((position, element, arguments))
     }

@@ -1,18 +1,8 @@
 //! Which fields go through the store, so that abstract terms have a bounded size.
 
 use crate::model::*;
+use crate::shared::Class;
 use std::collections::{BTreeMap, HashSet};
-
-/// Mirrors `aam_runtime::table::Class`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    /// Always part of the term that holds it.
-    Inline,
-    /// Part of the term, except that the fast engine keeps it in a cell.
-    Flow,
-    /// An address, from the pointer stage on.
-    Cut,
-}
 
 pub struct Layout {
     /// The constructors of continuations and the like: recursive sorts that live in a register.

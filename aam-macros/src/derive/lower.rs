@@ -1,22 +1,18 @@
 //! Turns a decision tree and its rules into operations on numbered slots.
 
 use super::Derived;
-use super::layout::Class;
-use super::ops::{Block, End, Op, Place, Slot, Value};
+use super::ops::{Block, End, Op, Slot, Value};
 use super::tree::{Builder, Knowledge, Match, Tree};
 use crate::model::*;
-use std::cell::Cell;
+use crate::shared::{Class, Control, Holder, SetOp};
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
-/// Where a state form finds the label of the expression that it works on.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Control {
-    /// In this register.
-    Evaluates(usize),
-    /// In the frame in this register.
-    Returns(usize),
-    /// It carries the label of the state before it.
-    Carries,
+/// What is numbered through the whole table.
+#[derive(Default)]
+pub struct Numbers {
+    places: Cell<u32>,
+    pub constants: RefCell<Vec<Constant>>,
 }
 
 impl Derived {
@@ -43,7 +39,7 @@ impl Derived {
 #[derive(Clone)]
 struct Path<'d> {
     derived: &'d Derived,
-    places: &'d Cell<Place>,
+    numbers: &'d Numbers,
     form: Tag,
     control: Control,
     knowledge: Knowledge<'d>,
@@ -55,7 +51,7 @@ struct Path<'d> {
     in_body: bool,
 }
 
-pub fn lower(derived: &Derived, form: Tag, places: &mut Place) -> Block {
+pub fn lower(derived: &Derived, form: Tag, numbers: &Numbers) -> Block {
     let machine = &derived.machine;
     let control = derived.control(form);
     let knowledge = Knowledge::new(machine, form);
@@ -63,10 +59,10 @@ pub fn lower(derived: &Derived, form: Tag, places: &mut Place) -> Block {
     let tree = Builder::new(machine, form, machine.nondeterministic).tree(popped);
     let direct =
         (0..knowledge.slots.len()).map(|index| derived.layout.class(machine, form, index) == Class::Inline).collect();
-    let counter = Cell::new(*places);
+
     let mut path = Path {
         derived,
-        places: &counter,
+        numbers,
         form,
         control,
         knowledge,
@@ -87,14 +83,21 @@ pub fn lower(derived: &Derived, form: Tag, places: &mut Place) -> Block {
             ops.extend(constructor.fields.iter().position(|field| machine.is_syntax(field.sort)).map(Op::Anchor));
         }
     }
-    let block = path.tree(&tree, ops);
-    *places = counter.get();
-    block
+    path.tree(&tree, ops)
 }
 
 impl Path<'_> {
-    fn place(&self) -> Place {
-        self.places.replace(self.places.get() + 1)
+    fn place(&self) -> u32 {
+        self.numbers.places.replace(self.numbers.places.get() + 1)
+    }
+
+    fn constant(&self, constant: &Constant) -> Value {
+        let mut constants = self.numbers.constants.borrow_mut();
+        let index = constants.iter().position(|known| known == constant).unwrap_or_else(|| {
+            constants.push(constant.clone());
+            constants.len() - 1
+        });
+        Value::Constant { index }
     }
 
     fn define(&mut self, ops: &mut Vec<Op>, value: Value, ty: Ty, direct: bool) -> Slot {
@@ -129,15 +132,17 @@ impl Path<'_> {
                     }
                     (tags.clone(), path.tree(tree, ops))
                 };
-                End::Switch(slot, arms.iter().map(arm).collect())
+                End::Switch { on: slot, arms: arms.iter().map(arm).collect() }
             }
             Tree::Leaf(matches) => match matches.as_slice() {
                 [] => End::Stuck,
                 [only] => return self.rule(only, ops),
-                several => End::Choose(several.iter().map(|found| self.clone().rule(found, Vec::new())).collect()),
+                several => {
+                    End::Choose { targets: several.iter().map(|found| self.clone().rule(found, Vec::new())).collect() }
+                }
             },
         };
-        Block { ops, end }
+        Block::new(ops, end)
     }
 
     /// Takes the label and the context from the first frame that the rule pops.
@@ -146,7 +151,10 @@ impl Path<'_> {
         let Some(tags) = self.knowledge.outcome(&Expr::Slot(register)) else { return };
         let stamped: Vec<Tag> = tags.iter().filter(|tag| layout.is_stamped(machine, *tag)).collect();
         if !self.resumed && !stamped.is_empty() {
-            ops.push(Op::Resume(register, (tags.len() == 1).then(|| machine.constructor(stamped[0]).fields.len())));
+            ops.push(match tags.len() {
+                1 => Op::ResumeAt(register, machine.constructor(stamped[0]).fields.len()),
+                _ => Op::Resume(register),
+            });
             self.resumed = stamped.len() == tags.len();
         }
     }
@@ -168,7 +176,7 @@ impl Path<'_> {
             (0..rule.patterns.len()).for_each(|register| self.resume(&mut ops, register));
         }
         if matches!(self.derived.machine.constructor(self.form).role, Role::State) {
-            ops.push(Op::Fire { rule: origin, is_step: matches!(rule.conclusion, Conclusion::Step(..)) });
+            ops.push(Op::Fire(origin));
         }
         ops.extend(rule.enters_site.then_some(Op::Enter));
         let mut found = found.clone();
@@ -188,16 +196,16 @@ impl Path<'_> {
         }
         if let Some(callee) = &rule.callee {
             let callee = self.value(&mut ops, &found.close(callee));
-            ops.push(Op::Record(CALLS, callee));
+            ops.push(Op::Record { fact: CALLS, value: callee });
         }
         let close = |operands: &[Expr]| operands.iter().map(|operand| found.close(operand)).collect::<Vec<Expr>>();
         let end = match &rule.conclusion {
             Conclusion::Step(form, operands) => self.step(&mut ops, *form, &close(operands), rule.callee.is_some()),
             Conclusion::Return(value) => match found.close(value) {
                 Expr::Apply(Operator::Call(function), operands) => {
-                    End::TailCall(function, self.arguments(&mut ops, function, &operands))
+                    End::TailCall { function, arguments: self.arguments(&mut ops, function, &operands) }
                 }
-                value => End::Return(self.value(&mut ops, &value)),
+                value => End::Return { value: self.value(&mut ops, &value) },
             },
             Conclusion::Value(value) => {
                 End::Finish { rule: origin, value: Some(self.value(&mut ops, &found.close(value))) }
@@ -210,7 +218,7 @@ impl Path<'_> {
             },
         };
         ops.extend(writes);
-        Block { ops, end }
+        Block::new(ops, end)
     }
 
     fn statement(
@@ -233,7 +241,8 @@ impl Path<'_> {
                     operands.iter().map(|operand| self.value(ops, &found.close(operand))).collect();
                 let fresh = Value::Fresh {
                     place: self.place(),
-                    array: operands.first().copied().zip(operands.last().copied()),
+                    length: operands.first().copied(),
+                    fill: operands.last().copied(),
                 };
                 found.bindings[*variable] =
                     Some(Expr::Slot(self.define(ops, fresh, rule.variables[*variable].ty.clone(), true)));
@@ -245,7 +254,7 @@ impl Path<'_> {
             }
             Statement::Record(fact, value) => {
                 let value = self.value(ops, &found.close(value));
-                ops.push(Op::Record(*fact, value));
+                ops.push(Op::Record { fact: *fact, value });
             }
         }
     }
@@ -254,7 +263,7 @@ impl Path<'_> {
         let machine = &self.derived.machine;
         let fields = &machine.constructor(form).fields;
         let Some(split) = self.derived.splits.iter().find(|split| split.evaluating == form) else {
-            return End::Goto(form, self.registers(ops, form, operands, is_call));
+            return End::Goto { form, registers: self.registers(ops, form, operands, is_call) };
         };
         let control = split.register;
         let tags = self.knowledge.tags(&operands[control]);
@@ -262,11 +271,14 @@ impl Path<'_> {
             let mut operands = operands.to_vec();
             let pair = operands.drain(control..control + 2).collect();
             operands.insert(control, Expr::Apply(Operator::Make(split.closure), pair));
-            return End::Goto(split.returning, self.registers(ops, split.returning, &operands, false));
+            return End::Goto {
+                form: split.returning,
+                registers: self.registers(ops, split.returning, &operands, false),
+            };
         }
         let registers = self.registers(ops, form, operands, is_call);
         if tags.is_disjoint(&split.values) {
-            return End::Goto(form, registers);
+            return End::Goto { form, registers };
         }
         // Only the program can tell whether this expression is already a value.
         let (mut path, mut value_ops) = (self.clone(), Vec::new());
@@ -276,10 +288,10 @@ impl Path<'_> {
             control..control + 2,
             [path.define(&mut value_ops, make, machine.field_ty(&fields[control]), true)],
         );
-        let returning = Block { ops: value_ops, end: End::Goto(split.returning, returned) };
+        let returning = Block::new(value_ops, End::Goto { form: split.returning, registers: returned });
         let subject = registers[control];
-        let evaluating = Block { ops: Vec::new(), end: End::Goto(form, registers) };
-        End::Switch(subject, vec![(&tags & &split.values, returning), (&tags - &split.values, evaluating)])
+        let evaluating = Block::new(Vec::new(), End::Goto { form, registers });
+        End::Switch { on: subject, arms: vec![(&tags & &split.values, returning), (&tags - &split.values, evaluating)] }
     }
 
     fn registers(&mut self, ops: &mut Vec<Op>, form: Tag, operands: &[Expr], is_call: bool) -> Vec<Slot> {
@@ -315,11 +327,11 @@ impl Path<'_> {
             Class::Flow if in_register && self.direct[from] => from,
             class => {
                 let holder = if in_register {
-                    "Register"
+                    Holder::Register
                 } else if self.derived.layout.is_frame(owner) {
-                    "Frame"
+                    Holder::Frame
                 } else {
-                    "Value"
+                    Holder::Value
                 };
                 let hold = Value::Hold { from, place: self.place(), cut: class == Class::Cut, holder };
                 self.define(ops, hold, self.knowledge.ty(operand), false)
@@ -346,7 +358,7 @@ impl Path<'_> {
         let ty = self.knowledge.ty(expr);
         let (operator, operands) = match expr {
             Expr::Slot(slot) | Expr::Var(slot) => return *slot,
-            Expr::Constant(constant) => return self.define(ops, Value::Constant(constant.clone()), ty, true),
+            Expr::Constant(constant) => return self.define(ops, self.constant(constant), ty, true),
             Expr::Apply(operator, operands) => (operator, operands.as_slice()),
         };
         let slot = match operator {
@@ -389,10 +401,19 @@ impl Path<'_> {
             Expr::Apply(Operator::Sequence(spliced), parts) => parts.iter().zip(spliced.iter().copied()).collect(),
             whole => vec![(whole, true)],
         };
-        let mut set = self.define(ops, Value::Constant(Constant::EmptySet), Ty::Set, true);
+        let mut set = self.define(ops, self.constant(&Constant::EmptySet), Ty::Set, true);
         for (part, spliced) in parts {
             let part = self.forced(ops, part);
-            set = self.define(ops, Value::Set(if spliced { "InsertAll" } else { "Insert" }, set, part), Ty::Set, true);
+            set = self.define(
+                ops,
+                Value::Set {
+                    operation: if spliced { SetOp::InsertAll } else { SetOp::Insert },
+                    left: set,
+                    right: part,
+                },
+                Ty::Set,
+                true,
+            );
         }
         set
     }
@@ -401,19 +422,19 @@ impl Path<'_> {
         let Derived { machine, layout, .. } = self.derived;
         let mut forced = |index: usize| self.forced(ops, &operands[index]);
         match operator {
-            Operator::Make(tag) if operands.is_empty() => Value::Immediate(*tag),
+            Operator::Make(tag) if operands.is_empty() => Value::Immediate { tag: *tag },
             Operator::Make(tag) => Value::Make {
                 tag: *tag,
                 fields: self.held(ops, *tag, operands, false),
                 stamped: layout.is_stamped(machine, *tag),
             },
-            Operator::Field(_, index) => Value::Field(forced(0), *index),
+            Operator::Field(_, index) => Value::Field { of: forced(0), index: *index },
             Operator::With(index) => {
                 let of = forced(0);
                 let owner = self.knowledge.tags(&operands[0]).first().unwrap_or_default();
                 Value::With { of, index: *index, value: self.hold(ops, owner, *index, &operands[1], false) }
             }
-            Operator::EmptyEnv(_) => Value::Immediate(tag::EMPTY_ENV),
+            Operator::EmptyEnv(_) => Value::Immediate { tag: tag::EMPTY_ENV },
             Operator::Lookup => Value::Lookup { env: forced(0), variable: forced(1) },
             Operator::Locate => Value::Locate { env: forced(0), variable: forced(1) },
             Operator::IsBound => Value::IsBound { env: forced(0), variable: forced(1) },
@@ -427,29 +448,33 @@ impl Path<'_> {
             Operator::Read => {
                 Value::Read { address: forced(0), index: operands.get(1).map(|index| self.value(ops, index)) }
             }
-            Operator::Call(function) => Value::Call(*function, self.arguments(ops, *function, operands)),
+            Operator::Call(function) => {
+                Value::Call { function: *function, arguments: self.arguments(ops, *function, operands) }
+            }
             Operator::Lifted(index) => {
                 let lifted = &machine.lifted[*index];
                 // An analysis never runs an effect, so it need not choose the operands.
                 let slots = operands
                     .iter()
                     .map(|operand| if lifted.effect { self.value(ops, operand) } else { self.forced(ops, operand) });
-                Value::Lifted(*index, slots.collect())
+                Value::Lifted { function: *index, arguments: slots.collect() }
             }
-            Operator::Sequence(_) if operands.is_empty() => Value::Immediate(tag::NIL),
+            Operator::Sequence(_) if operands.is_empty() => Value::Immediate { tag: tag::NIL },
             Operator::Sequence(spliced) => {
                 let part = |(operand, spliced): (&Expr, &bool)| {
                     (if *spliced { self.forced(ops, operand) } else { self.value(ops, operand) }, *spliced)
                 };
                 Value::Sequence { parts: operands.iter().zip(spliced).map(part).collect(), place: self.place() }
             }
-            Operator::SameLength => Value::SameLength(forced(0), forced(1)),
-            Operator::Equal => Value::Equal(forced(0), forced(1)),
-            Operator::Not => Value::Not(forced(0)),
-            Operator::Union | Operator::SetOf => Value::Set("Union", forced(0), forced(1)),
-            Operator::Difference => Value::Set("Difference", forced(0), forced(1)),
-            Operator::Intersection => Value::Set("Intersection", forced(0), forced(1)),
-            Operator::Complement => Value::Set("Complement", forced(0), forced(0)),
+            Operator::SameLength => Value::SameLength { left: forced(0), right: forced(1) },
+            Operator::Equal => Value::Equal { left: forced(0), right: forced(1) },
+            Operator::Not => Value::Not { of: forced(0) },
+            Operator::Union | Operator::SetOf => {
+                Value::Set { operation: SetOp::Union, left: forced(0), right: forced(1) }
+            }
+            Operator::Difference => Value::Set { operation: SetOp::Difference, left: forced(0), right: forced(1) },
+            Operator::Intersection => Value::Set { operation: SetOp::Intersection, left: forced(0), right: forced(1) },
+            Operator::Complement => Value::Set { operation: SetOp::Complement, left: forced(0), right: forced(0) },
         }
     }
 }

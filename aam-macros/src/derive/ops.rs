@@ -1,156 +1,167 @@
-//! The operations that rules lower to. `aam_runtime::table::Op` says what each one means.
+//! A table's code as a tree of blocks, and where each block lies in the runtime's array.
 
-use crate::model::{Constant, Tag, Tags};
+#![deny(clippy::wildcard_enum_match_arm)]
+
+use crate::model::Tags;
+use crate::shared::Usage;
+pub use crate::shared::{End, Op, Value};
 
 pub type Slot = usize;
-/// Numbers an allocation in the table.
-pub type Place = u32;
+pub type Index = usize;
+pub type List<T> = Vec<T>;
+pub type Target = Block;
+pub type Arms = Vec<(Tags, Block)>;
 
 pub struct Block {
     pub ops: Vec<Op>,
     pub end: End,
-}
-
-pub enum Op {
-    /// Computes a value into a new slot.
-    Let(Slot, Value),
-    Force(Slot),
-    /// `Force`, for the frame that a returning state pops. It is rarely a cell, so it gets no code of its own.
-    Pop(Slot),
-    Arrive(Slot),
-    Fire {
-        rule: usize,
-        is_step: bool,
-    },
-    Label(Slot),
-    /// With the index of the stamp, when the frame's constructor is known.
-    Resume(Slot, Option<usize>),
-    Anchor(Slot),
-    Enter,
-    Tick,
-    Record(usize, Slot),
-    Write {
-        address: Slot,
-        index: Option<Slot>,
-        value: Slot,
-    },
-}
-
-pub enum Value {
-    Immediate(Tag),
-    Constant(Constant),
-    Field(Slot, usize),
-    /// `holder` names a variant of `aam_runtime::table::Holder`.
-    Hold {
-        from: Slot,
-        place: Place,
-        cut: bool,
-        holder: &'static str,
-    },
-    Make {
-        tag: Tag,
-        fields: Vec<Slot>,
-        stamped: bool,
-    },
-    With {
-        of: Slot,
-        index: usize,
-        value: Slot,
-    },
-    Lookup {
-        env: Slot,
-        variable: Slot,
-    },
-    Locate {
-        env: Slot,
-        variable: Slot,
-    },
-    IsBound {
-        env: Slot,
-        variable: Slot,
-    },
-    Extend {
-        env: Slot,
-        names: Slot,
-        values: Option<Slot>,
-        many: bool,
-    },
-    Flatten {
-        env: Slot,
-        body: Slot,
-    },
-    Read {
-        address: Slot,
-        index: Option<Slot>,
-    },
-    Fresh {
-        place: Place,
-        array: Option<(Slot, Slot)>,
-    },
-    Sequence {
-        parts: Vec<(Slot, bool)>,
-        place: Place,
-    },
-    SameLength(Slot, Slot),
-    Equal(Slot, Slot),
-    Not(Slot),
-    /// Named after a variant of `aam_runtime::table::SetOp`.
-    Set(&'static str, Slot, Slot),
-    Call(Tag, Vec<Slot>),
-    Lifted(usize, Vec<Slot>),
-}
-
-pub enum End {
-    Switch(Slot, Vec<(Tags, Block)>),
-    Choose(Vec<Block>),
-    Goto(Tag, Vec<Slot>),
-    Return(Slot),
-    TailCall(Tag, Vec<Slot>),
-    Finish {
-        rule: usize,
-        value: Option<Slot>,
-    },
-    Error {
-        rule: usize,
-        values: Vec<Slot>,
-    },
-    /// Reached only with a term of the wrong sort, which a checked table cannot build.
-    Stuck,
-    Impossible,
+    /// For an arm of a switch, what it does with the term that was tested.
+    pub usage: Usage,
+    start: usize,
 }
 
 impl Value {
     pub fn reads(&self, slot: Slot) -> bool {
         match self {
-            Value::Immediate(_) | Value::Constant(_) => false,
-            Value::Field(from, _) | Value::Hold { from, .. } | Value::Not(from) => *from == slot,
-            Value::Make { fields: operands, .. } | Value::Call(_, operands) | Value::Lifted(_, operands) => {
-                operands.contains(&slot)
-            }
-            Value::With { of: first, value: second, .. }
-            | Value::Lookup { env: first, variable: second }
-            | Value::Locate { env: first, variable: second }
-            | Value::IsBound { env: first, variable: second }
-            | Value::Flatten { env: first, body: second }
-            | Value::SameLength(first, second)
-            | Value::Equal(first, second)
-            | Value::Set(_, first, second) => *first == slot || *second == slot,
+            Value::Immediate { .. } | Value::Constant { .. } => false,
+            Value::Field { of: only, .. } | Value::Hold { from: only, .. } | Value::Not { of: only } => *only == slot,
+            Value::Make { fields: operands, .. }
+            | Value::Call { arguments: operands, .. }
+            | Value::Lifted { arguments: operands, .. } => operands.contains(&slot),
+            Value::With { of: left, value: right, .. }
+            | Value::Lookup { env: left, variable: right }
+            | Value::Locate { env: left, variable: right }
+            | Value::IsBound { env: left, variable: right }
+            | Value::Flatten { env: left, body: right }
+            | Value::SameLength { left, right }
+            | Value::Equal { left, right }
+            | Value::Set { left, right, .. } => *left == slot || *right == slot,
             Value::Extend { env, names, values, .. } => *env == slot || *names == slot || *values == Some(slot),
             Value::Read { address, index } => *address == slot || *index == Some(slot),
-            Value::Fresh { array, .. } => array.is_some_and(|(length, fill)| length == slot || fill == slot),
+            Value::Fresh { length, fill, .. } => [*length, *fill].contains(&Some(slot)),
             Value::Sequence { parts, .. } => parts.iter().any(|(part, _)| *part == slot),
         }
     }
 }
 
+/// What computing a value takes. The passes that move or skip code ask this, and not which operation it is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Work {
+    /// It takes apart or compares what is at hand, and cannot fail.
+    Looks,
+    /// It makes a term or works on an environment or a set, but reads no binding or address.
+    Builds,
+    /// It copies a sequence of any length.
+    Copies,
+    /// It reads a binding or an address.
+    Reads,
+    /// It runs other code, which may do anything.
+    Calls,
+}
+
+impl Value {
+    pub fn work(&self) -> Work {
+        match self {
+            Value::Field { .. } | Value::Constant { .. } | Value::Equal { .. } | Value::Not { .. } => Work::Looks,
+            Value::Immediate { .. }
+            | Value::Hold { .. }
+            | Value::Make { .. }
+            | Value::With { .. }
+            | Value::Locate { .. }
+            | Value::IsBound { .. }
+            | Value::Extend { .. }
+            | Value::Flatten { .. }
+            | Value::Fresh { .. }
+            | Value::SameLength { .. }
+            | Value::Set { .. } => Work::Builds,
+            Value::Sequence { .. } => Work::Copies,
+            Value::Lookup { .. } | Value::Read { .. } => Work::Reads,
+            Value::Call { .. } | Value::Lifted { .. } => Work::Calls,
+        }
+    }
+}
+
+impl Op {
+    /// Whether the interpreter of the table as written has nothing to do for it, whatever surrounds it.
+    pub fn is_idle(&self) -> bool {
+        match self {
+            Op::Force(_) | Op::Arrive(_) | Op::Anchor(_) => true,
+            Op::Let(..)
+            | Op::Pop(_)
+            | Op::Fire(_)
+            | Op::Label(_)
+            | Op::Resume(_)
+            | Op::ResumeAt(..)
+            | Op::Enter
+            | Op::Tick
+            | Op::Record { .. }
+            | Op::Write { .. } => false,
+        }
+    }
+
+    /// The slot whose term it puts where later rules may find it, in the table as written.
+    pub fn stores(&self) -> Option<Slot> {
+        match self {
+            Op::Write { value, .. } => Some(*value),
+            Op::Let(..)
+            | Op::Force(_)
+            | Op::Pop(_)
+            | Op::Arrive(_)
+            | Op::Fire(_)
+            | Op::Label(_)
+            | Op::Resume(_)
+            | Op::ResumeAt(..)
+            | Op::Anchor(_)
+            | Op::Enter
+            | Op::Tick
+            | Op::Record { .. } => None,
+        }
+    }
+}
+
+/// The blocks that may follow an end, borrowed as the end is.
+macro_rules! successors {
+    ($end:expr) => {
+        match $end {
+            End::Switch { arms, .. } => arms.into_iter().map(|(_, arm)| arm).collect::<Vec<_>>(),
+            End::Choose { targets } => targets.into_iter().collect(),
+            End::Goto { .. }
+            | End::Return { .. }
+            | End::TailCall { .. }
+            | End::Finish { .. }
+            | End::Error { .. }
+            | End::Stuck
+            | End::Impossible => Vec::new(),
+        }
+    };
+}
+
 impl Block {
-    /// Shows this block and all within it.
+    pub fn new(ops: Vec<Op>, end: End) -> Block {
+        Block { ops, end, usage: Usage::Inspects, start: 0 }
+    }
+
+    /// Shows this block and all within it, in the order of their positions.
     pub fn visit<'b>(&'b self, see: &mut impl FnMut(&'b Block)) {
         see(self);
-        match &self.end {
-            End::Switch(_, arms) => arms.iter().for_each(|(_, arm)| arm.visit(see)),
-            End::Choose(options) => options.iter().for_each(|option| option.visit(see)),
-            _ => {}
-        }
+        successors!(&self.end).into_iter().for_each(|next| next.visit(see));
+    }
+
+    pub fn visit_mut(&mut self, change: &mut impl FnMut(&mut Block)) {
+        change(self);
+        successors!(&mut self.end).into_iter().for_each(|next| next.visit_mut(change));
+    }
+
+    /// Gives positions to this block and all within it, from `next` on.
+    pub fn lay_out(&mut self, next: &mut usize) {
+        self.visit_mut(&mut |block| {
+            block.start = *next;
+            *next = block.position(block.ops.len()) + 1;
+        });
+    }
+
+    /// Where an operation lies in the runtime's array. The block's end follows the last one.
+    pub fn position(&self, index: usize) -> usize {
+        self.start + index
     }
 }

@@ -1,9 +1,11 @@
 //! Frames that are popped so soon after they are pushed that the interpreter need not build them.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use super::Derived;
-use super::lower::Control;
 use super::ops::{Block, End, Op, Slot, Value};
 use crate::model::{Tag, Tags};
+use crate::shared::Control;
 
 /// How many states a frame is followed through, the one that pops it included.
 pub const MAX_STATES: usize = 3;
@@ -30,16 +32,12 @@ impl Transient {
 
     /// Moves past an operation, and says whether that can do without the frame in memory.
     pub fn survives(&mut self, op: &Op) -> bool {
-        match op {
-            Op::Let(to, Value::Hold { from, .. }) if self.is(*from) => {
-                self.aliases.push(*to);
-                true
-            }
-            Op::Let(_, Value::Field(..)) => true,
-            Op::Let(_, value) => !self.aliases.iter().any(|alias| value.reads(*alias)),
-            Op::Write { value, .. } => !self.is(*value),
-            _ => true,
+        let Op::Let(to, value) = op else { return !op.stores().is_some_and(|stored| self.is(stored)) };
+        if matches!(value, Value::Hold { from, .. } if self.is(*from)) {
+            self.aliases.push(*to);
+            return true;
         }
+        matches!(value, Value::Field { .. }) || !self.aliases.iter().any(|alias| value.reads(*alias))
     }
 
     /// The frame as the next state sees it, if it is in one of that state's registers.
@@ -56,10 +54,6 @@ impl Transient {
 }
 
 impl Derived {
-    pub fn code_of(&self, form: Tag) -> Option<&Block> {
-        self.code.iter().find(|(own, _)| *own == form).map(|(_, block)| block)
-    }
-
     /// The frame that an operation pushes.
     pub fn pushed_by(&self, op: &Op) -> Option<Transient> {
         let Op::Let(slot, Value::Make { tag, fields, stamped }) = op else { return None };
@@ -77,16 +71,22 @@ impl Derived {
         let evaluates = |form: Tag| matches!(self.control(form), Control::Evaluates(_));
         let within = |block: &Block, frame| self.paths_that_pop(&block.ops, &block.end, frame);
         let rest = match end {
-            End::Switch(on, arms) if frame.is(*on) => within(frame.open(arms)?, frame)?,
-            End::Switch(_, arms) => {
+            End::Switch { on, arms } if frame.is(*on) => within(frame.open(arms)?, frame)?,
+            End::Switch { arms, .. } => {
                 arms.iter().filter_map(|(_, arm)| within(arm, frame.clone())).reduce(|sum, size| sum + size)?
             }
-            End::Goto(form, registers) => match frame.passed_in(registers) {
+            End::Goto { form, registers } => match frame.passed_in(registers) {
                 Some(frame) if frame.depth > MAX_STATES || frame.depth > 1 && evaluates(*form) => return None,
                 Some(frame) => within(self.code_of(*form)?, frame)?,
                 None => frame.is_opened.then_some(0)?,
             },
-            _ => return None,
+            End::Choose { .. }
+            | End::Return { .. }
+            | End::TailCall { .. }
+            | End::Finish { .. }
+            | End::Error { .. }
+            | End::Stuck
+            | End::Impossible => return None,
         };
         Some(ops.len() + 1 + rest)
     }

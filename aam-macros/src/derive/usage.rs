@@ -1,20 +1,23 @@
 //! What the rest of a rule does with a term whose tag it has tested.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use super::Derived;
-use super::layout::Class;
 use super::ops::{Block, End, Op, Slot, Value};
 use crate::model::Tag;
-
-/// Mirrors `aam_runtime::table::Usage`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Usage {
-    Ignores,
-    Moves,
-    Inspects,
-}
+use crate::shared::{Class, Usage};
 
 impl Derived {
-    pub fn usage(&self, block: &Block, slot: Slot) -> Usage {
+    /// Notes it in each arm of each switch.
+    pub(super) fn note_usage(&self, code: &mut Block) {
+        code.visit_mut(&mut |block| {
+            if let End::Switch { on, arms } = &mut block.end {
+                arms.iter_mut().for_each(|(_, arm)| arm.usage = self.usage(arm, *on));
+            }
+        });
+    }
+
+    fn usage(&self, block: &Block, slot: Slot) -> Usage {
         let usage = |is_used: bool, usage: Usage| if is_used { usage } else { Usage::Ignores };
         let passed = |form: Tag, operands: &[Slot]| {
             let is_inline = |index| self.layout.class(&self.machine, form, index) == Class::Inline;
@@ -26,33 +29,54 @@ impl Derived {
         };
         let of_value = |value: &Value| match value {
             // An analysis never runs an effect.
-            Value::Lifted(function, _) if self.machine.lifted[*function].effect => Usage::Ignores,
-            Value::Call(function, arguments) => passed(*function, arguments),
+            Value::Lifted { function, .. } if self.machine.lifted[*function].effect => Usage::Ignores,
+            Value::Call { function, arguments } => passed(*function, arguments),
             Value::Hold { .. } | Value::Sequence { .. } => usage(value.reads(slot), Usage::Moves),
-            _ => usage(value.reads(slot), Usage::Inspects),
+            Value::Immediate { .. }
+            | Value::Constant { .. }
+            | Value::Field { .. }
+            | Value::Make { .. }
+            | Value::With { .. }
+            | Value::Lookup { .. }
+            | Value::Locate { .. }
+            | Value::IsBound { .. }
+            | Value::Extend { .. }
+            | Value::Flatten { .. }
+            | Value::Read { .. }
+            | Value::Fresh { .. }
+            | Value::SameLength { .. }
+            | Value::Equal { .. }
+            | Value::Not { .. }
+            | Value::Set { .. }
+            | Value::Lifted { .. } => usage(value.reads(slot), Usage::Inspects),
         };
         let of_op = |op: &Op| match op {
             Op::Let(_, value) => of_value(value),
-            Op::Record(_, value) => usage(*value == slot, Usage::Moves),
+            Op::Record { value, .. } => usage(*value == slot, Usage::Moves),
             Op::Write { address, index, .. } if *address == slot || *index == Some(slot) => Usage::Inspects,
             Op::Write { value, .. } => usage(*value == slot, Usage::Moves),
             Op::Force(read)
             | Op::Pop(read)
             | Op::Arrive(read)
             | Op::Label(read)
-            | Op::Resume(read, _)
+            | Op::Resume(read)
+            | Op::ResumeAt(read, _)
             | Op::Anchor(read) => usage(*read == slot, Usage::Inspects),
-            Op::Fire { .. } | Op::Enter | Op::Tick => Usage::Ignores,
+            Op::Fire(_) | Op::Enter | Op::Tick => Usage::Ignores,
         };
         let of_end = match &block.end {
-            End::Switch(subject, _) if *subject == slot => Usage::Inspects,
-            End::Switch(_, arms) => arms.iter().map(|(_, arm)| self.usage(arm, slot)).max().unwrap_or(Usage::Ignores),
-            End::Choose(options) => {
+            End::Switch { on: subject, .. } if *subject == slot => Usage::Inspects,
+            End::Switch { arms, .. } => {
+                arms.iter().map(|(_, arm)| self.usage(arm, slot)).max().unwrap_or(Usage::Ignores)
+            }
+            End::Choose { targets: options } => {
                 options.iter().map(|option| self.usage(option, slot)).max().unwrap_or(Usage::Ignores)
             }
-            End::Goto(form, operands) | End::TailCall(form, operands) => passed(*form, operands),
+            End::Goto { form, registers: operands } | End::TailCall { function: form, arguments: operands } => {
+                passed(*form, operands)
+            }
             End::Error { values, .. } => usage(values.contains(&slot), Usage::Moves),
-            End::Return(value) => usage(*value == slot, Usage::Moves),
+            End::Return { value } => usage(*value == slot, Usage::Moves),
             End::Finish { value, .. } => usage(*value == Some(slot), Usage::Moves),
             End::Stuck | End::Impossible => Usage::Ignores,
         };

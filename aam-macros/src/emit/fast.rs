@@ -5,11 +5,13 @@
 //! operations are written out: at any other, the code hands its slots to the interpreter, which
 //! finishes the rule.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use super::run::{assign, registers, slot, slots};
 use super::{Emitter, ident, number};
-use crate::derive::lower::Control;
 use crate::derive::ops::{Block, End, Op, Slot, Value};
 use crate::model::{Role, Tag, tag};
+use crate::shared::{Control, Data};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeMap;
@@ -22,8 +24,6 @@ struct Writer<'e> {
     emitter: &'e Emitter<'e>,
     /// The interpreter notes each read, which may be stuck.
     has_hazards: bool,
-    /// Where the code of each form starts in the table's code.
-    entries: BTreeMap<Tag, usize>,
     /// How many more transitions of this form may be written out.
     room: usize,
     /// The code that goes on with a member, by where it starts.
@@ -33,19 +33,10 @@ struct Writer<'e> {
 /// A point in a rule.
 #[derive(Clone, Copy)]
 struct Point {
-    /// Its index in the table's code.
-    position: usize,
     /// The number of slots.
     height: usize,
     /// The rule has chosen a member, so its next state cannot be surely new.
     has_forked: bool,
-}
-
-/// How many entries a block has in the table's code, where each arm follows the one before.
-fn length(block: &Block) -> usize {
-    let mut length = 0;
-    block.visit(&mut |block| length += block.ops.len() + 1);
-    length
 }
 
 fn all_slots(count: usize) -> Vec<Ident> {
@@ -63,15 +54,10 @@ fn reach_name(form: Tag) -> Ident {
 impl Emitter<'_> {
     pub(super) fn fast(&self) -> TokenStream {
         let machine = &self.derived.machine;
-        let mut start = 0;
-        let entries = self.derived.code.iter().map(|(form, block)| {
-            start += length(block);
-            (*form, start - length(block))
-        });
         let mut writer = Writer {
             emitter: self,
             has_hazards: !self.derived.hazards().is_empty(),
-            entries: entries.collect(),
+
             room: 0,
             resumptions: BTreeMap::new(),
         };
@@ -81,18 +67,17 @@ impl Emitter<'_> {
         {
             let (width, layout, reach) =
                 (machine.constructor(*form).fields.len(), layout_name(*form), reach_name(*form));
-            let (position, inputs, registers) = (writer.entries[form], all_slots(width), registers(width));
+            let (position, inputs, registers) = (block.position(0), all_slots(width), registers(width));
             // A rule that runs on into a state has found its label already.
-            let label = match block.ops.first() {
-                Some(Op::Label(register)) => {
-                    let (register, is_node) = (&registers[*register], self.evaluates_nodes(*form));
-                    Some(quote!(__w.work_on(#register, #is_node, &mut __at);))
-                }
-                _ => None,
+            let label = if let Some(Op::Label(register)) = block.ops.first() {
+                let (register, is_node) = (&registers[*register], self.evaluates_nodes(*form));
+                Some(quote!(__w.work_on(#register, #is_node, &mut __at);))
+            } else {
+                None
             };
             let from = usize::from(label.is_some());
             writer.room = MAX_TRANSITIONS;
-            let body = writer.rest(block, from, Point { position: position + from, height: width, has_forked: false });
+            let body = writer.rest(block, from, Point { height: width, has_forked: false });
             widest = widest.max(width);
             starts.push(number(position));
             loads.push(quote!([#(#registers),*] = __this.slots(); #label));
@@ -152,38 +137,30 @@ impl Writer<'_> {
     /// The code of a block from its operation `from`.
     fn rest(&mut self, block: &Block, from: usize, mut point: Point) -> TokenStream {
         let mut code = TokenStream::new();
-        let hand_over = |point: Point| {
-            let (position, slots) = (number(point.position), all_slots(point.height));
+        let hand_over = |index: usize, point: Point| {
+            let (position, slots) = (number(block.position(index)), all_slots(point.height));
             quote!(return __w.hand_over(__this, &[#(#slots),*], __at, #position);)
         };
         for (index, op) in block.ops.iter().enumerate().skip(from) {
-            let hand_over = hand_over(point);
-            point.position += 1;
-            code.extend(match op {
-                Op::Force(subject) => self.force(block, index, *subject, point),
-                _ => match self.op(op, &hand_over) {
-                    Some(statement) => statement,
-                    None => return quote!(#code #hand_over),
-                },
-            });
+            let hand_over = hand_over(index, point);
+            let Some(statement) = self.op(block, index, point, &hand_over) else { return quote!(#code #hand_over) };
+            code.extend(statement);
             point.height += usize::from(matches!(op, Op::Let(..)));
         }
+        let hand_over = hand_over(block.ops.len(), point);
         let end = match &block.end {
-            End::Switch(subject, arms) => {
-                let subject = slot(subject);
-                let (other, mut written) = (hand_over(point), Vec::new());
-                point.position += 1;
+            End::Switch { on, arms } => {
+                let (subject, mut written) = (slot(on), Vec::new());
                 for (tags, arm) in arms {
                     written.extend((self.room > 0).then(|| (tags.clone(), self.rest(arm, 0, point))));
-                    point.position += length(arm);
                 }
-                self.emitter.dispatch(&quote!(#subject.tag()), written, Some(other))
+                self.emitter.dispatch(&quote!(#subject.tag()), written, Some(hand_over))
             }
-            End::Goto(form, values) => {
+            End::Goto { form, registers: values } => {
                 self.room = self.room.saturating_sub(usize::from(!point.has_forked));
                 let (layout, reach, registers) = (layout_name(*form), reach_name(*form), slots(values));
                 let (is_node, entry, assign) =
-                    (self.emitter.evaluates_nodes(*form), number(self.entries[form]), assign(values));
+                    (self.emitter.evaluates_nodes(*form), number(self.emitter.derived.entry(*form)), assign(values));
                 let runs_on = quote!(__w.run_on::<__TIMELESS>(&#layout, &[#(#registers),*], #is_node, &mut __at));
                 let reach = quote!(return #reach(__w, &[#(#registers),*], __at););
                 match point.has_forked {
@@ -193,25 +170,34 @@ impl Writer<'_> {
                     }
                 }
             }
-            _ => hand_over(point),
+            End::Choose { .. }
+            | End::Return { .. }
+            | End::TailCall { .. }
+            | End::Finish { .. }
+            | End::Error { .. }
+            | End::Stuck
+            | End::Impossible => hand_over,
         };
         quote!(#code #end)
     }
 
     /// If the subject is a cell, the rest of the rule waits for its members.
     fn force(&mut self, block: &Block, index: usize, subject: Slot, after: Point) -> TokenStream {
-        let slots = all_slots(after.height);
-        if !self.resumptions.contains_key(&after.position) {
+        let (slots, next) = (all_slots(after.height), block.position(index + 1));
+        if !self.resumptions.contains_key(&next) {
             let rest = self.rest(block, index + 1, Point { has_forked: true, ..after });
             let start = quote!(let ([#(#slots),*], mut __at) = (__this.slots(), __this.moment::<__TIMELESS>(true)););
-            self.resumptions.insert(after.position, quote!(#start #rest));
+            self.resumptions.insert(next, quote!(#start #rest));
         }
-        let (word, subject, next) = (slot(&subject), number(subject), number(after.position));
+        let (word, subject, next) = (slot(&subject), number(subject), number(next));
         quote!(if !__w.is_term(#word) { return __w.await_members(#subject, &[#(#slots),*], __at, #next); })
     }
 
-    fn op(&self, op: &Op, hand_over: &TokenStream) -> Option<TokenStream> {
+    /// `None` for an operation that is left to the interpreter.
+    fn op(&mut self, block: &Block, index: usize, point: Point, hand_over: &TokenStream) -> Option<TokenStream> {
+        let op = &block.ops[index];
         Some(match op {
+            Op::Force(subject) => self.force(block, index, *subject, point),
             Op::Let(to, value) => {
                 let (to, value) = (slot(to), self.value(value, hand_over)?);
                 quote!(let #to = #value;)
@@ -221,14 +207,17 @@ impl Writer<'_> {
                     (slot(subject), ident(if matches!(op, Op::Pop(_)) { "is_term" } else { "is_inhabited" }));
                 quote!(if !__w.#is_ready(#subject) { #hand_over })
             }
-            Op::Fire { rule, .. } => {
+            Op::Fire(rule) => {
                 let rule = number(*rule);
                 quote!(__w.fire_rule(#rule, &mut __at);)
             }
-            Op::Resume(frame, stamp) => {
-                let (frame, stamp) =
-                    (slot(frame), stamp.map_or(quote!(__aam::None), |index| quote!(__aam::Some(#index))));
-                quote!(__w.resume_frame::<__TIMELESS>(#frame, #stamp, &mut __at);)
+            Op::Resume(frame) => {
+                let frame = slot(frame);
+                quote!(__w.resume_frame::<__TIMELESS>(#frame, __aam::None, &mut __at);)
+            }
+            Op::ResumeAt(frame, stamp) => {
+                let frame = slot(frame);
+                quote!(__w.resume_frame::<__TIMELESS>(#frame, __aam::Some(#stamp), &mut __at);)
             }
             Op::Anchor(syntax) => {
                 let syntax = slot(syntax);
@@ -236,11 +225,11 @@ impl Writer<'_> {
             }
             Op::Enter => quote!(__w.tick::<__TIMELESS>(false, &mut __at);),
             Op::Tick => quote!(__w.tick::<__TIMELESS>(true, &mut __at);),
-            Op::Record(fact, value) => {
+            Op::Record { fact, value } => {
                 let (fact, value) = (number(*fact), slot(value));
                 quote!(__w.record_fact(#fact, #value, &__at);)
             }
-            _ => return None,
+            Op::Label(_) | Op::Write { .. } => return None,
         })
     }
 
@@ -248,19 +237,16 @@ impl Writer<'_> {
         let or_hand_over =
             |call: TokenStream| quote!(match #call { __aam::Some(__word) => __word, __aam::None => { #hand_over } });
         Some(match value {
-            Value::Immediate(tag) => quote!(__aam::Word::immediate(#tag)),
-            Value::Constant(constant) => {
-                let index = self.emitter.constant(constant);
-                quote!(__w.constant(#index))
-            }
+            Value::Immediate { tag } => quote!(__aam::Word::immediate(#tag)),
+            Value::Constant { index } => quote!(__w.constant(#index)),
             // Only the tail of a sequence can be a summary, which the interpreter unfolds.
-            Value::Field(of, index) => {
+            Value::Field { of, index } => {
                 let of = slot(of);
                 if *index == 1 { or_hand_over(quote!(__w.second_field(#of))) } else { quote!(__w.field(#of, #index)) }
             }
             Value::Hold { from, place, cut, holder } => {
-                let (from, holder) = (slot(from), ident(holder));
-                quote!(__w.hold(#from, #place, #cut, __aam::Holder::#holder, &__at))
+                let (from, holder) = (slot(from), holder.data());
+                quote!(__w.hold(#from, #place, #cut, #holder, &__at))
             }
             Value::Make { tag, fields, stamped } => {
                 let (fields, stamp) = (slots(fields), stamped.then(|| quote!(__w.frame_stamp::<__TIMELESS>(&__at))));
@@ -281,11 +267,23 @@ impl Writer<'_> {
                 let (env, body) = (slot(env), slot(body));
                 quote!(__w.flatten_env::<__TIMELESS>(#env, #body, &__at))
             }
-            Value::Call(function, arguments) => {
+            Value::Call { function, arguments } => {
                 let arguments = slots(arguments);
                 quote!(__w.call_function(#function, &[#(#arguments),*], __at))
             }
-            _ => return None,
+            Value::With { .. }
+            | Value::Lookup { .. }
+            | Value::Locate { .. }
+            | Value::IsBound { .. }
+            | Value::Extend { .. }
+            | Value::Read { .. }
+            | Value::Fresh { .. }
+            | Value::Sequence { .. }
+            | Value::SameLength { .. }
+            | Value::Equal { .. }
+            | Value::Not { .. }
+            | Value::Set { .. }
+            | Value::Lifted { .. } => return None,
         })
     }
 }

@@ -3,12 +3,14 @@
 //! The frame's fields stay in variables. On a path that does not pop it soon, it is built after all,
 //! and the state that had it goes on as usual. Steps are counted as they would be one by one.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use super::run::{Within, slot, slots};
 use super::{Emitter, ident, number};
-use crate::derive::lower::Control;
-use crate::derive::ops::{Block, End, Op, Slot, Value};
+use crate::derive::ops::{Block, End, Op, Slot, Value, Work};
 use crate::derive::transient::{MAX_STATES, Transient};
 use crate::model::Tag;
+use crate::shared::Control;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
@@ -33,7 +35,7 @@ impl Emitter<'_> {
             return None;
         };
         // A frame under an application waits for a procedure's body, which is rarely short.
-        if matches!(end, End::Goto(form, _) if self.derived.control(*form) == Control::Carries) {
+        if matches!(end, End::Goto { form, .. } if self.derived.control(*form) == Control::Carries) {
             return None;
         }
         let size = self.derived.paths_that_pop(rest, end, frame.clone())?;
@@ -50,25 +52,37 @@ impl Emitter<'_> {
         let (mut code, names) = (self.check_bounds(ops, &frame.aliases), fields(&frame));
         for op in ops {
             frame.survives(op);
-            has_acted |= matches!(op, Op::Fire { .. } | Op::Let(_, Value::Call(..) | Value::Lifted(..)));
+            has_acted |= matches!(op, Op::Fire(_)) || matches!(op, Op::Let(_, value) if value.work() == Work::Calls);
             code.extend(match op {
                 Op::Let(to, _) if frame.is(*to) => TokenStream::new(),
-                Op::Let(to, Value::Field(of, index)) if frame.is(*of) => {
+                Op::Let(to, Value::Field { of, index }) if frame.is(*of) => {
                     let (to, field) = (slot(to), &names[*index]);
                     quote!(let #to = #field;)
                 }
-                Op::Resume(of, _) if frame.is(*of) => {
+                Op::Resume(of) | Op::ResumeAt(of, _) if frame.is(*of) => {
                     let stamp = names.last().filter(|_| frame.is_stamped).into_iter();
                     quote!(#(__label = #stamp;)*)
                 }
-                Op::Fire { rule, is_step: true } => {
+                Op::Fire(rule) if self.is_step(*rule) => {
                     let rule = number(*rule);
                     quote!(__fuel -= 1; __rule = #rule;)
                 }
-                _ => self.op(op, within),
+                Op::Let(..)
+                | Op::Force(_)
+                | Op::Pop(_)
+                | Op::Arrive(_)
+                | Op::Fire(_)
+                | Op::Label(_)
+                | Op::Resume(_)
+                | Op::ResumeAt(..)
+                | Op::Anchor(_)
+                | Op::Enter
+                | Op::Tick
+                | Op::Record { .. }
+                | Op::Write { .. } => self.op(op, within),
             });
         }
-        let known_arm = if let End::Switch(on, arms) = end
+        let known_arm = if let End::Switch { on, arms } = end
             && frame.is(*on)
         {
             frame.open(arms)
@@ -82,14 +96,21 @@ impl Emitter<'_> {
         };
         code.extend(match end {
             _ if known_arm.is_some() => known_arm.and_then(arm).unwrap_or_default(),
-            End::Switch(on, arms) => {
+            End::Switch { on, arms } => {
                 let arms = arms.iter().map(|(tags, block)| (tags, arm(block))).collect();
                 self.switch(*on, arms, within)
             }
-            End::Goto(form, registers) if let Some(frame) = frame.passed_in(registers) => {
+            End::Goto { form, registers } if let Some(frame) = frame.passed_in(registers) => {
                 self.follow_into(*form, registers, frame, within)
             }
-            _ => self.end(end, within),
+            End::Choose { .. }
+            | End::Goto { .. }
+            | End::Return { .. }
+            | End::TailCall { .. }
+            | End::Finish { .. }
+            | End::Error { .. }
+            | End::Stuck
+            | End::Impossible => self.end(end, within),
         });
         code
     }

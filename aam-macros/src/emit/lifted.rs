@@ -1,13 +1,13 @@
 //! The Rust types and functions that a table names, and their wrappers on words.
 
-use super::{Emitter, number};
+use super::Emitter;
 use crate::model::{Field, Lifted, Rust, SortId, tag};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 /// Identifies a base sort across a machine and its extensions.
 fn key(name: &str) -> Literal {
-    number(
+    Literal::u64_unsuffixed(
         name.bytes()
             .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)),
     )

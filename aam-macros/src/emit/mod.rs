@@ -15,9 +15,8 @@ mod views;
 
 pub use faulty::stand_ins;
 
-use crate::derive::ops::{Op, Value};
 use crate::derive::{self, Derived};
-use crate::model::{Constant, Machine};
+use crate::model::Machine;
 use crate::names::lowercase;
 use crate::parse::ast::Layer;
 use crate::resolve::extend::{self, Ancestor};
@@ -27,18 +26,13 @@ use quote::{format_ident, quote};
 struct Emitter<'m> {
     written: &'m Machine,
     derived: Derived,
-    constants: Vec<Constant>,
+
     /// How many labels have been made; rustc warns of one that hides another.
     labels: std::cell::Cell<usize>,
 }
 
-fn number(value: impl TryInto<u64>) -> Literal {
-    Literal::u64_unsuffixed(value.try_into().unwrap_or_default())
-}
-
-fn numbers<T: TryInto<u64> + Copy>(values: &[T]) -> TokenStream {
-    let values = values.iter().map(|value| number(*value));
-    quote!(&[#(#values),*])
+fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
 }
 
 /// Makes an identifier of any word, even a keyword.
@@ -49,28 +43,9 @@ fn ident(word: &str) -> Ident {
         .map_or_else(|_| format_ident!("Unnamed"), |ident| Ident::new(&ident.to_string(), Span::call_site()))
 }
 
-impl Emitter<'_> {
-    fn constant(&self, constant: &Constant) -> Literal {
-        number(self.constants.iter().position(|known| known == constant).unwrap_or_default())
-    }
-}
-
 pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
     let derived = derive::derive(written);
-    let mut constants = Vec::new();
-    for (_, block) in &derived.code {
-        block.visit(&mut |block| {
-            for op in &block.ops {
-                match op {
-                    Op::Let(_, Value::Constant(constant)) if !constants.contains(constant) => {
-                        constants.push(constant.clone())
-                    }
-                    _ => {}
-                }
-            }
-        });
-    }
-    let emitter = Emitter { written, derived, constants, labels: 0.into() };
+    let emitter = Emitter { written, derived, labels: 0.into() };
     let own = &ancestors[ancestors.len() - 1].layer;
     let (name, visibility) = (&own.name, &own.visibility);
     let module = ident(&lowercase(&name.to_string(), '_'));

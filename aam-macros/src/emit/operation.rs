@@ -1,9 +1,13 @@
 //! One operation of the interpreter, as Rust.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use super::lifted::wrapper_name;
 use super::run::{Within, slot, slots};
 use super::{Emitter, ident, number};
 use crate::derive::ops::{Op, Slot, Value};
+use crate::model::Conclusion;
+use crate::shared::Data;
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::collections::BTreeMap;
@@ -15,7 +19,7 @@ impl Emitter<'_> {
         let first_new = ops.iter().find_map(|op| if let Op::Let(to, _) = op { Some(*to) } else { None });
         let mut last_fields = BTreeMap::new();
         for op in ops {
-            if let Op::Let(_, Value::Field(of, index)) = op
+            if let Op::Let(_, Value::Field { of, index }) = op
                 && Some(*of) < first_new
                 && !unbuilt.contains(of)
             {
@@ -27,6 +31,10 @@ impl Emitter<'_> {
         quote!(#(__m.heap.field(#terms, #fields);)*)
     }
 
+    pub(super) fn is_step(&self, rule: usize) -> bool {
+        matches!(self.written.rules[rule].conclusion, Conclusion::Step(..))
+    }
+
     pub(super) fn op(&self, op: &Op, within: &Within) -> TokenStream {
         let leave = &within.leave;
         match op {
@@ -34,7 +42,7 @@ impl Emitter<'_> {
                 let (to, value) = (slot(to), self.value(value, within));
                 quote!(let #to = #value;)
             }
-            Op::Fire { rule, is_step: true } => {
+            Op::Fire(rule) if self.is_step(*rule) => {
                 let rule = number(*rule);
                 quote!(if __fuel == 0 { break 'run; } __fuel -= 1; __rule = #rule;)
             }
@@ -42,12 +50,13 @@ impl Emitter<'_> {
                 let expression = slot(expression);
                 quote!(__label = #expression;)
             }
-            Op::Resume(frame, stamp) => {
+            Op::Resume(frame) => {
                 let frame = slot(frame);
-                match stamp {
-                    Some(index) => quote!(__label = __m.heap.field(#frame, #index);),
-                    None => quote!(__label = __m.heap.stamp(#frame).unwrap_or(__label);),
-                }
+                quote!(__label = __m.heap.stamp(#frame).unwrap_or(__label);)
+            }
+            Op::ResumeAt(frame, stamp) => {
+                let frame = slot(frame);
+                quote!(__label = __m.heap.field(#frame, #stamp);)
             }
             Op::Write { address, index, value } => {
                 let (address, value) = (slot(address), slot(value));
@@ -62,11 +71,11 @@ impl Emitter<'_> {
             Op::Force(_)
             | Op::Pop(_)
             | Op::Arrive(_)
-            | Op::Fire { .. }
+            | Op::Fire(_)
             | Op::Anchor(_)
             | Op::Enter
             | Op::Tick
-            | Op::Record(..) => TokenStream::new(),
+            | Op::Record { .. } => TokenStream::new(),
         }
     }
 
@@ -79,12 +88,9 @@ impl Emitter<'_> {
         let or_stop = |call: TokenStream| quote!(match #call { __aam::Ok(__word) => __word, __aam::Err(__fault) => { __m.fault(__fault, __label); #leave; } });
         let boolean = |call: TokenStream| quote!(__aam::Word::boolean(#call));
         match value {
-            Value::Immediate(tag) => quote!(__aam::Word::immediate(#tag)),
-            Value::Constant(constant) => {
-                let index = self.constant(constant);
-                quote!(__m.heap.constant(#index))
-            }
-            Value::Field(of, index) => {
+            Value::Immediate { tag } => quote!(__aam::Word::immediate(#tag)),
+            Value::Constant { index } => quote!(__m.heap.constant(#index)),
+            Value::Field { of, index } => {
                 let of = slot(of);
                 quote!(__m.heap.field(#of, #index))
             }
@@ -120,8 +126,10 @@ impl Emitter<'_> {
             }
             Value::Read { address, index: Some(index) } => or_stop(heap("read_element", &[*address, *index])),
             Value::Read { address, index: None } => or_stop(heap("read", &[*address])),
-            Value::Fresh { array: Some((length, fill)), .. } => or_stop(heap("fresh_array", &[*length, *fill])),
-            Value::Fresh { array: None, .. } => heap("fresh", &[]),
+            Value::Fresh { length: Some(length), fill: Some(fill), .. } => {
+                or_stop(heap("fresh_array", &[*length, *fill]))
+            }
+            Value::Fresh { .. } => heap("fresh", &[]),
             Value::Sequence { parts, .. } => {
                 parts.iter().rev().enumerate().fold(quote!(__aam::Word::NIL), |rest, (index, (part, spliced))| {
                     let part = slot(part);
@@ -132,21 +140,21 @@ impl Emitter<'_> {
                     }
                 })
             }
-            Value::SameLength(left, right) => boolean(heap("same_length", &[*left, *right])),
-            Value::Equal(left, right) => boolean(heap("equal", &[*left, *right])),
-            Value::Not(of) => {
+            Value::SameLength { left, right } => boolean(heap("same_length", &[*left, *right])),
+            Value::Equal { left, right } => boolean(heap("equal", &[*left, *right])),
+            Value::Not { of } => {
                 let of = slot(of);
                 boolean(quote!(#of == __aam::Word::FALSE))
             }
-            Value::Set(name, left, right) => {
-                let (name, left, right) = (ident(name), slot(left), slot(right));
-                quote!(__m.heap.set_operation(__aam::SetOp::#name, #left, #right))
+            Value::Set { operation, left, right } => {
+                let (operation, left, right) = (operation.data(), slot(left), slot(right));
+                quote!(__m.heap.set_operation(#operation, #left, #right))
             }
-            Value::Call(function, arguments) => {
+            Value::Call { function, arguments } => {
                 let call = self.call(*function, arguments, within);
                 quote!(match #call { __aam::Word::UNSET => #leave, __word => __word })
             }
-            Value::Lifted(index, arguments) => {
+            Value::Lifted { function: index, arguments } => {
                 let (wrapper, arguments) = (wrapper_name(*index), slots(arguments));
                 let (index, operands) = (number(*index), quote!(&[#(#arguments),*]));
                 let direct = quote!(#wrapper(&mut __m.heap, &mut __m.console, #operands));

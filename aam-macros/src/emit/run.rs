@@ -1,9 +1,11 @@
 //! The interpreter of the table as written: the same operations, as straight Rust.
 
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use super::{Emitter, number};
-use crate::derive::lower::Control;
 use crate::derive::ops::{Block, End, Slot};
 use crate::model::{Role, Tag, Tags, tag};
+use crate::shared::Control;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::cell::Cell;
@@ -188,10 +190,10 @@ impl Emitter<'_> {
             false => quote!(return #value;),
         };
         match end {
-            End::Switch(on, arms) => {
+            End::Switch { on, arms } => {
                 self.switch(*on, arms.iter().map(|(tags, arm)| (tags, Some(self.block(arm, within)))).collect(), within)
             }
-            End::Choose(options) => {
+            End::Choose { targets: options } => {
                 let count = options.len();
                 let arms = options.iter().enumerate().map(|(index, option)| {
                     let body = self.block(option, within);
@@ -199,12 +201,12 @@ impl Emitter<'_> {
                 });
                 quote!(match __m.choose(#count, __fuel) { #(#arms)* })
             }
-            End::Goto(form, values) => self.goto(*form, values, &quote!(__fuel == 0), within),
-            End::TailCall(function, arguments) if *function == within.form && within.fallback.is_none() => {
+            End::Goto { form, registers: values } => self.goto(*form, values, &quote!(__fuel == 0), within),
+            End::TailCall { function, arguments } if *function == within.form && within.fallback.is_none() => {
                 self.turn(arguments, within)
             }
-            End::TailCall(function, arguments) => give(self.call(*function, arguments, within)),
-            End::Return(value) => give(slot(value).into_token_stream()),
+            End::TailCall { function, arguments } => give(self.call(*function, arguments, within)),
+            End::Return { value } => give(slot(value).into_token_stream()),
             End::Finish { rule, value } => {
                 let (rule, value) = (number(*rule), slots(value.as_slice()));
                 quote!(__m.stop(#rule, __label, &[#(#value),*]); #leave;)

@@ -1,11 +1,11 @@
 //! The table as data: sorts, grammar, rules and code.
 
-use super::{Emitter, ident, number, numbers};
+use super::Emitter;
 use crate::check::scope;
 use crate::derive::layout::Layout;
-use crate::derive::lower::Control;
 use crate::model::*;
 use crate::names::lowercase;
+use crate::shared::{Data, Holds};
 use crate::show::{self, rule::STAGES};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -32,19 +32,15 @@ fn shape(of: &Shape) -> TokenStream {
 impl Emitter<'_> {
     pub(super) fn table(&self) -> TokenStream {
         let machine = &self.derived.machine;
-        let mut code = Vec::new();
-        let mut entries = vec![0; machine.constructors.len()];
-        for (form, block) in &self.derived.code {
-            entries[usize::from(*form)] = self.block_data(block, &mut code);
-        }
-        let constructors = machine.tags().map(|tag| self.constructor_data(tag, entries[usize::from(tag)]));
+        let code = self.code_data();
+        let constructors = machine.tags().map(|tag| self.constructor_data(tag));
         let sorts = machine.sorts.iter().map(|Sort { name, ty, .. }| {
-            let tags = numbers(&ty.tags().into_iter().collect::<Vec<_>>());
+            let tags = Vec::from_iter(ty.tags()).data();
             quote!(__aam::Sort { name: #name, tags: #tags })
         });
         let layout = Layout::new(self.written);
         let rules = self.written.rules.iter().enumerate().map(|(index, rule)| self.rule_data(index, rule, &layout));
-        let constants = self.constants.iter().map(|constant| match constant {
+        let constants = self.derived.constants.iter().map(|constant| match constant {
             Constant::Integer(tag, value) => {
                 let text = value.to_string();
                 quote!(__aam::Constant::Token(#tag, #text))
@@ -67,16 +63,15 @@ impl Emitter<'_> {
             quote!(__aam::Sugar { pattern: #pattern, template: #template, fresh: &[#(#fresh),*], sorts: &[#(#sorts),*], text: #text })
         });
         let lattices = self.lattice_data();
-        let assumptions =
-            machine.assumptions.map(number).map_or(quote!(__aam::None), |fact| quote!(__aam::Some(#fact)));
-        let (hazards, trusts_indices) = (self.derived.hazards().into_iter().map(number), self.derived.trusts_indices());
+        let assumptions = machine.assumptions.data();
+        let (hazards, trusts_indices) = (self.derived.hazards().data(), self.derived.trusts_indices());
         quote!(__aam::Table {
             name: #name,
             summary: #summary,
             nondeterministic: #nondeterministic,
             dynamic_scope: #dynamic_scope,
             lexical: #lexical,
-            hazards: &[#(#hazards),*],
+            hazards: #hazards,
             trusts_indices: #trusts_indices,
             assigned_fields: #assigned,
             declarations: &[#(#declarations),*],
@@ -90,7 +85,7 @@ impl Emitter<'_> {
             sugar: &[#(#sugar),*],
             lattices: __aam::Compiled(&(&[#(#lattices),*] as __aam::Lattices)),
             start: #start,
-            code: &[#(__aam::Op::#code),*],
+            code: #code,
             run: __aam::Compiled(&(__run as __aam::Interpreter)),
             analyze: __aam::Compiled(&(__analyze as __aam::FastCode)),
             read: __aam::Compiled(&#ident::__AAM_READ),
@@ -100,10 +95,10 @@ impl Emitter<'_> {
         })
     }
 
-    fn constructor_data(&self, tag: Tag, entry: usize) -> TokenStream {
+    fn constructor_data(&self, tag: Tag) -> TokenStream {
         let (machine, layout) = (&self.derived.machine, &self.derived.layout);
         let Constructor { name, report_kind, value_role, role, fields, .. } = machine.constructor(tag);
-        let entry = number(entry);
+
         let role = match role {
             Role::Builtin => quote!(Builtin),
             Role::Data if layout.is_frame(tag) => quote!(Frame),
@@ -122,36 +117,34 @@ impl Emitter<'_> {
                     (shape(written), scopes.iter().map(|scope| scope.binder), scopes.iter().map(|scope| scope.body));
                 quote!(Syntax { shape: #written, scopes: &[#((#binders, #bodies)),*] })
             }
-            Role::Function { .. } => quote!(Function { entry: #entry }),
+            Role::Function { .. } => {
+                let entry = self.derived.entry(tag).data();
+                quote!(Function { entry: #entry })
+            }
             Role::State => {
-                let control = match self.derived.control(tag) {
-                    Control::Evaluates(register) => quote!(Evaluates(#register)),
-                    Control::Returns(register) => quote!(Returns(#register)),
-                    Control::Carries => quote!(Carries),
-                };
+                let (entry, control) = (self.derived.entry(tag).data(), self.derived.control(tag).data());
                 let written = self
                     .derived
                     .splits
                     .iter()
                     .find(|split| split.returning == tag)
                     .map_or(tag, |split| split.evaluating);
-                quote!(State { entry: #entry, control: __aam::Control::#control, written: #written })
+                quote!(State { entry: #entry, control: #control, written: #written })
             }
         };
         let fields = fields.iter().enumerate().map(|(index, field)| {
             let Field { name, sort, many, added, fused } = field;
-            let class = ident(&format!("{:?}", layout.class(machine, tag, index)));
+            let class = layout.class(machine, tag, index).data();
             let holds = match &machine.sorts[*sort] {
-                _ if machine.is_syntax(*sort) => quote!(Syntax),
-                Sort { ty: Ty::Env(_), .. } => quote!(Env),
-                Sort { ty, .. } if layout.holds_frames(ty) => quote!(Frames),
-                _ => quote!(Other),
-            };
-            quote!(__aam::Field { name: #name, sort: #sort, many: #many, added: #added, fused: #fused, class: __aam::Class::#class, holds: __aam::Holds::#holds })
+                _ if machine.is_syntax(*sort) => Holds::Syntax,
+                Sort { ty: Ty::Env(_), .. } => Holds::Env,
+                Sort { ty, .. } if layout.holds_frames(ty) => Holds::Frames,
+                _ => Holds::Other, }.data();
+            quote!(__aam::Field { name: #name, sort: #sort, many: #many, added: #added, fused: #fused, class: #class, holds: #holds })
         });
         let (stamped, kind) = (layout.is_stamped(machine, tag), report_kind.as_deref().unwrap_or_default());
-        let value_role = ident(&format!("{value_role:?}"));
-        quote!(__aam::Constructor { name: #name, kind: #kind, value_role: __aam::ValueRole::#value_role, role: __aam::Role::#role, stamped: #stamped, fields: &[#(#fields),*] })
+        let value_role = value_role.data();
+        quote!(__aam::Constructor { name: #name, kind: #kind, value_role: #value_role, role: __aam::Role::#role, stamped: #stamped, fields: &[#(#fields),*] })
     }
 
     fn rule_data(&self, index: usize, rule: &Rule, layout: &Layout) -> TokenStream {
@@ -168,7 +161,7 @@ impl Emitter<'_> {
             quote!(__aam::Shown { left: #left, right: #right, clauses: &[#(#clauses),*] })
         });
         let (name, summary, rank) = (&rule.name, summary(&rule.docs), rule.rank);
-        let error_role = ident(&format!("{:?}", rule.error_role));
-        quote!(__aam::Rule { name: #name, summary: #summary, error_role: __aam::ErrorRole::#error_role, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, shown: [#(#shown),*] })
+        let error_role = rule.error_role.data();
+        quote!(__aam::Rule { name: #name, summary: #summary, error_role: #error_role, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, shown: [#(#shown),*] })
     }
 }

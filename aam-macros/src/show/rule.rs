@@ -1,8 +1,9 @@
 //! A rule as it reads at each stage of the derivation.
 
 use super::{Namer, Part, applied, constant, guard, operation};
-use crate::derive::layout::{Class, Layout};
+use crate::derive::layout::Layout;
 use crate::model::*;
+use crate::shared::Class;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Stage {

@@ -20,7 +20,36 @@ impl Op {
             | Op::Error { .. }
             | Op::Stuck
             | Op::Impossible => Some(Vec::new()),
-            _ => None,
+            Op::Force(_)
+            | Op::Arrive(_)
+            | Op::Fire(_)
+            | Op::Label(_)
+            | Op::Resume(_)
+            | Op::Anchor(_)
+            | Op::Enter
+            | Op::Tick
+            | Op::Record { .. }
+            | Op::Write { .. }
+            | Op::Immediate { .. }
+            | Op::Constant { .. }
+            | Op::Field { .. }
+            | Op::Hold { .. }
+            | Op::Make { .. }
+            | Op::With { .. }
+            | Op::Lookup { .. }
+            | Op::Locate { .. }
+            | Op::IsBound { .. }
+            | Op::Extend { .. }
+            | Op::Flatten { .. }
+            | Op::Read { .. }
+            | Op::Fresh { .. }
+            | Op::Sequence { .. }
+            | Op::SameLength { .. }
+            | Op::Equal { .. }
+            | Op::Not { .. }
+            | Op::Set { .. }
+            | Op::Call { .. }
+            | Op::Lifted { .. } => None,
         }
     }
 }

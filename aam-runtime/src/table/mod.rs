@@ -2,13 +2,15 @@
 
 pub(crate) mod base;
 mod code;
-pub mod tag;
 
 use base::BaseSort;
 use std::any::Any;
 
 /// Numbers a constructor, a base sort, a state form or a metafunction.
 pub type Tag = u16;
+
+// `Op`, the module `tag`, and the small enums that the macro needs too: see `aam-macros/src/shared`.
+aam_macros::shared_declarations!();
 
 /// Rust that belongs to a machine and works on the types of a higher layer. The table only carries it:
 /// the layer that calls it declares its type, and has a method that gets it back.
@@ -111,26 +113,6 @@ pub struct Constructor {
     pub fields: &'static [Field],
 }
 
-/// What a report makes of a value.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub enum ValueRole {
-    Ordinary,
-    /// An error quotes it as part of its own words, and not as a value at fault.
-    Message,
-    /// It prints as nothing at the end of a run.
-    Unspecified,
-}
-
-/// What a report makes of an error.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum ErrorRole {
-    Ordinary,
-    /// The program stops itself on purpose.
-    Raised,
-    /// A name is defined nowhere.
-    Unbound,
-}
-
 pub enum Role {
     Builtin,
     Base(BaseSort),
@@ -153,15 +135,6 @@ pub enum Role {
     Function {
         entry: u32,
     },
-}
-
-/// Where a state finds the label of the expression that it works on.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Control {
-    Evaluates(usize),
-    /// In the frame that it pops from this register.
-    Returns(usize),
-    Carries,
 }
 
 pub enum Shape {
@@ -203,24 +176,6 @@ pub struct Field {
     pub fused: bool,
     pub class: Class,
     pub holds: Holds,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Class {
-    /// Always part of the term that holds it.
-    Inline,
-    /// Part of the term, except that the fast engine keeps it in a cell.
-    Flow,
-    /// An address, from the pointer stage on.
-    Cut,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Holds {
-    Syntax,
-    Env,
-    Frames,
-    Other,
 }
 
 pub struct Rule {
@@ -272,6 +227,12 @@ pub struct Lifted {
 /// Indexes the stack of a running rule. The registers come first, and each operation that has a
 /// result pushes it.
 pub type Slot = u16;
+/// Numbers a rule, a fact, or a field of a term.
+type Index = u16;
+/// A position in the table's code.
+type Target = u32;
+type List<T> = &'static [T];
+type Arms = List<Arm>;
 
 /// Where a run of consecutive tags leads.
 pub struct Arm {
@@ -293,179 +254,4 @@ impl Arm {
         };
         arm.filter(|arm| arm.first <= tag)
     }
-}
-
-/// What an arm does with the term that was tested.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Usage {
-    /// The same for every term with its tag.
-    Ignores,
-    /// It only puts the term where a cell may stand in its place.
-    Moves,
-    Inspects,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Holder {
-    Register,
-    Frame,
-    Value,
-}
-
-#[derive(Clone, Copy)]
-pub enum SetOp {
-    Insert,
-    InsertAll,
-    Union,
-    Difference,
-    Intersection,
-    Complement,
-}
-
-pub enum Op {
-    /// If the slot holds a cell, replaces it by what the cell holds: in an analysis, by each member.
-    Force(Slot),
-    /// `Force`, for something just read; the fast engine only waits until the cell has a member.
-    Arrive(Slot),
-    /// The rule is chosen.
-    Fire(u16),
-    /// This expression is the current label.
-    Label(Slot),
-    /// The current label, and perhaps the time, are those of this frame.
-    Resume(Slot),
-    /// Later allocations are named after this expression too.
-    Anchor(Slot),
-    /// Time ticks for entering an application.
-    Enter,
-    /// Time ticks for a call.
-    Tick,
-    Record {
-        fact: u16,
-        value: Slot,
-    },
-    Write {
-        address: Slot,
-        index: Option<Slot>,
-        value: Slot,
-    },
-
-    Immediate {
-        tag: Tag,
-    },
-    Constant {
-        index: usize,
-    },
-    Field {
-        of: Slot,
-        index: u16,
-    },
-    /// Gives a term the shape that a `Flow` or `Cut` field needs.
-    Hold {
-        from: Slot,
-        place: u32,
-        cut: bool,
-        holder: Holder,
-    },
-    Make {
-        tag: Tag,
-        fields: &'static [Slot],
-        stamped: bool,
-    },
-    With {
-        of: Slot,
-        index: u16,
-        value: Slot,
-    },
-    Lookup {
-        env: Slot,
-        variable: Slot,
-    },
-    Locate {
-        env: Slot,
-        variable: Slot,
-    },
-    IsBound {
-        env: Slot,
-        variable: Slot,
-    },
-    Extend {
-        env: Slot,
-        names: Slot,
-        values: Option<Slot>,
-        many: bool,
-    },
-    /// Under flat closures, copies the body's free variables into the current context.
-    Flatten {
-        env: Slot,
-        body: Slot,
-    },
-    Read {
-        address: Slot,
-        index: Option<Slot>,
-    },
-    Fresh {
-        place: u32,
-        length: Option<Slot>,
-        fill: Option<Slot>,
-    },
-    /// Each part is an element, or a sequence to splice in.
-    Sequence {
-        place: u32,
-        parts: &'static [(Slot, bool)],
-    },
-    SameLength {
-        left: Slot,
-        right: Slot,
-    },
-    Equal {
-        left: Slot,
-        right: Slot,
-    },
-    Not {
-        of: Slot,
-    },
-    Set {
-        operation: SetOp,
-        left: Slot,
-        right: Slot,
-    },
-    Call {
-        function: Tag,
-        arguments: &'static [Slot],
-    },
-    Lifted {
-        function: usize,
-        arguments: &'static [Slot],
-    },
-
-    /// The arms are sorted by tag.
-    Switch {
-        on: Slot,
-        arms: &'static [Arm],
-    },
-    Choose {
-        targets: &'static [u32],
-    },
-    Goto {
-        form: Tag,
-        registers: &'static [Slot],
-    },
-    Return {
-        value: Slot,
-    },
-    TailCall {
-        function: Tag,
-        arguments: &'static [Slot],
-    },
-    Finish {
-        rule: u16,
-        value: Option<Slot>,
-    },
-    Error {
-        rule: u16,
-        values: &'static [Slot],
-    },
-    Stuck,
-    /// Like `Stuck`, but the table says that no run gets here, so an analysis reports nothing.
-    Impossible,
 }
