@@ -102,6 +102,7 @@ impl Execution {
     pub fn burst(&mut self, most: u64) {
         let runner = &mut self.runner;
         runner.console.flush();
+        runner.heap.note_growth(std::mem::take(&mut runner.console.growth));
         let has_room = !runner.heap.wants_collection() || runner.heap.collect(runner.form, &mut runner.registers);
         let outside = runner.heap.box_bytes + runner.console.captured.len();
         if !has_room || runner.heap.words.len() + outside / size_of::<Word>() > runner.heap.max_words {
@@ -130,7 +131,13 @@ impl Execution {
             self.burst(if self.firings.is_some() { 1 } else { BURST });
         }
         // Printing the value may take longer than the run did.
-        let (outcome, refusal) = self.limits.enforce(self.started, self.runner.heap.bytes(), || self.outcome());
+        let (outcome, refusal) = { self.limits }.enforce(self.started, self.runner.heap.bytes(), || {
+            let unwritten = self.runner.console.finish();
+            match (self.outcome(), unwritten) {
+                (Outcome::Value(_) | Outcome::Named(_), Some(message)) => self.error("unwritten", message),
+                (outcome, _) => outcome,
+            }
+        });
         self.limit = self.limit.or(refusal);
         Finished {
             outcome: self.limit.map_or(outcome, Outcome::Limit),
@@ -166,26 +173,31 @@ impl Execution {
         label.unwrap_or(heap.tree.root_label())
     }
 
+    fn error(&self, rule: &'static str, message: String) -> Outcome {
+        let tree = &self.runner.heap.tree;
+        let span = tree.node(self.last_label()).span;
+        Outcome::Error(RunError {
+            rule,
+            at: tree.source.position(span),
+            span,
+            message,
+            callers: self.runner.callers(span),
+        })
+    }
+
     fn outcome(&self) -> Outcome {
         let heap = &self.runner.heap;
-        let error = |rule: &'static str, message: String| {
-            let span = heap.tree.node(self.last_label()).span;
-            Outcome::Error(RunError {
-                rule,
-                at: heap.tree.source.position(span),
-                span,
-                message,
-                callers: self.runner.callers(span),
-            })
-        };
         match &self.runner.stop {
             _ if let Some(limit) = self.cut_short() => Outcome::Limit(limit),
             None => Outcome::Limit(Limit::Steps),
-            Some((Stop::Fault(fault), _)) => error(Fault::RULE, fault.message(&heap.tree)),
+            Some((Stop::Fault(fault), _)) => self.error(Fault::RULE, fault.message(&heap.tree)),
             Some((Stop::Rule(rule, values), _)) => match (&heap.table.rules[usize::from(*rule)], values.first()) {
                 (Rule { name, kind: RuleKind::Error(pieces), .. }, _) => {
                     let values = values.iter().map(|value| heap.term(*value).brief()).chain([String::new()]);
-                    error(name, pieces.iter().zip(values).map(|(piece, value)| format!("{piece}{value}")).collect())
+                    self.error(
+                        name,
+                        pieces.iter().zip(values).map(|(piece, value)| format!("{piece}{value}")).collect(),
+                    )
                 }
                 (_, Some(value)) => Outcome::Value(heap.term(*value).values().remove(0)),
                 (rule, None) => Outcome::Named(rule.name),

@@ -61,7 +61,8 @@ impl Outcome {
 #[derive(Clone, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub struct RunError {
-    /// The name of the error rule, or `stuck` if no rule names this error.
+    /// The name of the error rule, or `stuck` if no rule names this error, or `unwritten` if the
+    /// [end of a file](crate::Console::flush_at_end) could not be written.
     pub rule: &'static str,
     /// Where the expression at fault starts.
     pub at: Position,

@@ -85,7 +85,7 @@ impl Data {
     }
 
     /// About how much memory it takes.
-    pub(crate) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         size_of_val(&self.items[..]) + size_of_val(&self.children[..])
     }
 

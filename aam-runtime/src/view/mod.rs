@@ -320,6 +320,14 @@ impl<'a> Address<'a> {
         if self.0.is_abstract() { None } else { run::read(heap, word).ok().map(|value| self.0.at(value).followed()) }
     }
 
+    /// In a run, an element of an array.
+    #[inline]
+    pub fn element(self, index: usize) -> Option<Term<'a>> {
+        let Term { heap, word, .. } = self.0;
+        let is_there = !self.0.is_abstract() && word.tag() == tag::ARRAY && index < heap.field(word, 0).index();
+        is_there.then(|| self.0.at(heap.field(word, 2 + index)))
+    }
+
     /// What it holds: one term, or the elements of an array. An analysis has one term for them all.
     pub fn contents(self) -> Vec<Term<'a>> {
         let Term { heap, word, .. } = self.0;

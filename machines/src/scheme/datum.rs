@@ -1,5 +1,6 @@
 //! What the reader yields and macros rewrite: data that know where they were written.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::deep;
@@ -105,8 +106,25 @@ struct Node {
     origin: Origin,
 }
 
+thread_local!(static BYTES_IN_USE: Cell<usize> = const { Cell::new(0) });
+
+/// About how much memory this thread's data take. Macros share and drop them freely, so no owner can tell.
+pub fn bytes_in_use() -> usize {
+    BYTES_IN_USE.get()
+}
+
+impl Node {
+    fn bytes(&self) -> usize {
+        // The counts of the `Rc`, and a small block for a name or a number.
+        const OVERHEAD: usize = 48;
+        let items = if let Shape::List(items, _) | Shape::Vector(items) = &self.shape { items.capacity() } else { 0 };
+        size_of::<Node>() + OVERHEAD + items * size_of::<Datum>()
+    }
+}
+
 impl Drop for Node {
     fn drop(&mut self) {
+        BYTES_IN_USE.set(BYTES_IN_USE.get() - self.bytes());
         if matches!(self.shape, Shape::List(..) | Shape::Vector(_) | Shape::Labelled(..)) {
             let shape = std::mem::replace(&mut self.shape, Shape::Reference(0));
             deep(|| drop(shape));
@@ -116,7 +134,9 @@ impl Drop for Node {
 
 impl Datum {
     pub fn new(shape: Shape, origin: Origin) -> Datum {
-        Datum(Rc::new(Node { shape, origin }))
+        let node = Node { shape, origin };
+        BYTES_IN_USE.set(BYTES_IN_USE.get() + node.bytes());
+        Datum(Rc::new(node))
     }
 
     pub fn symbol(name: &str, origin: Origin) -> Datum {

@@ -3,9 +3,10 @@
 use aam_runtime::syntax::{self, Data, Datum, Span};
 use rustc_hash::FxHashMap;
 
-use super::datum::{Atom, Origin};
+use super::datum::{Atom, Origin, Parsed};
 use super::deep;
 use super::expand::{CONTINUATION, Host};
+use super::limits::Pace;
 use super::narrow::Filter;
 use super::number::is_real;
 use super::sorts::{Complex, Real, Title};
@@ -24,17 +25,18 @@ struct Emitter<'a> {
     absorbed: FxHashMap<usize, Exp>,
     /// Room for the form that is being written.
     items: Vec<Datum>,
+    pace: Pace,
 }
 
 /// Bindings to wrap around a form, outermost first.
 type Bindings = Vec<(Datum, Datum)>;
 
-pub fn emit(tree: &Tree, root: Exp, host: &dyn Host) -> (Data, Datum) {
-    let (names, aliases) = Default::default();
-    let mut emitter =
-        Emitter { tree, host, data: Data::new(), names, aliases, absorbed: absorbed(tree), items: Vec::new() };
+pub fn emit(tree: &Tree, root: Exp, host: &dyn Host) -> Parsed<(Data, Datum)> {
+    let (data, names, aliases, items, pace) = Default::default();
+    let mut emitter = Emitter { tree, host, data, names, aliases, absorbed: absorbed(tree), items, pace };
     let root = emitter.expression(root);
-    (emitter.data, root)
+    emitter.pace.turn_at(Origin::NOWHERE, || 0)?;
+    Ok((emitter.data, root))
 }
 
 fn absorbed(tree: &Tree) -> FxHashMap<usize, Exp> {
@@ -237,7 +239,12 @@ impl Emitter<'_> {
         let is_copy = matches!(tree[e], Core::Variable(_) | Core::Narrowed(..))
             && self.absorbed.get(&at.start).is_some_and(|other| *other != e);
         let at = if is_copy { at.implied() } else { at };
+        // A variable has a name of its own, and an entry in a table.
+        const NAME_BYTES: usize = 64;
         deep(|| match &tree[e] {
+            _ if self.pace.turn(|| tree.bytes() + self.data.bytes() + self.names.len() * NAME_BYTES).is_err() => {
+                self.constant(&Atom::Unspecified, at)
+            }
             Core::Constant(atom) => self.constant(atom, at),
             Core::Variable(x) => self.reference(*x, Filter::ANY, at),
             Core::Narrowed(filter, x) => self.reference(*x, filter.clone(), at),

@@ -29,7 +29,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::reflect::evaluated;
 use self::scope::{Meaning, Scopes};
-use super::datum::{Atom, Datum, Origin, Parsed, Shape, refuse};
+use super::datum::{self, Atom, Datum, Origin, Parsed, Shape, refuse};
+use super::limits::Pace;
 use super::text::Symbol;
 use super::tree::{Core, Exp, Tree, Var};
 use super::{deep, narrow};
@@ -88,6 +89,9 @@ struct Expander<'a> {
     is_evaluating: bool,
     interface: Interface,
     fuel: usize,
+    pace: Pace,
+    /// The memory of the forms that bodies have set aside, to expand once all their definitions are known.
+    postponed_bytes: usize,
 }
 
 /// Expands the program `text`, which starts at offset 0 of its sources.
@@ -122,6 +126,8 @@ impl<'a> Expander<'a> {
             is_evaluating: false,
             interface: Interface::default(),
             fuel: BASE_FUEL,
+            pace: Pace::default(),
+            postponed_bytes: 0,
         }
     }
 
@@ -139,6 +145,8 @@ impl<'a> Expander<'a> {
     }
 
     fn spend(&mut self, fuel: usize, at: Origin) -> Parsed<()> {
+        self.pace
+            .turn_at(at, || self.tree.bytes() + self.scopes.bytes() + self.postponed_bytes + datum::bytes_in_use())?;
         if self.tree.size() > MAX_SIZE {
             return refuse(at, format!("the expanded program would have more than {MAX_SIZE} expressions"));
         } else if self.site.is_none() {

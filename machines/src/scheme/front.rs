@@ -1,13 +1,14 @@
 //! From a program's text to the table's grammar.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use aam_runtime::SyntaxError;
 use aam_runtime::syntax::{Data, Datum, Grammar, MAX_SOURCE_BYTES, Operand, Source, Span};
+use aam_runtime::{Limits, SyntaxError};
 use rustc_hash::FxHashMap;
 
 use super::expand::{self, Host};
+use super::stream::{Direction, Stream};
 use super::{SchemeControl, emit};
 
 /// The sorts of primitives, with how many operands each takes.
@@ -40,6 +41,17 @@ fn file_name(path: &Path, identity: &Path) -> String {
     if is_same { &short } else { path }.to_string_lossy().into_owned()
 }
 
+/// The bytes of a file, or more than `most` of them.
+fn contents(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+    const CHUNK_BYTES: u64 = 1 << 20;
+    let (mut stream, mut bytes) = (Stream::open(path, Direction::In)?, Vec::new());
+    while bytes.len() <= most && (&mut stream).take(CHUNK_BYTES).read_to_end(&mut bytes)? > 0 {
+        // Its text is decoded, and then kept by the source and by the reader.
+        Limits::room_for(4 * bytes.len())?;
+    }
+    Ok(bytes)
+}
+
 impl<'a> Language<'a> {
     pub fn new(grammar: Grammar, source: Option<&'a mut Source>) -> Self {
         let primitives =
@@ -54,11 +66,9 @@ impl<'a> Language<'a> {
 impl Host for Language<'_> {
     fn open(&mut self, path: &Path) -> Result<(String, usize), String> {
         let source = self.source.as_mut().ok_or("`eval` loads no files")?;
-        let mut bytes = Vec::new();
-        let file = std::fs::File::open(path).map_err(|error| error.to_string())?;
-        let size = file.take(self.room as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+        let bytes = contents(path, self.room).map_err(|error| error.to_string())?;
         let too_large = || format!("the program would be larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20);
-        self.room = self.room.checked_sub(size).ok_or_else(too_large)?;
+        self.room = self.room.checked_sub(bytes.len()).ok_or_else(too_large)?;
         let identity = path.canonicalize().unwrap_or(path.to_owned());
         let name = self.file_names.entry(identity).or_insert_with_key(|identity| file_name(path, identity));
         let span = source.add_file(name, &Source::decode(&bytes));
@@ -87,11 +97,9 @@ pub fn read(source: &mut Source, grammar: Grammar) -> Result<(Data, Datum), Synt
     let (text, name) = (source.text().to_owned(), source.file_name(Span::default()).to_owned());
     let interface = source.accept_interface();
     let mut language = Language::new(grammar, Some(source));
-    match expand::program(&text, Some(Path::new(&name)), &interface, &mut language) {
-        Ok((tree, root)) => Ok(emit::emit(&tree, root, &language)),
-        Err(error) => {
-            let end = source.text().len();
-            Err(source.error(Span::new(error.origin.start.min(end), error.origin.end.min(end)), error.message))
-        }
-    }
+    let expanded = expand::program(&text, Some(Path::new(&name)), &interface, &mut language);
+    expanded.and_then(|(tree, root)| emit::emit(&tree, root, &language)).map_err(|error| {
+        let end = source.text().len();
+        source.error(Span::new(error.origin.start.min(end), error.origin.end.min(end)), error.message)
+    })
 }

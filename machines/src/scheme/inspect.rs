@@ -27,12 +27,12 @@ pub fn identity(term: Term<'_>) -> Option<Identity> {
     matches!(term.constructor(), "pair" | "vector").then(|| address(term, 1))?.map(Address::id)
 }
 
-pub fn parts(term: Term<'_>) -> Vec<Term<'_>> {
+/// One of the values in a pair or a vector.
+pub fn part(term: Term<'_>, index: usize) -> Option<Term<'_>> {
     match term.constructor() {
-        "pair" => (0..2).filter_map(|index| content(term, index)).collect(),
-        "vector" => address(term, 1).map(Address::contents).unwrap_or_default(),
-        "several" | "record" => elements(term),
-        _ => Vec::new(),
+        "pair" if index < 2 => content(term, index),
+        "vector" => address(term, 1)?.element(index),
+        _ => None,
     }
 }
 

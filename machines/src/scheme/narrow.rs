@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::datum::{Atom, Tag};
 use super::deep;
+use super::limits::Pace;
 use super::tree::{Core, Exp, Tree, Var};
 
 /// The disjoint kinds of value that tests tell apart. The table's `narrowed` numbers them alike.
@@ -125,11 +126,12 @@ struct Narrower<'t> {
     tree: &'t mut Tree,
     reentrant: bool,
     known: FxHashMap<Var, Filter>,
+    pace: Pace,
 }
 
 /// `reentrant` says that a continuation may run a definition a second time.
 pub fn narrow(tree: &mut Tree, root: Exp, reentrant: bool) {
-    Narrower { tree, reentrant, known: Default::default() }.visit(root);
+    Narrower { tree, reentrant, known: Default::default(), pace: Pace::default() }.visit(root);
 }
 
 impl Narrower<'_> {
@@ -157,6 +159,7 @@ impl Narrower<'_> {
 
     fn visit(&mut self, e: Exp) -> Verdict {
         deep(|| match self.tree[e] {
+            _ if self.pace.turn(|| 0).is_err() => Verdict::unknown(),
             Core::Constant(Atom::Boolean(false)) => Verdict { yes: None, no: Some(Vec::new()) },
             Core::Constant(_) => Verdict { yes: Some(Vec::new()), no: None },
             Core::Variable(x) if self.subject(e).is_some() => {

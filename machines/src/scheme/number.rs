@@ -1,19 +1,21 @@
 //! The number tower: exact integers and ratios, floats, and complex numbers made of either.
 
 mod arithmetic;
+mod cost;
 mod integer;
 mod notation;
 mod transcendental;
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_complex::Complex64;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
+use self::cost::{Cost, words};
 pub use self::{arithmetic::*, integer::*, notation::*, transcendental::*};
 use super::Fallible;
 
@@ -28,15 +30,15 @@ pub enum Number {
     Small(i64),
     /// Any other exact integer.
     #[doc(hidden)]
-    Big(Rc<BigInt>),
+    Big(Arc<BigInt>),
     /// An exact ratio in lowest terms.
     #[doc(hidden)]
-    Ratio(Rc<BigRational>),
+    Ratio(Arc<BigRational>),
     /// An inexact real.
     Float(f64),
     /// A real and an imaginary part of one exactness, the latter not exactly zero.
     #[doc(hidden)]
-    Complex(Rc<(Number, Number)>),
+    Complex(Arc<(Number, Number)>),
 }
 
 use Number::{Big, Complex, Float, Ratio, Small};
@@ -44,21 +46,21 @@ use Number::{Big, Complex, Float, Ratio, Small};
 #[doc(hidden)]
 impl From<BigInt> for Number {
     fn from(n: BigInt) -> Self {
-        n.to_i64().map_or_else(|| Big(Rc::new(n)), Small)
+        n.to_i64().map_or_else(|| Big(Arc::new(n)), Small)
     }
 }
 
 #[doc(hidden)]
 impl From<BigRational> for Number {
     fn from(q: BigRational) -> Self {
-        if q.is_integer() { q.into_raw().0.into() } else { Ratio(Rc::new(q)) }
+        if q.is_integer() { q.into_raw().0.into() } else { Ratio(Arc::new(q)) }
     }
 }
 
 #[doc(hidden)]
 impl From<Complex64> for Number {
     fn from(z: Complex64) -> Self {
-        Complex(Rc::new((Float(z.re), Float(z.im))))
+        Complex(Arc::new((Float(z.re), Float(z.im))))
     }
 }
 
@@ -162,7 +164,10 @@ fn compare_mixed(a: &Number, b: &Number) -> Option<Ordering> {
         (_, Float(x)) if !x.is_finite() => 0.0.partial_cmp(x),
         (Big(a), Big(b)) => Some(a.cmp(b)),
         (Big(a), Small(_)) => Some(a.is_positive().cmp(&a.is_negative())),
-        _ => Some(a.ratio()?.cmp(&b.ratio()?)),
+        _ => {
+            let (cost, a, b) = (Cost::product(words(a), words(b)), a.ratio()?, b.ratio()?);
+            cost.pay(move || (a.numer() * b.denom()).cmp(&(b.numer() * a.denom())))
+        }
     }
 }
 
@@ -255,7 +260,7 @@ pub fn to_exact(n: &Number) -> Fallible<Number> {
 pub fn make_rectangular(re: &Number, im: &Number) -> Number {
     match im {
         Small(0) => re.clone(),
-        _ if is_exact(re) && is_exact(im) => Complex(Rc::new((re.clone(), im.clone()))),
+        _ if is_exact(re) && is_exact(im) => Complex(Arc::new((re.clone(), im.clone()))),
         _ => Complex64::new(re.float(), im.float()).into(),
     }
 }

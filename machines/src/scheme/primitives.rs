@@ -171,7 +171,7 @@ machine! {
     binary("%string->number", s, n) -> z | false | m = text::string_to_number;
     unary("%char->string", c) -> s = |c: &Char| Text::from_iter([c.0]);
     #[effect] nullary("%string-builder") -> s = |_| Text::from("");
-    #[effect] binary("%string-push!", s, c) -> unspecified = |_, s: &Text, c: &Char| s.push(c.0);
+    #[effect] binary("%string-push!", s, c) -> unspecified = text::string_push;
 
     #[effect] unary("%written", d) -> s = print::written;
     #[effect] unary("%displayed", d) -> s = print::displayed;
@@ -183,7 +183,7 @@ machine! {
     #[effect] nullary("open-output-string") -> port = |_| port::open_output_string();
     #[effect] unary("open-input-string", s) -> port = |_, s| port::open_input_string(s);
     #[effect] unary("open-input-file", s) -> port | m = |_, s| port::open_input_file(s);
-    #[effect] unary("open-output-file", s) -> port | m = |_, s| port::open_output_file(s);
+    #[effect] unary("open-output-file", s) -> port | m = port::open_output_file;
     #[effect] unary("file-exists?", s) -> b = |_, s: &Text| std::path::Path::new(&s.contents()).exists();
     #[effect] unary("close-port", port) -> unspecified | m = |_, port| port::close(port);
     #[effect] unary("%flush-output-port", port) -> unspecified | m = |_, port| port::flush(port);

@@ -2,67 +2,107 @@
 
 use std::fmt::Write;
 
-use aam_runtime::{Console, Term};
+use aam_runtime::{Console, Limit, Limits, Term};
 use rustc_hash::FxHashMap;
 
-use super::inspect::{Identity, identity, is_error, parts, tag, title};
+use super::inspect::{Identity, content, elements, identity, is_error, part, tag, title};
+use super::limits::Pace;
 use super::{Char, Symbol, Text, Title};
 
-/// The most bytes of a value that a program prints, and of one in a report. Shared parts can make the
-/// text exponentially long.
-const MAX_PRINTED: usize = 1 << 28;
+/// The most bytes of a value in a report. Shared parts can make the text exponentially long.
 const MAX_REPORTED: usize = 1 << 24;
 
-/// The objects at which a walk from `root` comes back to where it has been.
-fn cycle_starts(root: Term<'_>) -> FxHashMap<Identity, Option<usize>> {
-    let (mut starts, mut is_open) = (FxHashMap::default(), FxHashMap::default());
-    let mut pending = vec![(root, false)];
-    while let Some((term, is_leaving)) = pending.pop() {
-        if let Some(object) = identity(term) {
-            match is_open.get(&object) {
-                _ if is_leaving => drop(is_open.insert(object, false)),
-                Some(true) => drop(starts.insert(object, None)),
-                Some(false) => {}
+/// What a walk over a value finds, in time that depends on its objects and not on its text.
+#[derive(Default)]
+struct Survey {
+    /// The objects at which the walk comes back to where it has been, with the labels given so far.
+    cycle_starts: FxHashMap<Identity, Option<usize>>,
+    /// How many values there are, if a shared one counts each time.
+    size: usize,
+}
+
+enum Visit<'a> {
+    Enter(Term<'a>),
+    /// The parts from an index on.
+    Parts(Term<'a>, usize),
+    /// With the size on entering.
+    Leave(Identity, usize),
+}
+
+fn survey(root: Term<'_>) -> Result<Survey, Limit> {
+    let (mut survey, mut pace, mut pending) = (Survey::default(), Pace::default(), vec![Visit::Enter(root)]);
+    // An object has no size until the walk has left it.
+    let mut sizes: FxHashMap<Identity, Option<usize>> = FxHashMap::default();
+    while let Some(visit) = pending.pop() {
+        pace.turn(|| size_of_val(&pending[..]) + sizes.capacity() * size_of::<(Identity, Option<usize>)>())?;
+        match visit {
+            Visit::Enter(term) if let Some(object) = identity(term) => match sizes.get(&object) {
+                Some(None) => drop(survey.cycle_starts.insert(object, None)),
+                Some(Some(size)) => survey.size = survey.size.saturating_add(*size),
                 None => {
-                    is_open.insert(object, true);
-                    pending.push((term, true));
-                    pending.extend(parts(term).into_iter().rev().map(|part| (part, false)));
+                    sizes.insert(object, None);
+                    pending.extend([Visit::Leave(object, survey.size), Visit::Parts(term, 0)]);
+                }
+            },
+            Visit::Enter(term) => {
+                survey.size = survey.size.saturating_add(1);
+                if matches!(term.constructor(), "several" | "record") {
+                    pending.extend(elements(term).into_iter().rev().map(Visit::Enter));
                 }
             }
-        } else {
-            pending.extend(parts(term).into_iter().rev().map(|part| (part, false)));
+            Visit::Parts(term, index) if let Some(next) = part(term, index) => {
+                pending.extend(part(term, index + 1).map(|_| Visit::Parts(term, index + 1)));
+                pending.push(Visit::Enter(next));
+            }
+            Visit::Parts(..) => {}
+            Visit::Leave(object, before) => drop(sizes.insert(object, Some(survey.size - before))),
         }
     }
-    starts
+    Ok(survey)
 }
 
 enum Task<'a> {
     Value(Term<'a>),
     /// What follows an element of a list.
     Rest(Term<'a>),
+    /// The elements of a vector from an index on.
+    Elements(Term<'a>, usize),
     Text(&'static str),
 }
 
 /// `quoting` makes it `write`.
 pub fn for_report(root: Term<'_>, quoting: bool) -> String {
-    print(root, quoting, MAX_REPORTED)
+    survey(root).and_then(|survey| print(root, survey, quoting, MAX_REPORTED)).unwrap_or_else(|_| "…".into())
 }
 
-fn print(root: Term<'_>, quoting: bool, most: usize) -> String {
-    let mut labels = cycle_starts(root);
+fn for_program(root: Term<'_>, quoting: bool) -> Text {
+    let text = survey(root).and_then(|survey| {
+        // Each value takes a character or more, so a text that cannot fit is never begun.
+        if survey.size > 1 && survey.cycle_starts.is_empty() {
+            Limits::room_for(survey.size.saturating_mul(size_of::<char>()))?;
+        }
+        print(root, survey, quoting, usize::MAX)
+    });
+    Text::within_limits(&text.unwrap_or_default())
+}
+
+fn print(root: Term<'_>, survey: Survey, quoting: bool, most: usize) -> Result<String, Limit> {
+    // A long atom is worth a look at the limits of its own.
+    const LONG_ATOM: usize = 1 << 12;
+    let (mut labels, mut pace) = (survey.cycle_starts, Pace::default());
     let (mut out, mut labelled, mut tasks) = (String::new(), 0, vec![Task::Value(root)]);
     while let Some(task) = tasks.pop() {
+        pace.turn(|| 2 * out.len() + size_of_val(&tasks[..]))?;
         let label = |term| identity(term).and_then(|object| labels.get(&object).copied());
-        let pair = |term| {
-            parts(term)
-                .into_iter()
-                .enumerate()
-                .rev()
-                .map(|(index, part)| if index == 0 { Task::Value(part) } else { Task::Rest(part) })
-        };
+        let pair = |term| content(term, 1).map(Task::Rest).into_iter().chain(content(term, 0).map(Task::Value));
         match task {
-            _ if out.len() > most => return out + "…",
+            _ if out.len() > most => return Ok(out + "…"),
             Task::Text(text) => out += text,
+            Task::Elements(vector, index) if let Some(element) = part(vector, index) => {
+                out += if index == 0 { "" } else { " " };
+                tasks.extend([Task::Elements(vector, index + 1), Task::Value(element)]);
+            }
+            Task::Elements(..) => {}
             Task::Rest(term) if term.constructor() == "null" => {}
             Task::Rest(term) if term.constructor() == "pair" && label(term).is_none() => {
                 out.push(' ');
@@ -81,22 +121,28 @@ fn print(root: Term<'_>, quoting: bool, most: usize) -> String {
                     "several" => ("", ""),
                     _ if is_error(term) => ("#<error ", ">"),
                     _ => {
-                        out += &atom(term, quoting);
+                        let text = atom(term, quoting);
+                        if text.len() >= LONG_ATOM {
+                            Limits::room_for(2 * (out.len() + text.len()))?;
+                        }
+                        out += &text;
                         continue;
                     }
                 };
                 out += open;
                 tasks.push(Task::Text(close));
-                if term.constructor() == "pair" {
-                    tasks.extend(pair(term));
-                } else {
-                    let spaced = parts(term).into_iter().flat_map(|part| [Task::Text(" "), Task::Value(part)]);
-                    tasks.extend(spaced.skip(1).collect::<Vec<_>>().into_iter().rev());
+                match term.constructor() {
+                    "pair" => tasks.extend(pair(term)),
+                    "vector" => tasks.push(Task::Elements(term, 0)),
+                    _ => {
+                        let spaced = elements(term).into_iter().flat_map(|part| [Task::Text(" "), Task::Value(part)]);
+                        tasks.extend(spaced.skip(1).collect::<Vec<_>>().into_iter().rev());
+                    }
                 }
             }
         }
     }
-    out
+    Ok(out)
 }
 
 fn atom(term: Term<'_>, quoting: bool) -> String {
@@ -118,9 +164,9 @@ fn atom(term: Term<'_>, quoting: bool) -> String {
 }
 
 pub fn written(_: &mut Console, value: &Term<'_>) -> Text {
-    print(*value, true, MAX_PRINTED).as_str().into()
+    for_program(*value, true)
 }
 
 pub fn displayed(_: &mut Console, value: &Term<'_>) -> Text {
-    print(*value, false, MAX_PRINTED).as_str().into()
+    for_program(*value, false)
 }

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use aam_runtime::syntax::Source;
 
-use super::datum::{Atom, Datum, Origin, Parsed, Shape, refuse};
+use super::datum::{self, Atom, Datum, Origin, Parsed, Shape, refuse};
+use super::limits::{LEVEL_BYTES, Pace};
 use super::text::{CHAR_NAMES, Char};
 use super::{deep, number};
 
@@ -24,6 +25,7 @@ pub struct Reader<'a> {
     depth: usize,
     /// The first list with an item that starts a line no further right than its bracket: a hint that it is not closed.
     outdented: Option<Origin>,
+    pace: Pace,
 }
 
 enum Token {
@@ -35,7 +37,7 @@ enum Token {
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str, base: Option<usize>) -> Self {
-        Reader { text, at: 0, base, fold_case: false, depth: 0, outdented: None }
+        Reader { text, at: 0, base, fold_case: false, depth: 0, outdented: None, pace: Pace::default() }
     }
 
     /// How many bytes have been read.
@@ -190,6 +192,10 @@ impl<'a> Reader<'a> {
     fn token(&mut self) -> Parsed<Token> {
         if self.depth == MAX_DEPTH {
             return refuse(self.since(self.at), format!("forms may nest at most {MAX_DEPTH} deep"));
+        }
+        // A definition of the library is short, and is always read to its end.
+        if self.base.is_some() {
+            self.pace.turn_at(self.since(self.at), || datum::bytes_in_use() + self.depth * LEVEL_BYTES)?;
         }
         self.depth += 1;
         let token = deep(|| self.nested_token());

@@ -5,11 +5,16 @@ use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use aam_runtime::{Console, Limits};
+
 use super::Fallible;
 use super::number::{self, Number};
 
 /// The longest string that one operation may make.
 const MAX_LENGTH: usize = 1 << 27;
+
+/// How many characters are made between looks at the limits.
+const CHUNK: usize = 1 << 16;
 
 /// Characters that are written by name. The first name of a character is the one printed.
 pub(super) const CHAR_NAMES: [(&str, char); 14] = [
@@ -99,8 +104,25 @@ impl Text {
         self.chars().iter().collect()
     }
 
-    pub(super) fn push(&self, c: char) {
-        self.0.borrow_mut().push(c);
+    /// A string of about `length` characters. If the limits refuse it, the run is over, and it is cut short.
+    fn collect_within_limits(length: usize, mut chars: impl Iterator<Item = char>) -> Text {
+        if length < CHUNK {
+            return chars.collect();
+        }
+        let mut all = Vec::new();
+        while Limits::room_for(length.max(all.len()) * size_of::<char>()).is_ok() {
+            let before = all.len();
+            all.reserve_exact(length.saturating_sub(before));
+            all.extend(chars.by_ref().take(CHUNK));
+            if all.len() < before + CHUNK {
+                break;
+            }
+        }
+        Text(Rc::new(RefCell::new(all)))
+    }
+
+    pub(super) fn within_limits(text: &str) -> Text {
+        Text::collect_within_limits(text.chars().count(), text.chars())
     }
 
     /// Scheme's `eq?`.
@@ -157,7 +179,12 @@ pub fn char_downcase(c: &Char) -> Char {
 
 pub fn make_string(length: &Number, fill: &Char) -> Fallible<Text> {
     let length = length.index(MAX_LENGTH).map_err(|_| format!("cannot make a string of length {length}"))?;
-    Ok(std::iter::repeat_n(fill.0, length).collect())
+    Ok(Text::collect_within_limits(length, std::iter::repeat_n(fill.0, length)))
+}
+
+pub fn string_push(console: &mut Console, s: &Text, c: &Char) {
+    s.0.borrow_mut().push(c.0);
+    console.note_growth(size_of::<char>());
 }
 
 pub fn string_length(s: &Text) -> Number {
@@ -184,23 +211,28 @@ pub fn substring(s: &Text, start: &Number, end: &Number) -> Fallible<Text> {
     let chars = s.chars();
     let range = end.index(chars.len()).and_then(|end| Ok(start.index(end)?..end));
     let range = range.map_err(|_| format!("{start} to {end} is not a range in a string of length {}", chars.len()))?;
-    Ok(chars[range].iter().copied().collect())
+    Ok(Text::collect_within_limits(range.len(), chars[range].iter().copied()))
 }
 
 pub fn string_append(a: &Text, b: &Text) -> Text {
-    a.chars().iter().chain(b.chars().iter()).copied().collect()
+    let (a, b) = (a.chars(), b.chars());
+    Text::collect_within_limits(a.len() + b.len(), a.iter().chain(b.iter()).copied())
 }
 
 pub fn string_copy(s: &Text) -> Text {
-    s.chars().iter().copied().collect()
+    Text::collect_within_limits(s.chars().len(), s.chars().iter().copied())
 }
 
 pub fn string_upcase(s: &Text) -> Text {
-    s.contents().to_uppercase().as_str().into()
+    Text::collect_within_limits(s.chars().len(), s.chars().iter().flat_map(|c| c.to_uppercase()))
 }
 
 pub fn string_downcase(s: &Text) -> Text {
-    s.contents().to_lowercase().as_str().into()
+    // A sigma depends on the letters around it, so a string that has one is done whole.
+    match s.chars() {
+        chars if chars.contains(&'Σ') => Text::within_limits(&s.contents().to_lowercase()),
+        chars => Text::collect_within_limits(chars.len(), chars.iter().flat_map(|c| c.to_lowercase())),
+    }
 }
 
 pub fn string_less(a: &Text, b: &Text) -> bool {
@@ -212,15 +244,15 @@ pub fn string_to_symbol(s: &Text) -> Symbol {
 }
 
 pub fn symbol_to_string(s: &Symbol) -> Text {
-    s.name().into()
+    Text::within_limits(s.name())
 }
 
 pub fn number_to_string(n: &Number) -> Text {
-    n.to_string().as_str().into()
+    Text::within_limits(&n.to_string())
 }
 
 pub fn number_to_string_in(n: &Number, radix: &Number) -> Fallible<Text> {
-    Ok(number::format(n, number::radix(radix)?)?.as_str().into())
+    Ok(Text::within_limits(&number::format(n, number::radix(radix)?)?))
 }
 
 pub fn string_to_number(s: &Text, radix: &Number) -> Fallible<Option<Number>> {

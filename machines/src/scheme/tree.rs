@@ -80,6 +80,13 @@ impl Tree {
         self.nodes.len() + self.variables.len()
     }
 
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        // Most nodes own a small block, for their parts or for a name.
+        const BLOCK_BYTES: usize = 24;
+        size_of_val(&self.nodes[..]) + size_of_val(&self.variables[..]) + self.size() * BLOCK_BYTES
+    }
+
     pub fn expressions(&self) -> impl Iterator<Item = Exp> + use<> {
         (0..self.nodes.len() as u32).map(Exp)
     }

@@ -6,9 +6,12 @@ mod cases;
 mod dialect;
 mod extension;
 mod fuzz;
+mod limits;
 mod loading;
 mod messages;
 mod open;
+#[cfg(unix)]
+mod ports;
 mod primitives;
 mod refusals;
 mod robustness;

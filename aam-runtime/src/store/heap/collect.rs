@@ -33,6 +33,9 @@ pub struct Collector {
     young: usize,
     young_boxes: usize,
     old_box_bytes: usize,
+    pub(super) largest_old_box: usize,
+    /// By how much boxes have grown since the last collection. Only a full one learns which of them did.
+    growth: usize,
     /// Old words that have been overwritten.
     remembered: Vec<usize>,
     survivors: Vec<Word>,
@@ -60,6 +63,8 @@ impl Collector {
             young: tree.words.len(),
             young_boxes: tree.boxes.len(),
             old_box_bytes: 0,
+            largest_old_box: 0,
+            growth: 0,
             remembered: Vec::new(),
             survivors: Vec::new(),
             next_full_collection: SMALLEST_OLD_GENERATION,
@@ -142,6 +147,11 @@ impl RunHeap {
         self.terms.words[offset] = value;
     }
 
+    pub(crate) fn note_growth(&mut self, bytes: usize) {
+        self.terms.box_bytes += bytes;
+        self.collector.growth += bytes;
+    }
+
     #[inline]
     pub(crate) fn wants_collection(&self) -> bool {
         let collector = &self.collector;
@@ -152,6 +162,7 @@ impl RunHeap {
 
     /// Frees what the registers of a state do not reach, and says whether there is room to go on.
     pub(crate) fn collect(&mut self, form: Tag, registers: &mut [Word]) -> bool {
+        self.collector.old_box_bytes += std::mem::take(&mut self.collector.growth);
         self.copy_young(registers, None);
         let room = self.terms.max_words.saturating_sub(self.terms.tree.words.len());
         if self.dynamic_words() > self.collector.next_full_collection.min(room) {
@@ -160,7 +171,7 @@ impl RunHeap {
                 self.table.lexical && self.trace(form, registers, &mut live, TRIMMING_EFFORT * self.terms.words.len());
             (self.collector.young, self.collector.young_boxes) =
                 (self.terms.tree.words.len(), self.terms.tree.boxes.len());
-            self.collector.old_box_bytes = 0;
+            (self.collector.old_box_bytes, self.collector.largest_old_box) = (0, 0);
             // Growing this would hold the old copy and the new at once.
             self.collector.survivors = Vec::with_capacity(self.terms.words.len() - self.terms.tree.words.len());
             self.copy_young(registers, is_traced.then_some(live));
@@ -178,7 +189,8 @@ impl RunHeap {
 
     fn copy_young(&mut self, roots: &mut [Word], live: Option<Bits>) {
         self.terms.spine.forget_from(self.collector.young);
-        let Collector { sizes, young, young_boxes, old_box_bytes, remembered, survivors, .. } = &mut self.collector;
+        let Collector { sizes, young, young_boxes, old_box_bytes, largest_old_box, remembered, survivors, .. } =
+            &mut self.collector;
         let moved_boxes = vec![0; self.terms.boxes.len() - *young_boxes];
         let mut copier = Copier {
             words: &mut self.terms.words,
@@ -205,7 +217,9 @@ impl RunHeap {
             scanned += 1;
         }
         let boxes: Vec<_> = copier.surviving_boxes.iter().map(|index| self.terms.boxes[*index].clone()).collect();
-        *old_box_bytes += boxes.iter().map(|value| value.0.owned_bytes()).sum::<usize>();
+        for bytes in boxes.iter().map(|value| value.0.owned_bytes()) {
+            (*old_box_bytes, *largest_old_box) = (*old_box_bytes + bytes, bytes.max(*largest_old_box));
+        }
         (self.terms.box_bytes, self.terms.largest_box) = (*old_box_bytes, self.terms.largest_box / 2);
         self.terms.boxes.truncate(*young_boxes);
         self.terms.boxes.extend(boxes);

@@ -113,9 +113,12 @@ impl RunHeap {
         Ok(())
     }
 
-    /// How long a run may go without a look at its memory, if it goes on making boxes as large.
+    /// How long a run may go without a look at its limits, if each step makes a box as large as the last ones,
+    /// or reads through the largest that it has.
     pub(crate) fn steps_between_looks(&self) -> u64 {
-        (collect::NURSERY_BOX_BYTES / self.largest_box.max(1)).max(1) as u64
+        const READ_BYTES: usize = 1 << 29;
+        let making = collect::NURSERY_BOX_BYTES / self.largest_box.max(1);
+        making.min(READ_BYTES / self.collector.largest_old_box.max(1)).max(1) as u64
     }
 }
 

@@ -106,6 +106,7 @@ impl Expander<'_> {
             let (form, head) = self.expose(&form)?;
             let at = self.origin(&form);
             self.spend(super::FUEL_PER_FORM, at)?;
+            self.postponed_bytes += size_of::<(Item, Origin)>();
             let is_begin = head == Some(Meaning::Keyword(K::Begin));
             let spliced = match (head, form.items()) {
                 (Some(Meaning::Keyword(K::Begin)), Some([_, forms @ ..])) => forms.to_vec(),

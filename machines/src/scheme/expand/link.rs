@@ -93,6 +93,7 @@ impl Expander<'_> {
         // Each expression, the call of which it is the operator, and the outermost library procedure around it.
         let mut pending = vec![(root, None, None::<Exp>)];
         while let Some((e, call, within)) = pending.pop() {
+            self.spend(0, self.tree.origin(e))?;
             match &self.tree[e] {
                 Core::Free { name, by_library: true }
                     if name.name() == WHO

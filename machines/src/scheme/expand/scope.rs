@@ -58,6 +58,13 @@ impl Scopes {
         Scopes { library: Library::default(), bindings: Default::default(), open: vec![Vec::new()], aliases }
     }
 
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        // A name keeps its stack, with room for four bindings, after its scopes have closed.
+        let name = size_of::<(Identifier, Vec<()>)>() + 4 * size_of::<(usize, Meaning)>();
+        self.bindings.capacity() * name + size_of_val(&self.aliases[..])
+    }
+
     pub fn depth(&self) -> usize {
         self.open.len() - 1
     }

@@ -5,26 +5,29 @@ use num_integer::Integer;
 use num_rational::BigRational;
 
 use super::Number::{self, Complex, Float, Small};
-use super::{Fallible, imag_part, is_exact_integer, is_inexact, is_nan, is_negative, is_zero};
+use super::{Cost, Fallible, imag_part, is_exact_integer, is_inexact, is_nan, is_negative, is_zero, words};
 use super::{less, make_rectangular, real_part};
 
-/// Applies one operation to two reals, at the lowest level of the tower that holds both.
+/// Applies one operation to two reals, at the lowest level of the tower that holds both. `cost` is
+/// that for integers.
 fn on_reals(
     (a, b): (&Number, &Number),
+    cost: fn(u64, u64) -> Cost,
     integers: fn(BigInt, BigInt) -> Number,
     ratios: fn(BigRational, BigRational) -> BigRational,
     floats: fn(f64, f64) -> f64,
 ) -> Number {
+    let (first, second) = (words(a), words(b));
     if is_exact_integer(a)
         && is_exact_integer(b)
         && let (Ok(a), Ok(b)) = (a.integer(), b.integer())
     {
-        integers(a, b)
+        cost(first, second).number(move || integers(a, b))
     } else if !is_inexact(a)
         && !is_inexact(b)
         && let (Some(a), Some(b)) = (a.ratio(), b.ratio())
     {
-        ratios(a, b).into()
+        Cost::divisor(first, second).number(move || ratios(a, b).into())
     } else {
         Float(floats(a.float(), b.float()))
     }
@@ -47,7 +50,7 @@ fn add_in_general(a: &Number, b: &Number) -> Number {
     match (a, b) {
         (Float(a), Float(b)) => Float(a + b),
         (Complex(_), _) | (_, Complex(_)) => by_parts(a, b, add),
-        _ => on_reals((a, b), |a, b| (a + b).into(), |a, b| a + b, |a, b| a + b),
+        _ => on_reals((a, b), Cost::sum, |a, b| (a + b).into(), |a, b| a + b, |a, b| a + b),
     }
 }
 
@@ -63,7 +66,7 @@ fn subtract_in_general(a: &Number, b: &Number) -> Number {
     match (a, b) {
         (Float(a), Float(b)) => Float(a - b),
         (Complex(_), _) | (_, Complex(_)) => by_parts(a, b, subtract),
-        _ => on_reals((a, b), |a, b| (a - b).into(), |a, b| a - b, |a, b| a - b),
+        _ => on_reals((a, b), Cost::sum, |a, b| (a - b).into(), |a, b| a - b, |a, b| a - b),
     }
 }
 
@@ -80,7 +83,7 @@ fn multiply_in_general(a: &Number, b: &Number) -> Number {
         (Float(a), Float(b)) => Float(a * b),
         (Small(0), _) | (_, Small(0)) => Small(0),
         (Complex(_), _) | (_, Complex(_)) => multiply_complex(a, b),
-        _ => on_reals((a, b), |a, b| (a * b).into(), |a, b| a * b, |a, b| a * b),
+        _ => on_reals((a, b), Cost::product, |a, b| (a * b).into(), |a, b| a * b, |a, b| a * b),
     }
 }
 
@@ -111,7 +114,7 @@ pub fn divide(a: &Number, b: &Number) -> Fallible<Number> {
             divide(&multiply(a, &conjugate), &real_part(&multiply(b, &conjugate)))?
         }
         (Complex(z), _) => make_rectangular(&divide(&z.0, b)?, &divide(&z.1, b)?),
-        _ => on_reals((a, b), |a, b| BigRational::new(a, b).into(), |a, b| a / b, |a, b| a / b),
+        _ => on_reals((a, b), Cost::divisor, |a, b| BigRational::new(a, b).into(), |a, b| a / b, |a, b| a / b),
     })
 }
 
@@ -138,7 +141,10 @@ pub fn min(a: &Number, b: &Number) -> Number {
 
 fn rounded(n: &Number, ratio: fn(&BigRational) -> BigRational, float: fn(f64) -> f64) -> Number {
     match n {
-        Number::Ratio(q) => ratio(q).into(),
+        Number::Ratio(q) => {
+            let q = q.clone();
+            Cost::divisor(words(n), 0).number(move || ratio(&q).into())
+        }
         Float(x) => Float(float(*x)),
         _ => n.clone(),
     }

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use num_bigint::BigInt;
-use num_rational::BigRational;
-use num_traits::Zero;
 
 use super::Number::{self, Big, Complex, Float, Ratio, Small};
-use super::{Fallible, is_exact, make_polar, make_rectangular, negate, to_exact, to_inexact};
+use super::{
+    Cost, Fallible, divide, expt, is_exact, make_polar, make_rectangular, multiply, negate, to_exact, to_inexact,
+};
 
 /// The largest power of ten in an exact literal such as `#e1e400`.
 const MAX_EXACT_EXPONENT: u32 = 100_000;
@@ -65,31 +65,37 @@ fn parse_real(text: &str, radix: u32, exact: bool) -> Option<Number> {
     Some(if text.starts_with('-') { negate(&magnitude) } else { magnitude })
 }
 
-fn parse_digits(text: &str, radix: u32) -> Option<BigInt> {
-    text.chars().all(|c| c.is_digit(radix)).then(|| BigInt::parse_bytes(text.as_bytes(), radix))?
+fn are_digits(text: &str, radix: u32) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_digit(radix))
+}
+
+fn parse_digits(text: &str, radix: u32) -> Option<Number> {
+    let (digits, words) = (are_digits(text, radix).then(|| text.to_owned())?, text.len() as u64 / 12);
+    Cost::product(words, words).pay(move || BigInt::parse_bytes(digits.as_bytes(), radix).map(Number::from))?
 }
 
 fn parse_unsigned(text: &str, radix: u32, exact: bool) -> Option<Number> {
     if let Some(n) = parse_digits(text, radix) {
-        return Some(n.into());
+        return Some(n);
     }
     if let Some((above, below)) = text.split_once('/') {
-        let (above, below) = (parse_digits(above, radix)?, parse_digits(below, radix)?);
-        return (!below.is_zero()).then(|| BigRational::new(above, below).into());
+        return divide(&parse_digits(above, radix)?, &parse_digits(below, radix)?).ok();
     }
     let (mantissa, exponent) = text.split_once(['e', 's', 'f', 'd', 'l']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     // R5RS lets `#` stand for unknown trailing digits.
     let digits = format!("{whole}{fraction}");
-    parse_digits(digits.trim_end_matches('#'), 10).filter(|_| radix == 10)?;
+    if radix != 10 || !are_digits(digits.trim_end_matches('#'), 10) {
+        return None;
+    }
     let float = format!("{}e{exponent}", mantissa.replace('#', "0")).parse().ok()?;
     if !exact {
         return Some(Float(float));
     }
     let scale = exponent.parse::<i32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
     let digits = parse_digits(&digits.replace('#', "0"), 10)?;
-    (scale.unsigned_abs() <= MAX_EXACT_EXPONENT)
-        .then(|| (BigRational::from(BigInt::from(10)).pow(scale) * digits).into())
+    let power = (scale.unsigned_abs() <= MAX_EXACT_EXPONENT).then(|| expt(&Small(10), &Small(scale.into())))?;
+    Some(multiply(&power.ok()?, &digits))
 }
 
 /// Checks a radix given by the program.
@@ -105,12 +111,19 @@ pub fn format(n: &Number, radix: u32) -> Fallible<String> {
     Ok(digits(n, radix))
 }
 
+fn integer_digits(n: BigInt, radix: u32) -> String {
+    let words = n.bits() / 64;
+    Cost::product(words, words).pay(move || n.to_str_radix(radix)).unwrap_or_else(|| "…".into())
+}
+
 fn digits(n: &Number, radix: u32) -> String {
     match n {
         Small(n) if radix == 10 => n.to_string(),
         Small(n) => BigInt::from(*n).to_str_radix(radix),
-        Big(n) => n.to_str_radix(radix),
-        Ratio(q) => format!("{}/{}", q.numer().to_str_radix(radix), q.denom().to_str_radix(radix)),
+        Big(n) => integer_digits(BigInt::clone(n), radix),
+        Ratio(q) => {
+            format!("{}/{}", integer_digits(q.numer().clone(), radix), integer_digits(q.denom().clone(), radix))
+        }
         Float(x) if x.is_nan() => "+nan.0".into(),
         Float(x) if x.is_infinite() => if *x > 0.0 { "+inf.0" } else { "-inf.0" }.into(),
         Float(x) if *x != 0.0 && !(1e-7..1e21).contains(&x.abs()) => format!("{x:e}"),

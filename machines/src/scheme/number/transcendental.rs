@@ -1,10 +1,11 @@
 //! Roots, powers, logarithms and trigonometry. An exact argument gives an exact result where one exists.
 
+use aam_runtime::Limits;
 use num_complex::Complex64;
 use num_rational::BigRational;
 
 use super::Number::{self, Complex, Float, Small};
-use super::{Fallible, MAX_BITS, abs, add, divide, imag_part, is_exact, is_exact_integer};
+use super::{Cost, Fallible, MAX_BITS, abs, add, divide, imag_part, is_exact, is_exact_integer, words};
 use super::{is_negative, is_positive, is_real, is_zero, make_rectangular, multiply, negate, real_part};
 
 /// Stays on the real line while `real` is defined there.
@@ -90,11 +91,13 @@ pub fn sqrt(n: &Number) -> Number {
     if is_exact(n)
         && let Some(q) = n.ratio()
     {
-        let root = BigRational::new(q.numer().sqrt(), q.denom().sqrt());
-        if &root * &root == q {
-            return root.into();
-        } else if n.float().is_infinite() {
-            return Float(Number::from(root).float());
+        let (cost, is_huge) = (Cost::divisor(words(n), 0), n.float().is_infinite());
+        let root = cost.pay(move || {
+            let root = BigRational::new(q.numer().sqrt(), q.denom().sqrt());
+            if &root * &root == q { Some(root.into()) } else { is_huge.then(|| Float(Number::from(root).float())) }
+        });
+        if let Some(root) = root.flatten() {
+            return root;
         }
     }
     analytic(n, f64::sqrt, Complex64::sqrt)
@@ -106,7 +109,11 @@ pub fn float_sqrt(n: &Number) -> Number {
 
 /// The greatest integer whose square is at most `n`.
 pub fn integer_sqrt(n: &Number) -> Fallible<Number> {
-    if is_negative(n) { Err(format!("{n} is negative")) } else { Ok(n.integer()?.sqrt().into()) }
+    if is_negative(n) {
+        return Err(format!("{n} is negative"));
+    }
+    let integer = n.integer()?;
+    Ok(Cost::product(words(n), words(n)).number(move || integer.sqrt().into()))
 }
 
 pub fn expt(base: &Number, power: &Number) -> Fallible<Number> {
@@ -133,7 +140,8 @@ fn repeated_product(base: &Number, times: &Number) -> Fallible<Number> {
         return Err(format!("the power {times} would have more than {MAX_BITS} bits"));
     }
     let times = times.integer()?;
-    Ok((0..times.bits()).rev().fold(Small(1), |product, bit| {
+    let bits = (0..times.bits()).rev().take_while(|bit| bit % 1024 < 1023 || Limits::poll().is_ok());
+    Ok(bits.fold(Small(1), |product, bit| {
         let square = multiply(&product, &product);
         if times.bit(bit) { multiply(&square, base) } else { square }
     }))

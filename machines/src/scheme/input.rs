@@ -1,0 +1,129 @@
+//! The text behind an input port, fetched as it is needed.
+
+use std::io::{self, Read};
+use std::time::Duration;
+
+use aam_runtime::Limits;
+
+use super::Fallible;
+use super::datum::Datum;
+use super::limits::WAIT;
+use super::reader::Reader;
+use super::stream::{Direction, Stream};
+use super::text::Text;
+
+/// How much a stream is asked for at once.
+const CHUNK_BYTES: usize = 1 << 16;
+
+/// About how long reading a datum takes for each byte.
+const PARSING_TIME: Duration = Duration::from_nanos(20);
+
+pub struct Input {
+    /// Text that has been fetched. That before `at` has been consumed.
+    text: String,
+    at: usize,
+    /// The first bytes of a character whose others have yet to come.
+    unfinished: Vec<u8>,
+    stream: Option<Stream>,
+}
+
+impl Input {
+    pub fn new(text: String, stream: Option<Stream>) -> Input {
+        Input { text, at: 0, unfinished: Vec::new(), stream }
+    }
+
+    /// A small file is read at once, so that a port which is never closed does not keep it open.
+    pub fn of_file(mut stream: Stream) -> io::Result<Input> {
+        if let Stream::File(file) = &stream {
+            let metadata = file.metadata()?;
+            if metadata.is_dir() {
+                return Err(io::Error::other("it is a folder"));
+            } else if metadata.is_file() && (1..=CHUNK_BYTES as u64).contains(&metadata.len()) {
+                let mut bytes = Vec::new();
+                stream.read_to_end(&mut bytes)?;
+                return Ok(Input::new(String::from_utf8_lossy(&bytes).into_owned(), None));
+            }
+        }
+        Ok(Input::new(String::new(), Some(stream)))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len() + if self.stream.is_some() { CHUNK_BYTES } else { 0 }
+    }
+
+    fn rest(&self) -> &str {
+        &self.text[self.at..]
+    }
+
+    /// Waits for more bytes, and takes those that have come. Returns false at the end.
+    fn fetch(&mut self) -> Fallible<bool> {
+        let Some(stream) = &mut self.stream else { return Ok(false) };
+        self.text.drain(..std::mem::take(&mut self.at));
+        Limits::room_for(2 * self.text.len()).map_err(|limit| limit.to_string())?;
+        let (mut bytes, mut chunk) = (std::mem::take(&mut self.unfinished), vec![0; CHUNK_BYTES]);
+        let count = loop {
+            match stream.read(&mut chunk) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                count => break count.map_err(|error| error.to_string())?,
+            }
+        };
+        bytes.extend_from_slice(&chunk[..count]);
+        if count > 0
+            && let Some(last) = bytes.utf8_chunks().last()
+            && str::from_utf8(last.invalid()).is_err_and(|error| error.error_len().is_none())
+        {
+            self.unfinished = bytes.split_off(bytes.len() - last.invalid().len());
+        }
+        self.text += &String::from_utf8_lossy(&bytes);
+        Ok(!(bytes.is_empty() && self.unfinished.is_empty()))
+    }
+
+    fn has_more_within(&self, patience: Duration) -> bool {
+        self.stream.as_ref().is_none_or(|stream| stream.is_ready(Direction::In, patience))
+    }
+
+    /// Whether a character, or the end, is there to be read.
+    pub fn is_ready(&self) -> bool {
+        !self.rest().is_empty() || self.has_more_within(Duration::ZERO)
+    }
+
+    pub fn peek(&mut self) -> Fallible<Option<char>> {
+        while self.rest().is_empty() && self.fetch()? {}
+        Ok(self.rest().chars().next())
+    }
+
+    pub fn next_char(&mut self) -> Fallible<Option<char>> {
+        Ok(self.peek()?.inspect(|c| self.at += c.len_utf8()))
+    }
+
+    pub fn line(&mut self) -> Fallible<Option<Text>> {
+        let mut searched = 0;
+        while !self.rest()[searched..].contains('\n') {
+            searched = self.rest().len();
+            if !self.fetch()? {
+                break;
+            }
+        }
+        let Some(line) = self.rest().split_inclusive('\n').next() else { return Ok(None) };
+        let (length, text) = (line.len(), line.lines().next().map(Text::within_limits));
+        self.at += length;
+        Ok(text)
+    }
+
+    pub fn datum(&mut self) -> Fallible<Option<Datum>> {
+        loop {
+            let mut reader = Reader::new(self.rest(), Some(0));
+            let result = reader.read();
+            let (consumed, tried) = (reader.consumed(), self.rest().len());
+            // A mistake on a line that has not all come may be none.
+            let may_change = reader.is_exhausted() || result.is_err() && !self.rest()[consumed..].contains('\n');
+            if !(may_change && self.fetch()?) {
+                self.at += consumed;
+                return result.map_err(|error| error.message);
+            }
+            // Each try starts anew, so a long datum gets twice the text, if that comes as fast as a try goes.
+            let patience = PARSING_TIME.mul_f64(tried as f64).min(WAIT);
+            while self.rest().len() < 2 * tried && self.has_more_within(patience) && self.fetch()? {}
+        }
+    }
+}
