@@ -41,12 +41,14 @@
 //! | step through a run, at any stage of the derivation | [`Run`] |
 //! | pick an engine, set limits, or check an analysis against a run | [`Analyzer`] |
 //! | read what an analysis found | [`Analysis`] |
+//! | ask for an expression's values, callers, paths and graphs | [`query`] |
 //! | choose how calls are told apart | [`Context`], or your own [`Policy`] |
 //! | step through the abstract machine | [`Explorer`] |
 //! | test a machine on random programs | [`Random`] |
 //! | use Rust types in a table | [`Base`], [`Answer`] and [`lattice`] |
 //! | write a parser of your own | [`syntax`] |
 //! | look inside a state | [`view`] |
+//! | write reports, or serialize results | `report`, with the feature `reports` |
 //! | get a command line with reports | `cli::main`, with the feature `cli` |
 
 #![warn(missing_docs)]
@@ -61,9 +63,9 @@ extern crate self as aam_runtime;
 pub mod cli;
 #[cfg(test)]
 mod layers;
-mod query;
-#[cfg(feature = "cli")]
-mod report;
+pub mod query;
+#[cfg(feature = "reports")]
+pub mod report;
 mod run;
 mod solve;
 mod step;
@@ -75,7 +77,10 @@ mod trust;
 pub mod view;
 
 pub use aam_macros::machine;
-pub use query::{AbstractState, Analysis, Analyzer, Binding, Certainty, Explorer, Finding, Site};
+pub use query::analyzer::Analyzer;
+pub use query::explorer::{AbstractState, Explorer};
+pub use query::findings::{Certainty, Finding};
+pub use query::results::{Analysis, Binding, Site};
 pub use run::{Finished, Outcome, Run, RunError, Stage};
 pub use solve::Engine;
 pub use step::policy::{Allocation, Context, Event, ParseContextError, Policy, Time};

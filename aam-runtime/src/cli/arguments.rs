@@ -2,10 +2,13 @@
 
 use super::Failure;
 use super::hints::with_examples;
+use crate::query::Severity;
+use crate::report::Section;
+use crate::report::table::ShownStage;
 use crate::syntax::Interface;
 use crate::table::Table;
 use crate::{Analyzer, Context, Engine, Limits, Stage};
-use clap::builder::{ArgPredicate, EnumValueParser, TypedValueParser};
+use clap::builder::{ArgPredicate, EnumValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -40,7 +43,7 @@ impl Arguments {
         // The value of `--deny` is optional, so the next word is its value only if it reads as one.
         let mut words: Vec<OsString> = Vec::new();
         for word in std::env::args_os() {
-            let is_kinds = |text: &str| text.split(',').all(|kind| Severity::from_str(kind, false).is_ok());
+            let is_kinds = |text: &str| text.split(',').all(|kind| SEVERITIES.iter().any(|(name, _)| *name == kind));
             match words.last_mut() {
                 Some(flag) if flag == "--deny" && word.to_str().is_some_and(is_kinds) => {
                     flag.extend(["=".into(), word])
@@ -253,16 +256,6 @@ impl FlowSettings {
     pub fn in_context(&self, context: Context) -> Analyzer {
         Analyzer::new(context).limits(self.bounds.limits(None).states(self.max_states.unwrap_or(usize::MAX)))
     }
-
-    /// The fast engine, keeping the paths of values.
-    pub fn tracer(&self) -> Analyzer {
-        // As a plain policy, the paper's context does not bring the paper's engine.
-        let is_paper = matches!(self.context, Context::Paper(_));
-        let own = self.in_context(self.context);
-        let mut analyzer = if is_paper { Analyzer::with_policy(self.context).limits(own.limits) } else { own };
-        analyzer.keeps_provenance = true;
-        analyzer
-    }
 }
 
 #[derive(Args)]
@@ -298,34 +291,13 @@ impl Settings {
     }
 }
 
-/// The kinds of finding, the gravest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
-pub enum Severity {
-    Definite,
-    Possible,
-    Raised,
-}
+const SEVERITIES: [(&str, Severity); 3] =
+    [("definite", Severity::Definite), ("possible", Severity::Possible), ("raised", Severity::Raised)];
 
-impl Severity {
-    pub fn name(self) -> &'static str {
-        ["definite", "possible", "raised"][self as usize]
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Section {
-    Definite,
-    Possible,
-    Raised,
-    Results,
-    Unreached,
-    Calls,
-    SingleTarget,
-    Bindings,
-    Facts,
-    Choices,
-    Rules,
-    All,
+/// Reads one of some words, for a type of the library's that must not depend on clap.
+fn one_of<T: Copy + Send + Sync + 'static>(named: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    let value = move |word: String| named.iter().find(|(name, _)| *name == word).map(|(_, own)| *own).ok_or("unknown");
+    PossibleValuesParser::new(named.iter().map(|(name, _)| *name)).try_map(value)
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -350,10 +322,10 @@ pub struct AnalyzeOptions {
     #[arg(long, value_enum, default_value = "text")]
     pub format: AnalyzeFormat,
     /// Print these sections of the text report in full, in place of what fits on a screen
-    #[arg(long, value_enum, value_name = "SECTIONS", value_delimiter = ',')]
+    #[arg(long, value_parser = one_of(&Section::NAMED), value_name = "SECTIONS", value_delimiter = ',')]
     pub show: Vec<Section>,
     /// Exit with status 1 on findings of these kinds. `possible`, the default, includes `definite`
-    #[arg(long, value_enum, value_name = "KINDS", value_delimiter = ',')]
+    #[arg(long, value_parser = one_of(&SEVERITIES), value_name = "KINDS", value_delimiter = ',')]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "possible")]
     pub deny: Vec<Severity>,
     /// The graph that `--format dot` draws
@@ -407,22 +379,12 @@ pub struct CheckOptions {
     pub format: Format,
 }
 
-/// In the order in which a table lists its rules' texts.
-#[derive(Clone, Copy, PartialEq, PartialOrd, ValueEnum)]
-pub enum ShownStage {
-    Written,
-    Store,
-    Pointer,
-    Timed,
-    Abstract,
-}
-
 #[derive(Args)]
 pub struct ShowOptions {
     /// The machine
     pub machine: Option<String>,
     /// The stage of the derivation
-    #[arg(long, value_enum, default_value = "written")]
+    #[arg(long, value_parser = one_of(&ShownStage::NAMED), default_value = "written")]
     pub stage: ShownStage,
     /// How to print the table
     #[arg(long, value_enum, default_value = "text")]

@@ -2,7 +2,7 @@
 
 use super::arguments::{AnalyzeOptions, FlowSettings, RunOptions};
 use crate::table::Table;
-use crate::{Context, Engine, Limit, Stage};
+use crate::{Context, Engine, Limit, Stage, report};
 use std::path::PathBuf;
 
 /// Makes the examples in a command's help those of this program and its machines.
@@ -26,9 +26,9 @@ pub fn limit_reached(limit: Limit) -> String {
         Limit::States => "--max-states",
         Limit::Time => "--timeout",
         Limit::Memory => "--max-memory",
-        Limit::Interrupt => return "it was interrupted".to_owned(),
+        Limit::Interrupt => return report::limit_reached(limit),
     };
-    format!("the limit on {limit} was reached; raise it with {flag}")
+    format!("{}; raise it with {flag}", report::limit_reached(limit))
 }
 
 impl RunOptions {

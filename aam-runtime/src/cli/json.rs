@@ -1,6 +1,5 @@
 //! JSON that is written as it is made, since a report may hold millions of values.
 
-use crate::Value;
 use std::io::{self, Write};
 
 pub struct Json<'a> {
@@ -58,18 +57,5 @@ impl<'a> Json<'a> {
     pub fn scalar(&mut self, value: impl Into<serde_json::Value>) -> io::Result<()> {
         self.item()?;
         write!(self.out, "{}", value.into())
-    }
-
-    pub fn value(&mut self, value: &Value) -> io::Result<()> {
-        self.object(|json| {
-            json.key("kind")?.text(value.kind)?;
-            value.at.iter().try_for_each(|at| json.key("at")?.text(&at.to_string()))?;
-            value.within.iter().try_for_each(|within| json.key("within")?.text(within))?;
-            value.text.iter().try_for_each(|text| json.key("text")?.text(text))
-        })
-    }
-
-    pub fn values(&mut self, values: &[Value]) -> io::Result<()> {
-        self.array(values, |json, value| json.value(value))
     }
 }

@@ -6,20 +6,20 @@
 //! # }
 //! ```
 
-pub(crate) mod analyze;
-pub(crate) mod arguments;
+mod analyze;
+mod arguments;
 mod check;
-pub(crate) mod hints;
+mod hints;
 mod input;
-pub(crate) mod json;
+mod json;
 mod output;
 mod random;
 mod rewrite;
-pub(crate) mod run;
-pub(crate) mod show;
+mod run;
+mod show;
 mod statistics;
 mod stopped;
-pub(crate) mod terminal;
+mod terminal;
 mod watch;
 mod watchdog;
 mod why;

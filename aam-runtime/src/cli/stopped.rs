@@ -4,7 +4,7 @@ use super::arguments::{AnalyzeFormat, AnalyzeOptions, Command, Format, RunFormat
 use super::watchdog::ALARM;
 use super::{Failure, Status, hints, output, terminal, watch};
 use crate::Limit;
-use crate::report::sarif;
+use crate::report::Sarif;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::path::Path;
@@ -37,7 +37,7 @@ pub fn document(command: &Command, limit: Limit, out: &mut dyn Write) -> io::Res
             empty_analysis(options, &output::file(), limit)
         }
         Command::Analyze(options) if options.format == AnalyzeFormat::Sarif => {
-            let mut log = sarif::Log::default();
+            let mut log = Sarif::new();
             options.files.iter().for_each(|file| log.add_stopped(file, &hints::limit_reached(limit)));
             return log.write(out);
         }
@@ -57,7 +57,7 @@ pub fn unread(
     options: &AnalyzeOptions,
     file: &Path,
     limit: Limit,
-    log: &mut sarif::Log,
+    log: &mut Sarif,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     match options.format {

@@ -1,6 +1,6 @@
 //! Progress on a terminal.
 
-pub use super::watchdog::{ALARM, is_interrupted};
+pub use super::watchdog::ALARM;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};

@@ -1,6 +1,7 @@
 //! The settings of an analysis, and the call that starts it.
 
-use super::results::{Analysis, Solution};
+use super::Analysis;
+use super::solution::Solution;
 use crate::solve::per_state::PerState;
 use crate::solve::space::Space;
 use crate::solve::{fast, widened};
@@ -16,7 +17,7 @@ use std::time::Instant;
 #[must_use]
 pub struct Analyzer {
     policy: Rc<dyn Policy>,
-    context: Option<Context>,
+    pub(crate) context: Option<Context>,
     pub(super) engine: Engine,
     pub(crate) limits: Limits,
     pub(crate) keeps_graph: bool,
@@ -64,13 +65,18 @@ impl Analyzer {
         self.analyze_tree(&program.tree)
     }
 
-    /// The engine that runs. The paper's contexts come with the paper's states.
+    /// The engine that runs. The paper's contexts come with the paper's states, unless values are traced.
     pub(crate) fn effective_engine(&self) -> Engine {
-        if self.engine == Engine::Fast && matches!(self.context, Some(Context::Paper(_))) {
+        if self.engine == Engine::Fast && !self.keeps_provenance && matches!(self.context, Some(Context::Paper(_))) {
             Engine::Widened
         } else {
             self.engine
         }
+    }
+
+    /// The same contexts and limits on the fast engine, which keeps the paths of values.
+    pub(crate) fn tracer(&self) -> Analyzer {
+        Analyzer { engine: Engine::Fast, keeps_graph: false, keeps_provenance: true, ..self.clone() }
     }
 
     pub(super) fn space(&self, tree: &Rc<Tree>) -> Space {
@@ -90,8 +96,9 @@ impl Analyzer {
                 Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))
             }
         });
-        let limit = &mut solution.space_mut().limit;
-        *limit = limit.or(refusal);
-        Analysis::new(solution, engine, started.elapsed())
+        let (duration, space) = (started.elapsed(), solution.space_mut());
+        space.limit = space.limit.or(refusal);
+        space.finish();
+        Analysis::new(solution, self.clone(), duration)
     }
 }

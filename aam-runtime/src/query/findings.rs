@@ -1,8 +1,10 @@
 //! What may go wrong in a program, and what never runs.
 
 use super::Analysis;
-use crate::solve::space::{Space, Subject};
+use crate::Limits;
+use crate::solve::space::Subject;
 use crate::store::heap::{Fault, Heap};
+use crate::store::text::{abridged, quoted};
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Label, Node, Position, Span};
 use crate::table::{Control, ErrorRole, Role, RuleKind, Sort, Table};
@@ -46,11 +48,46 @@ impl fmt::Display for Certainty {
     }
 }
 
+/// How grave a [`Finding`] is, the gravest first. It displays as `definite`, `possible` or `raised`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[non_exhaustive]
+pub enum Severity {
+    /// A mistake that is [certain](Certainty::Definite).
+    Definite,
+    /// A mistake that the analysis cannot rule out.
+    Possible,
+    /// An error that the program raises on purpose, however certain.
+    Raised,
+}
+
+impl Severity {
+    pub(crate) fn name(self) -> &'static str {
+        ["definite", "possible", "raised"][self as usize]
+    }
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+impl Finding {
+    /// The kind that reports list it under.
+    pub fn severity(&self) -> Severity {
+        match self.certainty {
+            _ if self.role == ErrorRole::Raised => Severity::Raised,
+            Certainty::Definite => Severity::Definite,
+            Certainty::Possible => Severity::Possible,
+        }
+    }
+}
+
 impl Analysis {
     /// The errors that the program may end with: one for each expression and way to fail. If the
     /// analysis is incomplete or assumes anything, none is definite.
     pub fn findings(&self) -> Vec<Finding> {
-        let Space { heap, facts, .. } = self.space();
+        let (heap, facts) = (&self.space().heap, self.noted());
         let (tree, rules) = (&heap.tree, heap.table.rules);
         // One piece of text may stand for several expressions.
         let mut named: BTreeMap<(Span, u16), Vec<Label>> = BTreeMap::new();
@@ -62,13 +99,13 @@ impl Analysis {
         if named.is_empty() && facts.faults.is_empty() {
             return Vec::new();
         }
-        let exits = self.space().exits.as_ref().filter(|_| self.is_complete() && self.assumptions().is_empty());
-        let dead_ends = exits.map(|exits| exits.dead_ends(tree)).unwrap_or_default();
+        let is_certain = self.is_complete() && self.assumptions().is_empty();
+        let dead_ends = if is_certain { self.dead_ends() } else { Default::default() };
         let finding = |span: Span, rule, role, message, values| {
             let certainty = if dead_ends.contains(&span) { Certainty::Definite } else { Certainty::Possible };
-            Finding { at: tree.source.position(span), span, rule, message, certainty, values, role }
+            Finding { at: tree.source.position(span), span, rule, message: abridged(message), certainty, values, role }
         };
-        let named = named.into_iter().filter_map(|((span, index), labels)| {
+        let named = named.into_iter().take_while(|_| Limits::poll().is_ok()).filter_map(|((span, index), labels)| {
             let rule = &rules[usize::from(index)];
             let RuleKind::Error(pieces) = rule.kind else { return None };
             let words = |place| labels.iter().flat_map(move |at| self.words(Subject::Quoted(index, *at, place)));
@@ -107,7 +144,7 @@ impl Analysis {
     /// The largest expressions that no run evaluates, apart from values, which take no step. If the
     /// analysis is incomplete, there are none.
     pub fn unreached(&self) -> Vec<Span> {
-        let Space { heap, facts, .. } = self.space();
+        let (heap, facts) = (&self.space().heap, self.noted());
         let (tree, table) = (&heap.tree, heap.table);
         let mut reached: Vec<Span> = facts.fired.iter().map(|(label, _)| tree.node(*label).span).collect();
         reached.retain(|span| !span.is_empty());
@@ -174,7 +211,7 @@ pub(crate) fn operands(heap: &Heap, is_evaluated: &[bool], form: Label) -> impl 
 fn either(values: &[Value]) -> String {
     const SHOWN: usize = 3;
     let mut shown = Vec::new();
-    for text in values.iter().map(Value::to_string) {
+    for text in values.iter().map(|value| quoted(&value.to_string())) {
         if !shown.contains(&text) {
             if shown.len() == SHOWN {
                 return shown.join(" or ") + " or others";

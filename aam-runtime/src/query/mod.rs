@@ -1,22 +1,52 @@
-//! All that can be asked of a result, as data.
+//! What can be asked of an analysis or a run, as data.
+//!
+//! | to find | ask |
+//! | --- | --- |
+//! | what may go wrong, how grave it is, and what a reader must know besides | [`Analysis::findings`], [`Finding::severity`], [`Analysis::notes`] |
+//! | the expression at a position | [`Analysis::expression_at`] |
+//! | the values of an expression or a binder | [`Analysis::flows`], then [`Flows::values`] |
+//! | where a value is made, what it holds, and all that it reaches | [`AbstractValue::made_at`], [`AbstractValue::fields`], [`Flows::reachable`] |
+//! | what a call may call, and who may call a procedure | [`Analysis::callees`], [`Analysis::callers`] |
+//! | what rules have noted with `record` | [`Analysis::try_facts`] |
+//! | how a value gets somewhere, and which finer context removes it | [`Analysis::why`] |
+//! | the call graph and the state graph | [`Analysis::call_graph`], [`Analysis::state_graph`] |
+//! | why a run is stuck | [`Run::why_stuck`](crate::Run::why_stuck) |
+//!
+//! An expression or a binder is named by its [`Span`](crate::Span). One piece of text may stand for
+//! several expressions, as the operand of a macro does; an answer is then about them all.
 
-mod analyzer;
+pub(crate) mod allowance;
+pub(crate) mod analyzer;
+mod calls;
+mod captures;
 mod descriptions;
-mod explorer;
+mod error;
+pub(crate) mod explorer;
 pub(crate) mod findings;
-#[cfg(feature = "cli")]
-pub(crate) mod flows;
-#[cfg(feature = "cli")]
-pub(crate) mod graphs;
-mod results;
-#[cfg(feature = "cli")]
+pub(crate) mod flow_graph;
+mod flows;
+mod graphs;
+mod notes;
+mod number_set;
+mod paths;
+pub(crate) mod results;
+mod returns;
+mod solution;
 mod statistics;
-#[cfg(feature = "cli")]
 pub(crate) mod stuck;
-#[cfg(feature = "cli")]
 pub(crate) mod topics;
+pub(crate) mod value_sets;
+mod why;
+pub(crate) mod wording;
 
-pub use analyzer::Analyzer;
-pub use explorer::{AbstractState, Explorer};
-pub use findings::{Certainty, Finding};
-pub use results::{Analysis, Binding, Site};
+pub use error::QueryError;
+pub use findings::Severity;
+pub use flows::{AbstractValue, Field, Flows};
+pub use graphs::{Edge, Graph, Vertex};
+pub use notes::Note;
+pub use paths::{Step, StepKind};
+pub use stuck::{NearestRule, Stuck};
+pub use topics::Topic;
+pub use why::{Explanation, Fate, Reason};
+
+use crate::{Analysis, Analyzer, Finding, Site};

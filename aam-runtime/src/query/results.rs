@@ -1,46 +1,35 @@
 //! What an analysis found.
 
+use super::QueryError;
+use super::calls::Calls;
 use super::descriptions::Descriptions;
-use crate::Engine;
-use crate::Limit;
-use crate::solve::global::Global;
-use crate::solve::per_state::PerState;
-use crate::solve::space::{Space, StateId, Subject};
-use crate::solve::stores::Store;
-use crate::step::clock::{CellId, Purpose};
-use crate::store::word::{Word, tag};
-use crate::syntax::{Label, Position, Span};
-use crate::table::{CALLS, RuleKind};
-use crate::view::{Cells, Term, Value};
-use smallvec::SmallVec;
+use super::solution::{Gathered, Solution};
+use super::wording::quote;
+use crate::solve::space::Subject;
+use crate::store::word::Word;
+use crate::syntax::{Label, Position, Source, Span, Tree};
+use crate::table::{CALLS, Op, RuleKind};
+use crate::view::{Term, Value};
+use crate::{Analyzer, Engine, Limit, Limits};
+use rustc_hash::FxHashSet;
 use std::cell::{OnceCell, RefCell};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
-
-pub(crate) enum Solution {
-    Global(Box<Global>),
-    PerState(Box<PerState>),
-}
-
-impl Solution {
-    pub fn space_mut(&mut self) -> &mut Space {
-        match self {
-            Solution::Global(global) => &mut global.space,
-            Solution::PerState(engine) => &mut engine.space,
-        }
-    }
-}
 
 /// All that a program may do. Every list is in a fixed order, with no repeats.
 pub struct Analysis {
     pub(crate) solution: Solution,
     pub(crate) engine: Engine,
+    pub(crate) analyzer: Analyzer,
     duration: Duration,
-    /// The terms and cells of each subject that has a value.
-    gathered: OnceCell<BTreeMap<Subject, SmallVec<[Word; 1]>>>,
+    pub(super) gathered: OnceCell<Gathered>,
     described: RefCell<Descriptions>,
+    traced: OnceCell<Box<Analysis>>,
+    graphed: OnceCell<Box<Analysis>>,
+    pub(super) call_index: OnceCell<Calls>,
+    spans: OnceCell<FxHashSet<Span>>,
 }
 
 /// An expression, with something found about it.
@@ -78,82 +67,48 @@ impl fmt::Debug for Analysis {
 }
 
 impl Analysis {
-    pub(crate) fn new(mut solution: Solution, engine: Engine, duration: Duration) -> Analysis {
-        match &mut solution {
-            Solution::Global(global) => global.space.finish(),
-            Solution::PerState(engine) => engine.space.finish(),
-        }
-        Analysis { solution, engine, duration, gathered: OnceCell::new(), described: RefCell::default() }
-    }
-
-    pub(crate) fn space(&self) -> &Space {
-        match &self.solution {
-            Solution::Global(global) => &global.space,
-            Solution::PerState(engine) => &engine.space,
-        }
-    }
-
-    /// What a cell holds in a state.
-    pub(crate) fn members(&self, state: StateId, cell: CellId) -> Vec<Word> {
-        match &self.solution {
-            Solution::Global(global) => global.flow.members(cell),
-            Solution::PerState(engine) => Store(&engine.stores, engine.store_of(state)).members(cell),
+    pub(crate) fn new(solution: Solution, analyzer: Analyzer, duration: Duration) -> Analysis {
+        Analysis {
+            solution,
+            engine: analyzer.effective_engine(),
+            analyzer,
+            duration,
+            gathered: OnceCell::new(),
+            described: RefCell::default(),
+            traced: OnceCell::new(),
+            graphed: OnceCell::new(),
+            call_index: OnceCell::new(),
+            spans: OnceCell::new(),
         }
     }
 
-    fn gathered(&self) -> &BTreeMap<Subject, SmallVec<[Word; 1]>> {
-        self.gathered.get_or_init(|| {
-            let space = self.space();
-            let mut found = space.facts.values.clone();
-            if let Solution::Global(global) = &self.solution {
-                found.extend(space.clock.cells.iter().enumerate().filter_map(|(cell, name)| match name.purpose {
-                    Purpose::Binding(binder) => Some((Subject::Binding(binder), Word::new(tag::CELL, cell))),
-                    _ => None,
-                }));
-                found.retain(|(_, word)| word.tag() != tag::CELL || !global.flow.is_empty(CellId::of(*word)));
-            }
-            found.sort_unstable();
-            found.dedup();
-            let subjects = found.chunk_by(|left, right| left.0 == right.0);
-            subjects.map(|values| (values[0].0, values.iter().map(|(_, word)| *word).collect())).collect()
+    /// An analysis that knows the paths of values. Keeping them is slow, so it is made on demand.
+    pub(crate) fn traced(&self) -> &Analysis {
+        if self.space().provenance.is_some() {
+            return self;
+        }
+        self.traced.get_or_init(|| Box::new(self.analyzer.tracer().analyze_tree(self.tree())))
+    }
+
+    /// Likewise, one that knows its transitions.
+    pub(super) fn graphed(&self) -> &Analysis {
+        if self.space().transitions.is_some() {
+            return self;
+        }
+        self.graphed.get_or_init(|| {
+            let mut analyzer = self.analyzer.clone();
+            analyzer.keeps_graph = true;
+            Box::new(analyzer.analyze_tree(self.tree()))
         })
     }
 
-    /// All that has a value.
-    pub(crate) fn subjects(&self) -> impl Iterator<Item = Subject> {
-        self.gathered().keys().copied()
+    /// What one term reads as. It is not of a sort with a lattice, since those are told as their join.
+    pub(super) fn describe(&self, word: Word) -> Vec<Value> {
+        Term::new(&self.space().heap, self.store(), word).values()
     }
 
-    /// The terms that a subject may be. Those of all subjects together may not fit in memory.
-    pub(crate) fn words(&self, subject: Subject) -> Vec<Word> {
-        self.spread(self.gathered().get(&subject).into_iter().flatten().copied())
-    }
-
-    /// The words, with its members in place of each cell.
-    fn spread(&self, words: impl Iterator<Item = Word>) -> Vec<Word> {
-        let mut spread = Vec::new();
-        for word in words {
-            if word.tag() == tag::CELL {
-                spread.extend(self.members(StateId::new(0), CellId::of(word)))
-            } else {
-                spread.push(word)
-            }
-        }
-        spread
-    }
-
-    /// The words, with the members of its elements in place of each sequence.
-    pub(crate) fn flatten(&self, words: impl IntoIterator<Item = Word>) -> Vec<Word> {
-        let (heap, is_global) = (&self.space().heap, matches!(self.solution, Solution::Global(_)));
-        let (sequences, mut others): (Vec<Word>, _) =
-            words.into_iter().partition(|word| is_global && word.tag() == tag::CONS);
-        others.extend(self.spread(sequences.into_iter().flat_map(|sequence| heap.elements(sequence))));
-        others
-    }
-
+    /// How some terms read together.
     pub(crate) fn values(&self, words: impl IntoIterator<Item = Word>) -> Vec<Value> {
-        let cells: Option<&dyn Cells> =
-            if let Solution::Global(global) = &self.solution { Some(&global.flow) } else { None };
         let heap = &self.space().heap;
         let mut in_lattices = Vec::new();
         let words = self.flatten(words).into_iter().map(|word| heap.unwrap_literal(word)).filter(|word| {
@@ -161,7 +116,7 @@ impl Analysis {
             in_lattices.extend(has_lattice.then_some(*word));
             !has_lattice
         });
-        let mut values = self.described.borrow_mut().of(words, |word| Term::new(heap, cells, word).values());
+        let mut values = self.described.borrow_mut().of(words, |word| self.describe(word));
         values.extend(heap.joined_values(in_lattices));
         // "Any number" says all that the other numbers would.
         let vague: Vec<&str> = values.iter().filter(|value| value.is_vague()).map(|value| value.kind).collect();
@@ -172,7 +127,7 @@ impl Analysis {
         values
     }
 
-    fn values_of(&self, subjects: Vec<Subject>) -> Vec<Value> {
+    pub(super) fn values_of(&self, subjects: Vec<Subject>) -> Vec<Value> {
         self.values(subjects.into_iter().flat_map(|subject| self.words(subject)))
     }
 
@@ -189,6 +144,27 @@ impl Analysis {
             span,
             found: finish(items),
         })
+    }
+
+    /// The program's text, which gives each [`Span`] its position.
+    pub fn source(&self) -> &Source {
+        &self.tree().source
+    }
+
+    /// The smallest expression or binder that starts at `LINE:COL`, or at `PATH:LINE:COL` in a file that
+    /// the program loads.
+    ///
+    /// # Errors
+    /// If the text is no position, or nothing starts there.
+    pub fn expression_at(&self, at: &str) -> Result<Span, QueryError> {
+        expression_at(self.tree(), at)
+    }
+
+    pub(super) fn expect_expression(&self, span: Span) -> Result<(), QueryError> {
+        if self.spans.get_or_init(|| self.tree().nodes.iter().map(|node| node.span).collect()).contains(&span) {
+            return Ok(());
+        }
+        Err(QueryError::NoExpression { at: format!("bytes {}..{}", span.start, span.end), nearest: None })
     }
 
     /// Whether the fixed point was reached. If not, nothing here is a guarantee.
@@ -213,7 +189,7 @@ impl Analysis {
 
     /// The ways in which the program may end: `value`, `error`, or the table's own outcomes.
     pub fn outcomes(&self) -> Vec<&'static str> {
-        let Space { heap, facts, .. } = self.space();
+        let (heap, facts) = (&self.space().heap, self.noted());
         let named = facts
             .stops
             .iter()
@@ -237,10 +213,28 @@ impl Analysis {
         self.space().heap.table.assumptions.map(|fact| self.recorded(fact).collect()).unwrap_or_default()
     }
 
-    /// For each expression, the values that rules noted there with `record name(…)`.
+    /// Like [`try_facts`](Self::try_facts), with an empty list in place of the error.
     pub fn facts(&self, name: &str) -> Vec<Site<Value>> {
-        let fact = self.space().heap.table.facts.iter().position(|fact| *fact == name);
-        fact.map(|fact| self.recorded(fact as u16).collect()).unwrap_or_default()
+        self.try_facts(name).unwrap_or_default()
+    }
+
+    /// For each expression, the values that rules noted there with `record name(…)`.
+    ///
+    /// # Errors
+    /// If no rule of the table records that name. An empty list means that no such rule fires.
+    pub fn try_facts(&self, name: &str) -> Result<Vec<Site<Value>>, QueryError> {
+        Ok(self.recorded(self.fact(name)?).collect())
+    }
+
+    /// The number of a fact that some rule records. Every table lists `calls`, even if it has none.
+    pub(super) fn fact(&self, name: &str) -> Result<u16, QueryError> {
+        let table = self.tree().table;
+        let has_calls = || table.code.iter().any(|op| matches!(op, Op::Record { fact: CALLS, .. }));
+        let recorded = || (0..).zip(table.facts).filter(|(fact, _)| *fact != CALLS || has_calls());
+        recorded().find(|(_, own)| **own == name).map(|(fact, _)| fact).ok_or_else(|| QueryError::NeverRecorded {
+            name: name.to_owned(),
+            recorded: recorded().map(|(_, own)| *own).collect(),
+        })
     }
 
     /// One site at a time, so that a report need not hold them all.
@@ -255,7 +249,7 @@ impl Analysis {
 
     /// For each expression that is reached, the names of the rules that may fire there.
     pub fn rules(&self) -> Vec<Site<&'static str>> {
-        let Space { heap, facts, .. } = self.space();
+        let (heap, facts) = (&self.space().heap, self.noted());
         let written = facts.fired.iter().filter(|(label, _)| !heap.tree.node(*label).span.is_empty());
         let names = |mut rules: Vec<u16>| {
             rules.sort_unstable();
@@ -283,7 +277,7 @@ impl Analysis {
             let node = tree.node(binder.label);
             (!node.implied).then_some(((node.span, &*binder.name), subject))
         });
-        grouped(variables.collect(), |variable| *variable).map(|((span, name), subjects)| Binding {
+        grouped(variables.collect(), |(span, name)| (span.start, *name)).map(|((span, name), subjects)| Binding {
             name: name.into(),
             at: tree.source.position(span),
             span,
@@ -292,12 +286,33 @@ impl Analysis {
     }
 }
 
+pub(crate) fn expression_at(tree: &Tree, at: &str) -> Result<Span, QueryError> {
+    let numbers = at.rsplit_once(':').and_then(|(rest, column)| {
+        let (file, line) = rest.rsplit_once(':').map_or((None, rest), |(file, line)| (Some(file), line));
+        Some((file, line.parse::<u32>().ok()?, column.parse::<u32>().ok()?))
+    });
+    let (file, line, column) = numbers.ok_or_else(|| QueryError::NotAPosition(at.to_owned()))?;
+    let file = file.filter(|file| *file != tree.source.file_name(Span::default()));
+    let spans = tree.nodes.iter().map(|node| (tree.source.position(node.span), node.span));
+    let nearest = spans
+        .filter(|(position, span)| !span.is_empty() && position.file.as_deref() == file)
+        .min_by_key(|(own, span)| (own.line.abs_diff(line), own.column.abs_diff(column), span.end));
+    match nearest {
+        Some((position, span)) if (position.line, position.column) == (line, column) => Ok(span),
+        _ => Err(QueryError::NoExpression {
+            at: at.to_owned(),
+            nearest: nearest.map(|(position, span)| (quote(&tree.source, span), position)),
+        }),
+    }
+}
+
 /// The items of each place, in the order of the places. Of places with one key, the first stands for all.
+/// It ends early if the report that is being written reaches a limit.
 fn grouped<P, T, K: Ord>(mut found: Vec<(P, T)>, key: impl Fn(&P) -> K) -> impl Iterator<Item = (P, Vec<T>)> {
     found.sort_by_key(|(place, _)| key(place));
     let mut rest = found.into_iter().peekable();
     std::iter::from_fn(move || {
-        let (place, first) = rest.next()?;
+        let (place, first) = rest.next().filter(|_| Limits::poll().is_ok())?;
         let mut items = vec![first];
         while let Some((_, item)) = rest.next_if(|(other, _)| key(other) == key(&place)) {
             items.push(item);

@@ -1,7 +1,7 @@
 //! Where the work of an analysis went.
 
 use super::Analysis;
-use super::results::Solution;
+use super::solution::Solution;
 use crate::step::clock::{CellId, CellName, Purpose};
 
 const LARGEST_SETS: usize = 8;

@@ -5,7 +5,9 @@ use crate::run::runner::Stop;
 use crate::store::heap::{Fault, RunHeap};
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::production;
-use crate::table::{Arm, Op, Role, Slot};
+use crate::table::{Arm, Op, Role, RuleKind, Slot};
+use crate::{Machine, Run, Stage};
+use std::fmt;
 
 const ALTERNATIVES: usize = 3;
 
@@ -21,14 +23,75 @@ struct Test {
 /// What the state tells of each slot of a rule.
 type Slots = Vec<Option<Word>>;
 
-/// The state, the nearest rule, and the part of it that did not match.
-pub fn notes(execution: &mut Execution, stage: usize) -> Vec<String> {
-    let wanted = match execution.runner.stop {
-        Some((Stop::Rule(rule, _), _)) => Some(rule),
-        Some((Stop::Fault(Fault::NoRule), _)) => None,
-        _ => return vec![format!("the state is {}", execution.state())],
+/// Why a run that ended in an error could go no further.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Stuck {
+    /// Its last state, in the table's notation.
+    pub state: String,
+    /// A transition that fails just one test in that state, if there is any.
+    pub nearest: Option<NearestRule>,
+}
+
+/// A transition that almost applies.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct NearestRule {
+    /// Its name.
+    pub name: &'static str,
+    /// Its left side with any `where` clauses, at the stage of the run.
+    pub pattern: String,
+    /// What would pass the test that fails. It is empty if the pattern matches and a `where` clause does not hold.
+    pub needs: Vec<String>,
+    /// The part of the state that fails the test, if the state itself holds it.
+    pub found: Option<String>,
+}
+
+impl Stuck {
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let mut notes = vec![format!("the state is {}", self.state)];
+        let Some(NearestRule { name, pattern, needs, found }) = &self.nearest else { return notes };
+        notes.push(format!("the nearest rule is `{name}`: {pattern}"));
+        let others = (needs.len() > ALTERNATIVES).then_some("others");
+        let needed: Vec<&str> = needs.iter().map(String::as_str).take(ALTERNATIVES).chain(others).collect();
+        notes.push(match found {
+            Some(found) => format!("it needs {} where the state has `{found}`", needed.join(" or ")),
+            None if needed.is_empty() => "its pattern matches, but its `where` clause does not hold".to_owned(),
+            None => format!("it needs {} there", needed.join(" or ")),
+        });
+        notes
+    }
+}
+
+/// A line for the state, and two for the nearest rule.
+impl fmt::Display for Stuck {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.notes().join("\n"))
+    }
+}
+
+impl<M: Machine> Run<M> {
+    /// Why no transition applies, if the run has ended in an error.
+    pub fn why_stuck(&mut self) -> Option<Stuck> {
+        why_stuck(&mut self.execution, self.stage)
+    }
+}
+
+pub(crate) fn why_stuck(execution: &mut Execution, stage: Stage) -> Option<Stuck> {
+    let rules = execution.runner.heap.table.rules;
+    let nearest = match execution.runner.stop {
+        _ if execution.cut_short().is_some() => return None,
+        None => return None,
+        Some((Stop::Rule(rule, _), _)) if rules[usize::from(rule)].kind == RuleKind::Final => return None,
+        Some((Stop::Rule(rule, _), _)) => nearest_rule(execution, stage, Some(rule)),
+        Some((Stop::Fault(Fault::NoRule), _)) => nearest_rule(execution, stage, None),
+        Some((Stop::Fault(_), _)) => None,
     };
-    let mut notes = vec![format!("the state is {}", execution.state())];
+    Some(Stuck { state: execution.state().to_string(), nearest })
+}
+
+/// `wanted` is the error rule that stopped the run, if one did.
+fn nearest_rule(execution: &Execution, stage: Stage, wanted: Option<u16>) -> Option<NearestRule> {
     let (heap, table) = (&execution.runner.heap, execution.runner.heap.table);
     let slots = execution.runner.registers.iter().map(|word| Some(*word)).collect();
     let tests = route(heap, table.entry(execution.runner.form), slots, wanted).unwrap_or_default();
@@ -47,22 +110,18 @@ pub fn notes(execution: &mut Execution, stage: usize) -> Vec<String> {
         Some(Role::Syntax { .. }) => 1,
         _ => 0,
     });
-    let Some((test, number)) = nearest else { return notes };
-    let (rule, shown) = (&table.rules[usize::from(number)], &table.rules[usize::from(number)].shown[stage]);
+    let (test, number) = nearest?;
+    let rule = &table.rules[usize::from(number)];
+    let shown = &rule.shown[stage as usize];
     let clauses = if shown.clauses.is_empty() { String::new() } else { format!(" where {}", shown.clauses.join(", ")) };
-    notes.push(format!("the nearest rule is `{}`: {}{clauses}", rule.name, shown.left));
-    let passing = test.arms.iter().filter(|arm| table.steps_from(arm.target).contains(&number));
-    let mut expected: Vec<String> =
-        passing.flat_map(|arm| arm.first..=arm.last).map(|tag| alternative(heap, tag)).collect();
-    if expected.len() > ALTERNATIVES {
-        expected.splice(ALTERNATIVES.., ["others".to_owned()]);
-    }
-    notes.push(match test.subject {
-        Some(found) => format!("it needs {} where the state has `{}`", expected.join(" or "), heap.term(found)),
-        None if shown.clauses.is_empty() => format!("it needs {} there", expected.join(" or ")),
-        None => "its pattern matches, but its `where` clause does not hold".to_owned(),
-    });
-    notes
+    let is_in_pattern = test.subject.is_some() || shown.clauses.is_empty();
+    let passing = test.arms.iter().filter(|arm| is_in_pattern && table.steps_from(arm.target).contains(&number));
+    Some(NearestRule {
+        name: rule.name,
+        pattern: format!("{}{clauses}", shown.left),
+        needs: passing.flat_map(|arm| arm.first..=arm.last).map(|tag| alternative(heap, tag)).collect(),
+        found: test.subject.map(|found| heap.term(found).to_string()),
+    })
 }
 
 fn alternative(heap: &RunHeap, tag: Tag) -> String {

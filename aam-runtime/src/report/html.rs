@@ -1,113 +1,161 @@
 //! The report as a page. `page/analysis.js`, `paths.js` and `graph.js` describe the data.
 
-use crate::cli::analyze::{Report, severity};
-use crate::cli::terminal::{self, harmless};
-use crate::query::flows::{Flows, Role};
-use crate::query::graphs::{self, Graph};
-use crate::query::topics::{Topic, topics, words};
-use crate::report::page::{Page, Rows, Terms};
+use super::page::{Page, Rows, Terms};
+use super::{AnalysisReport, Out};
+use crate::query::flow_graph::{FlowGraph, Node};
+use crate::query::topics::{held, topics};
+use crate::query::value_sets::ValueSets;
+use crate::query::wording::{self, harmless};
+use crate::query::{Graph, StepKind, Topic};
 use crate::solve::provenance::Target;
 use crate::solve::space::Subject;
 use crate::store::numbering::Numbering;
 use crate::syntax::Span;
-use crate::{Analysis, Finding};
+use crate::{Analysis, Finding, Limits};
 use serde_json::json;
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io;
 
 const SCRIPTS: &[&str] =
     &[include_str!("page/graph.js"), include_str!("page/paths.js"), include_str!("page/analysis.js")];
 
-pub(crate) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let Report { analysis, tree, .. } = report;
-    let (traced, mut page, mut terms) = (report.traced(), Page::new(tree), Terms::default());
-    let mut notes = report.notes();
-    let is_traced = std::ptr::eq(traced, analysis);
+pub fn write(report: &AnalysisReport, out: &mut Out) -> io::Result<()> {
+    let (analysis, mut page) = (report.analysis, Page::new(report.analysis.tree()));
+    let row = |finding: &Finding| {
+        (page.span(finding.span), finding.severity().name(), finding.rule, harmless(&finding.message))
+    };
+    let findings: Vec<_> = report.findings.iter().map(row).collect();
+    page.packed("findings", &findings)?;
+    let (unreached, notes) = report.bounded(|| (analysis.unreached(), analysis.notes()));
+    let unreached: Vec<usize> = unreached.into_iter().map(|span| page.span(span)).collect();
+    page.packed("unreached", &unreached)?;
+    let mut notes: Vec<String> = notes.iter().map(|note| harmless(&note.to_string())).collect();
+
+    // The parts come in the order of their worth. One that meets a limit is left out whole.
+    let mut add_part = |add: &mut dyn FnMut(&mut Page) -> io::Result<()>,
+                        add_blank: fn(&mut Page) -> io::Result<()>| {
+        let (added, is_whole) = report.attempt(|| Limits::poll().map_err(Into::into).and_then(|()| add(&mut page)));
+        if is_whole { added } else { add_blank(&mut page) }
+    };
+    add_part(&mut |page| add_sites(analysis, &mut notes, page), add_blank_sites)?;
+    add_part(&mut |page| add_graph(&analysis.call_graph(), page).map(drop), |page| add_blank_graph("calls", page))?;
+    let mut add_states = |page: &mut Page| {
+        let graph = analysis.state_graph();
+        report.truncate(graph.limit().filter(|_| analysis.is_complete()));
+        add_graph(&graph, page)?.finish(page)
+    };
+    add_part(&mut add_states, |page| add_blank_graph("states", page).and_then(|()| Terms::default().finish(page)))?;
+
+    page.plain("notes", notes);
+    page.plain("settings", report.settings());
+    page.plain("incomplete", report.shortfall());
+    page.plain("outcomes", analysis.outcomes());
+    page.write(SCRIPTS, out)
+}
+
+/// Each expression with its rules and its sets of values, the results, and the graph that holds their paths.
+fn add_sites(analysis: &Analysis, notes: &mut Vec<String>, page: &mut Page) -> io::Result<()> {
+    // Only the fast engine knows paths and the values of expressions; all else is the engine's own.
+    let traced = analysis.traced();
+    let is_traced = std::ptr::eq(traced, analysis) || analysis.engine == crate::Engine::Fast && traced.is_complete();
+    let mut graph = FlowGraph::new(traced)?;
+    let mut sites: BTreeMap<Span, (Vec<&str>, Vec<_>)> = BTreeMap::new();
+    sites.extend(analysis.tree().nodes.iter().map(|node| (node.span, Default::default())));
+    for site in analysis.rules() {
+        sites.entry(site.span).or_default().0 = site.found;
+    }
+    let mut all = topics(traced, |_| true);
+    if !is_traced {
+        all.retain(|(_, topic), _| *topic == Topic::Returned);
+        all.extend(topics(analysis, |_| true).into_iter().filter(|((_, topic), _)| *topic != Topic::Returned));
+    }
+    for ((span, topic), targets) in all {
+        Limits::room_for(graph.bytes())?;
+        let set = match is_traced || topic == Topic::Returned {
+            true => graph.set(&targets),
+            false => graph.sets.of_values(analysis.values(analysis.spread(held(analysis, &targets)))),
+        };
+        let ends = targets.into_iter().map(|target| graph.node(target)).collect::<Result<Vec<usize>, _>>()?;
+        sites.entry(span).or_default().1.push((topic.title(), set, ends));
+    }
+    let result = graph.node(Target::Fact(Subject::Result))?;
+    page.plain("results", json!([Topic::Returned.title(), graph.sets.of_values(analysis.results()), [result]]));
+    let sites: Vec<_> = sites.into_iter().map(|(span, (rules, topics))| (page.span(span), rules, topics)).collect();
+    page.packed("sites", &sites)?;
+    add_flows(&graph.nodes, &graph.sets, page)?;
     notes.extend(
         (!is_traced).then(|| "paths, and the values that expressions return, come from the fast engine".into()),
     );
     notes.extend((analysis.is_complete() && !traced.is_complete()).then(|| "a limit left some paths untraced".into()));
-    page.plain("notes", notes.iter().map(|note| harmless(note)).collect::<Vec<_>>());
-    page.plain("settings", report.settings());
-    page.plain("incomplete", report.cut_short());
-    page.plain("outcomes", analysis.outcomes());
-
-    let mut flows = Flows::new(traced);
-    add_sites(analysis, traced, &mut flows, &mut page)?;
-    add_flows(report, flows, &mut page)?;
-    let row = |finding: &Finding| {
-        (page.span(finding.span), severity(finding).name(), finding.rule, harmless(&finding.message))
-    };
-    let findings: Vec<_> = report.findings.iter().map(row).collect();
-    page.packed("findings", &findings)?;
-    let unreached: Vec<usize> = analysis.unreached().into_iter().map(|span| page.span(span)).collect();
-    page.packed("unreached", &unreached)?;
-
-    let calls = add_graph("calls", graphs::calls(analysis), analysis, &mut terms, &mut page)?;
-    let states = add_graph("states", graphs::states(analysis), analysis, &mut terms, &mut page)?;
-    // The first vertex is no state.
-    page.plain("graphSizes", json!({ "calls": calls, "states": states - 1 }));
-    page.write(terms, SCRIPTS, out)
+    Ok(())
 }
 
-/// Each expression with its rules and its sets of values, and the results.
-fn add_sites(analysis: &Analysis, traced: &Analysis, flows: &mut Flows, page: &mut Page) -> io::Result<()> {
-    let mut sites: BTreeMap<Span, (Vec<&str>, Vec<_>)> = BTreeMap::new();
-    sites.extend(analysis.space().heap.tree.nodes.iter().map(|node| (node.span, Default::default())));
-    for site in analysis.rules() {
-        sites.entry(site.span).or_default().0 = site.found;
-    }
-    // Only the fast engine knows paths and the values of expressions; all else is the engine's own.
-    let is_traced = std::ptr::eq(traced, analysis);
-    let mut all = topics(traced);
-    if !is_traced {
-        all.retain(|(_, topic), _| *topic == Topic::Returned);
-        all.extend(topics(analysis));
-    }
-    for ((span, topic), targets) in all {
-        let is_own = is_traced || topic == Topic::Returned;
-        let set =
-            if is_own { flows.set(&targets) } else { flows.sets.number(analysis.values(words(analysis, &targets))) };
-        let ends: Vec<usize> = targets.into_iter().map(|target| flows.node(target)).collect();
-        sites.entry(span).or_default().1.push((topic.title(), set, ends));
-    }
-    let result = flows.node(Target::Fact(Subject::Result));
-    page.plain("results", json!([Topic::Returned.title(), flows.sets.number(analysis.results()), [result]]));
-    let sites: Vec<_> = sites.into_iter().map(|(span, (rules, topics))| (page.span(span), rules, topics)).collect();
-    page.packed("sites", &sites)
+fn add_blank_sites(page: &mut Page) -> io::Result<()> {
+    let mut sets = ValueSets::default();
+    page.plain("results", json!([Topic::Returned.title(), sets.of_values(Vec::new()), []]));
+    page.packed("sites", &json!([]))?;
+    add_flows(&[], &sets, page)
 }
 
-fn add_flows(report: &Report, Flows { nodes, sets, .. }: Flows, page: &mut Page) -> io::Result<()> {
+fn add_flows(nodes: &[Node], sets: &ValueSets, page: &mut Page) -> io::Result<()> {
+    let source = &page.tree.source;
     let mut span = |span: Option<Span>| span.map(|span| page.span(span));
-    let (mut places, mut inflows) = (Rows::new(3), Rows::new(4));
+    let (mut places, mut inflows, mut runs) = (Rows::new(3), Rows::new(4), Rows::new(2));
     for node in nodes {
-        let (place, role) = node.place.unzip();
-        places.push([span(place), Some(usize::from(role == Some(Role::Bound))), node.set]);
+        Limits::poll()?;
+        let (place, kind) = node.place.unzip();
+        places.push([span(place), Some(usize::from(kind == Some(StepKind::Bound))), node.set]);
         inflows.push(node.inflows.iter().flat_map(|own| [own.from, own.only, span(own.at), span(own.binder)]));
     }
-    let values = sets.values.iter().map(|(value, _)| (terminal::value(&report.tree.source, value), span(value.span)));
-    let values: Vec<_> = values.collect();
+    for set in sets.sets.iter() {
+        Limits::room_for(runs.bytes())?;
+        runs.push(set.runs().into_iter().flat_map(|run| [run.start, run.len()]));
+    }
+    let mut order: Vec<usize> = (0..sets.values.len()).collect();
+    order.sort_by_key(|number| &sets.values[*number].0);
+    let mut values: Vec<_> =
+        sets.values.iter().map(|(value, _)| (wording::value(source, value), span(value.span), 0)).collect();
+    order.into_iter().enumerate().for_each(|(rank, number)| values[number].2 = rank);
     page.plain("culprits", sets.culprits.len());
-    page.rows("nodes", &places);
-    page.rows("inflows", &inflows);
-    page.packed("values", &values)?;
-    page.packed("sets", &sets.sets.iter().map(|set| &**set).collect::<Vec<_>>())
+    page.rows("nodes", &places)?;
+    page.rows("inflows", &inflows)?;
+    page.rows("sets", &runs)?;
+    page.packed("values", &values)
 }
 
-/// Returns how many vertices it has.
-fn add_graph(name: &str, graph: Graph, analysis: &Analysis, terms: &mut Terms, page: &mut Page) -> io::Result<usize> {
+/// Returns the terms of its states.
+fn add_graph(graph: &Graph, page: &mut Page) -> io::Result<Terms> {
     let (mut vertices, mut fans, mut names) = (Rows::new(3), Rows::new(2), Numbering::default());
-    for (vertex, fan) in graph.vertices.iter().zip(&graph.fan_of) {
-        let term = vertex.state.map(|state| terms.add(analysis.space().heap.term(state), 0, page));
-        vertices.push([term, vertex.span.map(|span| page.span(span)), Some(*fan)]);
+    let mut terms = Terms::default();
+    for (node, fan) in graph.nodes.iter().zip(&graph.fan_of) {
+        Limits::room_for(terms.bytes())?;
+        let term = node.state.map(|state| terms.add(graph.analysis.space().heap.term(state), 0, page));
+        vertices.push([term, node.span.map(|span| page.span(span)), Some(*fan)]);
     }
     for fan in graph.fans.iter() {
+        Limits::room_for(terms.bytes() + fans.bytes())?;
         fans.push(fan.iter().flat_map(|(name, to)| [names.number(&**name), *to]));
     }
-    let texts: Vec<String> = graph.vertices.iter().map(|vertex| harmless(&vertex.text)).collect();
-    page.rows(&format!("{name}.vertices"), &vertices);
-    page.rows(&format!("{name}.fans"), &fans);
-    page.packed(&format!("{name}.names"), &&*names)?;
-    page.packed(&format!("{name}.texts"), &texts)?;
-    Ok(texts.len())
+    let texts: Vec<String> = graph.nodes.iter().map(|node| harmless(&node.text)).collect();
+    add_graph_fields(graph.name, [&vertices, &fans], &names, &texts, page).map(|()| terms)
+}
+
+/// A graph needs a first vertex.
+fn add_blank_graph(name: &str, page: &mut Page) -> io::Result<()> {
+    let (vertices, fans) = (Rows::of(3, [[None, None, Some(0)]]), Rows::of(2, [[0; 0]]));
+    add_graph_fields(name, [&vertices, &fans], &[], &["left out at a limit".to_owned()], page)
+}
+
+fn add_graph_fields(
+    name: &str,
+    [vertices, fans]: [&Rows; 2],
+    names: &[&str],
+    texts: &[String],
+    page: &mut Page,
+) -> io::Result<()> {
+    page.plain(&format!("{name}Vertices"), texts.len());
+    page.rows(&format!("{name}.vertices"), vertices)?;
+    page.rows(&format!("{name}.fans"), fans)?;
+    page.packed(&format!("{name}.names"), &names)?;
+    page.packed(&format!("{name}.texts"), &texts)
 }

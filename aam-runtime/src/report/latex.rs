@@ -1,7 +1,6 @@
 //! A table typeset like the paper's figures, as a whole document for `pdflatex`.
 
-use crate::cli::arguments::ShownStage;
-use crate::cli::show::{groups, heading, notes, precedence};
+use super::table::{ShownStage, groups, heading, notes, precedence};
 use crate::table::{Role, Rule, RuleKind, Shape, Table};
 use rustc_hash::FxHashSet;
 use std::io::{self, Write};

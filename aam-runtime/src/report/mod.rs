@@ -1,9 +1,55 @@
-//! Answers written out as text, JSON, SARIF, DOT, HTML and LaTeX.
+//! Every report of the command, for any [`Write`]. This needs the feature `reports`.
+//!
+//! | of | type | formats |
+//! | --- | --- | --- |
+//! | an analysis | [`AnalysisReport`], [`Sarif`] | text, JSON, HTML, DOT, SARIF |
+//! | the answer to [`why`](crate::Analysis::why) | [`ExplanationReport`] | text, JSON |
+//! | a run | [`RunReport`] | text, JSON, HTML |
+//! | a machine's table | [`TableReport`] | text, JSON, LaTeX |
+//!
+//! A method buffers what it writes, and flushes it at the end. It fails only if the writer does.
+//!
+//! With this feature, results are also [`Serialize`](serde::Serialize), in the shape of the command's JSON.
 
-pub(crate) mod dot;
-pub(crate) mod html;
+mod analysis;
+mod dot;
+mod explanation;
+mod html;
 pub(crate) mod json;
-pub(crate) mod latex;
-pub(crate) mod page;
-pub(crate) mod sarif;
-pub(crate) mod text;
+mod latex;
+pub(crate) mod message;
+mod page;
+mod run;
+mod sarif;
+pub(crate) mod table;
+mod text;
+
+pub use analysis::AnalysisReport;
+pub use explanation::ExplanationReport;
+pub use run::RunReport;
+pub use sarif::Sarif;
+pub use table::TableReport;
+pub use text::Section;
+
+use crate::Limit;
+use std::io::{self, BufWriter, Write};
+
+/// Says what stopped some work. The command also names the flag that moves the limit.
+pub(crate) type Advice<'a> = &'a dyn Fn(Limit) -> String;
+
+pub(crate) fn limit_reached(limit: Limit) -> String {
+    if limit == Limit::Interrupt {
+        "it was interrupted".to_owned()
+    } else {
+        format!("the limit on {limit} was reached")
+    }
+}
+
+type Out<'a> = BufWriter<&'a mut dyn Write>;
+
+/// A buffer that is only dropped would keep a failure to itself.
+fn buffered<R>(mut out: impl Write, write: impl FnOnce(&mut Out) -> io::Result<R>) -> io::Result<R> {
+    let mut out = BufWriter::new(&mut out as &mut dyn Write);
+    let result = write(&mut out)?;
+    out.flush().map(|()| result)
+}

@@ -1,17 +1,17 @@
 //! The findings as SARIF 2.1.0, for code review tools.
 
-use crate::cli::analyze::{Report, severity};
-use crate::cli::arguments::Severity;
-use crate::cli::terminal::harmless;
+use super::{AnalysisReport, buffered};
+use crate::query::Severity;
+use crate::query::wording::harmless;
 use crate::syntax::{Source, Span};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 
-/// One run of the tool, over all the files.
-#[derive(Default)]
-pub(crate) struct Log {
+/// One SARIF 2.1.0 log, with the findings of any number of programs.
+#[derive(Default, Debug)]
+pub struct Sarif {
     rules: BTreeMap<&'static str, &'static str>,
     results: Vec<Value>,
     notifications: Vec<Value>,
@@ -43,32 +43,40 @@ fn location(source: &Source, span: Span) -> Value {
     })
 }
 
-impl Log {
+impl Sarif {
+    /// A log of no programs yet.
+    pub fn new() -> Sarif {
+        Sarif::default()
+    }
+
     fn notify(&mut self, level: &str, file: &str, text: &str) {
         let place = json!({ "physicalLocation": { "artifactLocation": { "uri": uri(file) } } });
         self.notifications.push(json!({ "level": level, "message": message(text), "locations": [place] }));
         self.has_failed |= level == "error";
     }
 
-    pub fn add_failure(&mut self, file: &Path) {
+    pub(crate) fn add_failure(&mut self, file: &Path) {
         self.notify("error", &file.to_string_lossy(), "this file could not be read as a program");
     }
 
-    pub fn add_stopped(&mut self, file: &Path, reason: &str) {
+    pub(crate) fn add_stopped(&mut self, file: &Path, reason: &str) {
         self.notify("error", &file.to_string_lossy(), &format!("the analysis is incomplete: {reason}"));
     }
 
-    pub fn add(&mut self, report: &Report) {
-        let source = &report.tree.source;
+    /// Adds a program's findings and notes. The name of its [source](Source) is taken for a path.
+    pub fn add(&mut self, report: &AnalysisReport) {
+        let (analysis, source) = (report.analysis, report.analysis.source());
         if let Some(cut) = report.cut_short() {
             self.notify("error", report.file(), &format!("the analysis is incomplete: {cut}"));
         }
-        report.notes().iter().for_each(|note| self.notify("warning", report.file(), note));
         let findings: Vec<_> = report.findings.iter().collect();
-        for (finding, origins) in findings.iter().zip(report.origins(&findings)) {
-            let rule = report.tree.table.rules.iter().find(|rule| rule.name == finding.rule);
+        let (notes, origins) = report.bounded(|| (analysis.notes(), analysis.origins(&findings)));
+        notes.iter().for_each(|note| self.notify("warning", report.file(), &note.to_string()));
+        report.truncation().inspect(|cut| self.notify("error", report.file(), cut));
+        for (finding, origins) in findings.iter().zip(origins) {
+            let rule = analysis.tree().table.rules.iter().find(|rule| rule.name == finding.rule);
             self.rules.insert(finding.rule, rule.map_or("", |rule| rule.summary));
-            let level = match severity(finding) {
+            let level = match finding.severity() {
                 Severity::Definite => "error",
                 Severity::Possible => "warning",
                 Severity::Raised => "note",
@@ -83,12 +91,13 @@ impl Log {
                 "message": message(&finding.message),
                 "locations": [{ "physicalLocation": location(source, finding.span) }],
                 "relatedLocations": related.collect::<Vec<_>>(),
-                "properties": { "certainty": finding.certainty.to_string() },
+                "properties": { "certainty": finding.certainty },
             }));
         }
     }
 
-    pub fn write(self, out: &mut dyn Write) -> io::Result<()> {
+    /// Writes the log.
+    pub fn write(&self, out: impl Write) -> io::Result<()> {
         let rules = self.rules.iter().map(|(name, summary)| {
             let description = if summary.is_empty() { name.replace('_', " ") } else { (*summary).to_owned() };
             json!({ "id": name, "shortDescription": message(&description) })
@@ -101,6 +110,6 @@ impl Log {
             "results": self.results,
         });
         let schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
-        writeln!(out, "{:#}", json!({ "$schema": schema, "version": "2.1.0", "runs": [run] }))
+        buffered(out, |out| writeln!(out, "{:#}", json!({ "$schema": schema, "version": "2.1.0", "runs": [run] })))
     }
 }

@@ -1,14 +1,14 @@
 //! The report for people: a summary, then as many sections as fit on a screen.
 
-use crate::cli::analyze::{Report, severity};
-use crate::cli::arguments::{Section, Severity};
-use crate::cli::hints::shell_word;
-use crate::cli::terminal::{self, Message, Stream, count, harmless};
+use super::message::Message;
+use super::{AnalysisReport as Report, Out};
+use crate::query::Severity;
+use crate::query::wording::{self, count, harmless};
+use crate::store::text::{quoted, shortened};
 use crate::syntax::Span;
 use crate::table::{CALLS, ErrorRole};
-use crate::{Finding, Site, Value};
+use crate::{Finding, Limits, Site, Value};
 use annotate_snippets::Level;
-use clap::ValueEnum;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
@@ -21,6 +21,54 @@ const RESULT_LINES: usize = 4;
 const LINE_WIDTH: usize = 100;
 const INDENT: &str = "\n      ";
 
+/// A section of an analysis as text.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Section {
+    /// The definite findings, with the offending values and where they were made.
+    Definite,
+    /// The same for the possible findings.
+    Possible,
+    /// The errors that the program raises itself.
+    Raised,
+    /// The values that the program may return.
+    Results,
+    /// The largest expressions that no run evaluates.
+    Unreached,
+    /// What may be applied at each application.
+    Calls,
+    /// The calls with one possible callee.
+    SingleTarget,
+    /// The values of each variable.
+    Bindings,
+    /// What rules note with `record`.
+    Facts,
+    /// For each form that several rules could start on, those that do.
+    Choices,
+    /// All the rules that may fire at each form.
+    Rules,
+    /// Every section.
+    All,
+}
+
+impl Section {
+    /// With the words for them on the command line.
+    pub(crate) const NAMED: [(&str, Section); 12] = [
+        ("definite", Section::Definite),
+        ("possible", Section::Possible),
+        ("raised", Section::Raised),
+        ("results", Section::Results),
+        ("unreached", Section::Unreached),
+        ("calls", Section::Calls),
+        ("single-target", Section::SingleTarget),
+        ("bindings", Section::Bindings),
+        ("facts", Section::Facts),
+        ("choices", Section::Choices),
+        ("rules", Section::Rules),
+        ("all", Section::All),
+    ];
+}
+
 struct Screen<'a> {
     report: &'a Report<'a>,
     out: &'a mut dyn Write,
@@ -28,19 +76,21 @@ struct Screen<'a> {
     left_out: Vec<Section>,
 }
 
-pub(crate) fn write(report: &Report, follows: bool, out: &mut dyn Write) -> io::Result<()> {
-    let Report { analysis, tree, .. } = report;
+pub fn write(report: &Report, out: &mut Out) -> io::Result<()> {
+    let (analysis, tree) = (report.analysis, report.analysis.tree());
     let (mut calls, unreached) = (0, analysis.unreached());
-    let single: Vec<_> =
-        analysis.recorded(CALLS).inspect(|_| calls += 1).filter(|site| report.has_one_target(site)).collect();
+    let single: Vec<_> = analysis
+        .recorded(CALLS)
+        .inspect(|_| calls += 1)
+        .filter(|site| analysis.single_target(site).is_some())
+        .collect();
     let mut screen = Screen { report, out, room: SCREEN_LINES - FOOTER_LINES, left_out: Vec::new() };
-    let summary = summary(report, calls, single.len(), unreached.len());
-    screen.print(&format!("{}{summary}", if follows { "\n" } else { "" }))?;
+    screen.print(&summary(report, calls, single.len(), unreached.len()))?;
 
     let form =
-        |span: Span| format!("{}  {}", terminal::position(&tree.source, span), terminal::quote(&tree.source, span));
+        |span: Span| format!("{}  {}", wording::position(&tree.source, span), wording::quote(&tree.source, span));
     let with_values = |head: String, values: &[Value]| {
-        let values: Vec<String> = values.iter().map(|value| terminal::value(&tree.source, value)).collect();
+        let values: Vec<String> = values.iter().map(|value| wording::value(&tree.source, value)).collect();
         let line = format!("{head}  ->  {}", values.join(" | "));
         if line.chars().count() <= LINE_WIDTH { line } else { format!("{head}{INDENT}{}", values.join(INDENT)) }
     };
@@ -48,8 +98,8 @@ pub(crate) fn write(report: &Report, follows: bool, out: &mut dyn Write) -> io::
     screen.findings(Section::Definite, Severity::Definite)?;
     screen.findings(Section::Possible, Severity::Possible)?;
     let results = analysis.results();
-    screen.list(Section::Results, "results", results.iter().map(|value| terminal::value(&tree.source, value)))?;
-    let raised = report.findings.iter().filter(|finding| severity(finding) == Severity::Raised);
+    screen.list(Section::Results, "results", results.iter().map(|value| wording::value(&tree.source, value)))?;
+    let raised = report.findings.iter().filter(|finding| finding.severity() == Severity::Raised);
     screen.list(Section::Raised, "errors that the program raises itself", raised.map(|finding| form(finding.span)))?;
     for (fact, name) in
         (0..).zip(tree.table.facts).filter(|(fact, _)| *fact != CALLS && Some(*fact) != tree.table.assumptions)
@@ -61,7 +111,8 @@ pub(crate) fn write(report: &Report, follows: bool, out: &mut dyn Write) -> io::
     screen.list(Section::Unreached, "never reached", unreached.into_iter().map(form))?;
     screen.list(Section::Calls, "calls", analysis.recorded(CALLS).map(site))?;
     let bindings = analysis.each_binding();
-    let bindings = bindings.map(|own| with_values(harmless(&format!("{}  {}", own.at, own.name)), &own.values));
+    let bindings =
+        bindings.map(|own| with_values(harmless(&format!("{}  {}", own.at, quoted(&own.name))), &own.values));
     screen.list(Section::Bindings, "bindings", bindings)?;
     // These repeat or swamp the sections above, so they come only when asked for.
     screen.room = 0;
@@ -72,7 +123,7 @@ pub(crate) fn write(report: &Report, follows: bool, out: &mut dyn Write) -> io::
 }
 
 fn summary(report: &Report, calls: usize, single: usize, unreached: usize) -> String {
-    let number = |wanted| report.findings.iter().filter(|finding| severity(finding) == wanted).count();
+    let number = |wanted| report.findings.iter().filter(|finding| finding.severity() == wanted).count();
     let mut findings = match (number(Severity::Definite), number(Severity::Possible)) {
         (0, 0) => "no findings".to_owned(),
         (definite, possible) => format!("{}, {possible} possible", count(definite, "definite finding")),
@@ -80,13 +131,15 @@ fn summary(report: &Report, calls: usize, single: usize, unreached: usize) -> St
     if let raised @ 1.. = number(Severity::Raised) {
         findings += &format!("; {} raised by the program", count(raised, "error"));
     }
-    if !report.analysis.is_complete() {
+    if !report.analysis.is_complete() || report.limit().is_some() {
         findings += " so far";
     }
-    let mut lines = vec![terminal::bold(&format!("{}: {findings}", harmless(report.file()))), report.settings()];
+    let mut lines = vec![report.palette.bold(&format!("{}: {findings}", harmless(report.file()))), report.settings()];
     let outcomes = report.analysis.outcomes().join(", ");
     match report.cut_short() {
         Some(cut) => lines.push(format!("INCOMPLETE, so what follows is no guarantee: {cut}")),
+        // The counts would be too low.
+        None if Limits::poll().is_err() => {}
         None => {
             let (calls, unreached) = (count(calls, "call"), count(unreached, "form"));
             lines.push(format!("{calls} reached, {single} with one target; {unreached} never reached"));
@@ -94,16 +147,16 @@ fn summary(report: &Report, calls: usize, single: usize, unreached: usize) -> St
         }
     }
     lines.extend((!outcomes.is_empty()).then(|| format!("may end in: {outcomes}")));
-    lines.extend(report.notes().iter().map(|note| format!("note: {}", harmless(note))));
+    lines.extend(report.analysis.notes().iter().map(|note| format!("note: {}", harmless(&note.to_string()))));
     lines.join("\n")
 }
 
 /// For each form that several rules could start on, which of them do.
 fn choices(report: &Report) -> Vec<(Span, String)> {
-    let (tree, table) = (&report.tree, report.tree.table);
+    let (tree, table) = (report.analysis.tree(), report.analysis.tree().table);
     let mut candidates = BTreeMap::new();
     let mut forms: BTreeMap<Span, (BTreeSet<u16>, BTreeSet<u16>)> = BTreeMap::new();
-    for (label, rule) in &report.analysis.space().facts.fired {
+    for (label, rule) in &report.analysis.noted().fired {
         let node = tree.node(*label);
         let rules = candidates.entry(node.word.tag()).or_insert_with(|| table.steps_for(node.word.tag()));
         if rules.len() > 1 && rules.contains(rule) {
@@ -130,7 +183,7 @@ impl Screen<'_> {
 
     /// How many lines a section may take.
     fn room_for(&self, section: Section) -> usize {
-        match self.report.options.show.as_slice() {
+        match self.report.sections.as_slice() {
             [] => self.room,
             asked if asked.contains(&section) || asked.contains(&Section::All) => usize::MAX,
             _ => 0,
@@ -140,12 +193,12 @@ impl Screen<'_> {
     /// Prints a section whole, or not at all.
     fn list(&mut self, section: Section, title: &str, entries: impl Iterator<Item = String>) -> io::Result<()> {
         let room = self.room_for(section);
-        let (mut lines, mut heading) = (2, Some(format!("\n{}", terminal::bold(title))));
+        let (mut lines, mut heading) = (2, Some(format!("\n{}", self.report.palette.bold(title))));
         let mut print = |screen: &mut Self, entry: String| {
             heading.take().into_iter().chain([format!("  {entry}")]).try_for_each(|text| screen.print(&text))
         };
         let mut held = Vec::new();
-        for entry in entries {
+        for entry in entries.take_while(|_| Limits::poll().is_ok()) {
             lines += entry.lines().count();
             if lines > room {
                 self.left_out.push(section);
@@ -159,19 +212,20 @@ impl Screen<'_> {
 
     fn findings(&mut self, section: Section, wanted: Severity) -> io::Result<()> {
         let report = self.report;
-        let all: Vec<&Finding> = report.findings.iter().filter(|finding| severity(finding) == wanted).collect();
+        let all: Vec<&Finding> = report.findings.iter().filter(|finding| finding.severity() == wanted).collect();
         // Room for the results, if they are few, tells more than one more finding of many.
         let kept = if wanted == Severity::Possible { RESULT_LINES } else { 0 };
         let tried = all.len().min(self.room_for(section).saturating_sub(kept) / FINDING_LINES);
         let mut shown = 0;
-        for (finding, origins) in all.iter().zip(report.origins(&all[..tried])) {
-            let source = &report.tree.source;
+        for (finding, origins) in all.iter().zip(report.analysis.origins(&all[..tried])) {
+            let source = report.analysis.source();
             let note = |(value, span): &(&Value, Span)| {
-                let (maker, at) = (terminal::quote(source, *span), terminal::position(source, *span));
+                let (maker, at) = (wording::quote(source, *span), wording::position(source, *span));
+                let shown = shortened(&value.to_string(), LINE_WIDTH);
                 match &value.text {
-                    Some(text) if source.slice(*span) == &**text => format!("{text} is written at {at}"),
+                    Some(text) if source.slice(*span) == &**text => format!("{shown} is written at {at}"),
                     None if value.at.is_some() => format!("the {} comes from {maker} at {at}", value.kind),
-                    _ => format!("{value} comes from {maker} at {at}"),
+                    _ => format!("{shown} comes from {maker} at {at}"),
                 }
             };
             let is_definite = wanted == Severity::Definite;
@@ -182,8 +236,9 @@ impl Screen<'_> {
                 notes: origins.iter().map(note).collect(),
                 ..Message::error(finding.span, &finding.message)
             };
-            let text = format!("\n{}", message.render(source, Stream::Output));
-            if text.lines().count() + kept > self.room_for(section) {
+            let text = format!("\n{}", message.render(source, report.palette));
+            let is_late = || self.room_for(section) == usize::MAX && Limits::poll().is_err();
+            if text.lines().count() + kept > self.room_for(section) || is_late() {
                 break;
             }
             self.print(&text)?;
@@ -194,19 +249,19 @@ impl Screen<'_> {
     }
 
     fn footer(mut self) -> io::Result<()> {
-        if self.left_out.is_empty() || !self.report.options.show.is_empty() {
+        if self.left_out.is_empty() || !self.report.sections.is_empty() {
             return Ok(());
         }
         self.left_out.dedup();
-        let names = self.left_out.iter().filter_map(Section::to_possible_value);
-        let names: Vec<String> = names.map(|value| value.get_name().to_owned()).collect();
+        let names: Vec<&str> = self.left_out.iter().map(|section| Section::NAMED[*section as usize].0).collect();
+        let Some(why_command) = self.report.why_command else {
+            return writeln!(self.out, "\nmore in the sections {}", names.join(", "));
+        };
         writeln!(self.out, "\nmore with --show {}", names.join(","))?;
         let has_flow = |finding: &&Finding| finding.role == ErrorRole::Ordinary && !finding.values.is_empty();
         let first = self.report.findings.iter().filter(has_flow);
-        first.min_by_key(|finding| severity(finding)).map_or(Ok(()), |finding| {
-            let file = shell_word(&self.report.path.to_string_lossy());
-            let command = harmless(&format!("{} --at {} {file}", self.report.options.why_command(), finding.at));
-            writeln!(self.out, "to see how a value gets there: {command}")
+        first.min_by_key(|finding| finding.severity()).map_or(Ok(()), |finding| {
+            writeln!(self.out, "to see how a value gets there: {}", harmless(&why_command(finding)))
         })
     }
 }

@@ -7,6 +7,7 @@ use crate::step::clock::{Clock, ORIGIN, stamp};
 use crate::step::execute::Words;
 use crate::store::console::Console;
 use crate::store::heap::{Fault, RunHeap};
+use crate::store::text::{abridged, quoted};
 use crate::store::word::Word;
 use crate::syntax::{Label, Tree};
 use crate::table::{Control, Rule, RuleKind};
@@ -25,8 +26,8 @@ pub struct Execution {
     /// How often each rule has fired, if that is wanted.
     pub firings: Option<Vec<u64>>,
     pub limit: Option<Limit>,
-    limits: Limits,
-    started: Instant,
+    pub limits: Limits,
+    pub started: Instant,
 }
 
 impl Execution {
@@ -176,12 +177,14 @@ impl Execution {
     fn error(&self, rule: &'static str, message: String) -> Outcome {
         let tree = &self.runner.heap.tree;
         let span = tree.node(self.last_label()).span;
+        let callers = self.runner.callers(span);
         Outcome::Error(RunError {
             rule,
             at: tree.source.position(span),
             span,
-            message,
-            callers: self.runner.callers(span),
+            message: abridged(message),
+            caller_positions: callers.iter().map(|span| tree.source.position(*span)).collect(),
+            callers,
         })
     }
 
@@ -213,7 +216,7 @@ impl Fault {
     pub(crate) fn message(self, tree: &Tree) -> String {
         match self {
             Fault::NoRule => "no rule applies".to_owned(),
-            Fault::Unbound(variable) => format!("`{}` is not bound", tree.variable_name(variable)),
+            Fault::Unbound(variable) => format!("`{}` is not bound", quoted(tree.variable_name(variable))),
             Fault::Unset => "a variable or address is read before it has a value".to_owned(),
             Fault::Lengths => "the numbers of variables and of values differ".to_owned(),
             Fault::Index => "an index or a length is out of range".to_owned(),

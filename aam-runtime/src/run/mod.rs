@@ -72,6 +72,7 @@ pub struct RunError {
     pub message: String,
     /// The expressions that were waiting for a value, innermost first. A tail call leaves none.
     pub callers: Vec<crate::syntax::Span>,
+    pub(crate) caller_positions: Vec<Position>,
 }
 
 /// The end of a run.
@@ -95,14 +96,15 @@ impl Finished {
 
 /// A program on its way through the machine `M`.
 pub struct Run<M> {
-    execution: Execution,
+    pub(crate) execution: Execution,
+    pub(crate) stage: Stage,
     machine: PhantomData<M>,
 }
 
 impl<M: Machine> Run<M> {
     /// Starts a program.
     pub fn new(program: &Program<M>, stage: Stage) -> Self {
-        Run { execution: Execution::new(&program.tree, stage), machine: PhantomData }
+        Run { execution: Execution::new(&program.tree, stage), stage, machine: PhantomData }
     }
 
     /// Bounds the run.

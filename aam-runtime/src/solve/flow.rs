@@ -206,6 +206,17 @@ impl Flow {
         size
     }
 
+    /// A cell's members, 64 at a time. Equal blocks have the same members in every cell.
+    pub fn blocks(&self, cell: CellId) -> Vec<Members> {
+        let mut blocks = Vec::new();
+        self.cells.for_each_block(cell, |block| blocks.push((block.index, block.members)));
+        blocks
+    }
+
+    pub fn members_of(&self, (index, members): Members) -> impl Iterator<Item = Word> {
+        super::bits(members).map(move |bit| self.numbering.word(index * 64 + bit as u32))
+    }
+
     /// Each edge, as `(from, to)`.
     pub fn edges(&self) -> impl Iterator<Item = (CellId, CellId)> + '_ {
         let ends = |from| self.listeners.iter(self.cells.listeners(from)).filter_map(Listener::cell);

@@ -8,7 +8,6 @@ pub struct Global {
     pub space: Space,
     pub flow: Flow,
     /// The continuations of the fast engine. The widened one keeps its frames in cells, and has none.
-    #[expect(dead_code, reason = "kept for queries about what a continuation holds")]
     pub stacks: Stacks,
     /// How many times a rule had to wait for the members of a cell.
     pub readers: usize,

@@ -41,6 +41,8 @@ struct Read {
 #[derive(Default)]
 pub struct Provenance {
     pub moves: FxHashSet<Move>,
+    /// Each call of a metafunction: its arguments, its stamp, and the cell for its results.
+    pub calls: Vec<Word>,
     /// For each reader, its cell and what its rule read before.
     readers: FxHashMap<ReaderId, (CellId, Option<Read>)>,
     read: Option<Read>,
@@ -108,6 +110,6 @@ impl Provenance {
     }
 
     pub fn bytes(&self) -> usize {
-        self.moves.capacity() * size_of::<Move>() + self.readers.capacity() * 48
+        self.moves.capacity() * size_of::<Move>() + self.readers.capacity() * 48 + size_of_val(self.calls.as_slice())
     }
 }

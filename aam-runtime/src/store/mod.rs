@@ -9,6 +9,7 @@ pub mod lattice;
 pub(crate) mod limits;
 pub(crate) mod numbering;
 pub(crate) mod source;
+pub(crate) mod text;
 pub(crate) mod tree;
 #[doc(hidden)]
 pub(crate) mod word;

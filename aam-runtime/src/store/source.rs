@@ -1,6 +1,7 @@
 //! Program text, and positions in it.
 
 use super::interface::Interface;
+use super::text::abridged;
 use std::fmt;
 use std::sync::Arc;
 
@@ -22,6 +23,10 @@ pub struct Span {
 impl Span {
     pub(crate) fn is_empty(self) -> bool {
         self.start == self.end
+    }
+
+    pub(crate) fn holds(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
     }
 
     /// The bytes from `start` up to `end`.
@@ -72,21 +77,13 @@ impl Source {
 
     /// The text of a file: UTF-16 if a byte order mark says so, and otherwise UTF-8.
     pub fn decode(bytes: &[u8]) -> String {
-        let unit = match bytes {
-            [0xff, 0xfe, ..] => u16::from_le_bytes,
-            [0xfe, 0xff, ..] => u16::from_be_bytes,
-            _ => {
-                let mut text = String::with_capacity(bytes.len());
-                for chunk in bytes.utf8_chunks() {
-                    text.push_str(chunk.valid());
-                    text.extend(chunk.invalid().iter().map(|_| Source::UNDECODED));
-                }
-                return text;
-            }
-        };
-        let (pairs, odd) = bytes.as_chunks();
-        let letters = char::decode_utf16(pairs.iter().map(|pair| unit(*pair))).map(Result::ok);
-        letters.chain(odd.iter().map(|_| None)).map(|letter| letter.unwrap_or(Source::UNDECODED)).collect()
+        let (text, _, is_damaged) = encoding_rs::UTF_8.decode(bytes);
+        // A sound file may use the replacement character as it would any other.
+        if is_damaged {
+            text.replace(char::REPLACEMENT_CHARACTER, Source::UNDECODED.encode_utf8(&mut [0; 4]))
+        } else {
+            text.into_owned()
+        }
     }
 
     /// A source of one file.
@@ -206,7 +203,7 @@ impl Source {
 
     /// An error at a span of this source.
     pub fn error(&self, span: Span, message: impl Into<String>) -> SyntaxError {
-        SyntaxError { message: message.into(), span, at: self.position(span), help: None }
+        SyntaxError { message: abridged(message.into()), span, at: self.position(span), help: None }
     }
 
     /// [`Limits::room_for`](crate::Limits::room_for), for a reader that has come to `span` and holds so many bytes.
@@ -237,7 +234,7 @@ impl SyntaxError {
     /// Adds what to write instead.
     #[must_use]
     pub fn with_help(self, help: impl Into<String>) -> SyntaxError {
-        SyntaxError { help: Some(help.into()), ..self }
+        SyntaxError { help: Some(abridged(help.into())), ..self }
     }
 }
 

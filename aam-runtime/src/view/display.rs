@@ -2,6 +2,7 @@
 
 use super::{Env, Names, Term};
 use crate::store::heap::run;
+use crate::store::text::quoted;
 use crate::store::word::{Word, tag};
 use crate::table::Role;
 use crate::view::printer::write_syntax;
@@ -9,7 +10,6 @@ use std::fmt::{self, Write};
 
 const DEPTH: usize = 4;
 const SYNTAX_BYTES: usize = 48;
-const QUOTED_CHARACTERS: usize = 400;
 const LIST_ITEMS: usize = 6;
 /// An outline has so many links of a chain, and then the rest as one part, since many chains share their tails.
 const OUTLINE_LINKS: usize = 8;
@@ -37,8 +37,7 @@ impl Term<'_> {
             tag::CONS => self.heap.elements(self.word).map(|element| self.at(element).brief()).collect(),
             _ => self.values().iter().map(ToString::to_string).collect(),
         };
-        let text = values.join(", ");
-        text.char_indices().nth(QUOTED_CHARACTERS).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
+        quoted(&values.join(", "))
     }
 
     /// The text around each of the term's parts, and those parts. Nothing is left out.
@@ -82,7 +81,8 @@ impl Term<'_> {
             }
             (tag::UNSET, _) => out.write_str("_"),
             (tag::FALSE | tag::TRUE, _) | (_, Role::Base(_)) => match heap.boxed(word) {
-                Some(value) => out.write_str(&value.0.literal_text()),
+                Some(value) if holes.is_some() => out.write_str(&value.0.literal_text()),
+                Some(value) => out.write_str(&quoted(&value.0.literal_text())),
                 None => out.write_str(&self.element_text().unwrap_or_else(|| format!("any {}", constructor.name))),
             },
             // The fast engine numbers its stacks apart from its cells.
@@ -112,13 +112,15 @@ impl Term<'_> {
                 list("[", "]", &mut items, out)
             }
             (tag::RIB | tag::EMPTY_ENV, _) => {
-                let own = Env(self).bindings_of(most).map(|(name, value)| (format!("{name} -> "), value.word));
+                let own =
+                    Env(self).bindings_of(most).map(|(name, value)| (format!("{} -> ", quoted(name)), value.word));
                 let rest = holes.and_then(|_| heap.ribs(word).nth(most)).map(|rest| (REST.to_owned(), rest));
                 list("{", "}", &mut own.chain(rest), out)
             }
             (tag::SET, _) => {
                 let names = self.get::<Names>().map(|names| names.0).unwrap_or_default();
-                write!(out, "{{{}}}", names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", "))
+                let names = names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", ");
+                write!(out, "{{{}}}", if holes.is_some() { names } else { quoted(&names) })
             }
             _ if constructor.fields.is_empty() => out.write_str(constructor.name),
             (_, role) => {

@@ -1,5 +1,6 @@
 //! Syntax trees as S-expressions.
 
+use crate::store::text::quoted;
 use crate::store::tree::Tree;
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::table::{Field, Role, Shape, Table};
@@ -27,8 +28,10 @@ pub fn production(table: &Table, tag: Tag) -> Option<String> {
 /// Appends a node, with `…` for the rest of each list once `out` is `limit` bytes long.
 pub fn write_syntax(tree: &Tree, word: Word, limit: usize, out: &mut String) {
     let constructor = tree.table.constructor(word.tag());
+    let mut write_atom =
+        |text: &str| if limit == usize::MAX { out.push_str(text) } else { out.push_str(&quoted(text)) };
     match &constructor.role {
-        _ if word.tag() == tag::VAR => out.push_str(tree.variable_name(word)),
+        _ if word.tag() == tag::VAR => write_atom(tree.variable_name(word)),
         Role::Literal(_) => write_syntax(tree, tree.words[word.index()], limit, out),
         Role::Syntax { shape, .. } => {
             let mut fields = tree.words[word.index()..][..constructor.fields.len()].to_vec();
@@ -41,7 +44,7 @@ pub fn write_syntax(tree: &Tree, word: Word, limit: usize, out: &mut String) {
                 Payload::Small(packed) => tree.table.base_sort(word.tag()).and_then(|sort| (sort.unpack)(packed)),
                 Payload::Any => None,
             };
-            out.extend(value.map(|value| value.0.literal_text()));
+            value.iter().for_each(|value| write_atom(&value.0.literal_text()));
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::{Address, Term};
 use crate::store::heap::AbstractHeap;
 use crate::store::source::{Position, Span};
+use crate::store::text::shortened;
 use crate::store::word::{Word, tag};
 use crate::table::{Holds, Role, Shape, Table, ValueRole};
 use std::fmt;
@@ -160,6 +161,10 @@ impl Term<'_> {
             values.iter_mut().for_each(|value| describe(self.at(word), value));
         }
         for value in &mut values {
+            // A run's value is its result, and so is told whole.
+            if let Some(text) = value.text.as_mut().filter(|text| text.len() > TEXT_BYTES && self.is_abstract()) {
+                *text = shortened(text, TEXT_BYTES).into();
+            }
             value.role = match (constructor.value_role, value.kind) {
                 // A kind that is named like a role has that role.
                 (ValueRole::Ordinary, "message") => ValueRole::Message,

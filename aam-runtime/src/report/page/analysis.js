@@ -11,7 +11,8 @@
  * @property {number[]} unreached
  * @property {Site[]} sites
  * @property {Finding[]} findings
- * @property {{calls: number, states: number}} graphSizes
+ * @property {number} callsVertices
+ * @property {number} statesVertices The first is no state.
  */
 
 const SIGNS = { definite: "✖", possible: "▲", raised: "●" };
@@ -40,8 +41,8 @@ class AnalysisPage {
     const showSource = () => (this.open(0, this.source.root), this.overview());
     this.tabs = [
       tab("Source", showSource),
-      tab(`Call graph (${data.graphSizes.calls})`, () => this.showGraph(1, "calls", "Call graph")),
-      tab(`State graph (${data.graphSizes.states})`, () => this.showGraph(2, "states", "State graph")),
+      tab(`Call graph (${data.callsVertices})`, () => this.showGraph(1, "calls", "Call graph")),
+      tab(`State graph (${data.statesVertices - 1})`, () => this.showGraph(2, "states", "State graph")),
     ];
 
     const kinds = Object.keys(SIGNS).map((kind) => `${this.findings(kind).length} ${kind}`);
@@ -162,7 +163,7 @@ class AnalysisPage {
       const merges = step.merges > 0 ? element("em", {}, ` merges with ${count(step.merges, "other value")}`) : "";
       return element("div", {}, element("span", { class: "role" }, step.role), this.link(step.span, show), merges);
     };
-    return list(this.data.sets[set], 12, (value) => {
+    return list(members(this.data, set), 12, (value) => {
       const made = element("details", {}, element("summary", { class: "code" }, this.data.values[value][0]));
       made.addEventListener("toggle", () => {
         const steps = made.open ? path(this.data, ends, value, span) : [];

@@ -9,23 +9,25 @@ pub(crate) use pack::Rows;
 pub(crate) use run::record;
 pub(crate) use terms::Terms;
 
-use crate::cli::terminal::harmless;
+use crate::query::wording::harmless;
 use crate::store::numbering::Numbering;
 use crate::syntax::{Span, Tree};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 pub(crate) struct Page<'a> {
-    tree: &'a Tree,
+    pub tree: &'a Tree,
     spans: Numbering<Span>,
     fields: Map<String, Value>,
-    packed: Vec<Value>,
+    /// Whether each is [`Rows`], and its compressed text.
+    packed: BTreeMap<String, (bool, String)>,
 }
 
 impl<'a> Page<'a> {
     pub fn new(tree: &'a Tree) -> Page<'a> {
-        Page { tree, spans: Numbering::default(), fields: Map::new(), packed: Vec::new() }
+        Page { tree, spans: Numbering::default(), fields: Map::new(), packed: BTreeMap::new() }
     }
 
     /// The number by which the page knows a span.
@@ -33,19 +35,20 @@ impl<'a> Page<'a> {
         self.spans.number(span)
     }
 
-    /// Adds a field as it is.
+    /// Adds a field as it is. Like the others, it replaces any of that name.
     pub fn plain(&mut self, name: &str, value: impl Into<Value>) {
         self.fields.insert(name.to_owned(), value.into());
     }
 
     /// Adds a field that may be large.
     pub fn packed(&mut self, name: &str, value: &impl Serialize) -> io::Result<()> {
-        self.packed.push(json!([name, false, pack::compressed(&serde_json::to_vec(value)?)]));
+        self.packed.insert(name.to_owned(), (false, pack::compressed(&serde_json::to_vec(value)?)?));
         Ok(())
     }
 
-    pub fn rows(&mut self, name: &str, rows: &Rows) {
-        self.packed.push(json!([name, true, pack::compressed(&rows.bytes())]));
+    pub fn rows(&mut self, name: &str, rows: &Rows) -> io::Result<()> {
+        self.packed.insert(name.to_owned(), (true, pack::compressed(&rows.encoded()?)?));
+        Ok(())
     }
 
     /// The source with `\n` for every line ending, and for each of its bytes the offset in that text
@@ -68,15 +71,15 @@ impl<'a> Page<'a> {
         (harmless(&text), offsets)
     }
 
-    pub fn write(mut self, terms: Terms, scripts: &[&str], out: &mut dyn Write) -> io::Result<()> {
-        terms.finish(&mut self)?;
+    pub fn write(mut self, scripts: &[&str], out: &mut dyn Write) -> io::Result<()> {
         let (source, offsets) = self.source();
         let offset = |byte: u32| offsets[(byte as usize).min(offsets.len() - 1)] as usize;
         let files = self.tree.source.files().map(|(name, start)| json!([harmless(name), offset(start)]));
         self.plain("files", files.collect::<Value>());
         self.plain("source", source);
-        self.rows("spans", &Rows::of(2, self.spans.iter().map(|span| [offset(span.start), offset(span.end)])));
-        self.fields.insert("packed".to_owned(), self.packed.into());
+        self.rows("spans", &Rows::of(2, self.spans.iter().map(|span| [offset(span.start), offset(span.end)])))?;
+        let packed = self.packed.into_iter().map(|(name, (is_rows, text))| json!([name, is_rows, text]));
+        self.fields.insert("packed".to_owned(), packed.collect());
         // With no `<`, nothing in the data can end its element.
         let data = serde_json::to_string(&self.fields)?.replace('<', "\\u003c");
         out.write_all(include_bytes!("head.html"))?;

@@ -3,10 +3,13 @@
 
 use super::{Page, Rows};
 use crate::Term;
-use crate::cli::terminal::harmless;
+use crate::query::wording::harmless;
 use crate::store::numbering::Numbering;
 use crate::store::word::Word;
 use std::io;
+
+/// About what one number of a term takes on its way to the page.
+const BYTES_A_NUMBER: usize = 128;
 
 struct Version {
     term: usize,
@@ -28,7 +31,7 @@ pub struct Terms {
     /// How many numbers have been looked at.
     pub work: usize,
     /// How many are kept.
-    pub size: usize,
+    size: usize,
 }
 
 impl Terms {
@@ -58,12 +61,23 @@ impl Terms {
         first
     }
 
-    pub(crate) fn finish(mut self, page: &mut Page) -> io::Result<()> {
-        self.versions.sort_unstable_by_key(|own| (own.term, own.step));
-        let row = |own: &Version| [Some(own.term), Some(own.step), Some(own.shape), own.span];
-        page.rows("versions", &Rows::of(4, self.versions.iter().map(row)));
-        page.rows("parts", &Rows::of(1, self.versions.iter().map(|own| own.parts.iter().copied())));
+    pub fn bytes(&self) -> usize {
+        self.size * BYTES_A_NUMBER
+    }
+
+    pub fn finish(&self, page: &mut Page) -> io::Result<()> {
+        self.finish_before(usize::MAX, page)
+    }
+
+    /// Adds to the page the terms as they were before a step.
+    pub fn finish_before(&self, step: usize, page: &mut Page) -> io::Result<()> {
+        let mut versions: Vec<&Version> = self.versions.iter().take_while(|own| own.step < step).collect();
+        versions.sort_unstable_by_key(|own| (own.term, own.step));
+        let row = |own: &&Version| [Some(own.term), Some(own.step), Some(own.shape), own.span];
+        page.rows("versions", &Rows::of(4, versions.iter().map(row)))?;
+        page.rows("parts", &Rows::of(1, versions.iter().map(|own| own.parts.iter().copied())))?;
+        let shapes = &self.shapes[..versions.iter().map(|own| own.shape + 1).max().unwrap_or(0)];
         let shown = |texts: &Vec<String>| texts.iter().map(|text| harmless(text)).collect::<Vec<_>>();
-        page.packed("shapes", &self.shapes.iter().map(shown).collect::<Vec<_>>())
+        page.packed("shapes", &shapes.iter().map(shown).collect::<Vec<_>>())
     }
 }

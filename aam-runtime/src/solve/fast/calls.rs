@@ -22,6 +22,7 @@ impl Fast {
             let result = self.owned_cell(at);
             self.space.heap.words.push(result.word());
             self.space.heap.set_tabled_call(key, call);
+            self.space.log(|log| log.calls.push(call));
             self.tasks.push(Task::Run(call, result.into()));
             call
         });

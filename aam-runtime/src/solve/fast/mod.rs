@@ -13,7 +13,7 @@ mod states;
 
 pub use ahead::{FastCode, RunAhead};
 pub use compiled::DONE;
-pub use stacks::Stacks;
+pub use stacks::{Stacks, is_stack};
 
 use super::Global;
 use super::flow::Flow;

@@ -82,6 +82,17 @@ impl Stacks {
         Word::new(tag::CELL, self.all.len() - 1).with_spare(STACK)
     }
 
+    /// The frames, stacks and cells that flow directly into a stack.
+    pub fn sources(&self, stack: Word) -> impl Iterator<Item = Word> {
+        self.sources.iter(self.all[stack.index()].sources)
+    }
+
+    /// The stacks that a rule has walked, or put in the store.
+    pub fn flattened(&self) -> impl Iterator<Item = Word> {
+        let flattened = self.all.iter().enumerate().filter(|(_, stack)| stack.flat.is_some());
+        flattened.map(|(index, _)| Word::new(tag::CELL, index).with_spare(STACK))
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(self.all.as_slice())
             + self.sources.bytes()

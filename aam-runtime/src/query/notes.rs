@@ -1,0 +1,91 @@
+//! What a reader must know to trust the rest of a result.
+
+use super::Analysis;
+use super::wording::{count, quote};
+use crate::store::heap::Fault;
+use crate::syntax::{Position, Span};
+use crate::table::{ErrorRole, RuleKind};
+use rustc_hash::FxHashSet;
+use std::fmt;
+
+const NAMES_SHOWN: usize = 5;
+
+/// Something that a result assumes or leaves out. It displays as a sentence.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Note {
+    /// A run stops at a name that is defined nowhere, so what follows it is not analyzed.
+    #[non_exhaustive]
+    Unbound {
+        /// Those names.
+        names: Vec<String>,
+        /// Whether the machine can take them for [unknown procedures](crate::syntax::Interface).
+        may_be_extern: bool,
+    },
+    /// The context changes nothing, since no rule is marked `#[call]`.
+    IdleContext,
+    /// The program has entries or externs, so unknown code may do anything with what it is given.
+    Open,
+    /// One of the [assumptions](Analysis::assumptions).
+    #[non_exhaustive]
+    Assumed {
+        /// The expression that makes it.
+        at: Position,
+        /// What is taken on trust.
+        what: String,
+    },
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Note::Unbound { names, may_be_extern } => {
+                let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
+                write!(out, "an unbound name cuts the flow short, and what follows it is not analyzed: {shown}")?;
+                if names.len() > NAMES_SHOWN {
+                    write!(out, ", and {}", count(names.len() - NAMES_SHOWN, "other"))?;
+                }
+                out.write_str(if *may_be_extern { "; `--extern NAME` assumes a procedure for it" } else { "" })
+            }
+            Note::IdleContext => out.write_str("the context changes nothing, since no rule is marked `#[call]`"),
+            Note::Open => {
+                out.write_str("the program is open: unknown code may call, change or return anything that it is given")
+            }
+            Note::Assumed { at, what } => write!(out, "assumed at {at}: {what}"),
+        }
+    }
+}
+
+impl Analysis {
+    /// What the result assumes or leaves out, apart from [a limit](Self::limit).
+    pub fn notes(&self) -> Vec<Note> {
+        let (source, names) = (self.source(), self.unbound_names());
+        let unbound = (!names.is_empty()).then_some(Note::Unbound { names, may_be_extern: source.may_be_open });
+        let has_contexts = self.analyzer.context.is_some_and(|context| !context.is_constant());
+        let idle = (has_contexts && !self.tree().table.has_calls()).then_some(Note::IdleContext);
+        let assumed = self.assumptions().into_iter().flat_map(|site| {
+            let texts = site.found.into_iter().map(|what| what.to_string().trim_matches('"').to_owned());
+            texts.map(move |what| Note::Assumed { at: site.at.clone(), what })
+        });
+        unbound.into_iter().chain(idle).chain(source.is_open().then_some(Note::Open)).chain(assumed).collect()
+    }
+
+    fn unbound_names(&self) -> Vec<String> {
+        let (tree, facts) = (self.tree(), self.noted());
+        let named = facts.stops.iter().filter_map(|(rule, label)| {
+            let rule = &tree.table.rules[usize::from(*rule)];
+            (matches!(rule.kind, RuleKind::Error(_)) && rule.error_role == ErrorRole::Unbound).then_some(label)
+        });
+        let unnamed = facts.faults.iter().filter(|(fault, _)| matches!(fault, Fault::Unbound(_))).map(|(_, at)| at);
+        let spans = named.chain(unnamed).map(|label| tree.node(*label).span);
+        let is_reported = |span: &Span| !(tree.source.is_open() && span.is_empty());
+        let mut names: Vec<String> = spans.filter(is_reported).map(|span| quote(&tree.source, span)).collect();
+        names.sort_unstable();
+        names.dedup();
+        // A name that the program does bind is only used too early.
+        let binders = tree.binders.iter().filter(|_| !tree.table.dynamic_scope && !names.is_empty());
+        let bound: FxHashSet<&str> = binders.map(|binder| &*binder.name).collect();
+        names.retain(|name| !bound.contains(name.as_str()));
+        names
+    }
+}

@@ -1,0 +1,177 @@
+//! How the queries read what an engine leaves behind.
+//!
+//! Only this file tells the engines apart. A solver that narrows a result over the same heap has to
+//! answer [`noted`](Analysis::noted), [`gather`](Analysis::gather) and [`dead_ends`](Analysis::dead_ends).
+
+use super::Analysis;
+use crate::solve::fast::is_stack;
+use crate::solve::global::Global;
+use crate::solve::per_state::PerState;
+use crate::solve::space::{Facts, Space, StateId, Subject};
+use crate::solve::stores::Store;
+use crate::step::clock::{CellId, Purpose};
+use crate::store::word::{Tag, Word, tag};
+use crate::syntax::{Span, Tree};
+use crate::view::Cells;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub(crate) enum Solution {
+    Global(Box<Global>),
+    PerState(Box<PerState>),
+}
+
+impl Solution {
+    pub fn space_mut(&mut self) -> &mut Space {
+        match self {
+            Solution::Global(global) => &mut global.space,
+            Solution::PerState(engine) => &mut engine.space,
+        }
+    }
+}
+
+/// The terms and cells of each subject that has a value.
+pub(super) type Gathered = BTreeMap<Subject, SmallVec<[Word; 1]>>;
+
+impl Analysis {
+    pub(crate) fn space(&self) -> &Space {
+        match &self.solution {
+            Solution::Global(global) => &global.space,
+            Solution::PerState(engine) => &engine.space,
+        }
+    }
+
+    pub(crate) fn tree(&self) -> &Rc<Tree> {
+        &self.space().heap.tree
+    }
+
+    /// The engine, if it has one store for all states.
+    pub(super) fn global(&self) -> Option<&Global> {
+        if let Solution::Global(global) = &self.solution { Some(global) } else { None }
+    }
+
+    pub(super) fn store(&self) -> Option<&dyn Cells> {
+        self.global().map(|global| &global.flow as &dyn Cells)
+    }
+
+    /// The rules that fire, and the ways in which the program ends.
+    pub(crate) fn noted(&self) -> &Facts {
+        &self.space().facts
+    }
+
+    /// The pieces of text that are evaluated, and never done.
+    pub(super) fn dead_ends(&self) -> FxHashSet<Span> {
+        self.space().exits.as_ref().map(|exits| exits.dead_ends(self.tree())).unwrap_or_default()
+    }
+
+    fn gather(&self) -> Gathered {
+        let mut found = self.noted().values.clone();
+        if let Some(global) = self.global() {
+            found.extend(global.space.clock.cells.iter().enumerate().filter_map(|(cell, name)| match name.purpose {
+                Purpose::Binding(binder) => Some((Subject::Binding(binder), Word::new(tag::CELL, cell))),
+                _ => None,
+            }));
+            found.retain(|(_, word)| word.tag() != tag::CELL || !global.flow.is_empty(CellId::of(*word)));
+        }
+        found.sort_unstable();
+        found.dedup();
+        let subjects = found.chunk_by(|left, right| left.0 == right.0);
+        subjects.map(|values| (values[0].0, values.iter().map(|(_, word)| *word).collect())).collect()
+    }
+
+    /// About how much memory it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        let store = match &self.solution {
+            Solution::Global(global) => global.flow.bytes(),
+            Solution::PerState(engine) => engine.stores.bytes(),
+        };
+        store + self.space().heap.bytes() + self.space().clock.bytes()
+    }
+
+    /// What a cell holds in a state.
+    pub(crate) fn members(&self, state: StateId, cell: CellId) -> Vec<Word> {
+        match &self.solution {
+            Solution::Global(global) => global.flow.members(cell),
+            Solution::PerState(engine) => Store(&engine.stores, engine.store_of(state)).members(cell),
+        }
+    }
+
+    /// The first few of those, at no cost for the rest.
+    pub(super) fn first_members(&self, state: StateId, cell: CellId, most: usize) -> Vec<Word> {
+        match &self.solution {
+            Solution::Global(global) => global
+                .flow
+                .blocks(cell)
+                .into_iter()
+                .flat_map(|block| global.flow.members_of(block))
+                .take(most)
+                .collect(),
+            Solution::PerState(engine) => {
+                engine.stores.members(engine.store_of(state), cell).iter().copied().take(most).collect()
+            }
+        }
+    }
+
+    /// All that has a value.
+    pub(crate) fn subjects(&self) -> impl Iterator<Item = Subject> {
+        self.gathered.get_or_init(|| self.gather()).keys().copied()
+    }
+
+    /// The terms that a subject may be, where a cell stands for all its members.
+    pub(super) fn held(&self, subject: Subject) -> &[Word] {
+        self.gathered.get_or_init(|| self.gather()).get(&subject).map_or(&[], |words| words)
+    }
+
+    /// The terms that a subject may be. Those of all subjects together may not fit in memory.
+    pub(crate) fn words(&self, subject: Subject) -> Vec<Word> {
+        self.spread(self.held(subject).iter().copied())
+    }
+
+    /// The words, with its members in place of each cell.
+    pub(crate) fn spread(&self, words: impl IntoIterator<Item = Word>) -> Vec<Word> {
+        let mut spread = Vec::new();
+        for word in words {
+            if word.tag() == tag::CELL {
+                spread.extend(self.members(StateId::new(0), CellId::of(word)))
+            } else {
+                spread.push(word)
+            }
+        }
+        spread
+    }
+
+    /// What is directly in a cell, a stack, an address or a sequence, in an analysis with one store.
+    pub(super) fn contents(&self, word: Word) -> Vec<Word> {
+        let Some(Global { space, flow, stacks, .. }) = self.global() else { return Vec::new() };
+        match word.tag() {
+            _ if is_stack(word) => stacks.sources(word).collect(),
+            tag::CELL | tag::ADDRESS | tag::MANY => flow.members(CellId::of(word)),
+            tag::CONS => space.heap.pair(word).to_vec(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Those of some terms, and of the members of cells among them, whose tags are wanted. A tag must have
+    /// fields, or be that of a sequence. Base values fill most large sets, and are passed over a block at a time.
+    pub(super) fn compounds(&self, words: &[Word], is_wanted: impl Fn(Tag) -> bool) -> Vec<Word> {
+        let (cells, mut terms): (Vec<Word>, Vec<Word>) = words.iter().partition(|word| word.tag() == tag::CELL);
+        if let Some(Global { flow, space, .. }) = self.global() {
+            let is_base = |word: &Word| space.heap.table.base_sort(word.tag()).is_some() && word.tag() > tag::TRUE;
+            let blocks = cells.into_iter().flat_map(|cell| flow.blocks(CellId::of(cell)));
+            terms.extend(blocks.flat_map(|block| flow.members_of(block).take_while(|word| !is_base(word))));
+        }
+        terms.retain(|word| is_wanted(word.tag()));
+        terms
+    }
+
+    /// The words, with the members of its elements in place of each sequence.
+    pub(crate) fn flatten(&self, words: impl IntoIterator<Item = Word>) -> Vec<Word> {
+        let (heap, is_global) = (&self.space().heap, self.global().is_some());
+        let (sequences, mut others): (Vec<Word>, _) =
+            words.into_iter().partition(|word| is_global && word.tag() == tag::CONS);
+        others.extend(self.spread(sequences.into_iter().flat_map(|sequence| heap.elements(sequence))));
+        others
+    }
+}
