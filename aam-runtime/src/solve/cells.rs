@@ -6,6 +6,11 @@ use crate::step::clock::CellId;
 /// The members numbered from `64 * index`, as `(index, members)`.
 pub type Members = (u32, u64);
 
+#[inline(always)]
+pub fn alone(member: u32) -> Members {
+    (member / 64, 1 << (member % 64))
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Block {
     pub index: u32,
@@ -172,6 +177,50 @@ impl Cells {
             Cell { members: 0, .. } => Change::FirstMember,
             Cell { news: 0, .. } => Change::MoreMembers,
             _ => Change::Quiet,
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_member(&mut self, cell: CellId, member: u32) -> Change {
+        self.add_block(cell, alone(member))
+    }
+
+    /// The part of a cell's block that is about one member.
+    fn find(&self, cell: CellId, member: u32) -> Block {
+        let (index, bit) = alone(member);
+        let block = self.only_block(cell).unwrap_or_else(|| {
+            let blocks = &self.spilled[self.get(cell).members as usize - 1];
+            blocks.get(seek(blocks, 0, index)).copied().unwrap_or_default()
+        });
+        let bit = if block.index == index { bit } else { 0 };
+        Block { index, members: block.members & bit, news: block.news & bit }
+    }
+
+    pub fn has(&self, cell: CellId, member: u32) -> bool {
+        self.find(cell, member).members != 0
+    }
+
+    /// Whether the cell has listeners, and they have been told of this member.
+    pub fn was_heard(&self, cell: CellId, member: u32) -> bool {
+        !self.listeners(cell).is_empty() && self.find(cell, member).news == 0
+    }
+
+    /// Drops a member for which a newer one stands. So the cell is left with members, and with news if it had any.
+    pub fn remove(&mut self, cell: CellId, member: u32) {
+        let ((index, bit), cell) = (alone(member), &mut self.cells[cell.index()]);
+        if cell.index != SPILLED {
+            (cell.members, cell.news) = (cell.members & !bit, cell.news & !bit);
+            return;
+        }
+        let blocks = &mut self.spilled[cell.members as usize - 1];
+        let position = seek(blocks, 0, index);
+        let block = &mut blocks[position];
+        (block.members, block.news) = (block.members & !bit, block.news & !bit);
+        if block.members == 0 {
+            blocks.remove(position);
+            self.spilled_blocks -= 1;
+            // The later blocks have moved, so any stretch may have the news now.
+            cell.news = if cell.news == 0 { 0 } else { u64::MAX };
         }
     }
 

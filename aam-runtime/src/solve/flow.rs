@@ -1,7 +1,8 @@
 //! The one store of the widened and fast engines: cells, subset edges between them, and readers
 //! that wait for their members. Only what is new in a cell moves on, 64 members at a time.
 
-use super::cells::{Block, Cells, Change, Members, Moving};
+use super::cells::{Block, Cells, Change, Members, Moving, alone};
+use super::crowds::Crowds;
 use super::lists::Lists;
 use super::numbering::Numbering;
 use super::provenance::Target;
@@ -50,6 +51,8 @@ pub struct Flow {
     /// Readers, each with a block of members to run on.
     jobs: Vec<(ReaderId, u32, u64)>,
     moving: Moving,
+    /// `None` if every cell keeps every member.
+    crowds: Option<Crowds>,
 }
 
 impl Flow {
@@ -62,7 +65,13 @@ impl Flow {
             changed: Schedule::default(),
             jobs: Vec::new(),
             moving: Moving::default(),
+            crowds: None,
         }
+    }
+
+    /// A store in which the many members that a cell may get of a sort with a lattice are [joined](super::crowds).
+    pub fn joining(tree: &Tree) -> Flow {
+        Flow { crowds: (!tree.table.lattices().is_empty()).then(Crowds::default), ..Flow::new(tree) }
     }
 
     #[inline(always)]
@@ -73,28 +82,63 @@ impl Flow {
     }
 
     #[inline(always)]
-    pub fn absorb(&mut self, cell: CellId, members: Members) {
+    pub fn absorb(&mut self, space: &mut Space, cell: CellId, members: Members) {
+        if self.crowds.is_some() {
+            return self.absorb_joining(space, cell, members);
+        }
         let change = self.cells.add_block(cell, members);
         self.notice(cell, change);
+    }
+
+    #[inline(never)]
+    fn absorb_joining(&mut self, space: &mut Space, cell: CellId, (block, members): Members) {
+        let has_lattice =
+            self.numbering.is_uniform(block) && space.heap.lattice(self.numbering.word(block * 64).tag()).is_some();
+        if !has_lattice {
+            let change = self.cells.add_block(cell, (block, members));
+            return self.notice(cell, change);
+        }
+        for member in super::bits(members).map(|bit| block * 64 + bit as u32) {
+            let Some(crowds) = &mut self.crowds else { return };
+            let change = crowds.add(&mut space.heap, &mut self.cells, &mut self.numbering, cell, member);
+            self.notice(cell, change);
+        }
+    }
+
+    /// Adds the blocks that are `moving` to a cell.
+    #[inline(always)]
+    fn deliver(&mut self, space: &mut Space, to: CellId) {
+        if self.crowds.is_some() {
+            for index in 0..self.moving.len() {
+                self.absorb_joining(space, to, (self.moving[index].index, self.moving[index].members));
+            }
+            return;
+        }
+        let change = self.cells.add(to, &self.moving);
+        self.notice(to, change);
     }
 
     /// Adds a term to a cell, or all that another cell holds now and later.
     #[inline(always)]
     pub fn join(&mut self, space: &mut Space, cell: CellId, value: Word) {
         space.log(|log| log.pass(value, Target::Cell(cell)));
-        if value.tag() == tag::CELL { self.connect(CellId::of(value), cell) } else { self.insert(space, cell, value) }
+        if value.tag() == tag::CELL {
+            self.connect(space, CellId::of(value), cell)
+        } else {
+            self.insert(space, cell, value)
+        }
     }
 
     #[inline]
     fn insert(&mut self, space: &mut Space, cell: CellId, word: Word) {
         let member = self.numbering.number(&mut space.heap, word);
-        self.absorb(cell, (member / 64, 1 << (member % 64)));
+        self.absorb(space, cell, alone(member));
     }
 
     /// From now on, `to` has every member of `from`. A repeated edge only costs time, so just the
     /// latest few are searched for one.
     #[inline]
-    fn connect(&mut self, from: CellId, to: CellId) {
+    fn connect(&mut self, space: &mut Space, from: CellId, to: CellId) {
         let listeners = self.cells.listeners_mut(from);
         let (edge, mut latest) = (Listener::edge(to), self.listeners.iter(*listeners));
         if from == to || latest.next() == Some(edge) || latest.next() == Some(edge) {
@@ -104,17 +148,16 @@ impl Flow {
         self.listeners.push(listeners, edge);
         match self.cells.only_block(from) {
             Some(Block { members: 0, .. }) => {}
-            Some(Block { index, members, .. }) => self.absorb(to, (index, members)),
+            Some(Block { index, members, .. }) => self.absorb(space, to, (index, members)),
             None if self.cells.is_within_like(from, to) => {}
-            None => self.copy_blocks(from, to),
+            None => self.copy_blocks(space, from, to),
         }
     }
 
     #[inline(never)]
-    fn copy_blocks(&mut self, from: CellId, to: CellId) {
+    fn copy_blocks(&mut self, space: &mut Space, from: CellId, to: CellId) {
         self.cells.copy_members(from, &mut self.moving);
-        let change = self.cells.add(to, &self.moving);
-        self.notice(to, change);
+        self.deliver(space, to);
     }
 
     #[inline(always)]
@@ -177,10 +220,7 @@ impl Flow {
         while let Some(listener) = self.listeners.pop(&mut rest) {
             work += 1;
             match listener.cell_or_reader() {
-                Ok(to) => {
-                    let change = self.cells.add(to, &self.moving);
-                    self.notice(to, change);
-                }
+                Ok(to) => self.deliver(space, to),
                 Err(reader) => {
                     self.moving.iter().for_each(|moved| self.jobs.push((reader, moved.index, moved.members)))
                 }
@@ -224,7 +264,11 @@ impl Flow {
     }
 
     pub fn bytes(&self) -> usize {
-        self.cells.bytes() + self.numbering.bytes() + self.listeners.bytes() + size_of_val(self.jobs.as_slice())
+        self.crowds.as_ref().map_or(0, Crowds::bytes)
+            + self.cells.bytes()
+            + self.numbering.bytes()
+            + self.listeners.bytes()
+            + size_of_val(self.jobs.as_slice())
     }
 }
 

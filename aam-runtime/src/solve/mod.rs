@@ -1,6 +1,7 @@
 //! The engines that find a program's fixed point.
 
 mod cells;
+mod crowds;
 mod exits;
 #[doc(hidden)]
 pub(crate) mod fast;

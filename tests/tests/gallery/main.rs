@@ -2,6 +2,7 @@
 
 mod bursts;
 mod extension;
+mod growth;
 mod lattices;
 mod machines;
 mod paper;

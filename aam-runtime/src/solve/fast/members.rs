@@ -6,8 +6,7 @@
 //! - an arm that ignores them runs once;
 //! - an arm that only moves them runs on the first, and then on a cell that collects the others;
 //! - an arm that computes with base values runs on a few, and then on "any value of the sort";
-//! - if the sort has a lattice, it runs on the join of the members so far, whenever that grows. Its
-//!   last run is then the same in whatever order they came.
+//! - if the sort has a lattice, it runs on the join of the members so far, whenever that grows.
 
 use super::Fast;
 use crate::solve::readers::{Reaction, ReaderId};
@@ -93,14 +92,14 @@ impl Fast {
     fn collect(&mut self, id: ReaderId, arm: &Arm) -> Option<(Word, u32)> {
         let members = self.flow.take_alike();
         if let Some(collector) = self.summaries.collectors.get(&(id, arm.number)) {
-            self.flow.absorb(*collector, members);
+            self.flow.absorb(&mut self.space, *collector, members);
             return None;
         }
         let at = self.readers[id].at;
         let collector = self.owned_cell(&at);
         self.space.log(|log| log.collect(id, collector));
         self.summaries.collectors.insert((id, arm.number), collector);
-        self.flow.absorb(collector, members);
+        self.flow.absorb(&mut self.space, collector, members);
         Some((collector.word(), arm.target))
     }
 }

@@ -67,7 +67,7 @@ impl Fast {
     fn new(space: Space) -> Fast {
         let size = space.heap.tree.nodes.len();
         Fast {
-            flow: Flow::new(&space.heap.tree),
+            flow: Flow::joining(&space.heap.tree),
             space,
             tasks: Vec::new(),
             readers: Readers::new(size),

@@ -63,6 +63,7 @@ pub struct LatticeSort {
     is_element: fn(&Boxed) -> bool,
     pub(crate) contains: fn(&Operand, &Boxed) -> bool,
     literals: fn(Vec<Boxed>) -> Rc<dyn Any>,
+    widen: fn(&Operand, &Operand) -> Operand,
     /// The join, rounded to the literals; nothing for the top.
     join: fn(&[Operand], &dyn Any) -> Option<Boxed>,
 }
@@ -74,10 +75,15 @@ impl LatticeSort {
             transfers,
             is_element: |known| known.get::<Element<L>>().is_some(),
             contains: |known, value| value.get().is_some_and(|value| known.element::<L>().contains(value)),
-            literals: |values| Rc::new(values.iter().filter_map(Boxed::get).cloned().collect::<Vec<T>>()),
+            literals: |values| {
+                let mut literals: Vec<T> = values.iter().filter_map(Boxed::get).cloned().collect();
+                literals.sort_by_key(T::pack);
+                Rc::new(literals)
+            },
+            widen: |old, grown| Operand(Some(Boxed::new(Element(old.element::<L>().widen(&grown.element()))))),
             join: |operands, literals| {
                 let joined = operands.iter().map(Operand::element::<L>).reduce(|left, right| left.join(&right))?;
-                let rounded = joined.round(literals.downcast_ref::<Vec<T>>()?);
+                let rounded = joined.round_sorted(literals.downcast_ref::<Vec<T>>()?);
                 (rounded != L::top()).then(|| Boxed::new(Element(rounded)))
             },
         }
@@ -157,6 +163,13 @@ impl AbstractHeap {
     /// One word for all that two words of a sort stand for.
     pub(crate) fn join_words(&mut self, left: Word, right: Word) -> Word {
         if left == right { left } else { self.joined_word(left.tag(), &[self.operand(left), self.operand(right)]) }
+    }
+
+    /// One word for all that `grown` stands for, and for what it is likely to become if it grows on as it has from `old`.
+    pub(crate) fn widen_word(&mut self, old: Word, grown: Word) -> Word {
+        let Some(lattice) = self.lattice(grown.tag()) else { return grown };
+        let leap = (lattice.widen)(&self.operand(old), &self.operand(grown));
+        self.joined_word(grown.tag(), &[leap, self.operand(grown)])
     }
 
     /// How the join of some words of a sort displays, unless it is the top.

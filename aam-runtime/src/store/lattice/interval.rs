@@ -101,6 +101,19 @@ impl Lattice for Interval {
         let high = literals.iter().copied().filter(|literal| *literal >= self.high).min();
         Interval::new(low.unwrap_or(i64::MIN), high.unwrap_or(i64::MAX))
     }
+
+    fn round_sorted(&self, literals: &[i64]) -> Interval {
+        let low = literals[..literals.partition_point(|literal| *literal <= self.low)].last();
+        let high = literals.get(literals.partition_point(|literal| *literal < self.high));
+        Interval::new(low.copied().unwrap_or(i64::MIN), high.copied().unwrap_or(i64::MAX))
+    }
+
+    /// A bound that has moved goes all the way. It stops at 1 or -1 and at 0 first, since a sign is worth keeping.
+    fn widen(&self, grown: &Interval) -> Interval {
+        let far = grown.round(&[-1, 0, 1]);
+        let low = if grown.low < self.low { far.low } else { self.low };
+        Interval::new(low, if grown.high > self.high { far.high } else { self.high })
+    }
 }
 
 impl fmt::Display for Interval {

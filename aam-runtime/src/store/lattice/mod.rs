@@ -41,4 +41,18 @@ pub trait Lattice: Clone + Eq + Hash + Debug + Display + 'static {
     fn round(&self, _literals: &[Self::Base]) -> Self {
         self.clone()
     }
+
+    /// The same as [`round`](Lattice::round), for literals in the order of their [packed](Base::pack)
+    /// values. A lattice that bisects them here stays fast on a program with many.
+    #[must_use]
+    fn round_sorted(&self, literals: &[Self::Base]) -> Self {
+        self.round(literals)
+    }
+
+    /// A leap for an element that has grown many times, now to `grown`. A few leaps should reach an element
+    /// that grows no more. The analysis joins the result with `grown`, so no answer is unsound.
+    #[must_use]
+    fn widen(&self, grown: &Self) -> Self {
+        grown.round(&[])
+    }
 }
