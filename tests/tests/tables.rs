@@ -197,3 +197,30 @@ fn results_and_errors_cross_threads() {
     };
     assert_eq!(std::thread::spawn(work).join().unwrap().unwrap().0.steps, 1);
 }
+
+aam_runtime::machine! {
+    machine Rebind;
+    dynamic scope;
+    syntax { x: Var; n: Int; s: Statement ::= (set x n s) | (set-all ((x n) ...) s) | (get x); }
+    domains { ρ: Env = x -> n; }
+    state ex<s, ρ>, end<n>;
+    start s => ex<s, {}>;
+    final end<n> => n;
+    set: ex<(set x n s), ρ>             => ex<s, ρ[x -> n]>;
+    all: ex<(set-all ((x n) ...) s), ρ> => ex<s, ρ[x ... -> n ...]>;
+    get: ex<(get x), ρ>                 => end<ρ(x)>;
+}
+
+#[test]
+fn under_dynamic_scope_a_rule_binds_a_variable_that_no_form_binds() {
+    assert_eq!(outcome::<Rebind>("(set-all ((a 1) (b 2)) (set a 3 (get b)))"), "2");
+    assert_eq!(outcome::<Rebind>("(set a 1 (get b))"), "`b` is not bound");
+    let program = Rebind::parse("(set a 1 (set a 2 (get a)))").unwrap();
+    for engine in Engine::ALL {
+        let analysis = Analyzer::new(Context::Zero).engine(*engine).analyze(&program);
+        let bindings =
+            analysis.bindings().into_iter().map(|each| format!("{}@{} {}", each.name, each.at, each.values[0]));
+        assert_eq!(bindings.collect::<Vec<_>>(), ["a@1:6 1", "a@1:15 2"]);
+        assert_eq!(analysis.results().iter().map(ToString::to_string).collect::<Vec<_>>(), ["2"]);
+    }
+}

@@ -141,7 +141,7 @@ impl<'a> FlowGraph<'a> {
         for group in groups.filter(|group| !is_bundled || plain(&group[0]).is_none()) {
             let only: Option<Vec<Word>> = group.iter().map(|step| step.only).collect();
             let variable = group[0].at.map(|at| tree.node(at).word).filter(|word| word.tag() == tag::VAR);
-            let binder = variable.and_then(|word| tree.binders.get(tree.words[word.index() + 1].index()));
+            let binder = variable.and_then(|word| tree.binder_of(word));
             inflows.push(Inflow {
                 from: group[0].from.map(|cell| self.number(Target::Cell(cell), pending)).transpose()?,
                 only: only.map(|words| self.sets.of_words(self.analysis, &words)),

@@ -24,6 +24,8 @@ pub(crate) struct Binder {
     pub name: Rc<str>,
     pub label: Label,
     pub assigned: bool,
+    /// Under dynamic scope, a variable that no form binds is a binder by itself, since a rule may still bind it.
+    pub is_free: bool,
     /// The labels of the binder and its uses, in order.
     pub mentions: smallvec::SmallVec<[u32; 4]>,
 }
@@ -64,6 +66,11 @@ impl Tree {
 
     pub fn position(&self, label: Label) -> Position {
         self.source.position(self.node(label).span)
+    }
+
+    /// The binder in whose scope a variable lies, or that it is.
+    pub fn binder_of(&self, variable: Word) -> Option<&Binder> {
+        Some(&self.binders[self.words[variable.index() + 1].index()]).filter(|binder| !binder.is_free)
     }
 
     pub fn variable_name(&self, variable: Word) -> &Rc<str> {

@@ -3,6 +3,7 @@
 use super::source::Span;
 use crate::table::base::{Base, Boxed};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// An S-expression in a [`Data`].
@@ -109,6 +110,24 @@ impl Data {
         let start = self.children.len() as u32;
         self.children.extend_from_slice(items);
         self.add(Item::List(start, self.children.len() as u32), span)
+    }
+
+    /// The items of all lists, each list in one piece.
+    pub(crate) fn children(&self) -> &[Datum] {
+        &self.children
+    }
+
+    /// Where the items of a list are among the [children](Self::children).
+    pub(crate) fn place(&self, list: Datum) -> Option<Range<usize>> {
+        if let Item::List(start, end) = self.item(list) { Some(*start as usize..*end as usize) } else { None }
+    }
+
+    /// A list that takes over some children of another, and overwrites their neighbours with its other items.
+    pub(crate) fn list_around(&mut self, before: &[Datum], kept: Range<usize>, after: &[Datum], span: Span) -> Datum {
+        let (start, end) = (kept.start - before.len(), kept.end + after.len());
+        self.children[start..kept.start].copy_from_slice(before);
+        self.children[kept.end..end].copy_from_slice(after);
+        self.add(Item::List(start as u32, end as u32), span)
     }
 
     /// Marks a datum as made on behalf of the text at its span, and not written there. Reports

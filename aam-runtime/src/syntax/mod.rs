@@ -5,6 +5,7 @@ mod grammar;
 mod index;
 mod parser;
 mod reader;
+mod rewrite;
 mod sugar;
 
 pub use crate::store::interface::Interface;

@@ -5,6 +5,7 @@ mod forms;
 use super::data::{Data, Datum, Item, Symbol};
 use super::index::{GrammarIndex, usual_spelling};
 use super::printer::production;
+use super::rewrite::Rewriter;
 use super::source::{POLL_INTERVAL, Source, SyntaxError};
 use super::{Binder, Label, Node, Tree, sugar};
 use crate::store::heap::header::label_header;
@@ -29,6 +30,7 @@ struct Parser<'a> {
     grammar: GrammarIndex,
     /// Copied when sugar first adds to it.
     data: Cow<'a, Data>,
+    rewriter: Rewriter,
     /// The size that sugar may make it grow to.
     most_data: usize,
     /// How many nodes there will be at the next look at the limits.
@@ -56,6 +58,7 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
         tree,
         grammar: GrammarIndex::new(table),
         data: Cow::Borrowed(data),
+        rewriter: Rewriter::new(data),
         most_data,
         next_poll: POLL_INTERVAL,
         scopes: vec![SmallVec::new(); data.spellings.len()],
@@ -163,10 +166,11 @@ impl Parser<'_> {
                 return Ok(datum);
             }
             let mut candidates = sugar::candidates(self.tree.table, &self.data, datum, sort).into_iter();
-            let Some(rewritten) = candidates.find_map(|each| sugar::rewrite(each, self.data.to_mut(), datum)) else {
+            let Some(rewritten) = candidates.find_map(|each| self.rewriter.rewrite(each, self.data.to_mut(), datum))
+            else {
                 return Ok(datum);
             };
-            if self.data.size() > self.most_data {
+            if self.data.size() + self.rewriter.compared > self.most_data {
                 return Err(self.error(datum, "the sugar here makes the program too large; does its rewriting end?"));
             }
             self.tree.source.room_for(self.data.span(datum), self.data.bytes())?;
@@ -198,7 +202,7 @@ impl Parser<'_> {
             return Ok(node.map_or(value, |tag| self.leaf(tag, &[value], datum)));
         }
         match variable {
-            Some(symbol) if table.dynamic_scope => Ok(self.variable(datum, symbol, usize::MAX)),
+            Some(symbol) if table.dynamic_scope => Ok(self.new_binder(datum, symbol, true)),
             Some(symbol) => Err(self.unbound(datum, &self.data.spellings[symbol.0 as usize], sort)),
             None => Err(self.unexpected(datum, sort)),
         }
@@ -219,29 +223,30 @@ impl Parser<'_> {
         }
     }
 
-    /// Its first word is what environments know it by; a rib that binds it alone starts the same.
+    /// A variable has two fields: the key by which environments know it, and its binder. The key has a count of 1
+    /// in its spare bits, so that it can be copied into a rib that binds this variable alone.
     fn variable(&mut self, datum: Datum, symbol: Symbol, binder: usize) -> Word {
         let key = if self.tree.table.dynamic_scope { symbol.0 as usize } else { binder };
-        if let Some(binder) = self.tree.binders.get_mut(binder) {
-            binder.mentions.push(self.tree.nodes.len() as u32);
-        }
+        self.tree.binders[binder].mentions.push(self.tree.nodes.len() as u32);
         self.leaf(tag::VAR, &[Word::new(tag::RAW, key).with_spare(1), Word::new(tag::RAW, binder)], datum)
     }
 
+    fn new_binder(&mut self, datum: Datum, symbol: Symbol, is_free: bool) -> Word {
+        self.tree.binders.push(Binder {
+            name: self.data.spellings[symbol.0 as usize].clone(),
+            label: Label(self.tree.nodes.len() as u32),
+            assigned: self.tree.table.assigned_fields.is_none(),
+            is_free,
+            mentions: SmallVec::new(),
+        });
+        self.variable(datum, symbol, self.tree.binders.len() - 1)
+    }
+
     fn binder(&mut self, datum: Datum) -> Parsed<(Symbol, Word)> {
-        let table = self.tree.table;
         let mut literals = self.grammar.base_sorts.iter().filter_map(|tag| self.read_base(*tag, datum));
         match self.data.item(datum) {
             Item::Symbol(symbol) if literals.all(|value| value.get::<crate::Name>().is_some()) => {
-                let (name, label) =
-                    (self.data.spellings[symbol.0 as usize].clone(), Label(self.tree.nodes.len() as u32));
-                self.tree.binders.push(Binder {
-                    name,
-                    label,
-                    assigned: table.assigned_fields.is_none(),
-                    mentions: SmallVec::new(),
-                });
-                Ok((*symbol, self.variable(datum, *symbol, self.tree.binders.len() - 1)))
+                Ok((*symbol, self.new_binder(datum, *symbol, false)))
             }
             _ => Err(self.error(datum, "expected a variable to bind")),
         }
@@ -286,9 +291,7 @@ impl Parser<'_> {
         }
         for (_, field) in table.assigned_fields.unwrap_or_default().iter().filter(|(form, _)| *form == tag) {
             for variable in parsed[*field].iter().filter(|word| word.tag() == tag::VAR) {
-                if let Some(binder) = self.tree.binders.get_mut(self.tree.words[variable.index() + 1].index()) {
-                    binder.assigned = true;
-                }
+                self.tree.binders[self.tree.words[variable.index() + 1].index()].assigned = true;
             }
         }
         let words = &mut self.tree.words;

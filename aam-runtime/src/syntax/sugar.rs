@@ -1,13 +1,8 @@
-//! Rewrites a sugared form into the forms that it stands for. What the program wrote keeps its
-//! position, and what the template adds takes the position of the sugared form.
+//! Lays the shape of a form, or the pattern of some sugar, over an S-expression.
 
 use super::data::{Data, Datum};
 use super::index::spells;
-use super::source::Span;
 use crate::table::{Shape, Sugar, Table};
-
-/// What falls in each hole of a pattern.
-type Holes = Vec<Vec<Datum>>;
 
 /// Lays a datum over a shape, and shows what falls in each hole.
 pub fn split(data: &Data, shape: &Shape, datum: Datum, found: &mut impl FnMut(usize, Datum)) -> bool {
@@ -45,37 +40,4 @@ pub fn candidates(table: &Table, data: &Data, datum: Datum, sort: usize) -> Vec<
         _ => false,
     };
     table.sugar.iter().filter(is_headed).filter(|sugar| sugar.sorts.contains(&sort)).collect()
-}
-
-/// The rewriting of a datum, if it has the sugar's shape.
-pub fn rewrite(sugar: &Sugar, data: &mut Data, datum: Datum) -> Option<Datum> {
-    let mut holes: Holes = vec![Vec::new(); sugar.pattern.holes().len()];
-    split(data, &sugar.pattern, datum, &mut |hole, part| holes[hole].push(part)).then_some(())?;
-    let span = data.span(datum);
-    // Under `...`, each round has variables of its own.
-    let rounds = holes.iter().map(Vec::len).max().unwrap_or_default().max(1);
-    for name in sugar.fresh {
-        let variable = |_| {
-            let symbol = data.unique(name);
-            let variable = data.symbol(symbol, span);
-            data.imply(variable)
-        };
-        holes.push((0..rounds).map(variable).collect());
-    }
-    fill(&sugar.template, &holes, 0, span, data).pop()
-}
-
-fn fill(template: &Shape, holes: &Holes, round: usize, span: Span, data: &mut Data) -> Vec<Datum> {
-    match template {
-        Shape::Keyword(keyword) => vec![data.keyword(keyword, span)],
-        Shape::Hole(hole) => vec![holes[*hole][round]],
-        Shape::Repeat(item) => {
-            let rounds = item.holes().iter().map(|hole| holes[*hole].len()).min().unwrap_or_default();
-            (0..rounds).flat_map(|round| fill(item, holes, round, span, data)).collect()
-        }
-        Shape::List(items) => {
-            let items: Vec<Datum> = items.iter().flat_map(|item| fill(item, holes, round, span, data)).collect();
-            vec![data.list(&items, span)]
-        }
-    }
 }

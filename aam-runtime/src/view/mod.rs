@@ -246,7 +246,7 @@ impl<'a> Variable<'a> {
     /// Where it is bound; nowhere, for a free variable under dynamic scope.
     pub fn binder(self) -> Option<Position> {
         let tree = &self.0.heap.tree;
-        tree.binders.get(self.0.heap.binder_of(self.0.word)).map(|binder| tree.position(binder.label))
+        tree.binder_of(self.0.word).map(|binder| tree.position(binder.label))
     }
 }
 

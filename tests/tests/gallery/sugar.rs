@@ -64,5 +64,46 @@ fn long_and_deep_sugar_is_read() {
     let deep = format!("{}x{}", "(let ((x 1)) ".repeat(100_000), ")".repeat(100_000));
     assert_eq!(run::<Iswim>(&deep), "1");
     assert_eq!(run::<Iswim>(&format!("(begin {}2)", "1 ".repeat(3000))), "2");
-    assert_eq!(run::<Iswim>(&format!("(let* ((x 0) {}) x)", "(x (+ x 1)) ".repeat(500))), "500");
+}
+
+machine! {
+    machine Recursive extends Iswim;
+    sugar (any)                                 => #f;
+    sugar (any e0 e ...)                        => (let ((x e0)) (if x x (any e ...)));
+    sugar (minus e)                             => e;
+    sugar (minus e0 e1 e ...)                   => (minus (- e0 e1) e ...);
+    sugar (nest e)                              => e;
+    sugar (nest e ... e0 e1)                    => (nest e ... (- e0 e1));
+    sugar (cond (else e))                       => e;
+    sugar (cond (e0 e1) (e2 e3) ... (else e))   => (if e0 e1 (cond (e2 e3) ... (else e)));
+    sugar (twice () e)                          => e;
+    sugar (twice (x x1 ...) e)                  => (lambda (x x1 ...) (twice (x1 ...) e));
+}
+
+#[test]
+fn sugar_that_recurses_down_a_list_keeps_every_item_in_its_place() {
+    let read = |text: &str| Recursive::parse(text).unwrap().to_string();
+    assert_eq!(read("(minus 1 2 3 4 5)"), "(- (- (- (- 1 2) 3) 4) 5)");
+    assert_eq!(read("(nest 1 2 3 4 5)"), "(- 1 (- 2 (- 3 (- 4 5))))");
+    assert_eq!(
+        read("(cond (1 2) (3 4) (5 (minus 6 7 8 9)) (else 0))"),
+        "(if 1 2 (if 3 4 (if 5 (- (- (- 6 7) 8) 9) 0)))"
+    );
+    assert_eq!(read("(twice (a b c d) a)"), "(lambda (a b c d) (lambda (b c d) (lambda (c d) (lambda (d) a))))");
+    let error = Recursive::parse("(let* ((a 1) (b 2) (c 3) (d)) a)").unwrap_err();
+    assert_eq!(error.to_string(), "1:1: malformed `let*`");
+}
+
+/// The limit on sugar would refuse these if reading them took quadratic time or space.
+#[test]
+fn sugar_that_recurses_down_a_long_list_is_read() {
+    const COUNT: usize = 5000;
+    let bindings: String = (0..COUNT).map(|index| format!("(x{} (+ x{index} 1)) ", index + 1)).collect();
+    let text = format!("(let* ((x0 0) {bindings}) x{COUNT})");
+    assert_eq!(run::<Iswim>(&text), "5000");
+    assert_eq!(analyze::<Iswim>(&text).bindings().len(), COUNT + 1);
+    assert_eq!(run::<Recursive>(&format!("(any {}7)", "#f ".repeat(COUNT))), "7");
+    assert_eq!(run::<Recursive>(&format!("(minus 0 {})", "1 ".repeat(COUNT))), "-5000");
+    assert_eq!(run::<Recursive>(&format!("(nest {}7)", "1 ".repeat(COUNT))), "7");
+    assert_eq!(run::<Recursive>(&format!("(cond {}(else 7))", "(#f 1) ".repeat(COUNT))), "7");
 }

@@ -68,8 +68,8 @@ impl Parser<'_> {
     fn fit(&self, datum: Datum, sort: usize) -> Fit {
         let is_name = self.has_variables(sort) && matches!(self.data.item(datum), Item::Symbol(_));
         let fits = if self.data.items(datum).is_some() {
-            self.productions(sort).any(|(tag, _)| self.lay(tag, datum).is_some())
-                || !sugar::candidates(self.tree.table, &self.data, datum, sort).is_empty()
+            !sugar::candidates(self.tree.table, &self.data, datum, sort).is_empty()
+                || self.productions(sort).any(|(tag, _)| self.lay(tag, datum).is_some())
         } else {
             is_name && (self.tree.table.dynamic_scope || self.is_in_scope(datum))
                 || self.keyword(datum, sort).is_some()
