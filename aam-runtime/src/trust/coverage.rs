@@ -18,7 +18,7 @@ use std::rc::Rc;
 
 const DEPTH: usize = 4;
 /// After so many searches of one subject, all its members are kept. Those of all subjects may not fit in memory.
-const SEARCHES: u8 = 8;
+const SEARCHES: usize = 8;
 
 /// As much of a value as reports tell apart: its constructor, and its code or literal.
 type Signature = (Tag, Word);
@@ -41,7 +41,7 @@ struct Found {
     signatures: FxHashSet<Signature>,
     /// The elements of lattices among them.
     elements: Vec<Word>,
-    searches: u8,
+    searches: usize,
 }
 
 fn signature(heap: &Heap, word: Word) -> Signature {
@@ -118,10 +118,10 @@ impl Coverage {
         if covers(found) {
             return Ok(());
         }
-        found.searches = SEARCHES.min(found.searches + 1);
+        found.searches += 1;
         let members = self.analysis.words(subject);
         let signatures = members.iter().map(|member| signature(own, *member));
-        found.signatures.extend(signatures.filter(|member| found.searches == SEARCHES || fitting.contains(member)));
+        found.signatures.extend(signatures.filter(|member| found.searches >= SEARCHES || fitting.contains(member)));
         let is_element = |member: &Word| own.lattice(member.tag()).is_some() && member.payload() == Payload::Any;
         found.elements = members.into_iter().filter(is_element).collect();
         if covers(found) {
@@ -260,5 +260,30 @@ impl Order<'_> {
             }
             _ => self.all(heap.fields(abstracted), self.run.fields(concrete), depth - 1),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trust::random::planted::Lambda;
+    use crate::{Context, Limits, Stage};
+
+    #[test]
+    fn a_variable_with_many_values_is_searched_only_a_few_times() {
+        const VALUES: usize = 100;
+        let calls = "((lambda (d) ".repeat(VALUES) + "id" + &") (id (lambda (y) y)))".repeat(VALUES);
+        let program = Lambda::parse(&format!("((lambda (id) {calls}) (lambda (x) x))")).unwrap();
+        let mut coverage = Coverage::new(Rc::new(Lambda::analyze(&program, Context::Zero)));
+        let mut timed = Execution::unstarted(&program.tree, Stage::Timed, Limits::default(), 0);
+        timed.start();
+        while !timed.is_over() {
+            timed.refinement.as_mut().unwrap().deeds = Some(Vec::new());
+            timed.step();
+            let deeds = timed.refinement.as_mut().unwrap().deeds.take().unwrap();
+            coverage.follow(&deeds, &mut timed).unwrap();
+        }
+        let busiest = coverage.values.values().max_by_key(|found| found.searches).unwrap();
+        assert_eq!((busiest.searches, busiest.signatures.len()), (SEARCHES, VALUES));
     }
 }
