@@ -3,6 +3,8 @@
 mod bundled;
 mod enumeration;
 mod mutation;
+#[path = "../../../tests/support/rounds.rs"]
+mod rounds;
 mod verdicts;
 
 use crate::diagnostics::Diagnostics;

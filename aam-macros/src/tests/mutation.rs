@@ -54,8 +54,8 @@ fn mutate(stream: TokenStream, countdown: &mut Option<usize>, pool: &[TokenTree]
 fn mutated_tables_never_panic() {
     let mut library = Library::bundled();
     let examples = include_str!("../../../docs/notation.md").split("```rust\n").skip(1);
-    examples.for_each(|example| drop(library.add(example.split("```").next().unwrap())));
-    let rounds = std::env::var("AAM_MUTANTS").map_or(100, |rounds| rounds.parse().unwrap());
+    assert!(examples.map(|example| library.add(example.split("```").next().unwrap())).count() >= 3);
+    let rounds = super::rounds::rounds(100) as u64;
     let (mut accepted, mut refused) = (0, 0);
     // The largest tables take long to derive, and have nothing that the others lack.
     for (name, table) in library.0.iter().filter(|(_, table)| library.input(table).to_string().len() < 8000) {

@@ -1,4 +1,4 @@
-//! Damaged programs. `AAM_FUZZ_ROUNDS` asks for more of them.
+//! Damaged programs.
 
 use aam_machines::*;
 use aam_runtime::syntax::Source;
@@ -59,8 +59,8 @@ impl Dice {
 }
 
 /// Each damaged sample is refused with its place, or is a program of which `holds` is true.
-fn fuzz<M: Machine>(samples: &[String], more_pieces: &str, holds: fn(&Program<M>) -> bool) {
-    let rounds = std::env::var("AAM_FUZZ_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap());
+fn fuzz<M: Machine>(samples: &[String], more_pieces: &str, mut holds: impl FnMut(&Program<M>) -> bool) {
+    let rounds = crate::rounds::rounds(1000);
     let spaced: Vec<String> = samples.iter().map(|text| text.replace('(', " ( ").replace(')', " ) ")).collect();
     let samples: Vec<Vec<&str>> = spaced.iter().map(|text| text.split_whitespace().collect()).collect();
     let pieces: Vec<&str> = PIECES.split(' ').chain(more_pieces.split(' ')).collect();
@@ -81,18 +81,21 @@ fn fuzz<M: Machine>(samples: &[String], more_pieces: &str, holds: fn(&Program<M>
     assert!(0 < read && read < rounds, "{read} of {rounds} were read");
 }
 
-fn is_covered<M: Machine>(program: &Program<M>) -> bool {
-    let verdict = Analyzer::new(Context::Zero).limits(Limits::default().steps(200).states(2000)).check(program);
-    !matches!(verdict, Verdict::Missed { .. })
-}
-
 fn fuzz_samples<M: Machine>(name: &str) {
     let files = std::fs::read_dir(format!("{}/samples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let code = |text: String| text.lines().flat_map(|line| [line.split(';').next().unwrap(), "\n"]).collect();
     let mut samples: Vec<String> =
         files.map(|file| code(std::fs::read_to_string(file.unwrap().path()).unwrap())).collect();
     samples.sort();
-    fuzz::<M>(&samples, "lambda", |program| !program.to_string().is_empty() && is_covered(program));
+    let analyzer = Analyzer::new(Context::Zero).limits(Limits::default().steps(200).states(2000));
+    let (mut analyses, mut incomplete) = (0, 0);
+    fuzz::<M>(&samples, "lambda", |program| {
+        let verdict = analyzer.check(program);
+        analyses += 1;
+        incomplete += usize::from(matches!(verdict, Verdict::Incomplete(_)));
+        !program.to_string().is_empty() && !matches!(verdict, Verdict::Missed { .. })
+    });
+    assert!(incomplete * 10 < analyses, "{name}: {incomplete} of {analyses} analyses are incomplete");
 }
 
 #[test]

@@ -8,6 +8,8 @@ mod input;
 mod manners;
 mod manual;
 mod open;
+#[path = "../../../tests/support/rounds.rs"]
+mod rounds;
 #[path = "../support/mod.rs"]
 mod support;
 mod why;

@@ -47,9 +47,9 @@ fn a_limit_names_its_flag_and_a_cheaper_setting() {
 fn the_suggested_why_asks_about_the_same_analysis() {
     let program = "(define (first! x) (car x))\n".to_owned() + &"(first! '(1))\n".repeat(50);
     let path = file("suggestion", "a b.txt", program);
-    let mut analyze = command("analyze -m scheme --context mcfa:1 --entry first!");
+    let mut analyze = command("analyze -m scheme --context kcfa:0 --entry first!");
     let report = analyze.arg("a b.txt").current_dir(path.parent().unwrap()).output().unwrap().stdout;
-    let suggestion = "aam why -m scheme --context mcfa:1 --entry 'first!' --at 1:20 'a b.txt'\n";
+    let suggestion = "aam why -m scheme --context kcfa:0 --entry 'first!' --at 1:20 'a b.txt'\n";
     assert!(report.ends_with(suggestion.as_bytes()), "{}", String::from_utf8_lossy(&report));
 }
 

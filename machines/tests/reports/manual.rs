@@ -13,8 +13,12 @@ fn each_example_prints_what_it_shows() {
         .iter()
         .flat_map(|page| page.split("```console\n").skip(1))
         .map(|block| block.split("```").next().unwrap());
-    for example in blocks.flat_map(|block| block.split("$ aam ").skip(1)) {
+    let examples: Vec<&str> = blocks.flat_map(|block| block.split("$ aam ").skip(1)).collect();
+    let prompts = pages.iter().flat_map(|page| page.lines()).filter(|line| line.starts_with("$ ")).count();
+    assert!(examples.len() == prompts && prompts >= 8, "{} of {prompts} examples were found", examples.len());
+    for example in examples {
         let (command, shown) = example.split_once('\n').unwrap();
+        assert!(shown.lines().any(|line| line != "…"), "{command} shows nothing");
         let output = aam(command, "");
         let said = output.stdout + &output.stderr;
         let mut printed = said.lines();
@@ -29,6 +33,7 @@ fn each_example_prints_what_it_shows() {
 fn each_flag_and_field_is_described() {
     for command in ["run", "analyze", "why", "check", "show"] {
         let help = aam(&format!("{command} --help"), "").stdout;
+        assert!(help.contains("--format"), "{help}");
         for flag in help.split([' ', '\n', '[', '=', '`', ',']).filter(|word| word.starts_with("--")) {
             assert!(MANUAL.contains(&format!("`{flag}")), "{flag}");
         }

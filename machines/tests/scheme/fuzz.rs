@@ -1,11 +1,10 @@
 //! Damaged programs are refused with a position, or else they run and the analysis covers the run.
-//!
-//! `SCHEME_FUZZ_ROUNDS` asks for more rounds.
 
 use aam_machines::Scheme;
 use aam_runtime::{Analyzer, Context, Limits, Verdict};
 
 use crate::Random;
+use crate::rounds::rounds;
 
 const CASES: [&str; 7] = [
     include_str!("cases/control.scm"),
@@ -42,7 +41,7 @@ fn damaged_programs_are_refused_or_covered() {
     let cases = CASES.iter().flat_map(|file| file.split(";=>")).filter_map(|case| case.split_once('\n'));
     let programs: Vec<_> = cases.map(|(_, program)| tokens(program)).filter(|tokens| !tokens.is_empty()).collect();
     let scraps: Vec<_> = SCRAPS.split_ascii_whitespace().collect();
-    let rounds = std::env::var("SCHEME_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
+    let rounds = rounds(3000) as u64;
     let analyzer = Analyzer::new(Context::Zero).limits(Limits::default().steps(3000).memory(64 << 20));
     let (mut random, mut covered) = (Random::new(rounds), 0);
     for _ in 0..rounds {
@@ -79,5 +78,6 @@ fn damaged_programs_are_refused_or_covered() {
 
 #[test]
 fn programs_from_the_grammar_are_covered() {
-    assert_eq!(aam_runtime::Random::<Scheme>::new(40).soundness().unwrap().programs, 40);
+    let tally = aam_runtime::Random::<Scheme>::new(rounds(40)).soundness().unwrap();
+    assert!(tally.programs == rounds(40) && tally.incomplete * 4 < tally.analyses, "{tally:?}");
 }

@@ -15,6 +15,8 @@ mod ports;
 mod primitives;
 mod refusals;
 mod robustness;
+#[path = "../../../tests/support/rounds.rs"]
+mod rounds;
 
 use aam_machines::Scheme;
 use aam_runtime::{Outcome, Program};

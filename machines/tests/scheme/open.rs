@@ -1,7 +1,5 @@
 //! The model of unknown code: close a random open program with random callers, and the analysis of
 //! the open one covers the run.
-//!
-//! `SCHEME_OPEN_ROUNDS` asks for more rounds.
 
 use std::collections::BTreeSet;
 
@@ -201,7 +199,7 @@ fn miss(library: &str, analysis: &Analysis, output: &str, outcome: &Outcome) -> 
 #[test]
 fn the_open_analysis_covers_runs_with_random_callers() {
     const CLOSINGS: usize = 8;
-    let rounds = std::env::var("SCHEME_OPEN_ROUNDS").map_or(20, |rounds| rounds.parse().unwrap());
+    let rounds = crate::rounds::rounds(100) as u64;
     let (mut writer, mut kinds, mut rules) =
         (Writer { random: Random::new(rounds), watched: 0 }, BTreeSet::new(), BTreeSet::new());
     for round in 1..=rounds {

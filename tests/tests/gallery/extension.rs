@@ -2,7 +2,7 @@
 
 use super::*;
 use aam_machines::{Ceshk, CeskExt, Cm, Objects, ShiftReset};
-use aam_runtime::{Random, machine};
+use aam_runtime::machine;
 
 machine! { machine Everything extends Ceshk, CeskExt, Cm; }
 
@@ -43,7 +43,7 @@ fn three_of_the_papers_extensions_combine_with_no_rule() {
     let text = "(frame () (if (grant (p) #f) #f ((λ (x) (set! x (test (p) x fail))) #f)))";
     assert_eq!(run::<Everything>(text), "fail");
     assert_covered::<Everything>(text);
-    assert_eq!(Random::<Everything>::new(600).soundness().unwrap().unfired(), [""; 0]);
+    assert_sound::<Everything>(600);
 }
 
 #[test]
@@ -53,5 +53,5 @@ fn new_values_flow_through_inherited_rules() {
     assert_eq!(run::<Lists>(text), "\"abcc\"");
     assert_covered::<Lists>(text);
     assert_eq!(run::<Lists>("(car (cons (quote name) 1))"), "name");
-    Random::<Lists>::new(300).soundness().unwrap();
+    soundness::<Lists>(300);
 }

@@ -61,7 +61,7 @@ fn an_extension_replaces_a_lattice_or_inherits_it() {
         assert_eq!(texts(&analysis.bindings()[0].values), ["number in {0, +}"]);
         assert_eq!(errors(&analysis), [""; 0]);
     }
-    Random::<Signs>::new(200).soundness().unwrap();
+    soundness::<Signs>(200);
 }
 
 #[test]

@@ -7,10 +7,14 @@ mod lattices;
 mod machines;
 mod paper;
 mod random;
+#[path = "../../support/rounds.rs"]
+mod rounds;
 mod sugar;
 mod tutorial;
 
 use aam_runtime::{Analysis, Analyzer, Context, Engine, Limits, Machine, Outcome, Program, Run, Site, Stage, Verdict};
+use aam_runtime::{Random, Tally};
+use rounds::rounds;
 
 fn answer(outcome: &Outcome) -> String {
     match outcome {
@@ -43,6 +47,28 @@ fn assert_covered<M: Machine>(text: &str) {
             }
         }
     }
+}
+
+/// Tests soundness on random programs, few of whose analyses may go unchecked.
+#[track_caller]
+fn soundness<M: Machine>(full: usize) -> Tally {
+    let tally = Random::<M>::new(rounds(full)).soundness().unwrap();
+    assert!(tally.incomplete * 4 < tally.analyses, "{tally:?}");
+    assert_most_ended(&tally);
+    tally
+}
+
+/// The same, and at its full length the test fires every rule.
+#[track_caller]
+fn assert_sound<M: Machine>(full: usize) {
+    let tally = soundness::<M>(full);
+    assert!(tally.programs < full || tally.unfired().is_empty(), "{:?} never fired", tally.unfired());
+}
+
+/// A run that is cut short satisfies most claims.
+#[track_caller]
+fn assert_most_ended(tally: &Tally) {
+    assert!(tally.cut_short * 2 < tally.programs, "{tally:?}");
 }
 
 fn texts<T: ToString>(items: &[T]) -> Vec<String> {

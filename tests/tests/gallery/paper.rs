@@ -34,8 +34,8 @@ fn a_thunk_and_its_frame_have_two_addresses() {
 
 #[test]
 fn the_lazy_variants_agree_with_the_original() {
-    Random::<Lk>::new(300).agrees_with::<LkOpt>().unwrap();
-    Random::<Lk>::new(300).agrees_with::<LkPostponed>().unwrap();
+    assert_most_ended(&Random::<Lk>::new(300).agrees_with::<LkOpt>().unwrap());
+    assert_most_ended(&Random::<Lk>::new(300).agrees_with::<LkPostponed>().unwrap());
 }
 
 #[test]
@@ -79,13 +79,14 @@ fn annotated_code_cannot_grant_itself_a_permission() {
 
 #[test]
 fn annotating_with_every_permission_changes_no_answer() {
-    Random::<Cm>::new(300)
+    let tally = Random::<Cm>::new(300)
         .holds(|program, run| {
             let annotated =
                 Run::new(&annotate(program, &["p", "q"]), Stage::Written).limits(Limits::default().steps(1000));
             matches!(run.outcome, Outcome::Limit(_)) || { annotated }.finish().outcome == run.outcome
         })
         .unwrap();
+    assert_most_ended(&tally);
 }
 
 #[test]

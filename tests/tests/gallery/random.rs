@@ -1,13 +1,7 @@
 use super::*;
 use aam_machines::iswim::{Exp, Primitive};
 use aam_machines::*;
-use aam_runtime::Random;
 use aam_runtime::view::Ref;
-
-#[track_caller]
-fn assert_sound<M: Machine>(count: usize) {
-    assert_eq!(Random::<M>::new(count).soundness().unwrap().unfired(), [""; 0]);
-}
 
 #[test]
 fn the_papers_machines_are_sound() {
@@ -80,7 +74,7 @@ fn type_of(expression: Ref<Exp>) -> Option<Type> {
 
 #[test]
 fn well_typed_programs_go_wrong_only_in_arithmetic() {
-    let typed = || Random::<Iswim>::new(400).filter(|program| type_of(program.syntax()).is_some());
+    let typed = || Random::<Iswim>::new(rounds(400)).filter(|program| type_of(program.syntax()).is_some());
     let rule = |run: &aam_runtime::Finished| answer(&run.outcome).strip_prefix("error ").map(String::from);
     let tally = typed().holds(|_, run| rule(run).is_none_or(|rule| rule == "overflow" || rule == "division_by_zero"));
     assert!(!tally.unwrap().unfired().contains(&"multiply"));
