@@ -1,6 +1,7 @@
 //! The reader: the lexical syntax of R7RS, with `[ ]` for `( )`.
 
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 
 use aam_runtime::syntax::Source;
 
@@ -33,6 +34,28 @@ enum Token {
     Close(char),
     Dot,
     End,
+}
+
+/// A list or a vector, as far as it has been read.
+struct OpenList {
+    opening: Origin,
+    is_vector: bool,
+    close: char,
+    items: Vec<Datum>,
+    tail: Option<Datum>,
+    /// A list after a dot goes on in `items`, since copying it there would take quadratic time.
+    /// Each has its closing bracket here, and `first` is where the innermost begins.
+    inner: Vec<char>,
+    first: usize,
+    /// Only closing brackets may follow.
+    is_complete: bool,
+}
+
+impl OpenList {
+    fn new(opening: Origin, is_vector: bool, close: char) -> OpenList {
+        let (items, inner) = (Vec::new(), Vec::new());
+        OpenList { opening, is_vector, close, items, tail: None, inner, first: 0, is_complete: false }
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -205,6 +228,15 @@ impl<'a> Reader<'a> {
 
     fn nested_token(&mut self) -> Parsed<Token> {
         self.skip_comments()?;
+        match self.peek() {
+            Some(b'(') => self.list(self.at, ')'),
+            Some(b'[') => self.list(self.at, ']'),
+            _ => self.decoded_token(),
+        }
+    }
+
+    /// Any token but a list.
+    fn decoded_token(&mut self) -> Parsed<Token> {
         let start = self.at;
         let token = self.token_at(start)?;
         let is_atom = matches!(&token, Token::Datum(datum) if matches!(datum.shape(), Shape::Atom(_) | Shape::Identifier(_)))
@@ -219,10 +251,6 @@ impl<'a> Reader<'a> {
         let shape = match self.next_char() {
             None => return Ok(Token::End),
             Some(c @ (')' | ']')) => return Ok(Token::Close(c)),
-            Some(c @ ('(' | '[')) => {
-                let (items, tail) = self.elements(start, if c == '(' { ')' } else { ']' })?;
-                return Ok(Token::Datum(Datum::list(items, tail, self.since(start))));
-            }
             Some('\'') => return self.abbreviation("quote", start),
             Some('`') => return self.abbreviation("quasiquote", start),
             Some(',') if self.eat("@") => return self.abbreviation("unquote-splicing", start),
@@ -242,46 +270,58 @@ impl<'a> Reader<'a> {
         Ok(Token::Datum(Datum::list(items, None, self.since(start))))
     }
 
-    fn elements(&mut self, start: usize, close: char) -> Parsed<(Vec<Datum>, Option<Datum>)> {
-        let (opening, is_vector) = (self.since(start), self.text[start..].starts_with('#'));
-        let (mut items, mut tail) = (Vec::new(), None);
-        // A list after a dot goes on in `items`, since copying it there would take quadratic time.
-        // Each has its closing bracket here, and `first` is where the innermost begins.
-        let (mut inner, mut first, mut is_complete) = (Vec::new(), 0, false);
+    fn list(&mut self, start: usize, close: char) -> Parsed<Token> {
+        self.at += 1;
+        self.elements(start, close).map(|list| Token::Datum(Datum::list(list.items, list.tail, self.since(start))))
+    }
+
+    /// Reads up to the closing bracket. Every level of nesting has a frame of this, so `add` does the work.
+    fn elements(&mut self, start: usize, close: char) -> Parsed<OpenList> {
+        let mut list = OpenList::new(self.since(start), self.text[start..].starts_with('#'), close);
         loop {
-            let close = inner.last().copied().unwrap_or(close);
             let before = self.at;
             self.skip_blanks();
             if self.outdented.is_none() && self.is_outdented(before, start) {
-                self.outdented = Some(opening);
+                self.outdented = Some(list.opening);
             }
-            match self.token()? {
-                Token::Close(c) if c == close && inner.pop().is_some() => is_complete = true,
-                Token::Close(c) if c == close => return Ok((items, tail)),
-                Token::Close(c) => return refuse(self.since(self.at - 1), format!("expected `{close}`, found `{c}`")),
-                Token::End => {
-                    let message = format!("this bracket is never closed: a `{close}` is missing");
-                    return refuse(self.outdented.unwrap_or(opening), message);
-                }
-                Token::Datum(datum) if is_complete => {
-                    return refuse(datum.origin(), "only one datum may follow a dot");
-                }
-                Token::Datum(datum) => items.push(datum),
-                Token::Dot if items.len() == first || is_complete => {
-                    return refuse(self.since(self.at - 1), "this dot is out of place");
-                }
-                Token::Dot => {
-                    let dot = self.at - 1;
-                    self.skip_comments()?;
-                    if !is_vector && let Some(bracket @ (b'(' | b'[')) = self.peek() {
-                        inner.push(if bracket == b'(' { ')' } else { ']' });
-                        (first, self.at) = (items.len(), self.at + 1);
-                    } else {
-                        (tail, is_complete) = (Some(self.datum_after(dot, dot + 1)?), true);
-                    }
+            if self.token().and_then(|token| self.add(&mut list, token))?.is_break() {
+                return Ok(list);
+            }
+        }
+    }
+
+    /// Breaks at the end of the list.
+    fn add(&mut self, list: &mut OpenList, token: Token) -> Parsed<ControlFlow<()>> {
+        let close = list.inner.last().copied().unwrap_or(list.close);
+        match token {
+            Token::Close(c) if c == close && list.inner.pop().is_some() => list.is_complete = true,
+            Token::Close(c) if c == close => return Ok(ControlFlow::Break(())),
+            Token::Close(c) => return refuse(self.since(self.at - 1), format!("expected `{close}`, found `{c}`")),
+            Token::End => {
+                let message = format!("this bracket is never closed: a `{close}` is missing");
+                return refuse(self.outdented.unwrap_or(list.opening), message);
+            }
+            Token::Datum(datum) if list.is_complete => {
+                return refuse(datum.origin(), "only one datum may follow a dot");
+            }
+            Token::Datum(datum) => list.items.push(datum),
+            Token::Dot if list.items.len() == list.first || list.is_complete => {
+                return refuse(self.since(self.at - 1), "this dot is out of place");
+            }
+            Token::Dot => {
+                let dot = self.at - 1;
+                self.skip_comments()?;
+                if !list.is_vector
+                    && let Some(bracket @ (b'(' | b'[')) = self.peek()
+                {
+                    list.inner.push(if bracket == b'(' { ')' } else { ']' });
+                    (list.first, self.at) = (list.items.len(), self.at + 1);
+                } else {
+                    (list.tail, list.is_complete) = (Some(self.datum_after(dot, dot + 1)?), true);
                 }
             }
         }
+        Ok(ControlFlow::Continue(()))
     }
 
     /// A number, a symbol or a dot.
@@ -315,8 +355,8 @@ impl<'a> Reader<'a> {
     fn after_hash(&mut self, start: usize) -> Parsed<Shape> {
         if self.eat("(") {
             return match self.elements(start, ')')? {
-                (items, None) => Ok(Shape::Vector(items)),
-                (_, Some(tail)) => refuse(tail.origin(), "a vector has no dot"),
+                OpenList { items, tail: None, .. } => Ok(Shape::Vector(items)),
+                OpenList { tail: Some(tail), .. } => refuse(tail.origin(), "a vector has no dot"),
             };
         }
         if self.eat("\\") {
