@@ -31,6 +31,9 @@ pub struct Execution {
 }
 
 impl Execution {
+    /// What reports call the failure to flush a file at the end of a run.
+    pub const UNWRITTEN: &str = "unwritten";
+
     pub fn new(tree: &Rc<Tree>, stage: Stage) -> Execution {
         let mut execution = Execution::unstarted(tree, stage, Limits::default(), 0);
         execution.start();
@@ -135,7 +138,7 @@ impl Execution {
         let (outcome, refusal) = { self.limits }.enforce(self.started, self.runner.heap.bytes(), || {
             let unwritten = self.runner.console.finish();
             match (self.outcome(), unwritten) {
-                (Outcome::Value(_) | Outcome::Named(_), Some(message)) => self.error("unwritten", message),
+                (Outcome::Value(_) | Outcome::Named(_), Some(message)) => self.error(Self::UNWRITTEN, message),
                 (outcome, _) => outcome,
             }
         });

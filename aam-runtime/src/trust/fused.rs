@@ -77,6 +77,8 @@ fn compare(stages: &mut Stages, fused: &mut Execution) -> Result<(), String> {
     let (ours, theirs) = (stages.written.finish(), fused.finish());
     let is_alike = match (&ours.outcome, &theirs.outcome) {
         (Outcome::Limit(_), _) | (_, Outcome::Limit(_)) => true,
+        // Only the machine as written has the files.
+        (Outcome::Error(own), Outcome::Value(_) | Outcome::Named(_)) => own.rule == Execution::UNWRITTEN,
         // A message may quote an environment, from which the collectors drop bindings at different times.
         (Outcome::Error(own), Outcome::Error(other)) => (own.span, &own.callers) == (other.span, &other.callers),
         (own, other) => own == other,

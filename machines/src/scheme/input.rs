@@ -25,11 +25,13 @@ pub struct Input {
     /// The first bytes of a character whose others have yet to come.
     unfinished: Vec<u8>,
     stream: Option<Stream>,
+    /// `is_ready` met the end, which a terminal tells only once.
+    has_unseen_end: bool,
 }
 
 impl Input {
     pub fn new(text: String, stream: Option<Stream>) -> Input {
-        Input { text, at: 0, unfinished: Vec::new(), stream }
+        Input { text, at: 0, unfinished: Vec::new(), stream, has_unseen_end: false }
     }
 
     /// A small file is read at once, so that a port which is never closed does not keep it open.
@@ -57,7 +59,8 @@ impl Input {
 
     /// Waits for more bytes, and takes those that have come. Returns false at the end.
     fn fetch(&mut self) -> Fallible<bool> {
-        let Some(stream) = &mut self.stream else { return Ok(false) };
+        let has_ended = std::mem::take(&mut self.has_unseen_end);
+        let Some(stream) = self.stream.as_mut().filter(|_| !has_ended) else { return Ok(false) };
         self.text.drain(..std::mem::take(&mut self.at));
         Limits::room_for(2 * self.text.len()).map_err(|limit| limit.to_string())?;
         let (mut bytes, mut chunk) = (std::mem::take(&mut self.unfinished), vec![0; CHUNK_BYTES]);
@@ -82,9 +85,12 @@ impl Input {
         self.stream.as_ref().is_none_or(|stream| stream.is_ready(Direction::In, patience))
     }
 
-    /// Whether a character, or the end, is there to be read.
-    pub fn is_ready(&self) -> bool {
-        !self.rest().is_empty() || self.has_more_within(Duration::ZERO)
+    /// Whether a whole character, or the end, is there to be read.
+    pub fn is_ready(&mut self) -> Fallible<bool> {
+        while self.rest().is_empty() && !self.has_unseen_end && self.has_more_within(Duration::ZERO) {
+            self.has_unseen_end = !self.fetch()?;
+        }
+        Ok(!self.rest().is_empty() || self.has_unseen_end)
     }
 
     pub fn peek(&mut self) -> Fallible<Option<char>> {

@@ -200,7 +200,7 @@ pub fn read_char(port: &Port) -> Fallible<Option<Char>> {
 }
 
 pub fn is_char_ready(port: &Port) -> Fallible<bool> {
-    port.input(|input, _| Ok(input.is_ready()))
+    port.input(|input, _| input.is_ready())
 }
 
 pub fn read_line(port: &Port) -> Fallible<Option<Text>> {

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::process::Command;
 
 use aam_machines::Scheme;
-use aam_runtime::{Limit, Limits, Outcome, Run, Stage};
+use aam_runtime::{Analyzer, Context, Limit, Limits, Outcome, Run, Stage, Verdict};
 
 use crate::limits::{brief, outcome, small};
 use crate::loading::folder;
@@ -73,6 +73,8 @@ fn a_character_is_ready_when_it_has_come() {
     assert_eq!(result(&asking), "(#f #f #f)");
     ends.write_all("λ".as_bytes()).unwrap();
     assert_eq!(result(&asking), "(#t #\\λ #f)");
+    ends.write_all(&"λ".as_bytes()[..1]).unwrap();
+    assert_eq!(result(&asking), "(#f #f #f)");
     for size in [0, 1, 100_000] {
         let path = path("sized");
         fs::write(&path, "a".repeat(size)).unwrap();
@@ -116,10 +118,15 @@ fn a_write_that_fails_is_an_error() {
         ),
         ("(close-port p)", "bad_argument"),
         ("(flush-output-port p)", "bad_argument"),
-        ("(do () (#f) (display \"0123456789\" p))", "bad_argument"),
+        ("(do () (#f) (display \"0123456789012345678901234567890123456789\" p))", "bad_argument"),
     ] {
         let Outcome::Error(error) = outcome(&full(rest), Limits::default()) else { panic!("{rest} has no error") };
         assert!(error.rule == rule && error.message.contains("cannot write \"/dev/full\""), "{rest}: {error:?}");
+        let verdict = Analyzer::new(Context::Zero).check(&parse(&full(rest)));
+        assert!(
+            matches!(&verdict, Verdict::Covered(run) if run.outcome == Outcome::Error(error)),
+            "{rest}: {verdict:?}"
+        );
     }
     assert_eq!(result(&full("(guard (e (#t (output-port-open? p))) (close-port p))")), "#f");
 }
