@@ -1,7 +1,8 @@
 //! Mistakes found in a table, gathered so that one build reports them all.
 
 use proc_macro2::{Span, TokenStream};
-use quote::quote_spanned;
+use quote::{ToTokens, quote, quote_spanned};
+use std::collections::HashSet;
 
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
@@ -49,6 +50,8 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub struct Diagnostics {
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
+    /// Warnings that a crate which denies warnings still builds with.
+    pub advice: Vec<Diagnostic>,
 }
 
 impl Diagnostics {
@@ -60,19 +63,23 @@ impl Diagnostics {
         self.warnings.extend(fail::<()>(span, message).err());
     }
 
+    pub fn advise(&mut self, span: Span, message: impl Into<String>) {
+        self.advice.extend(fail::<()>(span, message).err());
+    }
+
     /// Records a failure and carries on.
     pub fn keep<T>(&mut self, result: Fallible<T>) -> Option<T> {
         result.map_err(|error| self.errors.push(error)).ok()
     }
 
-    /// A `compile_error!` for each error, in the order of the table.
-    pub fn error_tokens(&self) -> Vec<TokenStream> {
-        let mut errors: Vec<&Diagnostic> = self.errors.iter().collect();
+    /// Each error once, in the order of the table.
+    pub fn distinct_errors(&self) -> Vec<&Diagnostic> {
+        // In an editor all spans have one position, but their descriptions still differ.
+        let mut seen = HashSet::new();
+        let is_new = |error: &&Diagnostic| seen.insert((format!("{:?}", error.span), error.message.clone()));
+        let mut errors: Vec<&Diagnostic> = self.errors.iter().filter(is_new).collect();
         errors.sort_by_key(|error| error.span.start());
-        errors.dedup_by_key(|error| (error.span.start(), &error.message));
-        let tokens =
-            |Diagnostic { span, message, .. }: &Diagnostic| quote_spanned!(*span=> ::core::compile_error!(#message));
-        errors.into_iter().map(tokens).collect()
+        errors
     }
 
     /// Stable Rust has no warnings for macros, but it does warn of a deprecated item.
@@ -86,6 +93,14 @@ impl Diagnostics {
                 table_warning()
             };)
         };
-        warnings.into_iter().map(tokens).collect()
+        let (warnings, advice) = (warnings.into_iter().map(tokens), self.advice.iter().map(tokens));
+        quote!(#(#warnings)* #(#[warn(warnings, deprecated)] #advice)*)
+    }
+}
+
+impl ToTokens for Diagnostic {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let message = &self.message;
+        tokens.extend(quote_spanned!(self.span=> ::core::compile_error!(#message);));
     }
 }

@@ -16,13 +16,10 @@ mod tests;
 
 use diagnostics::Diagnostics;
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 use resolve::extend::{self, Lineage};
 
-/// Declares an abstract machine by its transition table.
-///
-/// The table is checked, and becomes a type that implements `aam_runtime::Machine`, with a module
-/// of types for its syntax and states.
+/// What `aam_runtime::machine!` expands to.
 #[proc_macro]
 pub fn machine(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand(input.into()).into()
@@ -37,25 +34,26 @@ pub fn shared_declarations(_: proc_macro::TokenStream) -> proc_macro::TokenStrea
 
 fn expand(input: TokenStream) -> TokenStream {
     let mut diagnostics = Diagnostics::default();
-    let lineage = extend::lineage(input, &mut diagnostics);
-    let (items, errors) = match lineage {
+    let (runtime, input) = parse::runtime(input);
+    let items = match extend::lineage(input, &mut diagnostics) {
         Some(Lineage::Ask(question)) => return question,
-        Some(Lineage::Faulty(own, parent)) => (emit::stand_ins(&own, &[&own], &parent), diagnostics.error_tokens()),
-        Some(Lineage::Complete(mut ancestors)) => {
-            let machine = referee(&mut ancestors, &mut diagnostics);
-            let mut errors = diagnostics.error_tokens();
-            let layers: Vec<_> = ancestors.iter().map(|ancestor| &ancestor.layer).collect();
-            let items = match (errors.pop(), machine) {
-                (Some(last), _) => emit::stand_ins(layers[layers.len() - 1], &layers, &quote!([(); #last])),
-                (None, machine) => machine.map(|machine| emit::emit(&machine, &ancestors)).unwrap_or_default(),
-            };
-            (items, errors)
+        Some(Lineage::Faulty { own, sort_names, cause }) => {
+            diagnostics.errors.push(cause);
+            emit::stand_ins(&own, sort_names, &diagnostics.distinct_errors(), &runtime)
         }
-        None => (TokenStream::new(), diagnostics.error_tokens()),
+        Some(Lineage::Complete(mut ancestors)) => match referee(&mut ancestors, &mut diagnostics) {
+            Some(machine) if diagnostics.errors.is_empty() => emit::emit(&machine, &ancestors, &runtime),
+            _ => {
+                let sort_names = ancestors.iter().flat_map(|ancestor| ancestor.layer.sort_names.clone()).collect();
+                let own = &ancestors[ancestors.len() - 1].layer;
+                emit::stand_ins(own, sort_names, &diagnostics.distinct_errors(), &runtime)
+            }
+        },
+        None => diagnostics.distinct_errors().into_iter().map(ToTokens::to_token_stream).collect(),
     };
     let warnings = diagnostics.warning_tokens();
     // Greek letters in a table are meant; one that no Latin letter resembles tells rustc so.
-    quote!(#(#errors;)* #items #warnings const _: () = { #[allow(dead_code)] fn λ() {} };)
+    quote!( #items #warnings const _: () = { #[allow(dead_code)] fn λ() {} };)
 }
 
 /// Resolves and checks a table. The machine can be derived only if no error is reported.

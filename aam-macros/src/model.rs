@@ -152,6 +152,8 @@ impl Shape {
 pub struct Scope {
     pub binder: usize,
     pub body: usize,
+    /// One `...` repeats both, and each variable is in scope only in the body of its own round.
+    pub per_round: bool,
 }
 
 #[derive(Clone)]
@@ -181,6 +183,24 @@ pub enum Pattern {
 }
 
 impl Pattern {
+    /// The constructor that it spells out.
+    pub fn constructor(&self) -> Option<Tag> {
+        match self {
+            Pattern::Bind(_, inner) => inner.constructor(),
+            Pattern::Make(tag, _) => Some(*tag),
+            Pattern::Any | Pattern::OneOf(_) | Pattern::Either(_) => None,
+        }
+    }
+
+    /// The pattern for the first element of a sequence.
+    pub fn head(&self) -> Option<&Pattern> {
+        match self {
+            Pattern::Bind(_, inner) => inner.head(),
+            Pattern::Make(tag::CONS, parts) => parts.first(),
+            _ => None,
+        }
+    }
+
     pub fn variables(&self, see: &mut impl FnMut(VarId)) {
         match self {
             Pattern::Bind(variable, inner) => {
@@ -445,6 +465,9 @@ pub struct Machine {
     pub docs: Vec<String>,
     pub nondeterministic: bool,
     pub dynamic_scope: bool,
+    pub allows_no_calls: bool,
+    /// The sorts that `stack` names. If there are none, they are inferred.
+    pub stacks: Vec<SortId>,
     pub assumes: crate::parse::ast::Assumes,
     pub sorts: Vec<Sort>,
     /// Each sort with a subsort, and where to report a fault in that.

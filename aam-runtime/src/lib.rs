@@ -55,10 +55,6 @@
 // No layer below the reports asks about features, so without them some of it goes unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-// The tests declare a machine, whose code names this crate.
-#[cfg(test)]
-extern crate self as aam_runtime;
-
 #[cfg(feature = "cli")]
 pub mod cli;
 #[cfg(test)]
@@ -76,7 +72,6 @@ mod table;
 mod trust;
 pub mod view;
 
-pub use aam_macros::machine;
 pub use query::analyzer::Analyzer;
 pub use query::explorer::{AbstractState, Explorer};
 pub use query::findings::{Certainty, Finding};
@@ -96,6 +91,15 @@ pub use view::answer::{Answer, Receiver};
 pub use view::machine::Machine;
 pub use view::{Term, Value};
 
+/// Declares an abstract machine by its transition table.
+///
+/// The table is checked, and becomes a type that implements [`Machine`], with a module of types for
+/// its syntax and states.
+#[macro_export]
+macro_rules! machine {
+    ($($table:tt)*) => { $crate::generated::machine! { @runtime($crate) $($table)* } };
+}
+
 /// What generated code uses. It changes with every version.
 #[doc(hidden)]
 pub mod generated {
@@ -114,8 +118,33 @@ pub mod generated {
     pub use crate::table::*;
     pub use crate::view::answer::{WordReceiver, viewed};
     pub use crate::view::value::Describe;
+    pub use crate::{Machine, Name};
     pub use Option::{None, Some};
     pub use Result::{Err, Ok};
+    pub use aam_macros::machine;
+
+    /// Holds if a Rust function returns what its table says. It is there for its message.
+    #[diagnostic::on_unimplemented(
+        message = "this function returns `{Found}`, but the table declares `{Self}`",
+        label = "returns `{Found}`",
+        note = "declare a function that returns an `Option` with `?`, as in `-> n?`, and any other without"
+    )]
+    pub trait Declared<Found> {
+        fn from_found(found: Found) -> Self;
+    }
+
+    #[diagnostic::do_not_recommend]
+    impl<T> Declared<T> for T {
+        #[inline(always)]
+        fn from_found(found: T) -> T {
+            found
+        }
+    }
+
+    #[inline(always)]
+    pub fn as_declared<T: Declared<Found>, Found>(found: Found) -> T {
+        T::from_found(found)
+    }
 
     /// Gives the Rust type of a base sort, by a hash of its name.
     pub trait HasBase<const NAME: u64> {

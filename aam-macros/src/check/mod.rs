@@ -1,6 +1,7 @@
 //! The checks of a table after extension.
 
 pub mod assigned;
+mod calls;
 mod conditions;
 pub mod coverage;
 mod dead;
@@ -32,6 +33,7 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
     // A rule that is missing or faulty may be the one that builds a frame.
     if diagnostics.errors.is_empty() {
         dead::unbuilt(machine, diagnostics);
+        calls::check(machine, diagnostics);
     }
     conditions::check(machine, diagnostics);
     finite::check(machine, diagnostics);
@@ -43,7 +45,10 @@ fn title(machine: &Machine, rule: &Rule) -> String {
     match (&machine.constructor(rule.form).role, &rule.conclusion) {
         _ if rule.form == machine.rules[0].form => "`start`".to_owned(),
         (Role::Function { .. }, _) if rule.origin == Origin::Own => {
-            format!("the case on line {}", rule.span.start().line)
+            // An editor knows no line numbers.
+            let mut cases = machine.rules.iter().filter(|case| case.form == rule.form && case.origin == Origin::Own);
+            let earlier = cases.position(|case| std::ptr::eq(case, rule)).expect("the rule is one of the machine's");
+            format!("case {} of `{}`", earlier + 1, rule.name)
         }
         (Role::Function { .. }, _) => format!("an inherited case of `{}`", rule.name),
         (_, Conclusion::Value(_)) => "`final`".to_owned(),

@@ -27,8 +27,8 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
 struct Survey {
     is_lexical: bool,
     warnings: Vec<(Span, String)>,
-    /// `(constructor, field, field of binders)`: some rule passes this debt on.
-    debts: BTreeSet<(Tag, usize, usize)>,
+    /// `(constructor, field, field of binders, per round)`: some rule passes this debt on.
+    debts: BTreeSet<(Tag, usize, usize, bool)>,
     /// The fields in which some rule puts a variable that is bound already.
     bound: HashSet<(Tag, usize)>,
 }
@@ -81,10 +81,24 @@ enum Home {
 struct Source {
     path: Expr,
     home: Home,
-    /// The paths of the binders that it owes. A binder that is yet to be bound owes itself.
-    owes: Vec<Expr>,
+    /// A binder that is yet to be bound owes itself.
+    owes: Vec<Debt>,
     /// A binder that no environment can have bound yet.
     is_new: bool,
+}
+
+#[derive(Clone, PartialEq)]
+struct Debt {
+    /// The path of a binder, or of a sequence of them.
+    binders: Expr,
+    /// The debtor is a sequence too, and each element owes only the binder in the same place.
+    per_round: bool,
+}
+
+impl Source {
+    fn owes_itself(&self) -> bool {
+        self.owes.iter().any(|debt| debt.binders == self.path)
+    }
 }
 
 struct Walk<'m> {
@@ -154,22 +168,27 @@ impl<'m> Walk<'m> {
                 (Role::Syntax { scopes, .. }, Some(whole)) => {
                     part = Source { path: part.path, ..whole.clone() };
                     part.is_new = scopes.iter().any(|scope| scope.binder == index);
-                    part.owes.extend(scopes.iter().filter(|scope| scope.body == index).map(|scope| path(scope.binder)));
+                    let own = scopes.iter().filter(|scope| scope.body == index);
+                    part.owes.extend(own.map(|scope| Debt { binders: path(scope.binder), per_round: scope.per_round }));
                     if part.is_new {
-                        part.owes = vec![path(index)];
+                        part.owes = vec![Debt { binders: path(index), per_round: false }];
                     }
                 }
                 (Role::Builtin, Some(sequence)) => {
-                    let owes = sequence
-                        .owes
-                        .iter()
-                        .map(|debt| if *debt == sequence.path { path(index) } else { debt.clone() });
+                    let owes = sequence.owes.iter().map(|debt| match debt.per_round || debt.binders == sequence.path {
+                        true => Debt {
+                            binders: debt.binders.clone().field(tag::CONS, index),
+                            per_round: debt.per_round && index == 1,
+                        },
+                        false => debt.clone(),
+                    });
                     part = Source { path: part.path, owes: owes.collect(), ..sequence.clone() };
                 }
                 _ if fields.get(index).is_some_and(|field| self.machine.is_syntax(field.sort)) => {
-                    let debts = self.survey.debts.range((owner, index, 0)..(owner, index + 1, 0));
-                    part.owes = debts.map(|(.., binder)| path(*binder)).collect();
-                    part.is_new = part.owes.contains(&part.path) && !self.survey.bound.contains(&(owner, index));
+                    let debts = self.survey.debts.range((owner, index, 0, false)..(owner, index + 1, 0, false));
+                    part.owes =
+                        debts.map(|&(.., binder, per_round)| Debt { binders: path(binder), per_round }).collect();
+                    part.is_new = part.owes_itself() && !self.survey.bound.contains(&(owner, index));
                     if let [env] = envs[..] {
                         part.home = Home::Beside(path(env));
                     }
@@ -249,11 +268,12 @@ impl<'m> Walk<'m> {
         for (index, part) in syntax {
             let paid = if let [env] = envs[..] { self.origin(env).1 } else { Vec::new() };
             match self.source(part).filter(|source| source.is_new && self.settle(&source.path, &paid, &[]).is_none()) {
-                Some(_) => self.survey.debts.insert((owner, index, index)),
+                Some(_) => self.survey.debts.insert((owner, index, index, false)),
                 None => self.survey.bound.insert((owner, index)),
             };
             if let [env] = envs[..] {
-                self.pair(part, env, &carried, Some((owner, index)));
+                let is_whole = part == self.meaning(&operands[index]);
+                self.pair(part, env, &carried, Some((owner, index, is_whole)));
             }
         }
     }
@@ -281,7 +301,8 @@ impl<'m> Walk<'m> {
         }
     }
 
-    fn pair(&mut self, syntax: &Expr, env: &Expr, carried: &[(usize, Expr)], field: Option<(Tag, usize)>) {
+    /// `field` is where the syntax is put, and whether it is all that is put there.
+    fn pair(&mut self, syntax: &Expr, env: &Expr, carried: &[(usize, Expr)], field: Option<(Tag, usize, bool)>) {
         let tags = match self.rule.ty(self.machine, syntax) {
             Ty::Seq(element) => element.tags(),
             single => single.tags(),
@@ -308,12 +329,15 @@ impl<'m> Walk<'m> {
         }
         // Entering a form again, with its own binder in force, would bind that twice.
         let owners = |path| std::iter::successors(self.machine.owner(path), |inner| self.machine.owner(inner));
-        let is_form = !source.owes.contains(&source.path);
+        let is_form = !source.owes_itself();
         self.survey.is_lexical &= !(is_form && paid.iter().flat_map(owners).any(|owner| *owner == source.path));
-        for debt in &source.owes {
+        for Debt { binders: debt, per_round } in &source.owes {
             match (self.settle(debt, &paid, carried), field) {
-                (Some(binders), Some((owner, index))) => {
-                    self.survey.debts.extend(binders.into_iter().map(|binder| (owner, index, binder)))
+                (Some(binders), Some((owner, index, is_whole))) => {
+                    let stays_in_step = |binder| *per_round && is_whole && carried.contains(&(binder, debt.clone()));
+                    self.survey
+                        .debts
+                        .extend(binders.into_iter().map(|binder| (owner, index, binder, stays_in_step(binder))))
                 }
                 (Some(_), None) => {}
                 (None, _) if *debt == source.path => self.warn(format!(

@@ -5,14 +5,16 @@ use crate::shared::Class;
 use std::collections::{BTreeMap, HashSet};
 
 pub struct Layout {
-    /// The constructors of continuations and the like: recursive sorts that live in a register.
+    /// The constructors of the stacks.
     frames: Tags,
     cut: HashSet<(Tag, usize)>,
 }
 
 impl Layout {
     pub fn new(machine: &Machine) -> Layout {
-        let mut layout = Layout { frames: frames(machine), cut: HashSet::new() };
+        let frames =
+            super::stacks::stacks(machine).into_iter().flat_map(|sort| machine.sorts[sort].ty.tags()).collect();
+        let mut layout = Layout { frames, cut: HashSet::new() };
         let built = |tag: &Tag| matches!(machine.constructor(*tag).role, Role::Data | Role::Tuple);
         let fields: Vec<(Tag, usize, SortId)> = machine
             .tags()
@@ -81,28 +83,4 @@ fn reach(machine: &Machine, fields: impl Iterator<Item = (Tag, SortId)>) -> Vec<
         }
     };
     machine.sorts.iter().map(from).collect()
-}
-
-fn frames(machine: &Machine) -> Tags {
-    let mut results = Tags::new();
-    for rule in &machine.rules {
-        if let Conclusion::Value(value) = &rule.conclusion {
-            results.extend(rule.ty(machine, value).tags());
-        }
-    }
-    let registers =
-        machine.written_registers.iter().flat_map(|(_, registers)| registers).filter(|register| !register.many);
-    let is_frame_sort = |sort: &SortId| {
-        let tags = machine.sorts[*sort].ty.tags();
-        let mut fields = tags.iter().flat_map(|tag| &machine.constructor(tag).fields);
-        matches!(machine.sorts[*sort].kind, SortKind::Data)
-            && (results.is_empty() || !results.is_subset(&tags))
-            && tags.iter().all(|tag| matches!(machine.constructor(tag).role, Role::Data))
-            && fields.any(|field| field.sort == *sort && !field.many)
-    };
-    registers
-        .map(|register| register.sort)
-        .filter(is_frame_sort)
-        .flat_map(|sort| machine.sorts[sort].ty.tags())
-        .collect()
 }

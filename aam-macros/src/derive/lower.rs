@@ -1,6 +1,7 @@
 //! Turns a decision tree and its rules into operations on numbered slots.
 
 use super::Derived;
+use super::control::Statements;
 use super::ops::{Block, End, Op, Slot, Value};
 use super::tree::{Builder, Knowledge, Match, Tree};
 use crate::model::*;
@@ -15,26 +16,6 @@ pub struct Numbers {
     pub constants: RefCell<Vec<Constant>>,
 }
 
-impl Derived {
-    pub fn control(&self, form: Tag) -> Control {
-        let machine = &self.machine;
-        let constructor = machine.constructor(form);
-        let fields = &constructor.fields;
-        if !matches!(constructor.role, Role::State) {
-            return Control::Carries;
-        }
-        if let Some(register) =
-            fields.iter().position(|field| !field.many && matches!(machine.sorts[field.sort].kind, SortKind::Syntax))
-        {
-            return Control::Evaluates(register);
-        }
-        let builder = Builder::new(machine, form, false);
-        let stacks =
-            (0..fields.len()).filter(|register| self.layout.holds_frames(&machine.field_ty(&fields[*register])));
-        builder.most_inspected(stacks).map_or(Control::Carries, Control::Returns)
-    }
-}
-
 /// The state of lowering along one path through the tree.
 #[derive(Clone)]
 struct Path<'d> {
@@ -42,6 +23,9 @@ struct Path<'d> {
     numbers: &'d Numbers,
     form: Tag,
     control: Control,
+    statements: Option<Statements>,
+    /// The path has taken the label of the first of those.
+    is_at_statement: bool,
     knowledge: Knowledge<'d>,
     computed: HashMap<Expr, Slot>,
     /// For each slot, whether it surely holds a term and not a reference to a cell.
@@ -65,6 +49,8 @@ pub fn lower(derived: &Derived, form: Tag, numbers: &Numbers) -> Block {
         numbers,
         form,
         control,
+        statements: derived.statements(form),
+        is_at_statement: false,
         knowledge,
         computed: HashMap::new(),
         direct,
@@ -130,6 +116,9 @@ impl Path<'_> {
                     if let (Control::Returns(_), Expr::Slot(register)) = (self.control, subject) {
                         path.resume(&mut ops, *register);
                     }
+                    if self.statements.is_some_and(|own| !own.are_evaluated_elsewhere) {
+                        path.take_up_statement(&mut ops);
+                    }
                     (tags.clone(), path.tree(tree, ops))
                 };
                 End::Switch { on: slot, arms: arms.iter().map(arm).collect() }
@@ -143,6 +132,16 @@ impl Path<'_> {
             },
         };
         Block::new(ops, end)
+    }
+
+    /// Takes the label of the first statement, if there is known to be one.
+    fn take_up_statement(&mut self, ops: &mut Vec<Op>) {
+        let Some(block) = self.statements.map(|own| Expr::Slot(own.register)) else { return };
+        if !self.is_at_statement && self.knowledge.tags(&block) == Tags::from([tag::CONS]) {
+            let first = self.forced(ops, &block.field(tag::CONS, 0));
+            ops.push(Op::Label(first));
+            self.is_at_statement = true;
+        }
     }
 
     /// Takes the label and the context from the first frame that the rule pops.
@@ -172,7 +171,13 @@ impl Path<'_> {
     fn rule(&mut self, found: &Match, mut ops: Vec<Op>) -> Block {
         let rule = &self.derived.machine.rules[found.rule];
         let origin = self.derived.origins[found.rule];
-        if matches!(self.control, Control::Evaluates(register) if !self.has_own_label(register)) {
+        if self.statements.is_some_and(|own| own.is_spelled_out(rule)) {
+            self.take_up_statement(&mut ops);
+        }
+        let is_at_end_of_block = self.statements.is_some_and(|own| rule.patterns[own.register].head().is_none());
+        if matches!(self.control, Control::Evaluates(register) if !self.has_own_label(register))
+            || is_at_end_of_block && !self.is_at_statement
+        {
             (0..rule.patterns.len()).for_each(|register| self.resume(&mut ops, register));
         }
         if matches!(self.derived.machine.constructor(self.form).role, Role::State) {
@@ -305,9 +310,11 @@ impl Path<'_> {
             ops.push(Op::Anchor(expression));
         }
         let mut registers = self.held(ops, form, &operands, true);
-        let has_one_body = fields.iter().filter(|field| machine.is_syntax(field.sort)).count() == 1;
-        if let (true, Some(body), Some(env)) =
-            (is_call && has_one_body, awaited, fields.iter().position(|field| machine.is_env(field)))
+        let syntax: Vec<usize> = (0..fields.len()).filter(|index| machine.is_syntax(fields[*index].sort)).collect();
+        let is_body = |field: &Field| !field.many || matches!(machine.sorts[field.sort].kind, SortKind::Syntax);
+        if let (true, &[body], Some(env)) =
+            (is_call, &syntax[..], fields.iter().position(|field| machine.is_env(field)))
+            && is_body(&fields[body])
         {
             let flatten = Value::Flatten { env: registers[env], body: registers[body] };
             registers[env] = self.define(ops, flatten, machine.field_ty(&fields[env]), true);

@@ -1,11 +1,13 @@
 //! From the normal form to the operations that every stage and engine runs.
 
 mod calls;
+mod control;
 mod fuse;
 mod hazards;
 pub mod layout;
 pub mod lower;
 pub mod ops;
+pub mod stacks;
 pub mod transient;
 pub mod tree;
 mod usage;

@@ -2,8 +2,8 @@
 
 use super::Emitter;
 use crate::model::{Field, Lifted, Rust, SortId, tag};
-use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
 
 /// Identifies a base sort across a machine and its extensions.
 fn key(name: &str) -> Literal {
@@ -20,8 +20,9 @@ pub(super) fn wrapper_name(index: usize) -> Ident {
 impl Emitter<'_> {
     /// `outside` is the way to the machine from where the type is written.
     pub(super) fn base_type(&self, sort: SortId, outside: &TokenStream) -> TokenStream {
+        let runtime = self.runtime;
         let (machine, key) = (&self.written.name, key(&self.written.sorts[sort].name));
-        quote!(<#outside #machine as ::aam_runtime::generated::HasBase<#key>>::Type)
+        quote!(<#outside #machine as #runtime::generated::HasBase<#key>>::Type)
     }
 
     pub(super) fn lifted(&self) -> TokenStream {
@@ -41,37 +42,46 @@ impl Emitter<'_> {
 
     /// The Rust type of a parameter, and how to get it from a word.
     fn parameter(&self, field: &Field, word: &TokenStream) -> (TokenStream, TokenStream) {
+        let runtime = self.runtime;
         let base = self.written.base(field.sort).map(|_| self.base_type(field.sort, &quote!()));
         match (base, field.many) {
             (Some(base), false) => (base, quote!(__heap.base(#word))),
             (Some(base), true) => (quote!(::std::vec::Vec<#base>), quote!(__heap.bases(#word))),
-            (None, false) => (quote!(::aam_runtime::Term<'_>), quote!(__heap.exact_term(#word))),
-            (None, true) => (quote!(::std::vec::Vec<::aam_runtime::Term<'_>>), quote!(__heap.exact_terms(#word))),
+            (None, false) => (quote!(#runtime::Term<'_>), quote!(__heap.exact_term(#word))),
+            (None, true) => (quote!(::std::vec::Vec<#runtime::Term<'_>>), quote!(__heap.exact_terms(#word))),
         }
     }
 
     fn function(&self, index: usize, lifted: &Lifted) -> TokenStream {
         let machine = &self.written.name;
+        let runtime = self.runtime;
         let (typed, wrapper) = (format_ident!("__aam_{}", lifted.name), wrapper_name(index));
         let parameters = lifted
             .parameters
             .iter()
             .enumerate()
             .map(|(index, field)| self.parameter(field, &quote!(__operands[#index])));
-        let console = lifted.effect.then(|| (quote!(&mut ::aam_runtime::Console), quote!(__console)));
+        let console = lifted.effect.then(|| (quote!(&mut #runtime::Console), quote!(__console)));
         let (types, arguments): (Vec<_>, Vec<_>) = console.into_iter().chain(parameters).unzip();
         let names: Vec<Ident> = (0..types.len()).map(|index| format_ident!("__{index}")).collect();
         let result = self.base_type(lifted.result, &quote!());
         let tag = self.written.base(lifted.result).map(|base| base.tag);
         let (result, word) = match lifted.fallible {
             _ if let Some(answers) = lifted.answers => {
-                (quote!(impl ::aam_runtime::Answer + use<>), self.answer_word(lifted, answers))
+                (quote!(impl #runtime::Answer + use<>), self.answer_word(lifted, answers))
             }
             true => (quote!(::core::option::Option<#result>), quote!(__heap.add_optional(#tag, __result))),
             false => (result, quote!(__heap.add_base(#tag, __result))),
         };
         let body = match &lifted.rust {
             Rust::Here(rust) if lifted.answers.is_some() => self.borrowing_call(lifted, rust, &names),
+            // A closure needs the type of its result at once, and the compiler's own message points into it.
+            Rust::Here(rust) if let Ok(path) = syn::parse2::<syn::Path>(rust.clone()) => {
+                let span = path.segments.last().map_or_else(Span::call_site, |last| last.ident.span());
+                let found = Ident::new("__found", span);
+                let declared = quote_spanned!(span=> __aam::as_declared(#found));
+                quote!(let __function: fn(#(#types),*) -> _ = #rust; let #found = __function(#(#names),*); #declared)
+            }
             Rust::Here(rust) => quote!(let __function: fn(#(#types),*) -> #result = #rust; __function(#(#names),*)),
             Rust::Inherited(parent) => quote!(<#parent>::#typed(#(#names),*)),
         };
@@ -90,7 +100,7 @@ impl Emitter<'_> {
                 }
             }
             #[inline]
-            fn #wrapper(__heap: &mut __aam::Heap, __console: &mut ::aam_runtime::Console, __operands: &[__aam::Word]) -> __aam::Word {
+            fn #wrapper(__heap: &mut __aam::Heap, __console: &mut #runtime::Console, __operands: &[__aam::Word]) -> __aam::Word {
                 #guard
                 let __result = #machine::#typed(#(#arguments),*);
                 #word

@@ -26,6 +26,8 @@ use quote::{format_ident, quote};
 struct Emitter<'m> {
     written: &'m Machine,
     derived: Derived,
+    /// The path of the runtime's crate.
+    runtime: &'m TokenStream,
 
     /// How many labels have been made; rustc warns of one that hides another.
     labels: std::cell::Cell<usize>,
@@ -43,9 +45,15 @@ fn ident(word: &str) -> Ident {
         .map_or_else(|_| format_ident!("Unnamed"), |ident| Ident::new(&ident.to_string(), Span::call_site()))
 }
 
-pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
+/// The table as data, which has all that it means.
+#[cfg(test)]
+pub fn table(written: &Machine) -> TokenStream {
+    Emitter { written, derived: derive::derive(written), runtime: &quote!(runtime), labels: 0.into() }.table()
+}
+
+pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) -> TokenStream {
     let derived = derive::derive(written);
-    let emitter = Emitter { written, derived, labels: 0.into() };
+    let emitter = Emitter { written, derived, runtime, labels: 0.into() };
     let own = &ancestors[ancestors.len() - 1].layer;
     let (name, visibility) = (&own.name, &own.visibility);
     let module = ident(&lowercase(&name.to_string(), '_'));
@@ -53,7 +61,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
     let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
     let (views, table, run, lifted) =
         (emitter.views(own.non_exhaustive), emitter.table(), emitter.run(), emitter.lifted());
-    let (lattices, export) = (emitter.lattices(), export(own, &extend::answer(ancestors)));
+    let (lattices, export) = (emitter.lattices(), export(own, &extend::answer(ancestors), runtime));
     let fast = emitter.fast();
     quote! {
         #(#[doc = #docs])*
@@ -70,32 +78,32 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
             ///
             /// # Errors
             /// If the text is not a closed program of this machine's language.
-            pub fn parse(source: &::core::primitive::str) -> ::core::result::Result<::aam_runtime::Program<Self>, ::aam_runtime::SyntaxError> {
-                ::aam_runtime::Program::parse(source)
+            pub fn parse(source: &::core::primitive::str) -> ::core::result::Result<#runtime::Program<Self>, #runtime::SyntaxError> {
+                #runtime::Program::parse(source)
             }
 
             /// Runs a program to its end, by the table as written.
             #[must_use]
-            pub fn run(program: &::aam_runtime::Program<Self>) -> ::aam_runtime::Finished {
-                ::aam_runtime::Run::new(program, ::aam_runtime::Stage::Written).finish()
+            pub fn run(program: &#runtime::Program<Self>) -> #runtime::Finished {
+                #runtime::Run::new(program, #runtime::Stage::Written).finish()
             }
 
             /// Analyzes a program with the fast engine.
             #[must_use]
-            pub fn analyze(program: &::aam_runtime::Program<Self>, context: ::aam_runtime::Context) -> ::aam_runtime::Analysis {
-                ::aam_runtime::Analyzer::new(context).analyze(program)
+            pub fn analyze(program: &#runtime::Program<Self>, context: #runtime::Context) -> #runtime::Analysis {
+                #runtime::Analyzer::new(context).analyze(program)
             }
         }
 
         #[allow(unused, non_snake_case, non_local_definitions, private_interfaces, clippy::all, clippy::pedantic)]
         const _: () = {
-            use ::aam_runtime::generated as __aam;
+            use #runtime::generated as __aam;
             #lifted
             #lattices
             #run
             #fast
             static __TABLE: __aam::Table = #table;
-            impl ::aam_runtime::Machine for #name {
+            impl #runtime::Machine for #name {
                 type Syntax<'a> = #module::Program<'a>;
                 type State<'a> = #module::State<'a>;
                 fn table() -> &'static __aam::Table { &__TABLE }
@@ -106,7 +114,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor]) -> TokenStream {
 }
 
 /// A macro named like the machine, so that importing the machine lets another table extend it.
-fn export(own: &Layer, answer: &TokenStream) -> TokenStream {
+fn export(own: &Layer, answer: &TokenStream, runtime: &TokenStream) -> TokenStream {
     let (name, visibility) = (&own.name, &own.visibility);
     let place = name.span().start();
     let unique = format_ident!("__aam_{}_{:x}_{}", name, own.id, place.line);
@@ -119,7 +127,7 @@ fn export(own: &Layer, answer: &TokenStream) -> TokenStream {
         #[allow(unused_macros, non_local_definitions, clippy::crate_in_macro_def)]
         #attribute
         macro_rules! #unique {
-            ($($question:tt)*) => { ::aam_runtime::machine! { $($question)* #answer } };
+            ($($question:tt)*) => { #runtime::machine! { $($question)* #answer } };
         }
         #[doc(hidden)]
         #[allow(unused_imports, clippy::single_component_path_imports)]

@@ -26,8 +26,9 @@ impl Emitter<'_> {
             (tags.contains(&own) || own == tag::TRUE && tags.contains(&tag::FALSE))
                 .then(|| quote!(if __type == ::core::any::TypeId::of::<#rust>() { __aam::Some(#own) } else))
         });
+        let runtime = self.runtime;
         let none = answers.none.map_or(quote!(__aam::None), |tag| quote!(__aam::Some(#tag)));
-        quote!(::aam_runtime::Answer::give(__result, __aam::WordReceiver {
+        quote!(#runtime::Answer::give(__result, __aam::WordReceiver {
             heap: __heap,
             none: #none,
             tag_of: |__type: ::core::any::TypeId| #(#bases)* { __aam::None },
@@ -54,7 +55,7 @@ impl Emitter<'_> {
             hook(
                 "programs",
                 quote!(::core::option::Option<fn() -> &'static __aam::Table>),
-                |rust| quote!(__aam::Some(<#rust as ::aam_runtime::Machine>::table)),
+                |rust| quote!(__aam::Some(<#rust as __aam::Machine>::table)),
                 quote!(__aam::None),
             ),
         ];

@@ -99,6 +99,9 @@ impl Emitter<'_> {
         let (machine, layout) = (&self.derived.machine, &self.derived.layout);
         let Constructor { name, report_kind, value_role, role, fields, .. } = machine.constructor(tag);
 
+        let scopes = if let Role::Syntax { scopes, .. } = role { &scopes[..] } else { &[] };
+        let per_round =
+            scopes.iter().filter(|scope| scope.per_round).map(|Scope { binder, body, .. }| quote!((#binder, #body)));
         let role = match role {
             Role::Builtin => quote!(Builtin),
             Role::Data if layout.is_frame(tag) => quote!(Frame),
@@ -144,7 +147,7 @@ impl Emitter<'_> {
         });
         let (stamped, kind) = (layout.is_stamped(machine, tag), report_kind.as_deref().unwrap_or_default());
         let value_role = value_role.data();
-        quote!(__aam::Constructor { name: #name, kind: #kind, value_role: #value_role, role: __aam::Role::#role, stamped: #stamped, fields: &[#(#fields),*] })
+        quote!(__aam::Constructor { name: #name, kind: #kind, value_role: #value_role, role: __aam::Role::#role, stamped: #stamped, per_round: &[#(#per_round),*], fields: &[#(#fields),*] })
     }
 
     fn rule_data(&self, index: usize, rule: &Rule, layout: &Layout) -> TokenStream {

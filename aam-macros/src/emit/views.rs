@@ -45,38 +45,38 @@ impl Emitter<'_> {
     }
 
     fn view_type(&self, sort: SortId) -> TokenStream {
+        let runtime = self.runtime;
         let view = match (&self.written.sorts[sort].kind, &self.written.sorts[sort].ty) {
-            (SortKind::Var, _) => quote!(::aam_runtime::view::Variable<'a>),
+            (SortKind::Var, _) => quote!(#runtime::view::Variable<'a>),
             (SortKind::Base(_), _) => self.base_type(sort, &quote!(super::)),
             (SortKind::Syntax | SortKind::Data, _) => {
                 let name = self.sort_name(sort);
                 quote!(#name<'a>)
             }
             // These may hold themselves, so they show their contents untyped.
-            (_, Ty::Env(_)) => quote!(::aam_runtime::view::Env<'a>),
-            (_, Ty::Address(_)) => quote!(::aam_runtime::view::Address<'a>),
-            _ => quote!(::aam_runtime::view::Names),
+            (_, Ty::Env(_)) => quote!(#runtime::view::Env<'a>),
+            (_, Ty::Address(_)) => quote!(#runtime::view::Address<'a>),
+            _ => quote!(#runtime::view::Names),
         };
-        quote!(::aam_runtime::view::Ref<'a, #view>)
+        quote!(#runtime::view::Ref<'a, #view>)
     }
 
     fn enumeration(&self, name: &Ident, docs: &[String], tags: Tags) -> TokenStream {
-        let machine = self.written;
+        let (machine, runtime) = (self.written, self.runtime);
         let (mut variants, mut arms, mut namer) = (Vec::new(), Vec::new(), Namer::default());
         for tag in tags {
             let constructor = machine.constructor(tag);
-            let whole =
-                |view: TokenStream| (vec![quote!(::aam_runtime::view::Ref<'a, #view>)], vec![quote!(term.typed())]);
+            let whole = |view: TokenStream| (vec![quote!(#runtime::view::Ref<'a, #view>)], vec![quote!(term.typed())]);
             let (types, values): (Vec<TokenStream>, Vec<TokenStream>) = match &constructor.role {
                 // A literal shows as its value.
                 Role::Literal(_) => continue,
                 Role::Base(sort) => whole(self.base_type(*sort, &quote!(super::))),
-                Role::Builtin if tag == tag::VAR => whole(quote!(::aam_runtime::view::Variable<'a>)),
+                Role::Builtin if tag == tag::VAR => whole(quote!(#runtime::view::Variable<'a>)),
                 _ => {
                     let field = |(index, field): (usize, &Field)| {
                         let view = self.view_type(field.sort);
                         let view = if field.many {
-                            quote!(::aam_runtime::view::Ref<'a, ::aam_runtime::view::Sequence<#view>>)
+                            quote!(#runtime::view::Ref<'a, #runtime::view::Sequence<#view>>)
                         } else {
                             view
                         };
@@ -107,9 +107,9 @@ impl Emitter<'_> {
                 #[doc(hidden)]
                 __Lifetime(::core::convert::Infallible, ::core::marker::PhantomData<&'a ()>),
             }
-            impl<'a> ::aam_runtime::view::View<'a> for #name<'a> {
+            impl<'a> #runtime::view::View<'a> for #name<'a> {
                 #[allow(unreachable_code)]
-                fn view(term: ::aam_runtime::Term<'a>) -> ::core::option::Option<Self> {
+                fn view(term: #runtime::Term<'a>) -> ::core::option::Option<Self> {
                     ::core::option::Option::Some(match term.written_tag() {
                         #(#arms,)*
                         _ => return ::core::option::Option::None,

@@ -20,6 +20,9 @@ pub struct Layer {
     pub nondeterministic: bool,
     pub dynamic_scope: bool,
     pub non_exhaustive: bool,
+    pub allows_no_calls: bool,
+    /// `stack κ, η;`
+    pub stacks: Vec<Name>,
     pub assumes: Assumes,
     pub declarations: Vec<Declaration>,
     pub states: Vec<StateDeclaration>,
@@ -32,6 +35,8 @@ pub struct Layer {
     pub sort_names: Vec<String>,
     /// The statements that do not parse.
     pub faults: Vec<Fault>,
+    /// The Rust functions that those end in.
+    pub stray_rust: Vec<TokenStream>,
     /// Each pattern with its template.
     pub sugar: Vec<(Term, Term)>,
     pub lattices: Vec<LatticeDeclaration>,
@@ -100,8 +105,16 @@ pub struct Alternative {
     pub attributes: Attributes,
     pub term: Term,
     pub name: Option<Name>,
-    /// `binds x, y in e1, e2`
-    pub binds: Vec<(Vec<Name>, Vec<Name>)>,
+    pub binds: Vec<Binds>,
+}
+
+/// `binds x, y in e1, e2`
+#[derive(Clone)]
+pub struct Binds {
+    /// `binds each x in e`
+    pub per_round: bool,
+    pub binders: Vec<Name>,
+    pub bodies: Vec<Name>,
 }
 
 #[derive(Clone)]

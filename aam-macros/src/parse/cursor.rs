@@ -6,6 +6,9 @@ use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 
 pub const QUOTE_IT: &str = "\nhelp: a keyword that Rust cannot spell goes in quotes, as in `\"zero?\"` or `\"+\"`";
 
+pub const NO_ARITHMETIC: &str =
+    "\nhelp: a table computes with Rust functions; declare one, as in `fn div(n, n) -> n? = i64::checked_div;`";
+
 #[derive(Clone)]
 pub struct Cursor {
     tokens: Vec<TokenTree>,
@@ -59,10 +62,7 @@ impl Cursor {
 
     /// Whether the next token follows the last one with no space between.
     pub fn touches_previous(&self) -> bool {
-        match (self.next.checked_sub(1).map(|last| &self.tokens[last]), self.peek()) {
-            (Some(last), Some(next)) => last.span().end() == next.span().start(),
-            _ => false,
-        }
+        super::spacing::touches_previous(&self.tokens, self.next)
     }
 
     /// Whether a keyword or a run of punctuation comes `offset` tokens ahead.
@@ -93,9 +93,11 @@ impl Cursor {
             Some(token) => {
                 let arrow = ["=>", "->", "::=", ":=", "..."].into_iter().find(|arrow| self.sees(arrow));
                 let found = arrow.map_or(token.to_string(), str::to_owned);
+                let has_operand = !matches!(self.peek_at(1), None | Some(TokenTree::Punct(_)));
                 let help = match found.as_str() {
                     "?" | "!" if self.touches_previous() => QUOTE_IT,
                     "+" | "<" | "/" | "%" if what == "a term" => QUOTE_IT,
+                    "/" | "*" | "%" if has_operand => NO_ARITHMETIC,
                     "<" | ">" if what == "`;`" => {
                         "\nhelp: compare with a Rust function, as in `fn less(n, n) -> Bool = |a, b| a < b;`"
                     }
@@ -182,14 +184,17 @@ impl Cursor {
         Ok(items)
     }
 
+    /// Takes all the attributes, even if one is faulty.
     pub fn attributes(&mut self, known: &[&str]) -> Fallible<Attributes> {
-        let mut attributes = Attributes::default();
-        while let (true, Some(TokenTree::Group(group))) = (self.sees("#"), self.peek_at(1)) {
-            if group.delimiter() != Delimiter::Bracket {
-                break;
-            }
-            let mut inside = Cursor::inside(group);
+        let mut written = Vec::new();
+        while let (true, Some(TokenTree::Group(group))) = (self.sees("#"), self.peek_at(1))
+            && group.delimiter() == Delimiter::Bracket
+        {
+            written.push(Cursor::inside(group));
             self.next += 2;
+        }
+        let mut attributes = Attributes::default();
+        for mut inside in written {
             let name = inside.name("an attribute")?;
             inside.eat("=");
             if name.text == "doc" {

@@ -4,24 +4,41 @@ pub mod ast;
 pub mod cursor;
 mod depth;
 mod primitive;
+mod spacing;
 pub mod term;
 
 use crate::diagnostics::{Diagnostics, Fallible, closest, fail};
 use ast::*;
 use cursor::Cursor;
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use quote::quote;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use term::term;
 
 /// What a sort or an alternative may say of its values.
 const VALUE_ATTRIBUTES: [&str; 3] = ["kind", "message", "unspecified"];
 
+/// Takes `@runtime(path)` off the macro's input. The user's crate may call the runtime by any name.
+pub fn runtime(input: TokenStream) -> (TokenStream, TokenStream) {
+    let mut cursor = Cursor::new(input.clone(), Span::call_site());
+    match (cursor.eat("@") && cursor.eat("runtime")).then(|| cursor.group(Delimiter::Parenthesis)).flatten() {
+        Some(path) => (path.stream(), cursor.rest()),
+        None => (quote!(::aam_runtime), input),
+    }
+}
+
+/// `None` if not even the machine's name can be read.
 pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer> {
-    diagnostics.keep(depth::check(tokens.clone(), 0))?;
+    let mut input = Cursor::new(tokens.clone(), Span::call_site());
+    let mut layer = header(&mut input.until(";"), diagnostics)?;
+    if diagnostics.keep(depth::check(tokens.clone(), 0)).is_none() {
+        layer.parents.clear();
+        layer.faults.push(Fault::Declaration);
+        return Some(layer);
+    }
     let mut hasher = DefaultHasher::new();
-    hash_tokens(tokens.clone(), &mut hasher);
-    let mut input = Cursor::new(tokens, Span::call_site());
-    let mut layer = diagnostics.keep(header(&mut input.until(";"), hasher.finish()))?;
+    hash_tokens(tokens, &mut hasher);
+    layer.id = hasher.finish();
     while !input.is_empty() {
         let in_syntax = input.sees("syntax");
         if let (true, Some(TokenTree::Group(block))) = (in_syntax || input.sees("domains"), input.peek_at(1)) {
@@ -47,11 +64,20 @@ pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer
         } else {
             let tokens = input.until(";");
             if !tokens.is_empty() && diagnostics.keep(statement(&mut tokens.clone(), &mut layer)).is_none() {
+                layer.stray_rust.extend(stray_rust(tokens.clone()));
                 layer.faults.push(fault(tokens));
             }
         }
     }
     Some(layer)
+}
+
+/// What follows `-> … =` in a statement.
+fn stray_rust(mut input: Cursor) -> Option<TokenStream> {
+    input.until("->");
+    input.until("=");
+    let is_closure = input.sees("|");
+    Some(input.rest()).filter(|rust| is_closure || syn::parse2::<syn::Path>(rust.clone()).is_ok())
 }
 
 fn fault(mut input: Cursor) -> Fault {
@@ -92,32 +118,17 @@ fn hash_tokens(tokens: TokenStream, hasher: &mut DefaultHasher) {
     }
 }
 
-fn header(input: &mut Cursor, id: u64) -> Fallible<Layer> {
-    let attributes = input.attributes(&["non_exhaustive"])?;
-    let start = input.span();
-    let visibility = input.until("machine").rest();
-    if input.is_empty() || syn::parse2::<syn::Visibility>(visibility.clone()).is_err() {
-        return fail(start, "a table starts with `machine Name;` or `machine Name extends Parent;`");
-    }
-    let name = match input.peek().map(|name| syn::parse2::<syn::Ident>(name.clone().into())) {
-        Some(Ok(name)) if name.to_string().starts_with(char::is_uppercase) => name,
-        _ => return input.expected("the machine's name, which starts with a capital letter"),
-    };
-    input.advance();
-    let mut parents = Vec::new();
-    if input.eat("extends") {
-        while parents.is_empty() || !input.is_empty() {
-            let span = input.span();
-            let path = input.until(",").rest();
-            if syn::parse2::<syn::Path>(path.clone()).is_err() {
-                return fail(span, "expected the path of a machine");
-            }
-            parents.push(path);
-        }
-    }
-    input.finish("`;`")?;
-    Ok(Layer {
-        id,
+fn header(input: &mut Cursor, diagnostics: &mut Diagnostics) -> Option<Layer> {
+    let earlier = diagnostics.errors.len();
+    let attributes = diagnostics.keep(input.attributes(&["non_exhaustive", "allow"])).unwrap_or_default();
+    let (visibility, name) = diagnostics.keep(machine_name(input))?;
+    let allows_no_calls = diagnostics.keep(allows_no_calls(&attributes)).unwrap_or_default();
+    let parents = diagnostics.keep(parents(input)).unwrap_or_default();
+    Some(Layer {
+        id: 0,
+        allows_no_calls,
+        stacks: Vec::new(),
+        stray_rust: Vec::new(),
         non_exhaustive: attributes.get("non_exhaustive").is_some(),
         docs: attributes.docs,
         visibility,
@@ -136,9 +147,47 @@ fn header(input: &mut Cursor, id: u64) -> Fallible<Layer> {
         sugar: Vec::new(),
         lattices: Vec::new(),
         sort_names: Vec::new(),
-        faults: Vec::new(),
+        faults: Vec::from_iter((diagnostics.errors.len() > earlier).then_some(Fault::Declaration)),
         hooks: Vec::new(),
     })
+}
+
+/// Reads `pub machine Name`.
+fn machine_name(input: &mut Cursor) -> Fallible<(TokenStream, Ident)> {
+    let start = input.span();
+    let visibility = input.until("machine").rest();
+    if input.is_empty() || syn::parse2::<syn::Visibility>(visibility.clone()).is_err() {
+        return fail(start, "a table starts with `machine Name;` or `machine Name extends Parent;`");
+    }
+    let name = match input.peek().map(|name| syn::parse2::<Ident>(name.clone().into())) {
+        Some(Ok(name)) if name.to_string().starts_with(char::is_uppercase) => name,
+        _ => return input.expected("the machine's name, which starts with a capital letter"),
+    };
+    input.advance();
+    Ok((visibility, name))
+}
+
+fn parents(input: &mut Cursor) -> Fallible<Vec<TokenStream>> {
+    let mut parents = Vec::new();
+    if input.eat("extends") {
+        while parents.is_empty() || !input.is_empty() {
+            let span = input.span();
+            let path = input.until(",").rest();
+            if syn::parse2::<syn::Path>(path.clone()).is_err() {
+                return fail(span, "expected the path of a machine");
+            }
+            parents.push(path);
+        }
+    }
+    input.finish("`;`").map(|()| parents)
+}
+
+fn allows_no_calls(attributes: &Attributes) -> Fallible<bool> {
+    let mut allowed = attributes.items.iter().filter(|(name, _)| name.text == "allow");
+    match allowed.clone().find(|(_, what)| what.to_string() != "no_calls") {
+        Some((name, _)) => fail(name.span, "a machine can allow only `no_calls`; `dead` and `scope` belong on a rule"),
+        None => Ok(allowed.next().is_some()),
+    }
 }
 
 fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
@@ -219,9 +268,11 @@ fn alternatives(input: &mut Cursor) -> Fallible<Vec<Alternative>> {
         let name = input.eat("as").then(|| input.name("a name for the form")).transpose()?;
         let mut binds = Vec::new();
         while input.eat("binds") {
+            // A metavariable may be called `each`.
+            let per_round = !input.sees_at(1, "in") && !input.sees_at(1, ",") && input.eat("each");
             let binders = names(input)?;
             input.expect("in")?;
-            binds.push((binders, names(input)?));
+            binds.push(Binds { per_round, binders, bodies: names(input)? });
         }
         all.push(Alternative { attributes, term, name, binds });
         if !input.eat("|") {
@@ -289,6 +340,8 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         if layer.start.replace(Start { program, state, clauses: clauses(input)? }).is_some() {
             return fail(span, "a table has one `start`");
         }
+    } else if matches!(input.peek_at(1), Some(TokenTree::Ident(_))) && input.eat("stack") {
+        layer.stacks.extend(names(input)?);
     } else if input.eat("remove") {
         layer.removals.extend(names(input)?);
     } else if let Some(hook) = ["read", "describe", "extensions", "programs"]
@@ -340,6 +393,7 @@ fn case(input: &mut Cursor, attributes: Attributes, layer: &mut Layer) -> Fallib
             "assume",
             "sugar",
             "lattice",
+            "stack",
         ];
         return match closest(&name.text, keywords) {
             Some(keyword) => {

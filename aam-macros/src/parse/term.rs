@@ -99,7 +99,7 @@ fn primary(input: &mut Cursor) -> Fallible<Term> {
 fn named(input: &mut Cursor) -> Fallible<Kind> {
     let mut name = input.name("a name")?;
     // A keyword of the object language may be `call/cc`.
-    while input.touches_previous() && input.eat("/") {
+    while input.touches_previous() && matches!(input.peek_at(1), Some(TokenTree::Ident(_))) && input.eat("/") {
         name.text = format!("{}/{}", name.text, input.name("a name after `/`")?.text);
     }
     if input.eat("@") {
@@ -158,7 +158,7 @@ pub fn form_item(input: &mut Cursor) -> Fallible<Term> {
         Some(token) => token.to_string(),
         None => return input.expected("a pattern"),
     };
-    // Rust splits `set!` and `call/cc` into several tokens; only their positions tell.
+    // Rust splits `set!` and `call/cc` into several tokens; only the spacing tells.
     while input.touches_previous()
         && !matches!(input.peek(), Some(TokenTree::Group(_)))
         && !input.sees("...")

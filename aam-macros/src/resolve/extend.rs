@@ -1,8 +1,8 @@
 //! Inheritance. Each machine exports a macro that hands its layers to an extension.
 
-use crate::diagnostics::Diagnostics;
+use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::parse::{self, ast::Layer, cursor::Cursor};
-use proc_macro2::{Delimiter, Span, TokenStream};
+use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream};
 use quote::quote;
 
 /// A layer, with where it stands in the machine's ancestry.
@@ -26,8 +26,14 @@ pub enum Lineage {
     Complete(Vec<Ancestor>),
     /// A call of the next parent's macro, which calls `machine!` back.
     Ask(TokenStream),
-    /// This parent has errors, which it reports itself.
-    Faulty(Box<Layer>, TokenStream),
+    /// A parent has errors.
+    Faulty {
+        own: Box<Layer>,
+        /// Those of the machine and of all its ancestors.
+        sort_names: Vec<String>,
+        /// One that the parent reports itself. The compiler shows two equal errors as one.
+        cause: Diagnostic,
+    },
 }
 
 /// Reads a table, or `@inherit { table } [layers of one parent] [layers of the next] …`.
@@ -40,10 +46,6 @@ pub fn lineage(input: TokenStream, diagnostics: &mut Diagnostics) -> Option<Line
         answers.extend(std::iter::from_fn(|| cursor.group(Delimiter::Bracket)));
     }
     let layer = parse::layer(tokens.clone(), diagnostics)?;
-    if let Some((_, parent)) = answers.iter().zip(&layer.parents).find(|(answer, _)| answer.stream().is_empty()) {
-        let parent = parent.clone();
-        return Some(Lineage::Faulty(Box::new(layer), parent));
-    }
     if let Some(parent) = layer.parents.get(answers.len()) {
         // The table is read again with the answer.
         diagnostics.errors.clear();
@@ -61,6 +63,13 @@ pub fn lineage(input: TokenStream, diagnostics: &mut Diagnostics) -> Option<Line
             }
         }
     }
+    let faults: Vec<_> = answers.iter().filter_map(|answer| fault(answer, layer.name.span())).collect();
+    if let Some((cause, _)) = faults.first() {
+        let layers = ancestors.iter().map(|ancestor| &ancestor.layer).chain([&layer]);
+        let names = layers.map(|layer| &layer.sort_names).chain(faults.iter().map(|(_, names)| names));
+        let sort_names = names.flatten().cloned().collect();
+        return Some(Lineage::Faulty { own: Box::new(layer), sort_names, cause: cause.clone() });
+    }
     let sees = ancestors.iter().map(|ancestor| ancestor.layer.id).chain([layer.id]).collect();
     ancestors.push(Ancestor { layer, tokens, sees, via: None });
     Some(Lineage::Complete(ancestors))
@@ -73,4 +82,20 @@ pub fn answer(ancestors: &[Ancestor]) -> TokenStream {
         quote!((#(#sees)*) { #tokens })
     });
     quote!([#(#layers)*])
+}
+
+/// What a faulty machine's macro answers: one of its errors, then the names of its sorts.
+pub fn faulty_answer(error: &Diagnostic, sort_names: &[String]) -> TokenStream {
+    let mut message = Literal::string(&error.message);
+    message.set_span(error.span);
+    quote!([#message #(#sort_names)*])
+}
+
+/// Reads such an answer. `written` is any token that the extension's author wrote.
+fn fault(answer: &Group, written: Span) -> Option<(Diagnostic, Vec<String>)> {
+    let mut answer = Cursor::inside(answer);
+    let message = answer.string()?;
+    // The span must not tell that it came through a macro, or the error would differ from the parent's.
+    let cause = Diagnostic { span: message.span.resolved_at(written), message: message.text, missing: None };
+    Some((cause, std::iter::from_fn(|| answer.string()).map(|name| name.text).collect()))
 }

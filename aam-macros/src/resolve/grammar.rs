@@ -3,7 +3,7 @@
 use super::Resolver;
 use crate::diagnostics::{Diagnostics, Fallible, fail};
 use crate::model::*;
-use crate::parse::ast::{Alternative, Kind, Name, Term};
+use crate::parse::ast::{Alternative, Binds, Kind, Name, Term};
 use crate::parse::cursor::QUOTE_IT;
 
 impl Resolver {
@@ -39,14 +39,24 @@ impl Resolver {
             }
         };
         let mut scopes = Vec::new();
-        for (binders, bodies) in &alternative.binds {
+        for Binds { per_round, binders, bodies } in &alternative.binds {
             for name in binders {
                 let binder = position(name)?;
                 if !matches!(self.machine.sorts[fields[binder].sort].kind, SortKind::Var) {
                     return fail(name.span, format!("`{}` cannot bind: it is not a `Var`", name.text));
                 }
                 for body in bodies {
-                    scopes.push(Scope { binder, body: position(body)? });
+                    let scope = Scope { binder, body: position(body)?, per_round: *per_round };
+                    if scope.per_round && !shape.repeats_together(binder, scope.body) {
+                        let (binder, body, span) = (&name.text, &body.text, body.span);
+                        return fail(
+                            span,
+                            format!(
+                                "`each` needs `{binder}` and `{body}` under one `...`, as in `({binder} {body}) ...`"
+                            ),
+                        );
+                    }
+                    scopes.push(scope);
                 }
             }
         }

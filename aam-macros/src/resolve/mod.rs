@@ -53,6 +53,8 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         docs: own.docs.clone(),
         nondeterministic: ancestors.iter().any(|ancestor| ancestor.layer.nondeterministic),
         dynamic_scope: ancestors.iter().any(|ancestor| ancestor.layer.dynamic_scope),
+        allows_no_calls: ancestors.iter().any(|ancestor| ancestor.layer.allows_no_calls),
+        stacks: Vec::new(),
         assumes: crate::parse::ast::Assumes {
             initialized: ancestors.iter().any(|ancestor| ancestor.layer.assumes.initialized),
             in_range: ancestors.iter().any(|ancestor| ancestor.layer.assumes.in_range),
@@ -88,6 +90,9 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
     }
     for ancestor in ancestors {
         resolver.is_own = ancestor.via.is_none();
+        for name in &ancestor.layer.stacks {
+            diagnostics.keep(resolver.declare_stack(name));
+        }
         for signature in &ancestor.layer.signatures {
             if diagnostics.keep(resolver.declare_function(signature, ancestor)).is_none() {
                 resolver.lost.push(signature.name.text.clone());
@@ -203,6 +208,16 @@ impl Resolver {
             let tag = self.add_constructor(&name.text, name.span, Role::State, fields);
             self.machine.written_registers.push((tag, written));
         }
+    }
+
+    fn declare_stack(&mut self, name: &Name) -> Fallible<()> {
+        let sort = self.sort_named(name)?;
+        if !crate::derive::stacks::may_be_stack(&self.machine, sort) {
+            let message = "cannot be a stack, which is a domain made of constructors that some register holds";
+            return fail(name.span, format!("`{}` {message}", name.text));
+        }
+        self.machine.stacks.push(sort);
+        Ok(())
     }
 
     fn declare_function(&mut self, signature: &ast::Signature, ancestor: &Ancestor) -> Fallible<()> {

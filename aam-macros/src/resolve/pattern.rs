@@ -5,6 +5,7 @@ use super::rule::RuleResolver;
 use crate::diagnostics::{Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{Kind, Name, Term};
+use crate::parse::cursor::NO_ARITHMETIC;
 use crate::show::{Part, applied};
 use proc_macro2::Span;
 
@@ -38,6 +39,9 @@ impl RuleResolver<'_> {
     pub fn undeclared<T>(&self, name: &Name, is_applied: bool) -> Fallible<T> {
         if let Some((_, word)) = [("#t", "true"), ("#f", "false")].into_iter().find(|(own, _)| *own == name.text) {
             return fail(name.span, format!("a table writes `{}` as `{word}`", name.text));
+        }
+        if name.text.contains('/') && name.text.split('/').all(|part| self.resolver.sort_of(part).is_some()) {
+            return fail(name.span, format!("`{}` is not a term{NO_ARITHMETIC}", name.text));
         }
         let machine = self.machine();
         let constructors =

@@ -71,7 +71,7 @@ impl Resolver {
             "Var" => return Some(self.add_sort("Var", SortKind::Var, Ty::of([tag::VAR]))),
             "Int" => quote!(::core::primitive::i64),
             "Str" => quote!(::std::string::String),
-            "Name" => quote!(::aam_runtime::Name),
+            "Name" => quote!(__aam::Name),
             _ => return None,
         };
         Some(self.add_base(&name.text, name.span, Rust::Here(rust)))
@@ -87,7 +87,7 @@ impl Resolver {
         stems.find_map(|stem| self.metavariables.get(stem).copied())
     }
 
-    fn sort_named(&mut self, name: &Name) -> Fallible<SortId> {
+    pub(super) fn sort_named(&mut self, name: &Name) -> Fallible<SortId> {
         match self.sort_of(&name.text).or_else(|| self.sort_called(name)) {
             Some(sort) => Ok(sort),
             None => {

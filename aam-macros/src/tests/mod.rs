@@ -1,7 +1,9 @@
 //! Tests of the checker itself, without rustc. The exact messages are in `tests/tests/faulty`.
 
 mod bundled;
+mod editor;
 mod enumeration;
+mod inference;
 mod mutation;
 #[path = "../../../tests/support/rounds.rs"]
 mod rounds;
@@ -47,7 +49,8 @@ impl Library {
             if let [TokenTree::Ident(word), TokenTree::Punct(_), TokenTree::Group(table)] = window
                 && word == "machine"
             {
-                let name = crate::parse::layer(table.stream(), &mut Diagnostics::default()).unwrap().name.to_string();
+                let Some(layer) = crate::parse::layer(table.stream(), &mut Diagnostics::default()) else { continue };
+                let name = layer.name.to_string();
                 self.0.insert(name.clone(), table.stream());
                 names.push(name);
             }
@@ -62,7 +65,7 @@ impl Library {
             let parent = path.into_iter().last().and_then(|name| self.0.get(&name.to_string()));
             match parent.and_then(|parent| extend::lineage(self.input(parent), &mut Diagnostics::default())) {
                 Some(Lineage::Complete(ancestors)) => extend::answer(&ancestors),
-                _ => quote!([]),
+                _ => quote!(["the parent is faulty"]),
             }
         });
         quote!(@inherit { #table } #(#answers)*)
@@ -74,8 +77,8 @@ impl Library {
             Some(Lineage::Complete(mut ancestors)) => crate::referee(&mut ancestors, &mut diagnostics),
             _ => None,
         };
-        let [errors, warnings] =
-            [diagnostics.errors, diagnostics.warnings].map(|all| all.into_iter().map(|each| each.message).collect());
+        let [errors, warnings] = [diagnostics.errors, [diagnostics.warnings, diagnostics.advice].concat()]
+            .map(|all| all.into_iter().map(|each| each.message).collect());
         Verdict { machine, errors, warnings }
     }
 

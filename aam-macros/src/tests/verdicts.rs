@@ -66,6 +66,47 @@ fn binders_may_be_bound_one_at_a_time() {
 }
 
 #[test]
+fn a_round_owes_only_its_own_binder() {
+    let table = |binds: &str, tail: &str| {
+        format!(
+            "syntax {{ e += (first e (x e1) ...) binds {binds} in e1; }}
+            domains {{ κ += try([x ...], [e ...], ρ, κ); }}
+            first: <(first e (x e1) ...), ρ, κ> => <e, ρ, try([x ...], [e1 ...], ρ, κ)>;
+            take:  <v, ρ1, try([x], [e], ρ, κ)> => <e, ρ[x -> (v, ρ1)], κ>;
+            skip:  <v, ρ1, try([_, x1 @ _, x ...], [_, e, _ ...], ρ, κ)> => <e, ρ[x1 -> (v, ρ1)], κ> where same_length([x ...], [x ...]);
+            next:  <v, ρ1, try([_, x ...], {tail}, ρ, κ)> => <v, ρ1, try([x ...], [e ...], ρ, κ)> otherwise;
+            none:  <_v, _, try(_, _, _, _)> => error \"no clause\" otherwise;"
+        )
+    };
+    assert!(clean(&table("each x", "[_, e ...]")));
+    for (binds, tail) in [("x", "[_, e ...]"), ("each x", "[e ...]")] {
+        let warnings = extension(&table(binds, tail)).warnings;
+        assert!(warnings.iter().any(|warning| warning.contains("which this rule does not bind")), "{binds} {tail}");
+    }
+    refused(
+        "syntax { e += (let (x ...) (e ...)) binds each x in e; } let: <(let (_ ...) (_ ...)), _, _> => error \"\";",
+        "under one `...`",
+    );
+}
+
+#[test]
+fn closures_need_a_call() {
+    let uncalled = "call: <v, ρ, fn((lambda (x) e), ρ1, κ)> => <e, ρ1[x -> (v, ρ)], κ>;";
+    assert!(matches!(&extension(uncalled).warnings[..], [only] if only.contains("no rule is marked `#[call]`")));
+    let allowed = Library::bundled().judge_text(&format!("#[allow(no_calls)] machine M extends Cek; {uncalled}"));
+    assert_eq!([allowed.errors, allowed.warnings].concat(), [""; 0]);
+}
+
+#[test]
+fn arithmetic_gets_a_hint() {
+    for term in ["n0 / n1", "n0/n1", "n0/2", "n0 * n1", "n0 % (n1)"] {
+        let rule = format!("div: <(div n0 n1), ρ, κ> => <{term}, ρ, κ>;");
+        let errors = extension(&format!("syntax {{ n: Int; e += (div n0 n1); }} {rule}")).errors;
+        assert!(matches!(&errors[..], [only] if only.contains("computes with Rust functions")), "{term}: {errors:?}");
+    }
+}
+
+#[test]
 fn a_table_that_binds_a_variable_again_is_not_lexical() {
     assert!(!clean(
         "syntax { e += (rebind x v e); }

@@ -158,7 +158,36 @@ fn route(heap: &RunHeap, start: u32, mut slots: Slots, wanted: Option<u16>) -> O
             }
             Op::Force(_) | Op::Arrive(_) | Op::Label(_) | Op::Resume(_) | Op::Anchor(_) => continue,
             Op::Field { of, index } => get(of).and_then(|word| heap.fields(word).get(usize::from(index)).copied()),
-            _ => None,
+            // The rest give a term that cannot be told without running them, or come after the rule is chosen.
+            Op::Enter
+            | Op::Tick
+            | Op::Impossible
+            | Op::Record { .. }
+            | Op::Write { .. }
+            | Op::Immediate { .. }
+            | Op::Constant { .. }
+            | Op::Hold { .. }
+            | Op::Make { .. }
+            | Op::With { .. }
+            | Op::Lookup { .. }
+            | Op::Locate { .. }
+            | Op::IsBound { .. }
+            | Op::Extend { .. }
+            | Op::Flatten { .. }
+            | Op::Read { .. }
+            | Op::Fresh { .. }
+            | Op::Sequence { .. }
+            | Op::SameLength { .. }
+            | Op::Equal { .. }
+            | Op::Not { .. }
+            | Op::Set { .. }
+            | Op::Call { .. }
+            | Op::Lifted { .. }
+            | Op::Goto { .. }
+            | Op::Return { .. }
+            | Op::TailCall { .. }
+            | Op::Finish { .. }
+            | Op::Error { .. } => None,
         };
         slots.push(result);
     }

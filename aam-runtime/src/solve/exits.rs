@@ -11,6 +11,8 @@ use rustc_hash::FxHashSet;
 pub struct Exits {
     /// For each rule, whether its expression may be done after it.
     finishing: Vec<bool>,
+    /// For each rule, whether it takes up a statement of a block. No state was entered for that statement.
+    takes_statement: Vec<bool>,
     /// For each label, whether it is evaluated on behalf of other text.
     is_entered: Vec<bool>,
     is_left: Vec<bool>,
@@ -25,6 +27,7 @@ impl Exits {
         let may_fail = table.dynamic_scope || table.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Error(_)));
         may_fail.then(|| Exits {
             finishing: table.finishing_rules(),
+            takes_statement: table.statement_rules(),
             is_entered: vec![false; tree.nodes.len()],
             is_left: vec![false; tree.nodes.len()],
             tails: FxHashSet::default(),
@@ -33,6 +36,7 @@ impl Exits {
 
     /// A rule at `at` has come to a state, which may evaluate the expression `next`.
     pub fn note_step(&mut self, tree: &Tree, at: Label, rule: u16, next: Option<Label>) {
+        self.note_rule(at, rule);
         let is_start = rule == 0;
         let inner = next.filter(|next| !is_start && tree.node(*next).span == tree.node(at).span);
         if let (Some(next), None) = (next, inner) {
@@ -42,6 +46,12 @@ impl Exits {
             _ if !self.finishing[usize::from(rule)] => {}
             Some(inner) => drop(self.tails.insert((at, inner))),
             None => self.note_end(at),
+        }
+    }
+
+    pub fn note_rule(&mut self, at: Label, rule: u16) {
+        if self.takes_statement[usize::from(rule)] {
+            self.is_entered[at.0 as usize] = true;
         }
     }
 

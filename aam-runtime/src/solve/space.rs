@@ -326,6 +326,7 @@ impl Space {
     pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
         let (is_final, label) = (self.heap.table.rules[usize::from(rule)].kind == RuleKind::Final, at.label);
         self.facts.stops.insert((rule, label));
+        self.exits.iter_mut().for_each(|exits| exits.note_rule(label, rule));
         self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(label));
         move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, label, index as u8) }
     }

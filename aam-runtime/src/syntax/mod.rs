@@ -45,6 +45,11 @@ impl Tree {
             source.refuse_interface(table.name)?;
             return parser::parse(table, source, &data, root).map(Rc::new);
         }
+        Tree::read_forms(table, source)
+    }
+
+    /// Reads the forms of the table's own grammar as S-expressions, even if the machine has a reader.
+    pub fn read_forms(table: &'static Table, source: &mut Source) -> Result<Rc<Tree>, SyntaxError> {
         source.refuse_interface(table.name)?;
         let mut data = Data::new();
         let root = data.read(source)?;

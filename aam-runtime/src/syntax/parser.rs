@@ -11,7 +11,7 @@ use super::{Binder, Label, Node, Tree, sugar};
 use crate::store::heap::header::label_header;
 use crate::store::word::{Tag, Word, tag};
 use crate::table::base::Boxed;
-use crate::table::{Constant, Table};
+use crate::table::{Constant, Constructor, Table};
 use forms::Form;
 use smallvec::SmallVec;
 use std::borrow::Cow;
@@ -261,16 +261,18 @@ impl Parser<'_> {
 
     fn build(&mut self, datum: Datum, &Form { tag, scopes, ref holes }: &Form) -> Parsed<Word> {
         let table = self.tree.table;
-        let fields = table.constructor(tag).fields;
+        let Constructor { fields, per_round, .. } = *table.constructor(tag);
         let first_descendant = self.tree.nodes.len();
         let is_binder = |field: usize| scopes.iter().any(|(binder, _)| *binder == field);
         let mut parsed: SmallVec<[SmallVec<[Word; 2]>; 3]> = fields.iter().map(|_| SmallVec::new()).collect();
         let mut bound: SmallVec<[(usize, Symbol, u32); 2]> = SmallVec::new();
         for field in (0..fields.len()).filter(|field| is_binder(*field)) {
             let mut seen = rustc_hash::FxHashSet::default();
+            let share_a_scope =
+                holes[field].len() > 1 && scopes.iter().any(|scope| scope.0 == field && !per_round.contains(scope));
             for item in &holes[field] {
                 let (symbol, word) = self.binder(*item)?;
-                if holes[field].len() > 1 && !seen.insert(symbol) {
+                if share_a_scope && !seen.insert(symbol) {
                     return Err(
                         self.error(*item, format!("`{}` is bound twice here", self.data.spellings[symbol.0 as usize]))
                     );
@@ -280,10 +282,15 @@ impl Parser<'_> {
             }
         }
         for field in (0..fields.len()).filter(|field| !is_binder(*field)) {
-            let visible = || bound.iter().filter(|(binder, ..)| scopes.contains(&(*binder, field)));
+            let is_shared = |binder: usize| scopes.contains(&(binder, field)) && !per_round.contains(&(binder, field));
+            let visible = || bound.iter().filter(|(binder, ..)| is_shared(*binder));
             visible().for_each(|(_, symbol, binder)| self.scopes[symbol.0 as usize].push(*binder));
-            for item in &holes[field] {
+            for (round, item) in holes[field].iter().enumerate() {
+                let own = per_round.iter().filter(|(_, body)| *body == field);
+                let own = own.map(|(binder, _)| bound[bound.partition_point(|(earlier, ..)| earlier < binder) + round]);
+                own.clone().for_each(|(_, symbol, binder)| self.scopes[symbol.0 as usize].push(binder));
                 parsed[field].push(self.term(*item, fields[field].sort)?);
+                own.for_each(|(_, symbol, _)| _ = self.scopes[symbol.0 as usize].pop());
             }
             for (_, symbol, _) in visible() {
                 self.scopes[symbol.0 as usize].pop();

@@ -74,11 +74,11 @@ impl Table {
 
     /// The transitions that may fire from `start`, in the table's order.
     pub(crate) fn steps_from(&self, start: u32) -> Vec<u16> {
-        let fired = self.operations_from(start).into_iter().filter_map(|op| match op {
-            Op::Fire(rule) if self.rules[usize::from(*rule)].kind == RuleKind::Step => Some(*rule),
-            _ => None,
-        });
-        let mut rules: Vec<u16> = fired.collect();
+        let fired = self
+            .operations_from(start)
+            .into_iter()
+            .filter_map(|op| if let Op::Fire(rule) = op { Some(*rule) } else { None });
+        let mut rules: Vec<u16> = fired.filter(|rule| self.rules[usize::from(*rule)].kind == RuleKind::Step).collect();
         rules.sort_unstable();
         rules.dedup();
         rules
@@ -108,6 +108,29 @@ impl Table {
         self.state_forms().filter_map(of_form).flatten().collect()
     }
 
+    /// Whether a form of state runs a block, and so goes from the label that it carries to those of its statements.
+    fn runs_block(&self, form: Tag) -> bool {
+        self.control(form) == Control::Carries
+            && self.operations_from(self.entry(form)).iter().any(|op| matches!(op, Op::Label(_)))
+    }
+
+    /// For each rule, whether it fires only at a statement that its own state took from a block.
+    pub(crate) fn statement_rules(&self) -> Vec<bool> {
+        let (mut at_statement, mut elsewhere) = (vec![0; self.rules.len()], vec![0; self.rules.len()]);
+        let carrying = self.state_forms().filter(|(_, control)| *control == Control::Carries);
+        let mut pending: Vec<(u32, bool)> = carrying.map(|(form, _)| (self.entry(form), false)).collect();
+        while let Some((start, mut has_label)) = pending.pop() {
+            for op in self.block(start) {
+                has_label |= matches!(op, Op::Label(_));
+                if let Op::Fire(rule) = op {
+                    (if has_label { &mut at_statement } else { &mut elsewhere })[usize::from(*rule)] += 1;
+                }
+                pending.extend(op.targets().into_iter().flatten().map(|target| (target, has_label)));
+            }
+        }
+        at_statement.into_iter().zip(elsewhere).map(|(there, elsewhere)| there > 0 && elsewhere == 0).collect()
+    }
+
     /// For each rule, whether the expression at which it fires may be done after it. It is not if the
     /// rule pushes a frame that returns there, or leads to a state that goes on working there.
     pub(crate) fn finishing_rules(&self) -> Vec<bool> {
@@ -119,15 +142,19 @@ impl Table {
                 _ => false,
             })
         };
+        let goes_on_working: Vec<Tag> = self
+            .state_forms()
+            .filter(|(form, control)| *control == Control::Carries && !self.runs_block(*form))
+            .map(|(form, _)| form)
+            .collect();
         let mut finishes = vec![false; self.rules.len()];
         for (next, op) in (1..).zip(self.code) {
             let Op::Fire(rule) = op else { continue };
             let pushes =
                 self.block(next).iter().any(|op| matches!(op, Op::Make { tag, stamped: true, .. } if is_popped(*tag)));
-            let leaves = |op: &&Op| match op {
-                Op::Goto { form, .. } => !pushes && self.control(*form) != Control::Carries,
-                Op::Finish { .. } => true,
-                _ => false,
+            let leaves = |op: &&Op| {
+                matches!(op, Op::Goto { form, .. } if !pushes && !goes_on_working.contains(form))
+                    || matches!(op, Op::Finish { .. })
             };
             finishes[usize::from(*rule)] |= self.operations_from(next).iter().any(leaves);
         }

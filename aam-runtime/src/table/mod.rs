@@ -110,6 +110,8 @@ pub struct Constructor {
     pub role: Role,
     /// One more word follows the fields: the label and time at which the frame was pushed.
     pub stamped: bool,
+    /// The scopes of a form in which each variable is bound only in the body of its own round of a `...`.
+    pub per_round: &'static [(usize, usize)],
     pub fields: &'static [Field],
 }
 

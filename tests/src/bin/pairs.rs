@@ -52,6 +52,7 @@ aam_runtime::machine! {
 
 aam_runtime::machine! {
     /// It has no rule marked `#[call]`.
+    #[allow(no_calls)]
     machine Unmarked extends Pairs;
     call: co<d, call(closure((fn (x) e), ρ), κ)> => ev<e, ρ[x -> d], κ>;
 }

@@ -119,7 +119,7 @@ pub fn flatten<M: Memory>(memory: &mut M, env: Word, body: Word, at: &Moment) ->
     }
     let heap = memory.heap();
     let tree = heap.tree.clone();
-    let Some(labels) = heap.extent(body).and_then(|ranges| ranges.first().copied()) else { return env };
+    let Some(extent) = heap.extent(body).filter(|ranges| !ranges.is_empty()) else { return env };
     let ribs: Words = heap.ribs(env).collect();
     let mut flat = Word::EMPTY_ENV;
     for old in ribs.into_iter().rev() {
@@ -137,7 +137,7 @@ pub fn flatten<M: Memory>(memory: &mut M, env: Word, body: Word, at: &Moment) ->
         }
         let mut cells = Words::from_slice(memory.heap().rib_values(old));
         for (cell, binder) in cells.iter_mut().zip(keys).filter(|(cell, _)| **cell != Word::UNSET) {
-            if !tree.is_mentioned(binder, labels) {
+            if !extent.iter().any(|labels| tree.is_mentioned(binder, *labels)) {
                 *cell = Word::UNSET;
             } else if !tree.binders[binder].assigned {
                 let target = memory.clock().binding(binder, at.before, at.time);

@@ -36,9 +36,13 @@ pub fn repeats(shape: &Shape) -> Vec<Vec<usize>> {
     }
 }
 
-/// The variables that a form binds in one of its fields.
-pub fn bound_in(scopes: &[(usize, usize)], parts: &[Vec<Draft>], field: usize) -> Vec<u8> {
-    let binders = scopes.iter().filter(|(_, body)| *body == field).flat_map(|(binder, _)| &parts[*binder]);
+/// The variables that a form binds in one element of one of its fields.
+pub fn bound_in(table: &Table, tag: Tag, parts: &[Vec<Draft>], (field, element): (usize, usize)) -> Vec<u8> {
+    let scopes = form_of(table, tag).into_iter().flat_map(|(_, scopes)| scopes).filter(|(_, body)| *body == field);
+    let binders = scopes.flat_map(|scope| match table.constructor(tag).per_round.contains(scope) {
+        true => parts[scope.0].get(element..=element).unwrap_or_default(),
+        false => &parts[scope.0],
+    });
     binders.filter_map(|binder| if let Draft::Variable(name) = binder { Some(*name) } else { None }).collect()
 }
 
@@ -63,7 +67,7 @@ impl Draft {
                 places.extend((0..parts[field].len()).map(|element| Place {
                     path: [&path[..], &[(field, element)]].concat(),
                     sort: table.constructor(*tag).fields[field].sort,
-                    scope: [scope.clone(), bound_in(scopes, parts, field)].concat(),
+                    scope: [scope.clone(), bound_in(table, *tag, parts, (field, element))].concat(),
                 }));
             }
         }

@@ -154,8 +154,8 @@ impl Generator {
         let others: Vec<usize> = (0..fields.len()).filter(|field| !is_binder(field)).collect();
         let share = size.saturating_sub(1).div_ceil(others.iter().map(|field| lengths[*field]).sum::<usize>().max(1));
         for field in others {
-            let inner = [scope, &bound_in(scopes, &parts, field)].concat();
-            for _ in 0..lengths[field] {
+            for element in 0..lengths[field] {
+                let inner = [scope, &bound_in(self.table, tag, &parts, (field, element))].concat();
                 let size = (share / 2 + self.below(share + 1)).min(size.saturating_sub(1));
                 parts[field].push(self.term(fields[field].sort, &inner, size)?);
             }
@@ -216,7 +216,8 @@ impl Generator {
                     .find(|name| !scope.contains(name) && !parts[field].contains(&Draft::Variable(*name)))?;
                 parts[field].insert(element, Draft::Variable(unused));
             } else {
-                let (inner, size) = ([scope, &bound_in(scopes, &parts, field)].concat(), 1 + self.below(3));
+                let (inner, size) =
+                    ([scope, &bound_in(self.table, *tag, &parts, (field, element))].concat(), 1 + self.below(3));
                 parts[field].insert(element, self.term(self.table.constructor(*tag).fields[field].sort, &inner, size)?);
             }
         }

@@ -5,7 +5,7 @@ use super::pool::{ATTEMPTS, Feature, Pool};
 use super::{Counterexample, Tally, shrink::shrink};
 use crate::run::Execution;
 use crate::run::runner::Stop;
-use crate::syntax::{Source, Tree};
+use crate::syntax::{Source, SyntaxError, Tree};
 use crate::table::{Rule, RuleKind, Table};
 use crate::{Finished, Limits, Stage};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -60,7 +60,7 @@ impl Search {
     }
 
     pub fn trial(&self, text: &str, index: usize) -> Option<Trial> {
-        let tree = Tree::read(self.table, &mut Source::new("", text)).ok().filter(|tree| (self.filter)(tree))?;
+        let tree = read(self.table, text).ok().filter(|tree| (self.filter)(tree))?;
         let (mut execution, mut rules) = (self.start(&tree, Stage::Store), Vec::new());
         execution.refinement.as_mut()?.arms = Some(Vec::new());
         while execution.step().is_some() {
@@ -118,6 +118,14 @@ impl Search {
         let rules = table.rules.iter().zip(fired).filter_map(|(rule, count)| Some((title(rule)?, count)));
         Ok(Tally { programs, cut_short, analyses: 0, incomplete: 0, rules: rules.collect() })
     }
+}
+
+/// A random program is an S-expression. A machine's own reader may not take those, but its grammar does.
+pub fn read(table: &'static Table, text: &str) -> Result<Rc<Tree>, SyntaxError> {
+    Tree::read(table, &mut Source::new("", text)).or_else(|error| match table.reader() {
+        Some(_) => Tree::read_forms(table, &mut Source::new("", text)).map_err(|_| error),
+        None => Err(error),
+    })
 }
 
 /// What a tally calls a rule, if it counts it.
