@@ -2,7 +2,7 @@
 //! The checks, the derivation and the generators all read this.
 
 use proc_macro2::{Span, TokenStream};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub use crate::shared::{ErrorRole, ValueRole, tag};
 pub use crate::tags::{Tag, Tags};
@@ -58,6 +58,8 @@ pub struct Sort {
     pub kind: SortKind,
     pub ty: Ty,
     pub subsorts: Vec<SortId>,
+    /// The metafunction whose cases declare its keywords.
+    pub cases_of: Option<String>,
 }
 
 impl Sort {
@@ -82,6 +84,7 @@ pub struct Base {
     /// The tag of a literal of this sort in a program; its one field is the value.
     pub literal: Tag,
     pub rust: Rust,
+    pub is_built_in: bool,
 }
 
 /// A Rust type or function that a table mentions. Its tokens mean something only where they were
@@ -89,7 +92,7 @@ pub struct Base {
 #[derive(Clone)]
 pub enum Rust {
     Here(TokenStream),
-    Inherited(TokenStream),
+    Inherited { parent: TokenStream, written: TokenStream },
 }
 
 #[derive(Clone)]
@@ -128,6 +131,12 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// The keyword that it is, or starts with.
+    pub fn keyword(&self) -> Option<&str> {
+        let first = if let Shape::List(items) = self { items.first()? } else { self };
+        if let Shape::Keyword(keyword) = first { Some(keyword) } else { None }
+    }
+
     pub fn holes(&self) -> Vec<usize> {
         match self {
             Shape::Keyword(_) => Vec::new(),
@@ -236,8 +245,8 @@ pub enum Operator {
     Make(Tag),
     /// A field of a term with this tag.
     Field(Tag, usize),
-    /// `[term, value]`: a copy with one added field changed.
-    With(usize),
+    /// `[term, value]`: a copy with one added field changed. The tag is that of any term with the field.
+    With(Tag, usize),
     EmptyEnv(SortId),
     /// `[env, variable]`, as are the next two.
     Lookup,
@@ -429,8 +438,10 @@ pub struct Lifted {
     pub answers: Option<Answers>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Answers {
+    /// As the case lists them.
+    pub text: String,
     /// The constructor that `None` and `()` stand for.
     pub none: Option<Tag>,
 }
@@ -444,7 +455,7 @@ pub struct Sugar {
     /// Where it may stand.
     pub sorts: Vec<SortId>,
     /// Its two sides as written.
-    pub text: [String; 2],
+    pub text: [crate::show::text::Text; 2],
 }
 
 #[derive(Clone)]
@@ -453,7 +464,6 @@ pub struct Lattice {
     pub rust: Rust,
     /// A lifted function, and the lattice's method for it.
     pub transfers: Vec<(usize, proc_macro2::Ident)>,
-    pub text: String,
 }
 
 /// The fact that `#[call]` records.
@@ -470,6 +480,9 @@ pub struct Machine {
     pub stacks: Vec<SortId>,
     pub assumes: crate::parse::ast::Assumes,
     pub sorts: Vec<Sort>,
+    pub metavariables: BTreeMap<String, SortId>,
+    /// Each field that `with` added, and the sort that it was added to.
+    pub added_fields: Vec<(SortId, String)>,
     /// Each sort with a subsort, and where to report a fault in that.
     pub inclusions: Vec<(SortId, SortId, Span)>,
     /// Indexed by tag.
@@ -495,6 +508,36 @@ impl Machine {
 
     pub fn tags(&self) -> impl Iterator<Item = Tag> + Clone + use<> {
         0..self.constructors.len() as Tag
+    }
+
+    /// The sort of `ρ`, `ρ1`, `ρʼ` or `ρ_body`.
+    pub fn sort_of(&self, metavariable: &str) -> Option<SortId> {
+        let stem = metavariable.trim_start_matches('_');
+        let stems = [stem, stem.split('_').next().unwrap_or(stem)];
+        let mut stems = stems
+            .into_iter()
+            .flat_map(|stem| [stem, stem.trim_end_matches(|last: char| last.is_ascii_digit() || last == 'ʼ')]);
+        stems.find_map(|stem| self.metavariables.get(stem).copied())
+    }
+
+    /// Whether a rule belongs to a metafunction, as `start` does too.
+    pub fn is_case(&self, rule: &Rule) -> bool {
+        matches!(self.constructor(rule.form).role, Role::Function { .. })
+    }
+
+    /// Whether a constructor is a form that binds variables.
+    pub fn binds(&self, tag: Tag) -> bool {
+        matches!(&self.constructor(tag).role, Role::Syntax { scopes, .. } if !scopes.is_empty())
+    }
+
+    /// Whether a constructor is a keyword that `cases of` declared.
+    pub fn is_primitive(&self, tag: Tag) -> bool {
+        let Constructor { name, report_kind, .. } = self.constructor(tag);
+        report_kind.as_deref() == Some("primitive")
+            && self
+                .sorts
+                .iter()
+                .any(|sort| sort.cases_of.is_some() && name.starts_with(&sort.name) && sort.ty.tags().contains(&tag))
     }
 
     /// Where to report a fault in a rule. An inherited rule was right in its own table.
@@ -555,7 +598,7 @@ impl Machine {
                 sequence => sequence,
             },
             Operator::Field(tag, index) => self.field_ty(&self.constructor(*tag).fields[*index]),
-            Operator::With(_) | Operator::Extend { .. } => first(),
+            Operator::With(..) | Operator::Extend { .. } => first(),
             Operator::EmptyEnv(range) => Ty::Env(*range),
             Operator::Lookup | Operator::Read | Operator::Locate => match first() {
                 Ty::Env(range) if *operator == Operator::Locate => Ty::Address(range),

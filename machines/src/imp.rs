@@ -1,5 +1,3 @@
-use aam_runtime::lattice::Interval;
-
 aam_runtime::machine! {
     /// An imperative language: statements, `while` and assignment, analyzed with intervals.
     pub machine Imp;
@@ -67,7 +65,7 @@ aam_runtime::machine! {
     fn quotient(n, n) -> n? = i64::checked_div;
     fn is_less(n, n) -> Bool = |left, right| left < right;
     fn is_equal(n, n) -> Bool = |left, right| left == right;
-    lattice Interval for n {
+    lattice aam_runtime::lattice::Interval for n {
         sum: checked_add, difference: checked_sub, product: checked_mul, quotient: checked_div,
         is_less: less, is_equal: equal,
     };

@@ -109,9 +109,9 @@ fn show_prints_the_derived_rules() {
         let shown = aam(&format!("show cek --stage {stage}"), "").stdout;
         shown.lines().find(|line| line.starts_with("var:")).unwrap().split_whitespace().collect::<Vec<_>>().join(" ")
     };
-    assert_eq!(var("written"), "var: <x, ρ, κ> => <v, ρ1, κ> where (v, ρ1) = ρ(x)");
-    assert_eq!(var("store"), "var: <x, ρ, σ, κ> => <v, ρ1, σ, κ> where (v, ρ1) = σ(ρ(x))");
-    assert_eq!(var("abstract"), "var: <x, ρ, σ, κ, t> => <v, ρ1, σ, κ, tick(t)> where (v, ρ1) in σ(ρ(x))");
+    assert_eq!(var("written"), "var: <x, ρ, κ> => <v, ρ1, κ> where (v, ρ1) = ρ(x);");
+    assert_eq!(var("store"), "var: <x, ρ, σ, κ> => <v, ρ1, σ, κ> where (v, ρ1) = σ(ρ(x));");
+    assert_eq!(var("abstract"), "var: <x, ρ, σ, κ, t> => <v, ρ1, σ, κ, tick(ς)> where (v, ρ1) in σ(ρ(x));");
     assert!(aam("machines", "").stdout.lines().any(|line| line.starts_with("ceshk ")));
 }
 

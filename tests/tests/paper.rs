@@ -279,6 +279,14 @@ fn a_lazy_variable_may_name_several_thunks() {
     assert_answer::<Lk>("((λ (x) (x (x x))) (λ (y) y))", "λy");
 }
 
+/// The paper's figure reaches the innermost `x` in 1,024 environments.
+#[test]
+fn lazy_environments_disappear_at_0cfa() {
+    let nested = (0..8).fold("x".to_owned(), |body, _| format!("((λ (f) ((f I) (f I))) (λ (x) {body}))"));
+    let analyzer = Analyzer::new(Context::Zero).engine(Engine::Widened).limits(Limits::default().states(1000));
+    assert!(analyzer.analyze(&parse::<Lk>(&nested)).is_complete());
+}
+
 /// The answers follow from the comment in each file.
 #[test]
 fn the_samples_do_what_they_say() {

@@ -9,7 +9,6 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
         return;
     }
     let layout = Layout::new(machine);
-    let binds = |tag: Tag| matches!(&machine.constructor(tag).role, Role::Syntax { scopes, .. } if !scopes.is_empty());
     // A closure is a value that keeps an environment with code that takes parameters: a binding form,
     // or the variables and the body of one.
     let is_closure = |tag: &Tag| {
@@ -20,7 +19,7 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
         matches!(role, Role::Data | Role::Tuple)
             && !layout.is_frame(*tag)
             && fields.iter().any(|field| machine.is_env(field))
-            && code().any(|sort| has_variable || sort.ty.tags().iter().any(binds))
+            && code().any(|sort| has_variable || sort.ty.tags().iter().any(|tag| machine.binds(tag)))
     };
     // What no variable can hold is a piece of control, whatever its shape.
     let held = |ty: &Ty| if let Ty::Env(held) | Ty::Address(held) = ty { Some(*held) } else { None };

@@ -9,7 +9,7 @@
 
 use crate::diagnostics::Diagnostics;
 use crate::model::*;
-use crate::show::{Part, applied};
+use crate::show::production;
 use proc_macro2::Span;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -361,10 +361,7 @@ impl<'m> Walk<'m> {
             .filter(|(variable, source)| source.path == *path && !self.rule.variables[**variable].name.is_empty());
         let text = match (named.map(|(variable, _)| *variable).min(), self.shapes.get(path), path) {
             (Some(variable), ..) => self.rule.variables[variable].name.clone(),
-            (_, Some(tag), _) if *tag != tag::CONS => {
-                applied(self.machine, *tag, self.machine.constructor(*tag).fields.iter().map(Part::declaring).collect())
-                    .text()
-            }
+            (_, Some(tag), _) if *tag != tag::CONS => production(self.machine, *tag).to_string(),
             (.., Expr::Apply(Operator::Field(owner, index), _)) if *owner != tag::CONS => {
                 let Constructor { name, fields, .. } = self.machine.constructor(*owner);
                 return format!("the `{}` of `{name}`", fields[*index].name);

@@ -436,7 +436,7 @@ impl Path<'_> {
                 stamped: layout.is_stamped(machine, *tag),
             },
             Operator::Field(_, index) => Value::Field { of: forced(0), index: *index },
-            Operator::With(index) => {
+            Operator::With(_, index) => {
                 let of = forced(0);
                 let owner = self.knowledge.tags(&operands[0]).first().unwrap_or_default();
                 Value::With { of, index: *index, value: self.hold(ops, owner, *index, &operands[1], false) }

@@ -16,7 +16,7 @@ impl Emitter<'_> {
         let constants = self.written.lattices.iter().map(|lattice| {
             let name = self.lattice_name(lattice);
             let value = match &lattice.rust {
-                Rust::Inherited(parent) => quote!(<#parent>::#name),
+                Rust::Inherited { parent, .. } => quote!(<#parent>::#name),
                 Rust::Here(rust) => {
                     let base = self.base_type(lattice.sort, &quote!());
                     let transfers =

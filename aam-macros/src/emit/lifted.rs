@@ -31,7 +31,7 @@ impl Emitter<'_> {
             let key = key(&sort.name);
             let rust = match &self.written.base(id)?.rust {
                 Rust::Here(rust) => rust.clone(),
-                Rust::Inherited(parent) => quote!(<#parent as __aam::HasBase<#key>>::Type),
+                Rust::Inherited { parent, .. } => quote!(<#parent as __aam::HasBase<#key>>::Type),
             };
             Some(quote!(impl __aam::HasBase<#key> for #machine { type Type = #rust; }))
         });
@@ -67,7 +67,7 @@ impl Emitter<'_> {
         let result = self.base_type(lifted.result, &quote!());
         let tag = self.written.base(lifted.result).map(|base| base.tag);
         let (result, word) = match lifted.fallible {
-            _ if let Some(answers) = lifted.answers => {
+            _ if let Some(answers) = &lifted.answers => {
                 (quote!(impl #runtime::Answer + use<>), self.answer_word(lifted, answers))
             }
             true => (quote!(::core::option::Option<#result>), quote!(__heap.add_optional(#tag, __result))),
@@ -83,7 +83,7 @@ impl Emitter<'_> {
                 quote!(let __function: fn(#(#types),*) -> _ = #rust; let #found = __function(#(#names),*); #declared)
             }
             Rust::Here(rust) => quote!(let __function: fn(#(#types),*) -> #result = #rust; __function(#(#names),*)),
-            Rust::Inherited(parent) => quote!(<#parent>::#typed(#(#names),*)),
+            Rust::Inherited { parent, .. } => quote!(<#parent>::#typed(#(#names),*)),
         };
         // What a function returns after a limit refused it may be wrong, and must not reach the outside.
         let guard = lifted.effect.then(|| {

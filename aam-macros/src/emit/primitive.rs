@@ -18,7 +18,7 @@ impl Emitter<'_> {
     }
 
     /// Turns `__result` into a word, by the Rust type of the value that it gives.
-    pub(super) fn answer_word(&self, lifted: &Lifted, answers: Answers) -> TokenStream {
+    pub(super) fn answer_word(&self, lifted: &Lifted, answers: &Answers) -> TokenStream {
         let tags = self.written.sorts[lifted.result].ty.tags();
         let bases = (0..self.written.sorts.len()).filter_map(|sort| {
             let own = self.written.base(sort)?.tag;
@@ -42,7 +42,7 @@ impl Emitter<'_> {
             let constant = format_ident!("__AAM_{}", name.to_uppercase());
             let value = match self.written.hooks.iter().rfind(|(own, _)| own == name) {
                 Some((_, Rust::Here(rust))) => present(rust),
-                Some((_, Rust::Inherited(parent))) => quote!(<#parent>::#constant),
+                Some((_, Rust::Inherited { parent, .. })) => quote!(<#parent>::#constant),
                 None => absent,
             };
             quote!(#[doc(hidden)] pub const #constant: #ty = #value;)

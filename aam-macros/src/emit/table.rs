@@ -2,16 +2,25 @@
 
 use super::Emitter;
 use crate::check::scope;
-use crate::derive::layout::Layout;
 use crate::model::*;
 use crate::names::lowercase;
 use crate::shared::{Data, Holds};
-use crate::show::{self, rule::STAGES};
-use proc_macro2::TokenStream;
+use crate::show::declarations::declarations;
+use crate::show::rule::{Rules, STAGES, Shown};
+use crate::show::text::Text;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 fn summary(docs: &[String]) -> String {
     docs.iter().map(|line| line.trim()).take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// One literal, since the compiler would take long over an expression for each piece.
+fn pieces<'t>(texts: impl IntoIterator<Item = &'t Text>) -> TokenStream {
+    let mut bytes = Vec::new();
+    texts.into_iter().for_each(|text| text.encode(&mut bytes));
+    let bytes = Literal::byte_string(&bytes);
+    quote!(__aam::Pieces(#bytes))
 }
 
 fn shape(of: &Shape) -> TokenStream {
@@ -38,8 +47,8 @@ impl Emitter<'_> {
             let tags = Vec::from_iter(ty.tags()).data();
             quote!(__aam::Sort { name: #name, tags: #tags })
         });
-        let layout = Layout::new(self.written);
-        let rules = self.written.rules.iter().enumerate().map(|(index, rule)| self.rule_data(index, rule, &layout));
+        let shown = Rules::new(self.written);
+        let rules = self.written.rules.iter().enumerate().map(|(index, rule)| self.rule_data(index, rule, &shown));
         let constants = self.derived.constants.iter().map(|constant| match constant {
             Constant::Integer(tag, value) => {
                 let text = value.to_string();
@@ -55,11 +64,14 @@ impl Emitter<'_> {
         });
         let Machine { name, docs, nondeterministic, dynamic_scope, facts, .. } = machine;
         let (name, summary, lifted) = (lowercase(&name.to_string(), '-'), summary(docs), self.lifted_data());
-        let (declarations, lexical, start) =
-            (show::declarations(self.written), scope::is_lexical(self.written), machine.rules[0].form);
+        let declarations = declarations(self.written).into_iter().map(|(section, text)| {
+            let (section, plain, pieces) = (section.data(), text.as_str(), pieces([&text]));
+            quote!(__aam::Declaration { section: #section, text: #plain, pieces: #pieces })
+        });
+        let (lexical, start) = (scope::is_lexical(self.written), machine.rules[0].form);
         let ident = &machine.name;
         let sugar = machine.sugar.iter().map(|Sugar { pattern, template, fresh, sorts, text: [text, _] }| {
-            let (pattern, template) = (shape(pattern), shape(template));
+            let (pattern, template, text) = (shape(pattern), shape(template), text.as_str());
             quote!(__aam::Sugar { pattern: #pattern, template: #template, fresh: &[#(#fresh),*], sorts: &[#(#sorts),*], text: #text })
         });
         let lattices = self.lattice_data();
@@ -150,8 +162,8 @@ impl Emitter<'_> {
         quote!(__aam::Constructor { name: #name, kind: #kind, value_role: #value_role, role: __aam::Role::#role, stamped: #stamped, per_round: &[#(#per_round),*], fields: &[#(#fields),*] })
     }
 
-    fn rule_data(&self, index: usize, rule: &Rule, layout: &Layout) -> TokenStream {
-        let is_case = matches!(self.written.constructor(rule.form).role, Role::Function { .. });
+    fn rule_data(&self, index: usize, rule: &Rule, shown: &Rules) -> TokenStream {
+        let is_case = self.written.is_case(rule);
         let kind = match &rule.conclusion {
             _ if index == 0 => quote!(Start),
             Conclusion::Step(..) => quote!(Step),
@@ -159,12 +171,16 @@ impl Emitter<'_> {
             Conclusion::Value(_) | Conclusion::Outcome => quote!(Final),
             Conclusion::Error(pieces, _) => quote!(Error(&[#(#pieces),*])),
         };
+        let (attributes, is_fallback, is_first) = (shown.attributes(rule), rule.is_fallback, !rule.before.is_empty());
+        let answer = shown.answer(rule).map_or(quote!(__aam::None), |answer| quote!(__aam::Some(#answer)));
         let shown = STAGES.map(|stage| {
-            let show::rule::Shown { left, right, clauses } = show::rule::show(self.written, layout, rule, stage);
-            quote!(__aam::Shown { left: #left, right: #right, clauses: &[#(#clauses),*] })
+            let Shown { left, right, clauses } = shown.show(rule, stage);
+            let pieces = pieces([&left, &right].into_iter().chain(&clauses));
+            let (left, right, clauses) = (left.as_str(), right.as_str(), clauses.iter().map(Text::as_str));
+            quote!(__aam::Shown { left: #left, right: #right, clauses: &[#(#clauses),*], pieces: #pieces })
         });
         let (name, summary, rank) = (&rule.name, summary(&rule.docs), rule.rank);
         let error_role = rule.error_role.data();
-        quote!(__aam::Rule { name: #name, summary: #summary, error_role: #error_role, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, shown: [#(#shown),*] })
+        quote!(__aam::Rule { name: #name, summary: #summary, error_role: #error_role, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, is_fallback: #is_fallback, is_first: #is_first, attributes: #attributes, answer: #answer, shown: [#(#shown),*] })
     }
 }

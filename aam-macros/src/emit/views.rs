@@ -3,7 +3,7 @@
 use super::{Emitter, ident};
 use crate::model::*;
 use crate::names::camel;
-use crate::show::{Namer, Part, applied};
+use crate::show::{Namer, production};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -87,7 +87,7 @@ impl Emitter<'_> {
             };
             let variant = ident(&camel(if constructor.name.is_empty() { "State" } else { &constructor.name }));
             let variant = ident(&namer.fresh(&variant.to_string()));
-            let written = applied(machine, tag, constructor.fields.iter().map(Part::declaring).collect()).text();
+            let written = production(machine, tag);
             let added = constructor
                 .fields
                 .iter()

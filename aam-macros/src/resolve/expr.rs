@@ -309,7 +309,7 @@ impl RuleResolver<'_> {
             (Ty::Union(_), Some(field)) => {
                 let (tag, index) = self.added_field(&base, &field)?;
                 let ty = self.machine().field_ty(&self.machine().constructor(tag).fields[index]);
-                Ok(Expr::Apply(Operator::With(index), vec![base, self.check(value, &ty)?]))
+                Ok(Expr::Apply(Operator::With(tag, index), vec![base, self.check(value, &ty)?]))
             }
             (Ty::Store(_), _) => fail(span, "a store can only be updated in its own register"),
             _ => fail(span, "only an environment, a store or an added field can be updated"),

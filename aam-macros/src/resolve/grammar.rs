@@ -11,14 +11,10 @@ impl Resolver {
         let term = &alternative.term;
         let mut fields = Vec::new();
         let shape = self.shape(term, false, &mut fields)?;
-        let keyword = match &shape {
-            Shape::List(items) => items.first(),
-            atom => Some(atom),
-        };
-        let name = match (&alternative.name, keyword) {
+        let name = match (&alternative.name, shape.keyword()) {
             (Some(name), _) => name.text.clone(),
             (None, _) if only_form => self.machine.sorts[sort].name.clone(),
-            (None, Some(Shape::Keyword(keyword))) if crate::names::camel(keyword).starts_with(char::is_alphabetic) => {
+            (None, Some(keyword)) if crate::names::camel(keyword).starts_with(char::is_alphabetic) => {
                 crate::names::camel(keyword)
             }
             _ => return fail(term.span, format!("name this form, as in `{} as MyForm`", term.spelling())),

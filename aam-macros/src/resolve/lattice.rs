@@ -39,8 +39,7 @@ impl Resolver {
             transfers.push((index, Ident::new_raw(method.text.trim_start_matches("r#"), method.span)));
         }
         self.machine.lattices.retain(|earlier| earlier.sort != sort);
-        let text = format!("lattice {} for {}", rust.to_string().replace(' ', ""), metavariable.text);
-        self.machine.lattices.push(Lattice { sort, rust: ancestor.locate(rust), transfers, text });
+        self.machine.lattices.push(Lattice { sort, rust: ancestor.locate(rust), transfers });
         Ok(())
     }
 }

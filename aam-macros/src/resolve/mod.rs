@@ -20,7 +20,7 @@ use std::collections::HashMap;
 
 struct Resolver {
     machine: Machine,
-    metavariables: HashMap<String, SortId>,
+
     /// What each field added by `with` starts as.
     defaults: HashMap<String, Term>,
     /// The constructors that an extension removed.
@@ -60,6 +60,8 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
             in_range: ancestors.iter().any(|ancestor| ancestor.layer.assumes.in_range),
         },
         sorts: Vec::new(),
+        metavariables: Default::default(),
+        added_fields: Vec::new(),
         inclusions: Vec::new(),
         constructors: Vec::new(),
         written_registers: Vec::new(),
@@ -73,8 +75,8 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
             .flat_map(|ancestor| ancestor.layer.hooks.iter().map(|(name, rust)| (name.clone(), ancestor.locate(rust))))
             .collect(),
     };
-    let (metavariables, defaults, removed, lost) = Default::default();
-    let mut resolver = Resolver { machine, metavariables, defaults, removed, lost, is_own: false };
+    let (defaults, removed, lost) = Default::default();
+    let mut resolver = Resolver { machine, defaults, removed, lost, is_own: false };
     diagnostics.keep(check_count(ancestors))?;
     // Rules are not read against faulty sorts: every use would be reported again.
     own.faults.iter().all(|fault| !matches!(fault, Fault::Declaration)).then_some(())?;
@@ -230,8 +232,8 @@ impl Resolver {
         }
         let parameters = self.fields(&signature.parameters)?;
         let answers = (!signature.answers.is_empty()).then(|| self.answers(&signature.answers)).transpose()?;
-        let result = match answers {
-            Some((sort, _)) => Field::new("", sort, false),
+        let result = match &answers {
+            Some((sort, _)) => Field::new("", *sort, false),
             None => self.fields(std::slice::from_ref(&signature.result))?.remove(0),
         };
         let Some(rust) = &signature.rust else {

@@ -6,7 +6,7 @@ use crate::diagnostics::{Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{Kind, Name, Term};
 use crate::parse::cursor::NO_ARITHMETIC;
-use crate::show::{Part, applied};
+use crate::show::production;
 use proc_macro2::Span;
 
 const COMPUTES: &str = "this computes a value, so it cannot be a pattern; move it to a `where` clause";
@@ -31,8 +31,7 @@ impl RuleResolver<'_> {
     }
 
     fn production(&self, tag: Tag) -> String {
-        applied(self.machine(), tag, self.machine().constructor(tag).fields.iter().map(Part::declaring).collect())
-            .text()
+        production(self.machine(), tag).to_string()
     }
 
     /// Fails for a name that is nothing of what it could be.
@@ -56,12 +55,7 @@ impl RuleResolver<'_> {
                 (machine.lifted.iter().map(|lifted| lifted.name.as_str()).chain(["same_length"]).collect(), "function")
             }
             false => (
-                self.resolver
-                    .metavariables
-                    .keys()
-                    .map(String::as_str)
-                    .filter(|name| name.chars().count() > 1)
-                    .collect(),
+                machine.metavariables.keys().map(String::as_str).filter(|name| name.chars().count() > 1).collect(),
                 "metavariable",
             ),
         };

@@ -21,7 +21,7 @@ pub fn declare_keywords(ancestors: &mut [Ancestor]) {
         .collect();
     for declaration in ancestors.iter_mut().flat_map(|ancestor| &mut ancestor.layer.declarations) {
         let Body::Sum(sort, alternatives) = &mut declaration.body else { continue };
-        let Some(function) = declaration.cases_of.take() else { continue };
+        let Some(function) = &declaration.cases_of else { continue };
         for (_, term) in quoted.iter().filter(|(own, _)| *own == function.text) {
             if let Kind::Text(keyword) = &term.kind
                 && alternatives.iter().all(|known| known.term.spelling() != term.spelling())
@@ -66,6 +66,7 @@ impl Resolver {
         let name = written.iter().map(Term::spelling).collect::<Vec<_>>().join(" | ");
         let ty = Ty::Union(tags);
         let known = self.machine.sorts.iter().position(|sort| sort.ty == ty);
-        Ok((known.unwrap_or_else(|| self.add_sort(&name, SortKind::Builtin, ty)), Answers { none }))
+        let sort = known.unwrap_or_else(|| self.add_sort(&name, SortKind::Builtin, ty));
+        Ok((sort, Answers { text: name, none }))
     }
 }

@@ -369,9 +369,8 @@ impl<'a> RuleResolver<'a> {
             written.finish("`)`")?;
             return self.infer(&callee);
         }
-        let binds = |tag: &Tag| matches!(&self.machine().constructor(*tag).role, Role::Syntax { scopes, .. } if !scopes.is_empty());
         let mut forms = self.matched_forms.iter().map(|(_, variable)| *variable);
-        match forms.find(|variable| self.variables[*variable].ty.tags().iter().any(|tag| binds(&tag))) {
+        match forms.find(|variable| self.variables[*variable].ty.tags().iter().any(|tag| self.machine().binds(tag))) {
             Some(variable) => Ok(Expr::Var(variable)),
             None => fail(
                 rule.name.span,

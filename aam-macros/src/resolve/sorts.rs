@@ -36,16 +36,17 @@ impl Resolver {
             kind,
             ty,
             subsorts: Vec::new(),
+            cases_of: None,
         });
         self.machine.sorts.len() - 1
     }
 
-    fn add_base(&mut self, name: &str, span: Span, rust: Rust) -> SortId {
+    fn add_base(&mut self, name: &str, span: Span, rust: Rust, is_built_in: bool) -> SortId {
         let sort = self.machine.sorts.len();
         let tag = if sort == BOOL { tag::TRUE } else { self.add_constructor(name, span, Role::Base(sort), Vec::new()) };
         let literal = self.add_constructor(name, span, Role::Literal(sort), vec![Field::new("value", sort, false)]);
         let ty = if sort == BOOL { Ty::boolean() } else { Ty::of([tag]) };
-        self.add_sort(name, SortKind::Base(Base { tag, literal, rust }), ty)
+        self.add_sort(name, SortKind::Base(Base { tag, literal, rust, is_built_in }), ty)
     }
 
     pub(super) fn add_builtins(&mut self) {
@@ -59,7 +60,7 @@ impl Resolver {
             };
             self.add_constructor(name, Span::call_site(), Role::Builtin, Vec::new());
         }
-        self.add_base("Bool", Span::call_site(), Rust::Here(quote!(::core::primitive::bool)));
+        self.add_base("Bool", Span::call_site(), Rust::Here(quote!(::core::primitive::bool)), true);
     }
 
     /// Finds a sort by its name, making a built-in one on first use.
@@ -74,17 +75,11 @@ impl Resolver {
             "Name" => quote!(__aam::Name),
             _ => return None,
         };
-        Some(self.add_base(&name.text, name.span, Rust::Here(rust)))
+        Some(self.add_base(&name.text, name.span, Rust::Here(rust), true))
     }
 
-    /// The sort of `ρ`, `ρ1`, `ρʼ` or `ρ_body`.
     pub(super) fn sort_of(&self, metavariable: &str) -> Option<SortId> {
-        let stem = metavariable.trim_start_matches('_');
-        let stems = [stem, stem.split('_').next().unwrap_or(stem)];
-        let mut stems = stems
-            .into_iter()
-            .flat_map(|stem| [stem, stem.trim_end_matches(|last: char| last.is_ascii_digit() || last == 'ʼ')]);
-        stems.find_map(|stem| self.metavariables.get(stem).copied())
+        self.machine.sort_of(metavariable)
     }
 
     pub(super) fn sort_named(&mut self, name: &Name) -> Fallible<SortId> {
@@ -92,7 +87,8 @@ impl Resolver {
             Some(sort) => Ok(sort),
             None => {
                 let sorts = self.machine.sorts.iter().map(|sort| &sort.name);
-                let help = match closest(&name.text, self.metavariables.keys().chain(sorts).map(String::as_str)) {
+                let help = match closest(&name.text, self.machine.metavariables.keys().chain(sorts).map(String::as_str))
+                {
                     Some(close) => {
                         let sort = self.machine.sorts.iter().find(|sort| sort.name == close);
                         format!("did you mean `{}`?", sort.map_or(close, |sort| &sort.metavariable))
@@ -217,18 +213,19 @@ impl Resolver {
                     return fail(name.span, format!("the sort `{}` is declared twice; add to it with `+=`", name.text));
                 }
                 let sort = match &declaration.body {
-                    Body::Base(_, rust) => self.add_base(&name.text, name.span, ancestor.locate(rust)),
+                    Body::Base(_, rust) => self.add_base(&name.text, name.span, ancestor.locate(rust), false),
                     Body::Sum(..) if declaration.in_syntax => self.add_sort(&name.text, SortKind::Syntax, Ty::of([])),
                     _ if declaration.in_syntax => return fail(name.span, "this sort belongs under `domains`"),
                     Body::Sum(..) | Body::Tuple(..) => self.add_sort(&name.text, SortKind::Data, Ty::of([])),
                     _ => self.add_sort(&name.text, SortKind::Builtin, Ty::Set),
                 };
                 self.machine.sorts[sort].docs.clone_from(&declaration.attributes.docs);
+                self.machine.sorts[sort].cases_of = declaration.cases_of.as_ref().map(|function| function.text.clone());
                 sort
             }
         };
         let Name { text, span } = &declaration.metavariable;
-        if self.metavariables.insert(text.clone(), sort).is_some_and(|earlier| earlier != sort) {
+        if self.machine.metavariables.insert(text.clone(), sort).is_some_and(|earlier| earlier != sort) {
             return fail(*span, format!("the metavariable `{text}` already stands for another sort"));
         }
         let sort = &mut self.machine.sorts[sort];
@@ -351,8 +348,9 @@ impl Resolver {
         only_form: bool,
     ) -> Fallible<Option<Tag>> {
         let term = &alternative.term;
-        let subsort =
-            |name: Name| if in_syntax { self.sort_of(&name.text) } else { self.metavariables.get(&name.text).copied() };
+        let subsort = |name: Name| {
+            if in_syntax { self.sort_of(&name.text) } else { self.machine.metavariables.get(&name.text).copied() }
+        };
         if let Some(subsort) = term.name().and_then(subsort) {
             return match self.machine.sorts[subsort].kind {
                 SortKind::Builtin => {
@@ -425,6 +423,7 @@ impl Resolver {
         if self.defaults.insert(name.text.clone(), default.clone()).is_some() {
             return fail(name.span, format!("the field `{}` is added twice", name.text));
         }
+        self.machine.added_fields.push((owner, name.text.clone()));
         for tag in tags {
             self.machine.constructors[usize::from(tag)].fields.insert(0, field.clone());
         }
@@ -434,6 +433,9 @@ impl Resolver {
 
 impl Ancestor {
     pub(super) fn locate(&self, rust: &TokenStream) -> Rust {
-        self.via.clone().map_or_else(|| Rust::Here(rust.clone()), Rust::Inherited)
+        match self.via.clone() {
+            Some(parent) => Rust::Inherited { parent, written: rust.clone() },
+            None => Rust::Here(rust.clone()),
+        }
     }
 }

@@ -7,6 +7,8 @@ use super::pattern::head;
 use crate::diagnostics::{Diagnostics, Fallible, fail};
 use crate::model::*;
 use crate::parse::ast::{Kind, Term};
+use crate::shared::Piece;
+use crate::show::text::{Text, text};
 
 /// A metavariable of the pattern.
 struct Hole {
@@ -59,8 +61,19 @@ impl Resolver {
             template: self.template(template, None, &mut holes)?,
             fresh: holes.fresh,
             sorts: (0..self.machine.sorts.len()).filter(|sort| self.machine.is_syntax(*sort)).collect(),
-            text: [pattern.spelling(), template.spelling()],
+            text: [self.written(pattern), self.written(template)],
         })
+    }
+
+    fn written(&self, term: &Term) -> Text {
+        match &term.kind {
+            Kind::Name(name) if self.sort_of(name).is_some() => Piece::Metavariable.of(name),
+            Kind::Dots(item) => text![self.written(item), Piece::Gap, Piece::Dots],
+            Kind::Form(items, _) => {
+                text!['(', Text::join(items.iter().map(|item| self.written(item)), Piece::Gap), ')']
+            }
+            _ => Piece::Keyword.of(term.spelling()),
+        }
     }
 
     fn sugar_pattern(&self, term: &Term, repeat: Option<usize>, holes: &mut Holes) -> Fallible<Shape> {

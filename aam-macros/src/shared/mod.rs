@@ -4,16 +4,19 @@
 //! crate, and is also kept as text, which `shared_declarations!` writes into `aam_runtime::table`.
 
 mod operations;
+mod pieces;
 pub mod tag;
 
 pub use operations::{End, Op, Value};
+pub use pieces::Piece;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 /// The runtime's copy of every declaration.
 pub fn declarations() -> TokenStream {
-    let text = format!("{} {ENUMS} pub mod tag {{ use super::Tag; {} }}", operations::DECLARATION, tag::DECLARATION);
+    let (operations, pieces, tags) = (operations::DECLARATION, pieces::DECLARATION, tag::DECLARATION);
+    let text = format!("{operations} {pieces} {ENUMS} pub mod tag {{ use super::Tag; {tags} }}");
     text.parse().expect("the text was made from tokens")
 }
 
@@ -164,6 +167,18 @@ enums! {
         Difference,
         Intersection,
         Complement,
+    }
+
+    /// Where a declaration stands in a table that is written out.
+    pub enum Section {
+        Header,
+        Syntax,
+        Domains,
+        /// Sugar and lattices.
+        Sugar,
+        /// The forms of state, and statements such as `nondeterministic`.
+        Settings,
+        Functions,
     }
 
     /// What a report makes of a value.

@@ -1,25 +1,59 @@
 //! The normal form, written back in the table's notation.
 
+pub mod declarations;
 pub mod rule;
+mod rust;
+pub mod text;
 pub mod witness;
 
 use crate::model::*;
+use crate::shared::Piece::{self, *};
+use text::{Text, text};
+
+const COMPARISONS: [Piece; 3] = [Equal, Unequal, Member];
+const INFIX: [Piece; 6] = [Equal, Unequal, Member, Union, Difference, Intersection];
+const PREFIX: [Piece; 3] = [Not, Contents, AddressOf];
 
 /// The elements of a sequence, each with whether `...` follows it.
-pub type Elements = Vec<(String, bool)>;
+pub type Elements = Vec<(Text, bool)>;
 
 /// A field as text: one term, or a sequence.
 #[derive(Clone)]
 pub enum Part {
-    One(String),
+    One(Text),
     Many(Elements),
 }
 
 impl Part {
-    pub fn text(&self) -> String {
+    pub fn wildcard() -> Part {
+        Part::One(text![Wildcard])
+    }
+
+    pub fn metavariable(name: &str, many: bool) -> Part {
+        if many { Part::Many(vec![(Metavariable.of(name), true)]) } else { Part::One(Metavariable.of(name)) }
+    }
+
+    pub fn declaring(field: &Field) -> Part {
+        Part::metavariable(&field.name, field.many)
+    }
+
+    pub fn text(&self) -> Text {
         match self {
             Part::One(text) => text.clone(),
-            Part::Many(elements) => format!("[{}]", elements.iter().map(element).collect::<Vec<_>>().join(", ")),
+            Part::Many(_) => text!['[', self.inside(), ']'],
+        }
+    }
+
+    /// A sequence without its brackets.
+    fn inside(&self) -> Text {
+        Text::join(self.clone().elements().iter().map(element), Comma)
+    }
+
+    /// A sequence as one term with `...` after it.
+    fn spliced(&self) -> Text {
+        match self {
+            Part::Many(elements) if matches!(elements[..], [(_, true)]) => self.inside(),
+            _ => element(&(self.text(), true)),
         }
     }
 
@@ -29,94 +63,131 @@ impl Part {
             Part::Many(elements) => elements,
         }
     }
-
-    pub fn declaring(field: &Field) -> Part {
-        if field.many { Part::Many(vec![(field.name.clone(), true)]) } else { Part::One(field.name.clone()) }
-    }
 }
 
-fn element((text, repeated): &(String, bool)) -> String {
-    if *repeated { format!("{text} ...") } else { text.clone() }
+fn element((text, repeated): &(Text, bool)) -> Text {
+    if *repeated { text![text, Gap, Dots] } else { text.clone() }
 }
 
-fn commas(parts: &[Part]) -> String {
-    parts.iter().map(Part::text).collect::<Vec<_>>().join(", ")
+fn commas(parts: &[Part]) -> Text {
+    Text::join(parts.iter().map(Part::text), Comma)
+}
+
+fn call(function: &str, arguments: &[Part]) -> Text {
+    text![Name.of(function), '(', commas(arguments), ')']
+}
+
+fn quoted(text: &str) -> Text {
+    Verbatim.of(format!("{text:?}"))
+}
+
+/// A constructor, state or function as it is declared.
+pub fn production(machine: &Machine, tag: Tag) -> Text {
+    applied(machine, tag, machine.constructor(tag).fields.iter().map(Part::declaring).collect()).text()
 }
 
 /// A constructor, state or call with the given fields. Fields added by `with` are left out.
 pub fn applied(machine: &Machine, tag: Tag, parts: Vec<Part>) -> Part {
     let constructor = machine.constructor(tag);
-    let name = &constructor.name;
+    let name = Piece::Constructor.of(&constructor.name);
     let written = &parts[constructor.fields.iter().filter(|field| field.added).count().min(parts.len())..];
     Part::One(match &constructor.role {
         Role::Builtin if tag == tag::NIL => return Part::Many(Vec::new()),
         Role::Builtin if tag == tag::CONS => {
             return Part::Many([(parts[0].text(), false)].into_iter().chain(parts[1].clone().elements()).collect());
         }
-        Role::Syntax { shape: Shape::Keyword(keyword), .. } if !is_bare(keyword) => format!("{keyword:?}"),
-        Role::Syntax { shape, .. } => form(shape, &parts, 0),
-        Role::Tuple => format!("({})", commas(written)),
+        Role::Syntax { shape: Shape::Keyword(keyword), .. } => {
+            // The quotes are what declares the keyword of a primitive.
+            let is_bare = can_stand_alone(keyword) && !is_confusable(machine, keyword) && !machine.is_primitive(tag);
+            if is_bare { Keyword.of(keyword) } else { quoted(keyword) }
+        }
+        Role::Syntax { shape, .. } => form(machine, shape, &parts, 0),
+        Role::Tuple => text!['(', commas(written), ')'],
         Role::Literal(_) => commas(written),
-        Role::State => format!("{name}<{}>", commas(written)),
-        Role::Data | Role::Builtin | Role::Base(_) if written.is_empty() => name.clone(),
-        _ => format!("{name}({})", commas(written)),
+        Role::State => text![name, OpenState, commas(written), CloseState],
+        Role::Function { .. } => call(&constructor.name, written),
+        Role::Data | Role::Builtin | Role::Base(_) if written.is_empty() => name,
+        Role::Data | Role::Builtin | Role::Base(_) => text![name, '(', commas(written), ')'],
     })
 }
 
-/// Whether a keyword can stand alone in a table without quotes, as `fail`, `#f` and `call/cc` can.
-fn is_bare(keyword: &str) -> bool {
-    let is_word = |word: &str| {
-        word.starts_with(char::is_alphabetic) && word.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
-    };
+fn is_word(word: &str) -> bool {
+    word.starts_with(char::is_alphabetic) && word.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+}
+
+/// Whether Rust can read a keyword outside a form, as it can `fail`, `#f` and `call/cc`.
+fn can_stand_alone(keyword: &str) -> bool {
     keyword.strip_prefix('#').map_or_else(|| keyword.split('/').all(is_word), is_word)
 }
 
-fn form(shape: &Shape, parts: &[Part], round: usize) -> String {
+/// Whether Rust can read a keyword inside a form, as it can `set!` and `<=` too.
+fn can_stand_in_form(keyword: &str) -> bool {
+    let is_sign = |letter: char| "+-*/<>=!?%&^|~:".contains(letter);
+    let mut words = keyword.strip_prefix('#').unwrap_or(keyword).split(is_sign);
+    let starts_comment = keyword.contains("//") || keyword.contains("/*");
+    !keyword.is_empty() && !starts_comment && words.all(|word| word.is_empty() || is_word(word))
+}
+
+/// Whether a keyword without quotes would be, or would look like, a metavariable.
+fn is_confusable(machine: &Machine, keyword: &str) -> bool {
+    let stem = keyword.trim_end_matches(|last: char| last.is_ascii_digit());
+    machine.sort_of(keyword).is_some() || matches!(stem.as_bytes(), [b'a'..=b'z'])
+}
+
+fn form(machine: &Machine, shape: &Shape, parts: &[Part], round: usize) -> Text {
     match shape {
-        Shape::Keyword(keyword) => keyword.clone(),
+        Shape::Keyword(keyword) if can_stand_in_form(keyword) && !is_confusable(machine, keyword) => {
+            Keyword.of(keyword)
+        }
+        Shape::Keyword(keyword) => quoted(keyword),
         Shape::Hole(index) => match &parts[*index] {
             Part::One(text) => text.clone(),
             Part::Many(elements) => {
-                elements.get(round).or(elements.last()).map_or("_".to_owned(), |(text, _)| text.clone())
+                elements.get(round).or(elements.last()).map_or(text![Wildcard], |(text, _)| text.clone())
             }
         },
         Shape::List(items) => {
-            let items: Vec<String> =
-                items.iter().map(|item| form(item, parts, round)).filter(|text| !text.is_empty()).collect();
-            format!("({})", items.join(" "))
+            let items = items.iter().map(|item| form(machine, item, parts, round));
+            text!['(', Text::join(items.filter(|text| !text.as_str().is_empty()), Gap), ')']
         }
         Shape::Repeat(item) => {
-            let longest = item
-                .holes()
-                .into_iter()
-                .map(|index| parts[index].clone().elements())
-                .max_by_key(Vec::len)
-                .unwrap_or_default();
-            let rounds = longest
-                .iter()
-                .enumerate()
-                .map(|(round, (_, repeated))| element(&(form(item, parts, round), *repeated)));
-            rounds.collect::<Vec<_>>().join(" ")
+            let holes = item.holes().into_iter();
+            let longest = holes.map(|index| parts[index].clone().elements()).max_by_key(Vec::len).unwrap_or_default();
+            let rounds = longest.iter().enumerate();
+            Text::join(
+                rounds.map(|(round, (_, repeated))| element(&(form(machine, item, parts, round), *repeated))),
+                Gap,
+            )
         }
     }
+}
+
+/// What `.m` or `[…]` can follow.
+fn tight(part: &Part) -> Text {
+    part.text().guarded_from(&INFIX).guarded_from(&PREFIX)
+}
+
+/// An address, or an element of the array there.
+fn place(parts: &[Part]) -> Text {
+    match parts {
+        [array, index] => text![tight(array), '[', index.text(), ']'],
+        _ => parts[0].text().guarded_from(&INFIX),
+    }
+}
+
+fn updated(whole: &Part, key: Text, value: Text) -> Text {
+    text![tight(whole), '[', key, MapsTo, value, ']']
+}
+
+fn compared(parts: &[Part], sign: Piece) -> Text {
+    text![parts[0].text().guarded_from(&COMPARISONS), sign, parts[1].text().guarded_from(&COMPARISONS)]
 }
 
 /// Writes any operator that needs no knowledge of the stage.
 pub fn operation(machine: &Machine, operator: &Operator, parts: Vec<Part>) -> Part {
     let text = |index: usize| parts[index].text();
-    let nested = |index: usize| {
-        if [" + ", " - ", " & ", " == "].iter().any(|sign| text(index).contains(sign)) {
-            format!("({})", text(index))
-        } else {
-            text(index)
-        }
-    };
-    let infix = |sign: &str| format!("{} {sign} {}", nested(0), nested(1));
-    let bare = |index: usize| match parts.get(index) {
-        Some(Part::Many(elements)) => elements.iter().map(element).collect::<Vec<_>>().join(", "),
-        Some(Part::One(text)) => text.clone(),
-        None => "_".to_owned(),
-    };
+    // They group to the left.
+    let infix = |sign: Piece| text![text(0), sign, text(1).guarded_from(&INFIX)];
     Part::One(match operator {
         Operator::Make(tag) | Operator::Call(tag) => return applied(machine, *tag, parts),
         Operator::Sequence(spliced) => {
@@ -126,50 +197,60 @@ pub fn operation(machine: &Machine, operator: &Operator, parts: Vec<Part>) -> Pa
             return Part::Many(elements.collect());
         }
         Operator::Field(tag, index) => {
-            format!("{}.{}", text(0), machine.constructor(*tag).fields.get(*index).map_or("", |field| &field.name))
+            let name = machine.constructor(*tag).fields.get(*index).map_or("", |field| &field.name);
+            text![tight(&parts[0]), Dot, Metavariable.of(name)]
         }
-        Operator::With(index) => {
-            let added = machine
-                .constructors
-                .iter()
-                .filter_map(|constructor| constructor.fields.get(*index))
-                .find(|field| field.added);
-            format!("{}[{} -> {}]", text(0), added.map_or("", |field| &field.name), text(1))
+        Operator::With(tag, index) => {
+            updated(&parts[0], Metavariable.of(&machine.constructor(*tag).fields[*index].name), text(1))
         }
-        Operator::EmptyEnv(_) => "{}".to_owned(),
-        Operator::Lookup => format!("{}({})", text(0), text(1)),
-        Operator::Locate => format!("&{}({})", text(0), text(1)),
-        Operator::IsBound => format!("{} in {}", text(1), text(0)),
-        Operator::Extend { .. } => format!("{}[{} -> {}]", text(0), bare(1), bare(2)),
-        Operator::Read if parts.len() == 2 => format!("*{}[{}]", text(0), text(1)),
-        Operator::Read => format!("*{}", text(0)),
-        Operator::Lifted(index) => format!("{}({})", machine.lifted[*index].name, commas(&parts)),
-        Operator::SameLength => format!("same_length({})", commas(&parts)),
-        Operator::Equal => format!("{} == {}", text(0), text(1)),
-        Operator::Not | Operator::Complement => format!("!{}", nested(0)),
-        Operator::SetOf => format!("{{{}}}", bare(0)),
-        Operator::Union => infix("+"),
-        Operator::Difference => infix("-"),
-        Operator::Intersection => infix("&"),
+        Operator::EmptyEnv(_) => text![Empty],
+        Operator::Lookup => text![text(0), '(', text(1), ')'],
+        Operator::Locate => text![AddressOf, text(0), '(', text(1), ')'],
+        Operator::IsBound => text![text(1), Member, text(0)],
+        Operator::Extend { many } => {
+            let side = if *many { Part::spliced } else { Part::text };
+            updated(&parts[0], side(&parts[1]), parts.get(2).map_or(text![Wildcard], side))
+        }
+        Operator::Read => text![Contents, place(&parts)],
+        Operator::Lifted(index) => match &machine.lifted[*index] {
+            // Its name is the macro's own.
+            Lifted { answers: Some(_), rust, .. } if rust.text().starts_with('|') => {
+                text!['(', Verbatim.of(rust.text()), ')', '(', commas(&parts), ')']
+            }
+            Lifted { answers: Some(_), rust, .. } => text![Verbatim.of(rust.text()), '(', commas(&parts), ')'],
+            Lifted { name, .. } => call(name, &parts),
+        },
+        Operator::SameLength => call("same_length", &parts),
+        Operator::Equal => compared(&parts, Equal),
+        Operator::Not | Operator::Complement => text![Not, text(0).guarded_from(&INFIX)],
+        Operator::SetOf => text![OpenSet, parts[0].inside(), CloseSet],
+        Operator::Union => infix(Union),
+        Operator::Difference => infix(Difference),
+        Operator::Intersection => infix(Intersection),
     })
 }
 
 pub fn constant(machine: &Machine, constant: &Constant) -> Part {
-    match constant {
-        Constant::Integer(_, value) => Part::One(value.to_string()),
-        Constant::Text(_, text) => Part::One(format!("{text:?}")),
-        Constant::Atom(tag) => applied(machine, *tag, Vec::new()),
-        Constant::EmptySet => Part::One("{}".to_owned()),
-    }
+    Part::One(match constant {
+        Constant::Integer(_, value) => Number.of(value.to_string()),
+        Constant::Text(_, text) => quoted(text),
+        // As a value, a keyword in quotes would be a string.
+        Constant::Atom(tag) => match &machine.constructor(*tag).role {
+            Role::Syntax { shape: Shape::Keyword(keyword), .. } => Keyword.of(keyword),
+            _ => production(machine, *tag),
+        },
+        Constant::EmptySet => text![Empty],
+    })
 }
 
-/// Writes a condition that came out true or false.
-pub fn guard(condition: &Expr, text: &str, holds: bool) -> String {
+/// Writes a condition that came out true or false. `write` writes any expression.
+pub fn guard(condition: &Expr, holds: bool, mut write: impl FnMut(&Expr) -> Part) -> Text {
     match (holds, condition) {
-        (true, _) => text.to_owned(),
-        (false, Expr::Apply(Operator::Equal, _)) => text.replacen(" == ", " != ", 1),
-        (false, Expr::Apply(Operator::IsBound, _)) => format!("!({text})"),
-        (false, _) => format!("!{text}"),
+        (_, Expr::Apply(Operator::Equal, operands)) => {
+            compared(&Vec::from_iter(operands.iter().map(write)), if holds { Equal } else { Unequal })
+        }
+        (true, _) => write(condition).text(),
+        (false, _) => text![Not, write(condition).text().guarded_from(&INFIX)],
     }
 }
 
@@ -192,71 +273,8 @@ impl Namer {
         if let Ty::Seq(element) = ty {
             return Part::Many(self.of_sort(machine, element).elements());
         }
-        let sorts = machine.sorts.iter().filter(|sort| ty.is_within(&sort.ty) && sort.metavariable != sort.name);
-        Part::One(
-            sorts.min_by_key(|sort| sort.ty.tags().len()).map_or("_".to_owned(), |sort| self.fresh(&sort.metavariable)),
-        )
+        let sorts = machine.sorts.iter().filter(|sort| ty.is_within(&sort.ty) && sort.has_metavariable());
+        let smallest = sorts.min_by_key(|sort| sort.ty.tags().len());
+        smallest.map_or(Part::wildcard(), |sort| Part::metavariable(&self.fresh(&sort.metavariable), false))
     }
-}
-
-/// What follows a form to give its scopes.
-fn binds(form: &Constructor) -> String {
-    let Role::Syntax { scopes, .. } = &form.role else { return String::new() };
-    let clause = |scopes: &[Scope]| {
-        let bodies: Vec<&str> = scopes.iter().map(|scope| form.fields[scope.body].name.as_str()).collect();
-        format!(" binds {} in {}", form.fields[scopes[0].binder].name, bodies.join(", "))
-    };
-    scopes.chunk_by(|left, right| left.binder == right.binder).map(clause).collect()
-}
-
-/// The `syntax` and `domains` of a machine, one sort a line.
-pub fn declarations(machine: &Machine) -> Vec<String> {
-    let metavariable = |sort: &SortId| machine.sorts[*sort].metavariable.clone();
-    let line = |sort: &Sort| {
-        let named = |wanted: fn(&Sort, SortId) -> bool, range: SortId| {
-            machine.sorts.iter().find(|other| wanted(other, range)).map_or("_", |other| &other.metavariable)
-        };
-        let definition = match (&sort.kind, &sort.ty) {
-            (SortKind::Syntax | SortKind::Data, ty) => {
-                let inherited: Tags =
-                    sort.subsorts.iter().flat_map(|subsort| machine.sorts[*subsort].ty.tags()).collect();
-                let own = (&ty.tags() - &inherited)
-                    .into_iter()
-                    .filter(|tag| !matches!(machine.constructor(*tag).role, Role::Literal(_)));
-                let own: Vec<Tag> = own.collect();
-                let is_tuple = own.iter().any(|tag| matches!(machine.constructor(*tag).role, Role::Tuple));
-                let written = own.iter().map(|tag| {
-                    let constructor = machine.constructor(*tag);
-                    applied(machine, *tag, constructor.fields.iter().map(Part::declaring).collect()).text()
-                        + &binds(constructor)
-                });
-                let alternatives: Vec<String> = sort.subsorts.iter().map(metavariable).chain(written).collect();
-                let added = own
-                    .first()
-                    .into_iter()
-                    .flat_map(|tag| &machine.constructor(*tag).fields)
-                    .filter(|field| field.added);
-                let added: String = added.map(|field| format!(", each with {}", field.name)).collect();
-                format!(" {} {}{added}", if is_tuple { "=" } else { "::=" }, alternatives.join(" | "))
-            }
-            (_, Ty::Env(range)) => format!(
-                " = {} -> {}",
-                named(|other, _| matches!(other.kind, SortKind::Var), *range),
-                metavariable(range)
-            ),
-            (_, Ty::Store(range)) => format!(
-                " = {} -> {}",
-                named(|other, range| other.ty == Ty::Address(range), *range),
-                metavariable(range)
-            ),
-            (_, Ty::Address(range)) => format!(" = &{}", metavariable(range)),
-            (_, Ty::Set) => format!(" = {{{} ...}}", named(|other, _| other.name == "Name", BOOL)),
-            _ => String::new(),
-        };
-        format!("{}: {}{definition}", sort.metavariable, sort.name)
-    };
-    let sugar =
-        machine.sugar.iter().map(|Sugar { text: [pattern, template], .. }| format!("sugar {pattern} => {template}"));
-    let sorts = machine.sorts.iter().filter(|sort| sort.metavariable != sort.name).map(line);
-    sorts.chain(sugar).chain(machine.lattices.iter().map(|lattice| lattice.text.clone())).collect()
 }

@@ -1,8 +1,10 @@
 //! A state that reaches a given point of a decision tree, ready to paste as a rule's left side.
 
+use super::text::text;
 use super::{Namer, Part, applied, constant, guard, operation};
 use crate::derive::tree::Knowledge;
 use crate::model::*;
+use crate::shared::Piece;
 
 struct Witness<'k> {
     knowledge: &'k Knowledge<'k>,
@@ -18,10 +20,10 @@ pub fn witness(knowledge: &Knowledge, form: Tag) -> String {
     let mut slots = 0..;
     let fields = registers.map_or(&machine.constructor(form).fields, |(_, registers)| registers);
     let parts = fields.iter().map(|field| match machine.field_ty(field) {
-        Ty::Store(_) => Part::One(field.name.clone()),
+        Ty::Store(_) => Part::declaring(field),
         _ => witness.pattern(&Expr::Slot(slots.next().unwrap_or_default())),
     });
-    let state = applied(machine, form, parts.collect()).text();
+    let state = applied(machine, form, parts.collect()).text().to_string();
     let mut clauses = Vec::new();
     for (subject, _) in &knowledge.tested {
         witness.clause(subject, &mut clauses);
@@ -40,13 +42,16 @@ impl Witness<'_> {
         let mut parts = Vec::new();
         root.visit(&mut |expr| parts.extend(machine.owner(expr).cloned()));
         parts.iter().for_each(|part| self.clause(part, clauses));
-        let text = self.expr(root).text();
+        let computed = self.expr(root);
         let pattern = self.pattern(root).text();
         clauses.push(match pattern.as_str() {
-            "true" | "false" if self.knowledge.machine.ty(root, &|_| None) == Ty::boolean() => {
-                guard(root, &text, pattern == "true")
-            }
-            _ => format!("{pattern} = {text}"),
+            "true" | "false" if self.knowledge.machine.ty(root, &|_| None) == Ty::boolean() => guard(
+                root,
+                pattern.as_str() == "true",
+                |expr| if expr == root { computed.clone() } else { self.expr(expr) },
+            )
+            .to_string(),
+            _ => format!("{pattern} = {}", computed.text()),
         });
     }
 
@@ -72,19 +77,19 @@ impl Witness<'_> {
             _ if !is_opened && !is_tested => self.declared(subject).unwrap_or_else(|| self.namer.of_sort(machine, &ty)),
             // A form or a frame says more than the name of a sort with nothing else in it.
             (Some(tag), Some(sort)) if !is_opened && (tags.len() > 1 || self.reads_best_by_name(tag, sort)) => {
-                Part::One(self.namer.fresh(&machine.sorts[sort].metavariable))
+                Part::metavariable(&self.namer.fresh(&machine.sorts[sort].metavariable), false)
             }
             (Some(tag), _) => self.opened(subject, tag),
-            (None, _) => Part::One("_".to_owned()),
+            (None, _) => Part::wildcard(),
         };
         // An operand must be a name: a pattern cannot always be repeated as a value.
         if is_operand
-            && matches!(&part, Part::One(text) if text.contains('('))
+            && matches!(&part, Part::One(text) if text.as_str().contains('('))
             && let Part::One(name) = self.namer.of_sort(machine, &ty)
-            && name != "_"
+            && name.as_str() != "_"
         {
             self.written.push((subject.clone(), Part::One(name.clone())));
-            return Part::One(format!("{name} @ {}", part.text()));
+            return Part::One(text![name, Piece::At, part.text()]);
         }
         self.written.push((subject.clone(), part.clone()));
         part
@@ -118,7 +123,7 @@ impl Witness<'_> {
         let machine = self.knowledge.machine;
         let fields = &machine.constructor(tag).fields;
         let part = |index: usize| match fields.get(index) {
-            Some(field) if field.added => Part::One("_".to_owned()),
+            Some(field) if field.added => Part::wildcard(),
             _ => self.pattern(&subject.clone().field(tag, index)),
         };
         applied(machine, tag, (0..if tag == tag::CONS { 2 } else { fields.len() }).map(part).collect())
@@ -132,7 +137,7 @@ impl Witness<'_> {
                 operation(machine, operator, operands.iter().map(|operand| self.expr(operand)).collect())
             }
             (None, Expr::Constant(value)) => constant(machine, value),
-            (None, Expr::Var(_) | Expr::Slot(_)) => Part::One("_".to_owned()),
+            (None, Expr::Var(_) | Expr::Slot(_)) => Part::wildcard(),
         }
     }
 }

@@ -7,6 +7,7 @@ mod inference;
 mod mutation;
 #[path = "../../../tests/support/rounds.rs"]
 mod rounds;
+mod shown;
 mod verdicts;
 
 use crate::diagnostics::Diagnostics;

@@ -2,6 +2,9 @@
 
 pub(crate) mod base;
 mod code;
+mod shown;
+
+pub use shown::{Declaration, Pieces, Shown};
 
 use base::BaseSort;
 use std::any::Any;
@@ -36,7 +39,7 @@ pub struct Table {
     pub trusts_indices: bool,
     /// The fields of forms whose variable may be assigned; `None` if any may.
     pub assigned_fields: Option<&'static [(Tag, usize)]>,
-    pub declarations: &'static [&'static str],
+    pub declarations: &'static [Declaration],
     pub sorts: &'static [Sort],
     /// Indexed by tag.
     pub constructors: &'static [Constructor],
@@ -189,6 +192,14 @@ pub struct Rule {
     pub is_case: bool,
     /// Of two rules that match, the lower rank wins.
     pub rank: usize,
+    /// It is a case, or is marked `otherwise`.
+    pub is_fallback: bool,
+    /// It is marked `#[before(…)]`.
+    pub is_first: bool,
+    /// As a table would write them.
+    pub attributes: &'static str,
+    /// For a case that a Rust function answers, what follows its `->`.
+    pub answer: Option<&'static str>,
     /// At each concrete stage, then abstracted.
     pub shown: [Shown; 5],
 }
@@ -202,12 +213,6 @@ pub enum RuleKind {
     Final,
     /// The message, cut where it quotes each value.
     Error(&'static [&'static str]),
-}
-
-pub struct Shown {
-    pub left: &'static str,
-    pub right: &'static str,
-    pub clauses: &'static [&'static str],
 }
 
 pub enum Constant {

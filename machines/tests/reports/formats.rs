@@ -74,8 +74,7 @@ fn a_programs_text_stays_text() {
 fn latex_has_inherited_rules_and_guards() {
     let document = aam("show cm --stage abstract --format latex", "").stdout;
     assert!(document.is_ascii() && document.ends_with("\\end{document}\n"));
-    for piece in [r"\footnotesize var}", r"\footnotesize deny}", r"where $\lnot \name{ok}(", r"\in  \sigma (\rho (x))"]
-    {
+    for piece in [r"\footnotesize var}", r"\footnotesize deny}", r"where $\lnot \name{ok}(", r"\in \sigma (\rho (x))"] {
         assert!(document.contains(piece), "{piece} in {document}");
     }
 }

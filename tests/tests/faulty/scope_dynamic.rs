@@ -4,7 +4,7 @@
 use aam_machines::Cek;
 
 aam_runtime::machine! {
-    machine Faulty extends Cek;
+    #[allow(no_calls)] machine Faulty extends Cek;
     call: <v, ρ, fn((lambda (x) e), _, κ)> => <e, ρ[x -> (v, ρ)], κ>;
 }
 

@@ -69,7 +69,7 @@ pub fn record(report: &mut RunReport, out: &mut dyn Write) -> io::Result<Finishe
     let row = |(number, rule): (usize, &crate::table::Rule)| {
         let shown = &rule.shown[report.stage as usize];
         let clauses = (!shown.clauses.is_empty()).then(|| format!("where {}", shown.clauses.join(", ")));
-        let conditions: Vec<String> = clauses.into_iter().chain(precedence(tree.table, rule).map(Into::into)).collect();
+        let conditions: Vec<String> = clauses.into_iter().chain(precedence(rule).map(Into::into)).collect();
         let is_case = rule.is_case && number > 0;
         json!([number, heading(rule), shown.left, is_case, shown.right, conditions.join(" "), rule.summary])
     };

@@ -6,6 +6,8 @@ extern crate aam_runtime as aam;
 #[allow(unused_extern_crates)]
 extern crate core as aam_runtime;
 
+mod shown;
+
 use aam::syntax::{Data, Datum, Grammar, Source};
 use aam::{Analyzer, Certainty, Context, Engine, Machine, Outcome, Program, Random, Run, Stage, SyntaxError};
 
@@ -124,7 +126,7 @@ fn a_call_of_a_block_has_a_flat_closure() {
         let analysis = Analyzer::new(context).engine(Engine::PerState).analyze(&Blocks::parse(program).unwrap());
         analysis.results().iter().any(|value| value.to_string() == "1")
     };
-    assert_eq!([Context::Mcfa(1), Context::Mcfa(2)].map(held), [true, false]);
+    assert_eq!([Context::Mcfa(1), Context::Mcfa(2), Context::Kcfa(1)].map(held), [true, false, false]);
 }
 
 aam::machine! {
