@@ -104,7 +104,7 @@ impl Analysis {
 
     /// What one term reads as. It is not of a sort with a lattice, since those are told as their join.
     pub(super) fn describe(&self, word: Word) -> Vec<Value> {
-        Term::new(&self.space().heap, self.store(), word).values()
+        Term::new(&self.space().heap, Some(self.store()), word).values()
     }
 
     /// How some terms read together.

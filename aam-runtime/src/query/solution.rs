@@ -52,8 +52,12 @@ impl Analysis {
         if let Solution::Global(global) = &self.solution { Some(global) } else { None }
     }
 
-    pub(super) fn store(&self) -> Option<&dyn Cells> {
-        self.global().map(|global| &global.flow as &dyn Cells)
+    /// What each cell may hold, in any state.
+    pub(super) fn store(&self) -> &dyn Cells {
+        match &self.solution {
+            Solution::Global(global) => &global.flow,
+            Solution::PerState(engine) => &**engine,
+        }
     }
 
     /// The rules that fire, and the ways in which the program ends.
@@ -134,7 +138,7 @@ impl Analysis {
         let mut spread = Vec::new();
         for word in words {
             if word.tag() == tag::CELL {
-                spread.extend(self.members(StateId::new(0), CellId::of(word)))
+                spread.extend(self.store().members(CellId::of(word)))
             } else {
                 spread.push(word)
             }
@@ -168,9 +172,8 @@ impl Analysis {
 
     /// The words, with the members of its elements in place of each sequence.
     pub(crate) fn flatten(&self, words: impl IntoIterator<Item = Word>) -> Vec<Word> {
-        let (heap, is_global) = (&self.space().heap, self.global().is_some());
-        let (sequences, mut others): (Vec<Word>, _) =
-            words.into_iter().partition(|word| is_global && word.tag() == tag::CONS);
+        let heap = &self.space().heap;
+        let (sequences, mut others): (Vec<Word>, _) = words.into_iter().partition(|word| word.tag() == tag::CONS);
         others.extend(self.spread(sequences.into_iter().flat_map(|sequence| heap.elements(sequence))));
         others
     }

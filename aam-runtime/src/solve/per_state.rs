@@ -31,6 +31,9 @@ pub struct PerState {
     collects: bool,
     /// The store on the path that is being followed.
     store: StoreId,
+    /// All that any state has written. A value that is noted may hold cells, as a sequence does, and
+    /// reports read those here, since the value's own state is not kept with it.
+    all_writes: StoreId,
     /// While a metafunction runs, its paths share one growing store.
     tabling: Option<Tabling>,
     noted: FxHashSet<(Subject, Word)>,
@@ -67,6 +70,7 @@ impl PerState {
             stores: Stores::new(),
             collects,
             store: EMPTY,
+            all_writes: EMPTY,
             tabling: None,
             noted: FxHashSet::default(),
             successors: Vec::new(),
@@ -190,7 +194,17 @@ impl Solver for PerState {
         let members = self.members(value);
         #[cfg(test)]
         super::planted::before_write(&mut self.stores, &mut self.store, cell);
-        self.store = self.stores.join(self.store, cell, &members);
+        let before = self.store;
+        self.store = self.stores.join(before, cell, &members);
+        if self.store != before {
+            self.all_writes = self.stores.join(self.all_writes, cell, &members);
+        }
+    }
+}
+
+impl crate::view::Cells for PerState {
+    fn members(&self, cell: CellId) -> Vec<Word> {
+        self.stores.members(self.all_writes, cell).to_vec()
     }
 }
 
