@@ -231,7 +231,8 @@ impl Flow {
             }
         }
         let Flow { cells, listeners, changed, .. } = self;
-        if changed.wants_ranks(work, cells.len() + listeners.len()) {
+        changed.note_passed(cell, work);
+        if changed.wants_ranks(cells.len() + listeners.len()) {
             listeners.tidy(cells.all_listeners());
             // The end of an edge that has carried nothing yet may lie past the last cell, and needs no rank.
             let known = |listener: Listener| listener.cell().filter(|to| to.index() < cells.len());
