@@ -11,7 +11,6 @@ mod arguments;
 mod check;
 mod hints;
 mod input;
-mod json;
 mod output;
 mod random;
 mod rewrite;

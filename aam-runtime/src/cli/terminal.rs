@@ -1,6 +1,6 @@
 //! Standard error, and which streams show colour.
 
-pub use crate::query::wording::{count, harmless};
+pub use crate::query::wording::harmless;
 use crate::report::message::{Message, Palette};
 use crate::syntax::{Source, Span, SyntaxError};
 use annotate_snippets::Level;

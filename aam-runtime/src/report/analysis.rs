@@ -113,6 +113,11 @@ impl<'a> AnalysisReport<'a> {
     }
 
     pub(super) fn settings(&self) -> String {
+        self.settings_with(self.analysis.states())
+    }
+
+    /// The fast engine has more states when it keeps their graph.
+    pub(super) fn settings_with(&self, states: usize) -> String {
         let engine = match self.analysis.engine {
             Engine::Fast => "fast",
             Engine::Widened => "widened",
@@ -120,7 +125,7 @@ impl<'a> AnalysisReport<'a> {
             Engine::Collecting => "per-state with gc",
         };
         let context = self.analysis.analyzer.context.map_or("a policy of its own".to_owned(), |own| own.to_string());
-        format!("{}, {context}, {engine}: {}", self.analysis.tree().table.name, count(self.analysis.states(), "state"))
+        format!("{}, {context}, {engine}: {}", self.analysis.tree().table.name, count(states, "state"))
     }
 
     /// Why the analysis is incomplete, if it is.

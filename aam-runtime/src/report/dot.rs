@@ -23,7 +23,7 @@ pub fn write(report: &AnalysisReport, draw: fn(&Analysis) -> Graph<'_>, out: &mu
     report.truncate(graph.limit().filter(|_| report.analysis.is_complete()));
     let title = || {
         let cut = report.shortfall().map(|cut| format!("INCOMPLETE: {cut}")).unwrap_or_default();
-        label(&[report.file(), &report.settings(), &cut])
+        label(&[report.file(), &report.settings_with(graph.analysis.states()), &cut])
     };
     let first_title = title();
     writeln!(out, "digraph {} {{", graph.name)?;

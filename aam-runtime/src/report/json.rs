@@ -1,8 +1,8 @@
 //! Results as JSON, or in any other format that serde has. Large lists are written as they are made.
 
 use super::{AnalysisReport, buffered};
+use crate::query::{AbstractValue, Field, Topic, Vertex};
 use crate::query::{Edge, Explanation, Fate, Graph, NearestRule, Note, Reason, Severity, Step, StepKind, Stuck};
-use crate::query::{Topic, Vertex};
 use crate::table::CALLS;
 use crate::{Analysis, Binding, Certainty, Context, Finding, Finished, Limit, Outcome, Position, RunError};
 use crate::{Site, Span, Value};
@@ -100,6 +100,7 @@ objects! {
     [] own: Stuck { state: own.state, nearest: own.nearest }
     [] own: NearestRule { name: own.name, pattern: own.pattern, needs: own.needs, found: own.found }
     [] own: Step { at: own.at, kind: own.kind, merges: own.merges }
+    [] own: Field<'_> { name: own.name, values: own.values }
     [] own: Vertex<'_> { state?: own.state, text: own.text, span?: own.span }
     [] own: Edge<'_> { from: own.from, to: own.to, name: own.name }
     [] own: Graph<'_> {
@@ -123,6 +124,13 @@ objects! {
         limit?: own.limit,
         values: list(own.reasons.iter().filter(|reason| !is_other(reason))),
         others: list(own.reasons.iter().filter(|reason| is_other(reason))),
+    }
+}
+
+/// As it is [described](AbstractValue::describe).
+impl Serialize for AbstractValue<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.describe().serialize(serializer)
     }
 }
 

@@ -5,6 +5,7 @@
 //! | an analysis | [`AnalysisReport`], [`Sarif`] | text, JSON, HTML, DOT, SARIF |
 //! | the answer to [`why`](crate::Analysis::why) | [`ExplanationReport`] | text, JSON |
 //! | a run | [`RunReport`] | text, JSON, HTML |
+//! | a [check](crate::Analyzer::check) of one program, or of [random ones](crate::Random::soundness) | [`VerdictReport`], [`RandomReport`] | text, JSON |
 //! | a machine's table | [`TableReport`] | text, JSON, LaTeX |
 //!
 //! A method buffers what it writes, and flushes it at the end. It fails only if the writer does.
@@ -19,17 +20,21 @@ pub(crate) mod json;
 mod latex;
 pub(crate) mod message;
 mod page;
+mod random;
 mod run;
 mod sarif;
 pub(crate) mod table;
 mod text;
+pub(crate) mod verdict;
 
 pub use analysis::AnalysisReport;
 pub use explanation::ExplanationReport;
+pub use random::RandomReport;
 pub use run::RunReport;
 pub use sarif::Sarif;
 pub use table::TableReport;
 pub use text::Section;
+pub use verdict::VerdictReport;
 
 use crate::Limit;
 use std::io::{self, BufWriter, Write};
