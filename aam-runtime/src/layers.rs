@@ -7,7 +7,7 @@ use std::path::Path;
 const LAYERS: &[&str] =
     &["table", "store", "view", "syntax", "step", "run", "solve", "query", "trust", "report", "cli"];
 /// Those before this layer are the same with any features.
-const FIRST_WITH_FEATURES: &str = "query";
+const FIRST_WITH_FEATURES: &str = "report";
 /// What the crate's root offers to every layer.
 const FOR_ALL: &[&str] = &["with_stack", "machine"];
 

@@ -110,7 +110,12 @@ fn a_write_that_fails_is_an_error_and_ends_a_loop() {
         ("run", "(say)"),
         ("run", "(then (say) (wait))"),
         ("run --format json", "1"),
+        ("run --format html", "1"),
         ("analyze", "1"),
+        ("analyze --format html", "1"),
+        ("analyze --format sarif", "1"),
+        ("analyze --format dot", "1"),
+        ("why --at 1:1", "1"),
         ("check", "1"),
         ("--help", "1"),
     ] {

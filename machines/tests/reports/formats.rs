@@ -86,3 +86,47 @@ fn one_input_gives_the_same_bytes() {
         assert_eq!(report(), report());
     }
 }
+
+/// The keys that some object has twice. A parsed value would have kept only one of each.
+fn repeated_keys(json: &str) -> Vec<&str> {
+    let (mut objects, mut repeated, mut rest) = (Vec::new(), Vec::new(), json);
+    while let Some(start) = rest.find(['{', '}', '"']) {
+        let mut length = 1;
+        match &rest[start..=start] {
+            "{" => objects.push(std::collections::HashSet::new()),
+            "}" => drop(objects.pop()),
+            _ => {
+                let mut strings = serde_json::Deserializer::from_str(&rest[start..]).into_iter::<String>();
+                let text = strings.next().unwrap().unwrap();
+                length = strings.byte_offset();
+                if rest[start + length..].starts_with(':') && !objects.last_mut().unwrap().insert(text) {
+                    repeated.push(&rest[start..start + length]);
+                }
+            }
+        }
+        rest = &rest[start + length..];
+    }
+    repeated
+}
+
+#[test]
+fn no_object_has_a_key_twice() {
+    assert_eq!(repeated_keys(r#"{"a":{"b":"}\"","a":1},"c":[{"b":2}],"a":3}"#), ["\"a\""]);
+    let part = "(define (g y) (let ((z y)) (car z))) (g '(1))";
+    file("keys", "part.scm", part);
+    for (name, program) in [
+        ("loaded.scm", "(load \"part.scm\") (load \"./part.scm\") (define (f) (include \"part.scm\")) (f)"),
+        ("copied.scm", "(define-syntax both (syntax-rules () ((_ e) (list e e)))) (both ((lambda (x) x) 1))"),
+        ("made.scm", "(define-syntax m (syntax-rules () ((_ e) ((lambda (t) ((lambda (t) t) t)) e)))) (m (m 1))"),
+        ("sugar.iswim", "(let* ((a 1) (a (+ a 1))) (begin a a (+ a 2)))"),
+    ] {
+        let path = file("keys", name, program);
+        for engine in ["fast", "per-state"] {
+            let mut analyze = command(&format!("analyze --engine {engine} --format json {name}"));
+            let output = analyze.current_dir(path.parent().unwrap()).output().unwrap();
+            let report = String::from_utf8(output.stdout).unwrap();
+            assert!(output.status.success() && report.contains('@'), "{name}: {report}");
+            assert_eq!(repeated_keys(&report), [""; 0], "{name}");
+        }
+    }
+}

@@ -5,11 +5,13 @@ mod findings;
 mod formats;
 mod fuzz;
 mod input;
+mod library;
 mod manners;
 mod manual;
 mod open;
 #[path = "../../../tests/support/rounds.rs"]
 mod rounds;
+mod sizes;
 #[path = "../support/mod.rs"]
 mod support;
 mod why;
