@@ -39,3 +39,11 @@ pub struct Testing;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/library.md")]
 pub struct Library;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/queries.md")]
+pub struct Queries;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/architecture.md")]
+pub struct Architecture;

@@ -49,3 +49,16 @@ fn each_flag_and_field_is_described() {
 fn the_readme_shows_the_real_table() {
     assert!(README.contains(include_str!("../../src/cek.rs")));
 }
+
+#[test]
+fn the_architecture_names_only_files_that_exist() {
+    let quoted = include_str!("../../../docs/architecture.md").split('`').skip(1).step_by(2);
+    let is_path = |text: &&str| !text.contains([' ', '\n']) && (text.contains('/') || text.ends_with(".rs"));
+    let paths: Vec<&str> = quoted.filter(is_path).collect();
+    assert!(paths.len() > 50, "{paths:?}");
+    let workspace = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    for path in paths {
+        let exists = |folder: &&str| workspace.join(folder).join(path).exists();
+        assert!(["", "aam-macros/src", "aam-runtime/src"].iter().any(exists), "{path}");
+    }
+}
