@@ -90,7 +90,7 @@ impl Analysis {
         self.traced.get_or_init(|| Box::new(self.analyzer.tracer().analyze_tree(self.tree())))
     }
 
-    /// Likewise, one that knows its transitions.
+    /// An analysis that knows the transitions between its states. It too is made on demand.
     pub(super) fn graphed(&self) -> &Analysis {
         if self.space().transitions.is_some() {
             return self;

@@ -102,7 +102,7 @@ impl Analysis {
         }
     }
 
-    /// The first few of those, at no cost for the rest.
+    /// The first few members of a cell in a state, without listing the rest.
     pub(super) fn first_members(&self, state: StateId, cell: CellId, most: usize) -> Vec<Word> {
         match &self.solution {
             Solution::Global(global) => global

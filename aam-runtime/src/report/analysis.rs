@@ -97,7 +97,7 @@ impl<'a> AnalysisReport<'a> {
         self.attempt(work).0
     }
 
-    /// Likewise, and tells whether the work is whole.
+    /// Like [`bounded`](Self::bounded), and tells whether the work ended without meeting a limit.
     pub(super) fn attempt<R>(&self, work: impl FnOnce() -> R) -> (R, bool) {
         let (result, refusal) = self.allowance.spend(work);
         self.truncate(refusal);
@@ -138,7 +138,7 @@ impl<'a> AnalysisReport<'a> {
         self.limit().map(|limit| format!("the report leaves things out, since {}", (self.advice)(limit)))
     }
 
-    /// Either of those.
+    /// Why the analysis is incomplete or the report leaves things out, if either is so.
     pub(super) fn shortfall(&self) -> Option<String> {
         match (self.cut_short(), self.truncation()) {
             (Some(cut), Some(_)) => Some(format!("{cut}; the report also leaves out some of what was found")),

@@ -19,7 +19,8 @@ fn next_frame(heap: &RunHeap, owner: Word, fields: &[Word]) -> Option<Word> {
     Some(heap.follow(fields[index]))
 }
 
-/// The last part of the form that pushed a frame which the frame does not hold for later.
+/// The expression whose value a frame awaits. The parts of its form that are yet to run are in the frame, so it is
+/// the last part that is not.
 fn awaited(heap: &RunHeap, frame: Word) -> Option<Label> {
     let stamp = heap.stamp(frame)?;
     let label = heap.tree.label(stamp).unwrap_or_else(|| unstamp(stamp).0);

@@ -170,7 +170,8 @@ impl Execution {
     /// The expression at which the run stopped.
     pub fn last_label(&self) -> Label {
         let Runner { heap, form, registers, stop, .. } = &self.runner;
-        // An empty stack awaits the whole program. The table as written keeps the last label there.
+        // A return to the empty stack belongs to the whole program. But that frame has no stamp, so the generated
+        // interpreter still has the label of the step before, which must not be used.
         let is_at_bottom = self.refinement.is_none()
             && matches!(heap.table.control(*form), Control::Returns(stack) if heap.stamp(registers[stack]).is_none());
         let label = stop.as_ref().filter(|_| !is_at_bottom).and_then(|(_, node)| heap.tree.label(*node));

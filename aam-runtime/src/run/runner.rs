@@ -86,7 +86,8 @@ impl Runner {
     #[inline]
     pub(crate) fn descend(&mut self, label: Word) -> bool {
         self.depth += 1;
-        // A recursion that branches can take any time in little memory, but not without going this deep again and again.
+        // A recursion that branches can take very long in little memory. It must then pass a depth of 16 again and
+        // again, so looking at the clock only there is enough.
         if self.depth.is_multiple_of(16) && Limits::poll().is_err() {
             self.fault(Fault::Memory, label);
             return false;

@@ -31,11 +31,13 @@ pub struct Moved {
 /// Blocks in order.
 pub type Moving = Vec<Moved>;
 
-/// In place of a cell's `index`: its blocks are in the list that its `members` number, from one.
+/// The `index` of a cell that has several blocks.
 const SPILLED: u32 = u32::MAX;
 
-/// Most cells have one block, which they hold themselves. If it has more, `news` has a bit for each
-/// [stretch] of them that may have news.
+/// Most cells have at most one block, and then `index`, `members` and `news` are that [`Block`]'s.
+///
+/// In a cell with more, `index` is [`SPILLED`], and `members` is one more than the position of its blocks in
+/// `Cells::spilled`. Those are divided into at most 64 [stretch]es, and `news` has a bit for each that may have news.
 #[derive(Clone, Copy, Default)]
 struct Cell {
     index: u32,

@@ -140,7 +140,8 @@ impl PerState {
             if !std::mem::take(&mut tabling.is_stale) && store == self.store {
                 return tabling.results.swap_remove(0);
             }
-            // Results flow from later calls to earlier ones.
+            // A callee's table is newer than its caller's. Running the newest first brings results to their callers
+            // within one round.
             tabling.bodies.sort_by_key(|(_, table)| std::cmp::Reverse(*table));
             tabling.read.clear();
         }

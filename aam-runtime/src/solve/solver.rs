@@ -9,7 +9,8 @@ use crate::store::word::{Tag, Word, tag};
 use crate::syntax::Label;
 use crate::table::Holder;
 
-/// An engine. With this and [`World`], it has all that [`execute`] needs. The defaults are the paper's.
+/// An engine. With this and [`World`], it has all that [`execute`] needs. The default methods are those of the
+/// paper's abstract machine, in which only a recursive field goes through the store.
 pub trait Solver: Sized {
     /// See [`Memory::BY_REFERENCE`].
     const PASSES_CELLS: bool = false;

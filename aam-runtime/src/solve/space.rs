@@ -131,7 +131,7 @@ pub struct Space {
 
 impl Space {
     pub fn new(tree: &Rc<Tree>, mut clock: Clock, limits: Limits, keeps_graph: bool) -> Space {
-        // Growing copies what is there, so there is room for what a plain analysis needs.
+        // The tables start at about the size that 0CFA needs, since growing one copies it.
         let size = tree.nodes.len();
         let heap = AbstractHeap::new(tree, 8 * size);
         clock.cells.reserve(size);

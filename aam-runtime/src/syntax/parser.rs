@@ -18,7 +18,7 @@ use std::borrow::Cow;
 
 type Parsed<T> = Result<T, SyntaxError>;
 
-/// A label shares a word with a time.
+/// A stamp packs a label and a time into 48 bits, of which the label gets 26.
 pub const MAX_NODES: usize = 1 << 26;
 
 /// Sugar may make a program so many times as large, and this much more. Past that, it is taken to loop.
@@ -310,7 +310,7 @@ impl Parser<'_> {
             if !fields[field].many {
                 return items[0];
             }
-            // See `Heap::bind_all`.
+            // A sequence of binders that fits one rib carries its length, so that `Heap::bind_all` need not count.
             let is_one_rib =
                 is_binder(field) && !table.dynamic_scope && items.len() <= crate::store::heap::env::MAX_RIB;
             items.iter().rfold(Word::NIL, &mut cons).with_spare(if is_one_rib { items.len() } else { 0 })

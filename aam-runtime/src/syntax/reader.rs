@@ -6,7 +6,8 @@ use super::source::{MAX_SOURCE_BYTES, POLL_INTERVAL, Source, Span, SyntaxError};
 /// The deepest nesting of brackets.
 pub const MAX_NESTING: usize = 1_000_000;
 
-/// Growing copies what is there, so the reader makes room for a dense program, up to a point.
+/// The reader reserves one datum for so many bytes of text, up to `MOST_RESERVED`. That is enough for a dense
+/// program, and saves copying the data as they grow.
 const BYTES_PER_DATUM: usize = 3;
 const MOST_RESERVED: usize = 1 << 22;
 

@@ -15,7 +15,8 @@ use crate::table::Table;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-/// Only the last few steps of a burst cannot be fused.
+/// The steps of one burst. The interpreter fuses steps only while it has fuel for several, so in a burst this long
+/// all but the last few may be fused.
 const BURST: u64 = 48;
 const SUBJECT: &str = "the run with fused steps";
 
@@ -46,7 +47,8 @@ pub fn follow(stages: &Rc<RefCell<Stages>>, mut fused: Execution) {
     }
 }
 
-/// Only what fits in a word means the same in both heaps.
+/// Whether two runs make the same call. They have separate heaps, so a base value that fits in its word is compared
+/// whole, and any other operand only by its tag.
 fn is_same(table: &Table, call: &Call, function: usize, operands: &[Word]) -> bool {
     let is_plain = |word: &Word| table.base_sort(word.tag()).is_some() && matches!(word.payload(), Payload::Small(_));
     let is_alike = |(own, other): (&Word, &Word)| own == other || own.tag() == other.tag() && !is_plain(own);

@@ -19,7 +19,7 @@ impl Places {
     pub fn new(analysis: &Analysis, tree: &Tree) -> Result<Places, String> {
         let mut starts: FxHashMap<Position, u32> = FxHashMap::default();
         for node in &tree.nodes {
-            // Those of the first file are told by their line and column alone.
+            // Only loaded files can clash, when two of them have one name.
             let position = tree.source.position(node.span);
             if position.file.is_some() && *starts.entry(position.clone()).or_insert(node.span.start) != node.span.start
             {

@@ -29,7 +29,7 @@ pub enum Halt {
 }
 
 pub struct Stages {
-    /// It alone performs effects. The others are told their results.
+    /// The machine as written. It alone performs effects; the other stages are told their results.
     pub written: Execution,
     store: Execution,
     pointer: Execution,

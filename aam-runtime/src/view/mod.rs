@@ -286,7 +286,7 @@ impl<'a> Env<'a> {
         self.bindings_of(usize::MAX)
     }
 
-    /// Those of its innermost ribs.
+    /// The bindings of so many of its innermost ribs.
     fn bindings_of(self, ribs: usize) -> impl Iterator<Item = (&'a str, Term<'a>)> {
         let (term, heap) = (self.0, self.0.heap);
         let all = heap.ribs(term.word).take(ribs).flat_map(move |rib| heap.keys(rib).zip(heap.rib_values(rib)));

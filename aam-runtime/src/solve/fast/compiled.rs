@@ -65,7 +65,8 @@ impl RunAhead {
         }
     }
 
-    /// If a state is surely new, and so runs at once, moves `at` there.
+    /// Says whether the next state is surely new, and so runs at once. If it is, `at` gets that state's label and
+    /// time.
     #[inline(always)]
     pub fn run_on<const TIMELESS: bool>(
         &mut self,

@@ -47,6 +47,7 @@ struct Work {
 struct Fast {
     space: Space,
     flow: Flow,
+    /// The new states, and the new sources of stacks, that have yet to be dealt with.
     tasks: Vec<Task>,
     readers: Readers,
     summaries: Summaries,

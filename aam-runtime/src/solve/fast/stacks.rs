@@ -129,7 +129,8 @@ impl Fast {
         }
     }
 
-    /// Whether this is an anchored frame that has not been popped this way before.
+    /// Whether this is an anchored frame to which no rule has yet returned by running ahead. If so, it is marked, and
+    /// the next return to it is recorded as a state.
     #[inline]
     pub(super) fn pop_once(&mut self, word: Word) -> bool {
         let is_first = self.space.heap.frame_status(word) == Some(FrameStatus::Anchored);
@@ -238,7 +239,8 @@ impl Fast {
         self.stacks.sources.iter(stack.sources).for_each(|source| self.tasks.push(Task::Return(state, source)));
     }
 
-    /// Whether a source of a stack has a returning state of its own, which gathers what returns to it.
+    /// Whether a source of a stack has a returning state of its own: another stack, a cell or an anchored frame. What
+    /// returns to the stack is handed on to that state. An interned frame has none, and is popped in place.
     #[inline]
     pub(super) fn gathers(&self, source: Word) -> bool {
         source.tag() == tag::CELL || self.is_anchored(source)

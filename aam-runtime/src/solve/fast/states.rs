@@ -142,7 +142,8 @@ impl Fast {
         }
     }
 
-    /// A new state gets a copy of its key, in which to put its cells.
+    /// Finds a state in the hash table, or adds it. The interned key must stay as it is, so a new state is a copy of
+    /// its key, whose empty registers then get its cells.
     #[inline(never)]
     fn hashed_state(&mut self, form: Tag, key: &[Word]) -> Option<(StateId, bool)> {
         let (state, is_new) = self.space.state(form, key)?;

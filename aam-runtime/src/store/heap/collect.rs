@@ -34,9 +34,10 @@ pub struct Collector {
     young_boxes: usize,
     old_box_bytes: usize,
     pub(super) largest_old_box: usize,
-    /// By how much boxes have grown since the last collection. Only a full one learns which of them did.
+    /// The bytes by which boxed values have grown in place since the last collection. It is not known which boxes
+    /// grew, so these count as old until a full collection measures every box.
     growth: usize,
-    /// Old words that have been overwritten.
+    /// The offsets of old words that have been overwritten. They may point to young terms, and so are roots.
     remembered: Vec<usize>,
     survivors: Vec<Word>,
     next_full_collection: usize,
@@ -172,7 +173,8 @@ impl RunHeap {
             (self.collector.young, self.collector.young_boxes) =
                 (self.terms.tree.words.len(), self.terms.tree.boxes.len());
             (self.collector.old_box_bytes, self.collector.largest_old_box) = (0, 0);
-            // Growing this would hold the old copy and the new at once.
+            // There is room for every word to survive. A vector that had to grow would need its old buffer and its
+            // new one at once.
             self.collector.survivors = Vec::with_capacity(self.terms.words.len() - self.terms.tree.words.len());
             self.copy_young(registers, is_traced.then_some(live));
             self.collector.next_full_collection = (3 * self.dynamic_words()).max(SMALLEST_OLD_GENERATION);
@@ -205,7 +207,7 @@ impl RunHeap {
         for root in roots {
             *root = copier.copy(*root);
         }
-        // Copying a word twice would read its new place as an old one.
+        // Each root must be updated only once: a second time, its new offset would be taken for an old one.
         remembered.sort_unstable();
         remembered.dedup();
         for offset in remembered.drain(..) {

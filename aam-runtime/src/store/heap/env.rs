@@ -1,5 +1,8 @@
 //! Environments: chains of ribs. A rib binds a run of consecutive keys, so a lookup compares one
 //! word for each rib and needs no analysis of the table's scopes.
+//!
+//! A variable's *key* is the number of its binder or, under dynamic scope, of its name. A rib is
+//! `[names, outer, values…]`, where `names` has the first key as its index and the count of keys in its spare bits.
 
 use super::{Fault, Heap};
 use crate::store::word::{Word, tag};
@@ -9,7 +12,7 @@ use std::ops::Range;
 pub const VALUES: usize = 2;
 /// A rib's width, and the offset of a location in it, must fit a word's spare bits.
 pub const MAX_RIB: usize = u16::MAX as usize - VALUES;
-/// How many ribs a lookup walks before it takes the way of [`far`](super::far).
+/// How many ribs a lookup walks before it turns to [bisecting](super::far) the rest.
 const NEAR: usize = 64;
 
 impl Heap {
@@ -20,7 +23,7 @@ impl Heap {
         names.index()..names.index() + names.spare()
     }
 
-    /// From the innermost out.
+    /// The ribs of an environment, from the innermost out.
     pub(crate) fn ribs(&self, env: Word) -> impl Iterator<Item = Word> + '_ {
         let rib = |env: Word| (env.tag() == tag::RIB).then_some(env);
         std::iter::successors(rib(env), move |inner| rib(self.field(*inner, 1)))
@@ -56,7 +59,8 @@ impl Heap {
         None
     }
 
-    /// The usual case of [`lookup`](Self::lookup), which calls nothing. It gives `UNSET` in any other.
+    /// A [`lookup`](Self::lookup) among the nearest ribs alone, which is small enough to inline everywhere. It gives
+    /// `UNSET` if the variable is further out, unbound or without a value.
     #[inline(always)]
     pub fn lookup_near(&self, env: Word, variable: Word) -> Word {
         let place = self.find_near(env, self.field(variable, 0).index());
@@ -95,9 +99,11 @@ impl Heap {
         (inner, self.field(shadowed, 1))
     }
 
-    /// Under dynamic scope a loop binds one name again and again, so the old binding must go.
+    /// Binds a variable, and drops the binding that this shadows. Under dynamic scope a loop binds one name again and
+    /// again, and its environment would otherwise grow for ever.
     pub fn rebind(&mut self, env: Word, variable: Word, value: Word) -> Word {
-        // A copied rib would leave its locations behind.
+        // Dropping a binding copies the ribs inside it. If the table can assign variables, a write to an old rib
+        // would then miss the copy, so the shadowed binding stays.
         if self.table.assigned_fields != Some(&[]) {
             return self.bind(env, variable, value);
         }
@@ -146,7 +152,8 @@ impl Heap {
         Some(env)
     }
 
-    /// A sequence of binders in the program has its length in its spare bits, if one rib can bind them all.
+    /// Binds each variable of a sequence to its value. If one rib can bind them all, the parser has put their count
+    /// in the spare bits of the sequence; otherwise those are 0.
     #[inline(always)]
     pub fn bind_all(&mut self, env: Word, variables: Word, mut values: Word) -> Result<Word, Fault> {
         let count = variables.spare();

@@ -65,7 +65,8 @@ struct Tracer<'a, M> {
 }
 
 const EVERYTHING: Labels = (0, u32::MAX);
-/// What remembering a rib takes from the budget, so that `walked` stays about as small as the heap.
+/// Each rib that goes into `walked` counts as so many bindings against the budget. That keeps `walked` about as small
+/// as the heap.
 const RIB_COST: usize = 16;
 
 impl<M: Marks> Tracer<'_, M> {

@@ -139,7 +139,8 @@ impl Heap {
         self.is_node(word).then(|| self.label_of_node(word))
     }
 
-    /// It cannot panic, so the compiler drops it where its answer is not used.
+    /// Whether a word is a node of the program. This uses `get` and not an index so that it cannot panic, which lets
+    /// the compiler drop a call whose answer is not used.
     #[inline(always)]
     fn is_node(&self, word: Word) -> bool {
         self.layouts.get(usize::from(word.tag())).is_some_and(|layout| layout.is_node)

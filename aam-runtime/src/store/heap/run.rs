@@ -34,7 +34,8 @@ pub(crate) fn read(heap: &Heap, address: Word) -> Result<Word, Fault> {
 }
 
 impl RunHeap {
-    /// With a store, every address is made by [`fresh_cell`](Self::fresh_cell).
+    /// `has_store` is true of the stages after the table as written. There every address is made by
+    /// [`fresh_cell`](Self::fresh_cell), and so the collector must expect its larger size.
     pub(crate) fn new(tree: &Rc<Tree>, has_store: bool) -> RunHeap {
         RunHeap { terms: Heap::new(tree), collector: Collector::new(tree, has_store) }
     }

@@ -28,7 +28,8 @@ impl OpenSequence {
         self.last = next;
     }
 
-    /// A tail of `UNSET` tells that the run has stopped, and is passed on.
+    /// Ends the sequence with a tail, and returns it. A call that stopped the run gives `UNSET` for the tail, and
+    /// then the whole is `UNSET` too.
     #[inline(always)]
     pub fn finish(mut self, heap: &mut Heap, tail: Word) -> Word {
         if tail == Word::UNSET {
