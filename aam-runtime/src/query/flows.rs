@@ -27,6 +27,7 @@ pub struct Flows<'a> {
     unreached: Vec<Span>,
     captures: Captures,
     makers: OnceCell<FxHashMap<Word, Vec<Span>>>,
+    closures: OnceCell<FxHashMap<Label, Vec<Word>>>,
 }
 
 /// What an analysis has in place of many values of a run, such as all the pairs that one `cons` makes
@@ -67,6 +68,7 @@ impl Analysis {
             unreached: analysis.unreached(),
             captures: Captures::default(),
             makers: OnceCell::new(),
+            closures: OnceCell::new(),
         })
     }
 }
@@ -105,9 +107,10 @@ impl Flows<'_> {
                     words.extend(binders.flat_map(|binder| self.analysis.held(Subject::Binding(binder as u32))));
                 }
                 None if !has_returns(tree.table) => return Err(QueryError::NoReturns),
-                // A rule may use a constant as it stands.
+                // It takes no step. A rule uses a constant as it stands, and puts a lambda in a closure.
                 None => {
-                    words.extend([heap.unwrap_literal(word)].into_iter().filter(|own| is_value(tree.table, own.tag())))
+                    words.extend([heap.unwrap_literal(word)].into_iter().filter(|own| is_value(tree.table, own.tag())));
+                    words.extend(self.closures.get_or_init(|| self.closures()).get(label).into_iter().flatten());
                 }
             }
         }
@@ -172,6 +175,26 @@ impl Flows<'_> {
             _ => vec![(field.name, vec![*word])],
         });
         parts.collect()
+    }
+
+    /// For each piece of code, the values that have it as theirs.
+    fn closures(&self) -> FxHashMap<Label, Vec<Word>> {
+        let (space, mut closures) = (self.analysis.space(), FxHashMap::<Label, Vec<Word>>::default());
+        let table = space.heap.table;
+        let code_fields: Vec<Option<usize>> = (0..)
+            .zip(table.constructors)
+            .map(|(own, constructor)| {
+                let code = constructor.fields.iter().position(|field| field.holds == Holds::Syntax && !field.many);
+                code.filter(|_| matches!(constructor.role, Role::Data | Role::Tuple) && is_value(table, own))
+            })
+            .collect();
+        for term in space.interned() {
+            let code = code_fields[usize::from(term.tag())].map(|index| space.heap.field(term, index));
+            if let Some(label) = code.and_then(|code| space.heap.label(code)) {
+                closures.entry(label).or_default().push(term);
+            }
+        }
+        closures
     }
 
     fn makers(&self) -> FxHashMap<Word, Vec<Span>> {

@@ -173,6 +173,12 @@ impl Space {
         self.intern(tag, fields)
     }
 
+    /// Every term that was [made](Self::make), and the keys of states and calls.
+    pub fn interned(&self) -> impl Iterator<Item = Word> {
+        let firsts = self.first_terms.iter().copied().filter(|term| *term != Word::UNSET);
+        firsts.chain(self.terms.0.iter().map(|(term, ..)| *term))
+    }
+
     #[inline(never)]
     fn intern(&mut self, tag: Tag, fields: &[Word]) -> Word {
         self.terms.intern(&mut self.heap, tag, fields).0

@@ -6,6 +6,7 @@ mod growth;
 mod lattices;
 mod machines;
 mod paper;
+mod queries;
 mod random;
 #[path = "../../support/rounds.rs"]
 mod rounds;
