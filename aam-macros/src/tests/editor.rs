@@ -1,6 +1,6 @@
 //! Tables as an editor may hand them over, with one position for all their tokens.
 
-use super::Library;
+use super::{Library, examples};
 use crate::parse::ast::Term;
 use crate::parse::{cursor::Cursor, term::term};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
@@ -39,6 +39,17 @@ fn the_bundled_tables_mean_the_same() {
     let library = Library::bundled();
     assert!(library.0.len() > 15);
     compare(&library, &Vec::from_iter(library.0.keys().cloned()));
+}
+
+#[test]
+fn the_tables_in_the_docs_mean_the_same() {
+    let (mut library, mut compared) = (Library::bundled(), 0);
+    for example in examples("```rust") {
+        let names = library.add(&example);
+        compare(&library, &names);
+        compared += names.len();
+    }
+    assert!(compared > 20, "{compared}");
 }
 
 #[test]

@@ -88,6 +88,17 @@ impl Library {
     }
 }
 
+/// The blocks of the docs that open with this fence, with their hidden lines.
+fn examples(fence: &str) -> Vec<String> {
+    let paths = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").read_dir().unwrap();
+    let mut paths: Vec<_> = paths.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "md"));
+    paths.sort();
+    let pages: String = paths.iter().map(|path| std::fs::read_to_string(path).unwrap().replace('\r', "")).collect();
+    let blocks = pages.split(fence).skip(1).filter_map(|rest| rest.split("```").next());
+    blocks.map(|block| block.replace("\n# ", "\n")).collect()
+}
+
 /// A rule or case with a witness as its left side.
 fn pasted(witness: &str, name: &str, is_case: bool) -> String {
     let (left, clauses) = witness.split_at(witness.find(" where ").unwrap_or(witness.len()));

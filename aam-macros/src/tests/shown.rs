@@ -1,6 +1,6 @@
 //! Tables written back in the notation.
 
-use super::Library;
+use super::{Library, examples};
 use crate::derive::derive;
 use crate::model::{Conclusion, Machine};
 use crate::shared::Section;
@@ -33,34 +33,41 @@ fn statements(machine: &Machine, stage: Stage) -> Vec<String> {
     declarations.chain(rules).collect()
 }
 
+fn transitions(machine: &Machine) -> usize {
+    let mut count = 0;
+    for (_, code) in &derive(machine).code {
+        code.visit(&mut |block| count += usize::from(!block.ops.is_empty()));
+    }
+    count
+}
+
+fn assert_same_when_pasted(library: &Library, name: &str) {
+    let original = library.judge(&library.0[name]).machine.unwrap();
+    let mut text = statements(&original, Stage::Written);
+    assert!(!text.concat().contains("rust_"), "{name} shows a generated name");
+    let verdict = Library::default().judge_text(&text.join("\n"));
+    assert_eq!([verdict.errors, verdict.warnings].concat(), [""; 0], "{}", text.join("\n"));
+    let pasted = verdict.machine.unwrap();
+    let mut again = statements(&pasted, Stage::Written);
+    text.sort();
+    again.sort();
+    assert_eq!(text.iter().zip(&again).find(|(first, second)| first != second), None, "{name}");
+    assert_eq!((text.len(), transitions(&original)), (again.len(), transitions(&pasted)), "{name}");
+}
+
 #[test]
 fn a_table_that_is_pasted_is_the_same_table() {
     let mut library = Library::bundled();
-    let examples = include_str!("../../../docs/notation.md").split("```rust\n").skip(1);
-    examples.for_each(|example| drop(library.add(example.split("```").next().unwrap())));
-    library.add(include_str!("../../../tests/tests/notation/main.rs"));
-    assert!(library.0.len() > 25);
-    let transitions = |machine: &Machine| {
-        let mut count = 0;
-        derive(machine)
-            .code
-            .iter()
-            .for_each(|(_, code)| code.visit(&mut |block| count += usize::from(!block.ops.is_empty())));
-        count
-    };
-    for (name, table) in &library.0 {
-        let original = library.judge(table).machine.unwrap();
-        let mut text = statements(&original, Stage::Written);
-        assert!(!text.concat().contains("rust_"), "{name} shows a generated name");
-        let verdict = Library::default().judge_text(&text.join("\n"));
-        assert_eq!([verdict.errors, verdict.warnings].concat(), [""; 0], "{}", text.join("\n"));
-        let pasted = verdict.machine.unwrap();
-        let mut again = statements(&pasted, Stage::Written);
-        text.sort();
-        again.sort();
-        assert_eq!(text.iter().zip(&again).find(|(first, second)| first != second), None, "{name}");
-        assert_eq!((text.len(), transitions(&original)), (again.len(), transitions(&pasted)), "{name}");
+    library.0.keys().for_each(|name| assert_same_when_pasted(&library, name));
+    let mut pasted = library.0.len();
+    let tested = include_str!("../../../tests/tests/notation/main.rs").to_owned();
+    for rust in examples("```rust\n").into_iter().chain([tested]) {
+        for name in library.add(&rust) {
+            assert_same_when_pasted(&library, &name);
+            pasted += 1;
+        }
     }
+    assert!(pasted > 30, "{pasted}");
 }
 
 #[track_caller]

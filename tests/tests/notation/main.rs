@@ -65,6 +65,25 @@ fn a_search_of_a_list_fails_at_the_form_that_began_it() {
 }
 
 aam::machine! {
+    /// `(box n)` allocates at the end of a walk along a list.
+    machine Boxes extends Search;
+    syntax { e += (box n) | (second e0 e1); }
+    domains { a: Addr = &n; k += then(e, k); }
+    state walk<n, l, k>, open<a, k>;
+    second: ev<(second e0 e1), k>  => ev<e0, then(e1, k)>;
+    then:   co<_, then(e, k)>      => ev<e, k>;
+    box:    ev<(box n), k>         => walk<n, cons(0, none), k>;
+    walk:   walk<n, cons(_, l), k> => walk<n, l, k>;
+    close:  walk<n, none, k>       => open<a, k> where fresh a, a := n;
+    open:   open<a, k>             => co<*a, k>;
+}
+
+#[test]
+fn allocations_after_a_walk_along_a_list_stay_apart() {
+    assert_eq!(results::<Boxes>("(second (box 1) (box 2))", Context::Zero), ["2"]);
+}
+
+aam::machine! {
     /// No state evaluates one statement: `run` takes each from its block.
     machine Blocks;
     syntax {
