@@ -43,7 +43,7 @@ fn damaged_programs_are_refused_or_covered() {
     let scraps: Vec<_> = SCRAPS.split_ascii_whitespace().collect();
     let rounds = rounds(3000) as u64;
     let analyzer = Analyzer::new(Context::Zero).limits(Limits::default().steps(3000).memory(64 << 20));
-    let (mut random, mut covered) = (Random::new(rounds), 0);
+    let (mut random, mut covered, mut incomplete) = (Random::new(rounds), 0, 0);
     for _ in 0..rounds {
         let mut pieces = random.pick(&programs).clone();
         for _ in 0..=random.below(2) {
@@ -70,10 +70,11 @@ fn damaged_programs_are_refused_or_covered() {
                 assert!(!format!("{:?}", run.outcome).contains("\"stuck\""), "{text}\n{:?}", run.outcome);
                 covered += 1;
             }
+            Ok(Verdict::Incomplete(_)) => incomplete += 1,
             Ok(verdict) => assert!(!matches!(verdict, Verdict::Missed { .. }), "{text}\n{verdict:?}"),
         }
     }
-    assert!(covered > rounds / 10);
+    assert!(covered > rounds / 10 && incomplete * 10 < covered, "{covered} are covered, and {incomplete} incomplete");
 }
 
 #[test]
