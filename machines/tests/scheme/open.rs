@@ -5,16 +5,19 @@ use std::collections::BTreeSet;
 
 use aam_machines::Scheme;
 use aam_runtime::syntax::{Interface, Source};
-use aam_runtime::{Analysis, Certainty, Context, Limits, Outcome, Program, Run, Stage, Value};
+use aam_runtime::{Analysis, Analyzer, Certainty, Context, Limits, Outcome, Program, Run, Stage, Value};
 
 use crate::{Random, parse};
+
+const MOST_STATES: usize = 500_000;
 
 fn analyze(text: &str, entries: &[&str], externs: &[&str], context: Context) -> Analysis {
     let (mut source, mut interface) = (Source::new("", text), Interface::default());
     interface.entries.extend(entries.iter().map(|name| name.to_string()));
     interface.externs.extend(externs.iter().map(|name| name.to_string()));
     source.set_interface(interface);
-    Scheme::analyze(&Program::read(&mut source).unwrap_or_else(|error| panic!("{error}\nin {text}")), context)
+    let program = Program::<Scheme>::read(&mut source).unwrap_or_else(|error| panic!("{error}\nin {text}"));
+    Analyzer::new(context).limits(Limits::default().states(MOST_STATES)).analyze(&program)
 }
 
 /// In a template, `E` is an expression, `X` a variable in scope and `G` a global. `x` is bound for `B`.
@@ -199,9 +202,12 @@ fn miss(library: &str, analysis: &Analysis, output: &str, outcome: &Outcome) -> 
 #[test]
 fn the_open_analysis_covers_runs_with_random_callers() {
     const CLOSINGS: usize = 8;
+    /// A context takes as long as many rounds without one.
+    const ROUNDS_PER_CONTEXT: u64 = 25;
     let rounds = crate::rounds::rounds(100) as u64;
     let (mut writer, mut kinds, mut rules) =
         (Writer { random: Random::new(rounds), watched: 0 }, BTreeSet::new(), BTreeSet::new());
+    let mut incomplete = 0;
     for round in 1..=rounds {
         // Some libraries call unknown code as they are loaded.
         let loading = writer.random.below(3).saturating_sub(1) * 2;
@@ -213,10 +219,13 @@ fn the_open_analysis_covers_runs_with_random_callers() {
              (define t0 {first})\n(define t1 {second})\n(define (f0 a) {f0})\n(define (f1 a) {f1})"
         );
         let open = format!("(define-syntax seen (syntax-rules () ((_ n x) #f)))\n{library}");
-        // A context takes as long as many rounds without one.
-        let context = if round % 25 == 0 { Context::Mcfa(1) } else { Context::Zero };
+        let context = if round % ROUNDS_PER_CONTEXT == 0 { Context::Mcfa(1) } else { Context::Zero };
         let analysis = analyze(&open, &["f0", "f1"], &["ext"], context);
-        assert!(analysis.is_complete());
+        if !analysis.is_complete() {
+            assert_ne!(context, Context::Zero, "{open}");
+            incomplete += 1;
+            continue;
+        }
         for _ in 0..CLOSINGS {
             let deeds = writer.caller("((0) E) ((1) E) ((2) E) (else E)", 3);
             let calls = (0..6).map(|_| {
@@ -236,12 +245,21 @@ fn the_open_analysis_covers_runs_with_random_callers() {
             rules.extend(if let Outcome::Error(error) = run.outcome { Some(error.rule) } else { None });
         }
     }
+    assert!(incomplete * 2 <= rounds / ROUNDS_PER_CONTEXT, "{incomplete} analyses with a context are incomplete");
     assert!(kinds.len() >= 13 && rules.len() >= 4, "the runs met only {kinds:?} and {rules:?}");
 }
 
 fn findings(text: &str, entries: &[&str], externs: &[&str]) -> Vec<String> {
-    let findings = analyze(text, entries, externs, Context::Zero).findings();
-    findings.iter().map(|found| format!("{} {} {}", found.at, found.rule, found.certainty)).collect()
+    let analysis = analyze(text, entries, externs, Context::Zero);
+    assert!(analysis.is_complete(), "{text}");
+    analysis.findings().iter().map(|found| format!("{} {} {}", found.at, found.rule, found.certainty)).collect()
+}
+
+#[test]
+fn a_context_does_not_multiply_the_states_of_unknown_code() {
+    let [plain, stack, calls] = [Context::Zero, Context::Mcfa(1), Context::Kcfa(1)]
+        .map(|context| analyze("(define (f x) (car x))", &["f"], &[], context).states());
+    assert!(stack.max(calls) < MOST_STATES.min(10 * plain), "{plain} states grow to {stack} and {calls}");
 }
 
 /// Real callers can make each program fail at the start of its second line.

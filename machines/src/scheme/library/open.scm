@@ -39,7 +39,7 @@
 (define (raise object) (%signal object #f) (%unhandled object))
 
 ;; Calls a procedure with any operands, perhaps under a handler, and keeps its results.
-(define (%probe procedure)
+(define (%call-anyhow procedure)
   (let* ((outer (%handler))
          (results (%with-handler (%any-of outer (%unknown-handler outer))
                                  (lambda () (%apply procedure (%any-list))))))
@@ -67,9 +67,17 @@
         ((error-object? x) (%any-of (error-object-message x) (error-object-irritants x)))
         (else (%probe (lambda ignored (force x))) #f)))
 
-;; Does anything with what it has, any number of times, and returns one such thing. Since it keeps its
-;; continuation, it may return again later, or never.
-(define-shared %outside
+;; Contexts gain nothing in unknown code, which joins all that it has, and they multiply its states. So
+;; each of these two does its work through one call, and ends with one call, whoever called it.
+(define-shared %probe (lambda (procedure) (%call-and-keep procedure) (%any-held)))
+(define-shared %outside (lambda () (%act) (%any-held)))
+
+(define-shared %any-held (lambda () %held))
+(define-shared %call-and-keep (lambda (procedure) (%call-anyhow procedure) #f))
+
+;; Does anything with what it has, any number of times. Since it keeps its continuation, it may return
+;; again later, or never.
+(define-shared %act
   (lambda ()
     (set! %held
           (%any-of (%any-new-value)
@@ -79,7 +87,7 @@
                    (dynamic-wind %outside %outside %outside)
                    (raise-continuable %held)
                    (raise %held)))
-    (%any-of %held (%outside))))
+    (%any-of #f (%outside))))
 
 ;; The entries are read anew each time, since the program may assign them.
 (define-syntax %entries
@@ -91,5 +99,5 @@
   (let again ()
     (%outside)
     (let* ((entry (any-entry))
-           (results (if (procedure? entry) (%probe entry) entry)))
+           (results (if (procedure? entry) (%call-anyhow entry) entry)))
       (%any-of results (again)))))
