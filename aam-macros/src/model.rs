@@ -436,6 +436,15 @@ pub struct Lifted {
     pub rust: Rust,
     /// It answers a case: it takes references, and returns an `Answer`.
     pub answers: Option<Answers>,
+    /// The path in its `#[approximate(…)]`.
+    pub approximation: Option<syn::Path>,
+}
+
+impl Lifted {
+    /// An analysis never runs an effect, so it needs the operands of one only for an approximation.
+    pub fn ignores_abstract_operands(&self) -> bool {
+        self.effect && self.approximation.is_none()
+    }
 }
 
 #[derive(Clone)]
@@ -462,6 +471,8 @@ pub struct Sugar {
 pub struct Lattice {
     pub sort: SortId,
     pub rust: Rust,
+    /// Only the refined engine keeps its elements.
+    pub is_refined: bool,
     /// A lifted function, and the lattice's method for it.
     pub transfers: Vec<(usize, proc_macro2::Ident)>,
 }

@@ -8,7 +8,7 @@ use aam_benchmarks::lambda::Tree;
 use aam_benchmarks::plot::{self, Series};
 use aam_benchmarks::{families, interpreter, zero_cfa};
 use aam_machines::{Cek, Scheme};
-use aam_runtime::{Context, Run, Stage};
+use aam_runtime::{Analyzer, Context, Engine, Run, Stage};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -16,6 +16,10 @@ use std::time::{Duration, Instant};
 static ALLOCATOR: allocator::BySize = allocator::BySize;
 
 type Family = fn(usize) -> String;
+
+fn plain(context: Context) -> Analyzer {
+    Analyzer::new(context).engine(Engine::Fast)
+}
 
 /// The least time of at least three tries, in milliseconds.
 fn time<T>(mut work: impl FnMut() -> T) -> f64 {
@@ -45,7 +49,7 @@ fn against_hand_written() {
         let tree = Tree::of(&program);
         row(
             format!("0cfa {name} {size}"),
-            time(|| Cek::analyze(&program, Context::Zero)),
+            time(|| plain(Context::Zero).analyze(&program)),
             time(|| zero_cfa::count_calls(&tree)),
         );
     }
@@ -63,7 +67,7 @@ fn scheme() {
         println!(
             "{name:24}{run:12.1}{:14.1}{:12.2}",
             run * 1e6 / finished.steps as f64,
-            time(|| Scheme::analyze(&program, Context::Zero))
+            time(|| plain(Context::Zero).analyze(&program))
         );
     }
 }
@@ -99,7 +103,7 @@ fn growth() -> Vec<Series> {
         let name = format!("{family_name}, {context}");
         let point = |size: &usize| {
             let program = Cek::parse(&family(*size)).unwrap();
-            let (expressions, time) = (Tree::of(&program).nodes.len(), time(|| Cek::analyze(&program, context)));
+            let (expressions, time) = (Tree::of(&program).nodes.len(), time(|| plain(context).analyze(&program)));
             println!("{name:24}{expressions:12}{time:14.3}");
             (expressions as f64, time)
         };

@@ -26,8 +26,13 @@ mod tests {
     fn the_hand_written_analysis_finds_the_same_calls() {
         for text in [families::power(6), families::chain(20), families::crossbar(9), families::doubling(5)] {
             let program = Cek::parse(&text).unwrap();
-            let derived: usize =
-                Cek::analyze(&program, Context::Zero).calls().iter().map(|site| site.found.len()).sum();
+            let derived: usize = aam_runtime::Analyzer::new(Context::Zero)
+                .engine(aam_runtime::Engine::Fast)
+                .analyze(&program)
+                .calls()
+                .iter()
+                .map(|site| site.found.len())
+                .sum();
             assert_eq!(derived, zero_cfa::count_calls(&lambda::Tree::of(&program)));
         }
     }

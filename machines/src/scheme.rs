@@ -11,13 +11,14 @@ mod expand;
 mod front;
 mod input;
 mod inspect;
+mod lengths;
 mod limits;
-mod narrow;
 mod number;
 mod port;
 mod primitives;
 mod print;
 mod reader;
+mod reals;
 mod report;
 mod sampler;
 mod sorts;
@@ -34,6 +35,9 @@ pub use sorts::{Complex, Real, Title};
 pub use text::{Char, Symbol, Text};
 
 use aam_runtime::machine;
+
+use lengths::Lengths;
+use reals::Reals;
 
 /// The result of a primitive that can fail, with the reason.
 type Fallible<T> = Result<T, String>;
@@ -52,7 +56,7 @@ machine! {
     describe = report::describe;
     programs = sampler::Sampler;
     extensions = ["scm", "sch", "ss"];
-    // The expander guards each variable that may be read early, and `position` each index.
+    // The expander guards each variable that may be read early, and `is_natural` and `lies_below` each index.
     assume initialized;
     assume in range;
 
@@ -71,13 +75,12 @@ machine! {
             | (primitive un t) as Call1
             | (primitive bin t1 t2) as Call2
             | (primitive ter t1 t2 t3) as Call3
-            // The body of a library procedure, in place of a call of it.
+            // The body of a procedure, in place of a call of it. Only an extension writes this.
             | (inlined title e)
             | (unbound y);
         t: Atom ::= x | lam | op | b | n | w | c | s | y | τ | "()" as Null | "#!unspecified" as Unspecified | "#!eof" as Eof
-            // A use of a variable that a test has shown to be of the kinds in the bit set `i`.
+            // Each of these means its last part. Only an extension writes them.
             | (narrow i x)
-            // Likewise, one that is or is not a record of type `τ`.
             | (narrow-record τ b t);
         lam: Lambda ::= (lambda title (x ...) e) binds x in e
             // The last parameter takes the remaining operands.
@@ -102,7 +105,10 @@ machine! {
         c: Char = base Char;
         s: Text = base Text;
         y: Symbol = base Symbol;
-        port: Port = base Port;
+        device: Port = base Port;
+        /// The address holds whether the port is open. A bare device is standard output, which always is.
+        #[kind = "port"]
+        port: AnyPort ::= device | input_port(device, a) | output_port(device, a) | string_port(device, a);
         τ: Tag = base Tag;
         title: Title = base Title;
         proc: Procedure ::= op | closure(lam, ρ);
@@ -117,6 +123,9 @@ machine! {
         /// What a primitive gives: an outcome, or the reason why it refuses its operands.
         r: Result ::= q | m;
     }
+
+    #[refined] lattice Reals for n;
+    #[refined] lattice Lengths for s;
 
     // Evaluate, continue, apply, and take an outcome that may be a failure.
     state ev<e, ρ, κ>, co<d, κ>, ap<d, [d1 ...], κ>, re<q, κ>;
@@ -199,32 +208,12 @@ machine! {
     values([], _) = [];
     values([t, t1 ...], ρ) = [value(t, ρ), values([t1 ...], ρ) ...];
 
-    /// The value itself, which in a run is always of one of the kinds in `i`.
+    /// For an extension: the value itself, whatever the bit set `i` says of its kind.
     fn narrowed(i, d) -> d;
-    narrowed(i, false) = impossible where lacks(i, 0);
-    narrowed(i, true) = impossible where lacks(i, 1);
-    narrowed(i, null) = impossible where lacks(i, 2);
-    narrowed(i, pair(_, _)) = impossible where lacks(i, 3);
-    narrowed(i, n) = impossible where lacks(i, 4);
-    narrowed(i, y) = impossible where lacks(i, 5);
-    narrowed(i, s) = impossible where lacks(i, 6);
-    narrowed(i, c) = impossible where lacks(i, 7);
-    narrowed(i, vector(_, _)) = impossible where lacks(i, 8);
-    narrowed(i, proc) = impossible where lacks(i, 9);
-    narrowed(i, eof) = impossible where lacks(i, 10);
-    narrowed(i, port) = impossible where lacks(i, 11);
-    narrowed(i, record(_, _)) = impossible where lacks(i, 12);
-    narrowed(i, unspecified) = impossible where lacks(i, 13);
-    narrowed(i, τ) = impossible where lacks(i, 13);
-    narrowed(i, w) = impossible where lacks(i, 14);
     narrowed(_, d) = d;
     fn lacks(i, i) -> b = |kinds, bit| (kinds >> bit) & 1 == 0;
-
     fn typed(τ, b, d) -> d;
-    typed(τ, true, d @ record(τ1, _)) = d where τ == τ1;
-    typed(_, true, _) = impossible;
-    typed(τ, false, record(τ1, _)) = impossible where τ == τ1;
-    typed(_, false, d) = d;
+    typed(_, _, d) = d;
 
     /// Whether each parameter but the last has an operand.
     fn enough([x ...], [d ...]) -> b;
@@ -267,7 +256,7 @@ machine! {
     binary("set-cdr!", pair(_, a), d) = unspecified where a := d;
     binary("make-vector", n, d) = vector(n, a) where i = size(n), fresh a[i] = d;
     binary("make-vector", n, _) = "bad length";
-    binary("vector-ref", vector(n, a), n1) = *a[i] where i = position(n1, n);
+    binary("vector-ref", vector(n, a), n1) = *a[trusted(n1)] where is_natural(n1), lies_below(n1, n);
     binary("vector-ref", vector(n, _), d) = bad_index(d, n);
     binary("%vector", n, d) = vector(n, a) where fresh a[trusted(n)] = d;
     binary("%vector-get", vector(_, a), n) = *a[trusted(n)];
@@ -276,16 +265,19 @@ machine! {
     binary(bin, d1, d2) = wrong_type(bin, [d1, d2]);
 
     fn ternary(ter, d, d, d) -> r;
-    ternary("vector-set!", vector(n, a), n1, d) = unspecified where i = position(n1, n), a[i] := d;
+    ternary("vector-set!", vector(n, a), n1, d) = unspecified where is_natural(n1), lies_below(n1, n), a[trusted(n1)] := d;
     ternary("vector-set!", vector(n, _), d, _) = bad_index(d, n);
     ternary("%vector-put!", vector(_, a), n, d) = unspecified where a[trusted(n)] := d;
     ternary("%unseal", _, τ, record(τ1, d)) = d where τ == τ1;
     ternary("%unseal", y, _, d) = wrong_type(y, [d]);
     ternary(ter, d1, d2, d3) = wrong_type(ter, [d1, d2, d3]);
 
-    fn size(n) -> i? = sorts::size;
+    #[approximate(Reals::size)]       fn size(n) -> i? = sorts::size;
+    #[approximate(Reals::is_natural)] fn is_natural(n) -> b = sorts::is_natural;
+    #[approximate(Reals::less)]       fn lies_below(n, n) -> b = sorts::lies_below;
+    /// For an extension: an index, if it is one of a vector of this length.
     fn position(n, n) -> i? = sorts::position;
-    /// An index or a length that the library has computed, and so is in range.
+    /// An index or a length that is known to be in range.
     fn trusted(n) -> i = |n| sorts::size(n).unwrap_or(-1);
 }
 
@@ -332,8 +324,6 @@ machine! {
     raised:   re<raised(d), _, _>                        => error "{d}";
 
     unary("%unhandled", d) = raised(d);
-
-    narrowed(i, several(_)) = impossible where lacks(i, 13);
 
     fn bundle([d ...]) -> d;
     bundle([d]) = d;

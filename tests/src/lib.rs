@@ -47,3 +47,7 @@ pub struct Queries;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/architecture.md")]
 pub struct Architecture;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/precision.md")]
+pub struct Precision;

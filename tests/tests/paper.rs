@@ -152,7 +152,7 @@ fn a_policy_of_ones_own_is_sound_and_sets_the_precision() {
     }
     let program = parse::<Cek>(TWO_CALLS);
     for (for_bindings, expected) in [(true, &["λb"][..]), (false, &["λa", "λb"])] {
-        let analyzer = Analyzer::with_policy(LastCall { for_bindings });
+        let analyzer = Analyzer::with_policy(LastCall { for_bindings }).engine(Engine::Fast);
         assert_eq!(results(&program, &analyzer.analyze(&program)), expected);
         assert!(matches!(analyzer.engine(Engine::Widened).check(&program), Verdict::Covered(_)));
     }

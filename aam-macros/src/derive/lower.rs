@@ -460,10 +460,10 @@ impl Path<'_> {
             }
             Operator::Lifted(index) => {
                 let lifted = &machine.lifted[*index];
-                // An analysis never runs an effect, so it need not choose the operands.
+                let ignores = lifted.ignores_abstract_operands();
                 let slots = operands
                     .iter()
-                    .map(|operand| if lifted.effect { self.value(ops, operand) } else { self.forced(ops, operand) });
+                    .map(|operand| if ignores { self.value(ops, operand) } else { self.forced(ops, operand) });
                 Value::Lifted { function: *index, arguments: slots.collect() }
             }
             Operator::Sequence(_) if operands.is_empty() => Value::Immediate { tag: tag::NIL },

@@ -28,8 +28,9 @@ impl Derived {
                 .unwrap_or(Usage::Ignores)
         };
         let of_value = |value: &Value| match value {
-            // An analysis never runs an effect.
-            Value::Lifted { function, .. } if self.machine.lifted[*function].effect => Usage::Ignores,
+            Value::Lifted { function, .. } if self.machine.lifted[*function].ignores_abstract_operands() => {
+                Usage::Ignores
+            }
             Value::Call { function, arguments } => passed(*function, arguments),
             Value::Hold { .. } | Value::Sequence { .. } => usage(value.reads(slot), Usage::Moves),
             Value::Immediate { .. }

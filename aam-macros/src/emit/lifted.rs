@@ -114,7 +114,17 @@ impl Emitter<'_> {
             let mut results = self.written.sorts[lifted.result].ty.tags();
             results.extend(fallible.then_some(tag::NOTHING));
             let results = results.iter();
-            quote!(__aam::Lifted { name: #name, results: &[#(#results),*], effect: #effect, run: __aam::Compiled(&(#run as __aam::Wrapper)) })
+            let none = lifted.answers.as_ref().and_then(|answers| answers.none).or(fallible.then_some(tag::NOTHING));
+            let none = none.map_or(quote!(__aam::None), |tag| quote!(__aam::Some(#tag)));
+            let transfer = self.own_transfer_data(lifted);
+            quote!(__aam::Lifted {
+                name: #name,
+                results: &[#(#results),*],
+                none: #none,
+                effect: #effect,
+                transfer: #transfer,
+                run: __aam::Compiled(&(#run as __aam::Wrapper)),
+            })
         };
         self.written.lifted.iter().enumerate().map(data).collect()
     }

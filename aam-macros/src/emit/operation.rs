@@ -46,6 +46,10 @@ impl Emitter<'_> {
                 let rule = number(*rule);
                 quote!(if __fuel == 0 { break 'run; } __fuel -= 1; __rule = #rule;)
             }
+            Op::Label(expression) if self.may_have_library() => {
+                let expression = slot(expression);
+                quote!(__label = __label.turned_to(#expression);)
+            }
             Op::Label(expression) => {
                 let expression = slot(expression);
                 quote!(__label = #expression;)

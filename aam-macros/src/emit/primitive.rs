@@ -59,6 +59,25 @@ impl Emitter<'_> {
                 quote!(__aam::None),
             ),
         ];
-        quote!(impl #machine { #(#hooks)* })
+        let library = self.library();
+        quote!(impl #machine { #(#hooks)* #[doc(hidden)] pub const __AAM_LIBRARY: __aam::Library = #library; })
+    }
+
+    /// An extension adds to its parents' libraries.
+    fn library(&self) -> TokenStream {
+        let (mut parents, mut own) = (Vec::<&TokenStream>::new(), Vec::new());
+        for (_, rust) in self.written.hooks.iter().filter(|(name, _)| name == "library") {
+            match rust {
+                Rust::Here(text) => own.push(text),
+                Rust::Inherited { parent, .. }
+                    if parents.iter().any(|known| known.to_string() == parent.to_string()) => {}
+                Rust::Inherited { parent, .. } => parents.push(parent),
+            }
+        }
+        quote!(__aam::Library { inherited: &[#(<#parents>::__AAM_LIBRARY),*], own: &[#(#own),*] })
+    }
+
+    pub(super) fn may_have_library(&self) -> bool {
+        self.written.hooks.iter().any(|(name, _)| name == "library" || name == "read")
     }
 }

@@ -69,7 +69,7 @@ impl Emitter<'_> {
             quote!(__aam::Declaration { section: #section, text: #plain, pieces: #pieces })
         });
         let (lexical, start) = (scope::is_lexical(self.written), machine.rules[0].form);
-        let ident = &machine.name;
+        let (ident, may_have_library) = (&machine.name, self.may_have_library());
         let sugar = machine.sugar.iter().map(|Sugar { pattern, template, fresh, sorts, text: [text, _] }| {
             let (pattern, template, text) = (shape(pattern), shape(template), text.as_str());
             quote!(__aam::Sugar { pattern: #pattern, template: #template, fresh: &[#(#fresh),*], sorts: &[#(#sorts),*], text: #text })
@@ -103,6 +103,8 @@ impl Emitter<'_> {
             read: __aam::Compiled(&#ident::__AAM_READ),
             describe: __aam::Compiled(&#ident::__AAM_DESCRIBE),
             extensions: #ident::__AAM_EXTENSIONS,
+            library: #ident::__AAM_LIBRARY,
+            may_have_library: #may_have_library,
             programs: #ident::__AAM_PROGRAMS,
         })
     }

@@ -40,7 +40,7 @@ pub struct Layer {
     /// Each pattern with its template.
     pub sugar: Vec<(Term, Term)>,
     pub lattices: Vec<LatticeDeclaration>,
-    /// `read = …`, `describe = …`, `extensions = …` and `programs = …`.
+    /// `read = …`, `describe = …`, `extensions = …`, `programs = …` and `library = …`.
     pub hooks: Vec<(String, TokenStream)>,
 }
 
@@ -135,6 +135,7 @@ pub struct State {
 pub struct LatticeDeclaration {
     pub rust: TokenStream,
     pub metavariable: Name,
+    pub is_refined: bool,
     /// A function of the table, and the lattice's method for it.
     pub functions: Vec<(Name, Name)>,
 }

@@ -293,21 +293,36 @@ fn outcome(input: &mut Cursor) -> Fallible<Name> {
 }
 
 fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
-    let attributes = input.attributes(&["call", "site", "before", "effect", "allow", "raised", "unbound"])?;
+    let attributes = input.attributes(&[
+        "call",
+        "site",
+        "before",
+        "effect",
+        "allow",
+        "raised",
+        "unbound",
+        "approximate",
+        "refined",
+    ])?;
     let span = input.span();
     let fitting: &[&str] = match input.peek_at(1) {
         _ if input.sees_at(1, ":") => &["call", "site", "before", "allow", "raised", "unbound"],
         _ if input.sees("final") => &["before", "allow"],
         _ if input.sees("start") => &[],
-        Some(TokenTree::Group(_)) if input.sees_at(2, "->") => &["effect", "allow"],
+        Some(TokenTree::Group(_)) if input.sees_at(2, "->") => &["effect", "allow", "approximate"],
         Some(TokenTree::Group(_)) => &["call", "site", "allow", "raised", "unbound"],
-        _ if input.sees("fn") && input.count("=") > 0 => &["effect"],
+        _ if input.sees("fn") && input.count("=") > 0 => &["effect", "approximate"],
+        _ if input.sees("lattice") => &["refined"],
         _ => &[],
     };
     if let Some((Name { text, span }, _)) =
         attributes.items.iter().find(|(name, _)| !fitting.contains(&name.text.as_str()))
     {
-        let place = if text == "effect" { "a Rust function" } else { "a rule" };
+        let place = match text.as_str() {
+            "effect" | "approximate" => "a Rust function",
+            "refined" => "a lattice",
+            _ => "a rule",
+        };
         return fail(*span, format!("`#[{text}]` means nothing here; it belongs on {place}"));
     }
     if input.sees_at(1, ":") {
@@ -344,7 +359,7 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         layer.stacks.extend(names(input)?);
     } else if input.eat("remove") {
         layer.removals.extend(names(input)?);
-    } else if let Some(hook) = ["read", "describe", "extensions", "programs"]
+    } else if let Some(hook) = ["read", "describe", "extensions", "programs", "library"]
         .into_iter()
         .find(|hook| input.sees(hook) && input.sees_at(1, "="))
     {
@@ -355,7 +370,7 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         input.expect("=>")?;
         layer.sugar.push((pattern, term::form_item(input)?));
     } else if input.eat("lattice") {
-        layer.lattices.push(lattice(input)?);
+        layer.lattices.push(lattice(input, &attributes)?);
     } else if input.eat("nondeterministic") {
         layer.nondeterministic = true;
     } else if input.eat("assume") {
@@ -416,7 +431,7 @@ fn case(input: &mut Cursor, attributes: Attributes, layer: &mut Layer) -> Fallib
     rule(input, attributes, name, left, right)
 }
 
-fn lattice(input: &mut Cursor) -> Fallible<LatticeDeclaration> {
+fn lattice(input: &mut Cursor, attributes: &Attributes) -> Fallible<LatticeDeclaration> {
     let span = input.span();
     let rust = input.until("for").rest();
     if syn::parse2::<syn::Type>(rust.clone()).is_err() {
@@ -429,7 +444,8 @@ fn lattice(input: &mut Cursor) -> Fallible<LatticeDeclaration> {
         Ok((name, method))
     };
     let functions = input.group(Delimiter::Brace).map(|group| Cursor::inside(&group).commas(function)).transpose()?;
-    Ok(LatticeDeclaration { rust, metavariable, functions: functions.unwrap_or_default() })
+    let is_refined = attributes.get("refined").is_some();
+    Ok(LatticeDeclaration { rust, metavariable, is_refined, functions: functions.unwrap_or_default() })
 }
 
 fn error(input: &mut Cursor) -> Option<Right> {

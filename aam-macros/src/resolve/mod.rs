@@ -250,7 +250,9 @@ impl Resolver {
         if answers.is_none() && (result.many || self.machine.base(result.sort).is_none()) {
             return fail(signature.result.span, "a Rust function must return a base sort, such as `Int` or `Bool`");
         }
+        let approximation = self.approximation(signature, &parameters)?;
         self.machine.lifted.push(Lifted {
+            approximation,
             name: name.clone(),
             span: *span,
             parameters,

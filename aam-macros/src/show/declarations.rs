@@ -143,7 +143,8 @@ fn lattice(machine: &Machine, lattice: &Lattice) -> Text {
     });
     let methods = methods.reduce(|all, next| format!("{all}, {next}")).map(|all| Detail.of(format!(" {{ {all} }}")));
     let (rust, sort) = (Verbatim.of(lattice.rust.text()), metavariable(machine, lattice.sort));
-    text![Word.of("lattice"), Gap, rust, Gap, Word.of("for"), Gap, sort, methods]
+    let refined = lattice.is_refined.then(|| Detail.of("#[refined] "));
+    text![refined, Word.of("lattice"), Gap, rust, Gap, Word.of("for"), Gap, sort, methods]
 }
 
 fn settings(machine: &Machine) -> Vec<Text> {

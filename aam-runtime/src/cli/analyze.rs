@@ -21,6 +21,7 @@ impl Cli {
         let is_page = options.format == AnalyzeFormat::Html;
         analyzer.keeps_graph = is_page || options.format == AnalyzeFormat::Dot && options.graph == GraphKind::States;
         analyzer.keeps_provenance = is_page && analyzer.effective_engine() == Engine::Fast;
+        analyzer.keeps_reads = is_page;
         let (mut statuses, mut log) = (Vec::new(), Sarif::new());
         for file in &options.files {
             let tree = match self.load_file(options.machine.as_deref(), file, options.open.interface()) {

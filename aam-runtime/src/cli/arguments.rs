@@ -232,6 +232,8 @@ pub struct RunOptions {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum EngineName {
+    /// `fast`, narrowed by tests and assignments
+    Refined,
     /// One store, with values passed by reference
     Fast,
     /// The paper's machine with one store
@@ -242,8 +244,8 @@ enum EngineName {
 
 #[derive(Args)]
 pub struct FlowSettings {
-    /// How calls are told apart: 0cfa, kcfa:K, mcfa:M or paper:K
-    #[arg(long, default_value = "0cfa")]
+    /// How calls are told apart: auto, 0cfa, kcfa:K, mcfa:M or paper:K. To any engine but `refined`, auto is 0cfa
+    #[arg(long, default_value = "auto")]
     pub context: Context,
     /// Stop after this many abstract states
     #[arg(long, value_name = "N")]
@@ -262,7 +264,7 @@ impl FlowSettings {
 pub struct Settings {
     #[command(flatten)]
     pub flow: FlowSettings,
-    /// How the fixed point is reached [default: fast]
+    /// How the fixed point is reached [default: refined]
     #[arg(long, value_enum)]
     engine: Option<EngineName>,
     /// Collect each state's store; implies `--engine per-state`, and by default `--timeout 60`
@@ -280,11 +282,13 @@ impl Settings {
                     "leave out `--engine`, or use `--engine per-state`",
                 ));
             }
-            (None | Some(EngineName::Fast), _) => Engine::Fast,
+            (None | Some(EngineName::Refined), _) => Engine::Refined,
+            (Some(EngineName::Fast), _) => Engine::Fast,
             (Some(EngineName::Widened), _) => Engine::Widened,
             (Some(EngineName::PerState), _) => Engine::PerState,
         };
-        let analyzer = self.flow.in_context(self.flow.context).engine(engine);
+        let is_plain = self.flow.context == Context::Auto && engine != Engine::Refined;
+        let analyzer = self.flow.in_context(if is_plain { Context::Zero } else { self.flow.context }).engine(engine);
         let mut limits = analyzer.limits.steps(steps.unwrap_or(u64::MAX));
         limits.time = limits.time.or(self.gc.then_some(COLLECTING_TIME));
         Ok(analyzer.limits(limits))
@@ -347,9 +351,23 @@ pub struct WhyOptions {
     pub open: OpenNames,
     #[command(flatten)]
     pub flow: FlowSettings,
+    /// Whose result to explain
+    #[arg(long, default_value = "refined", value_parser = one_of(&TRACED_ENGINES))]
+    engine: Engine,
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
     pub format: Format,
+}
+
+const TRACED_ENGINES: [(&str, Engine); 2] = [("refined", Engine::Refined), ("fast", Engine::Fast)];
+
+impl WhyOptions {
+    /// It keeps from the start what the answer will need.
+    pub(crate) fn analyzer(&self) -> Analyzer {
+        let mut analyzer = self.flow.in_context(self.flow.context).engine(self.engine);
+        analyzer.keeps_reads = true;
+        if analyzer.effective_engine() == Engine::Refined { analyzer } else { analyzer.tracer() }
+    }
 }
 
 #[derive(Args)]

@@ -48,10 +48,11 @@ impl FlowSettings {
         let cheaper = match self.context {
             _ if limit == Limit::Interrupt => return limit_reached(limit),
             Context::Paper(_) if engine == Some(Engine::Widened) => "--context 0cfa --engine fast".to_owned(),
-            _ if engine.is_some_and(|engine| engine != Engine::Fast) => "--engine fast, without --gc".to_owned(),
+            _ if engine.is_some_and(Engine::has_paper_states) => "--engine fast, without --gc".to_owned(),
             Context::Kcfa(depth @ 1..) | Context::Paper(depth @ 1..) => format!("--context mcfa:{depth}"),
             Context::Mcfa(depth @ 2..) => format!("--context mcfa:{}", depth - 1),
             Context::Mcfa(1) | Context::Paper(0) => "--context 0cfa".to_owned(),
+            _ if engine == Some(Engine::Refined) && limit != Limit::States => "--engine fast".to_owned(),
             _ => return limit_reached(limit) + " (--context 0cfa with --engine fast is already the cheapest setting)",
         };
         format!("{}, or try {cheaper}", limit_reached(limit))
@@ -61,8 +62,11 @@ impl FlowSettings {
 impl AnalyzeOptions {
     /// The start of a `why` command that asks about the same analysis.
     pub fn why_command(&self) -> String {
-        let context = Some(self.settings.flow.context).filter(|own| *own != Context::Zero).map(|own| own.to_string());
-        let flags: [(&str, &[String]); 4] = [
+        let context = Some(self.settings.flow.context).filter(|own| *own != Context::Auto).map(|own| own.to_string());
+        let is_plain = self.settings.analyzer(None).is_ok_and(|analyzer| analyzer.engine != Engine::Refined);
+        let engine = is_plain.then(|| "fast".to_owned());
+        let flags: [(&str, &[String]); 5] = [
+            ("--engine", engine.as_slice()),
             ("-m", self.machine.as_slice()),
             ("--context", context.as_slice()),
             ("--entry", &self.open.entries),

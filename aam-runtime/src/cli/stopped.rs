@@ -70,7 +70,8 @@ pub fn unread(
 
 fn empty_analysis(options: &AnalyzeOptions, file: &Path, limit: Limit) -> Value {
     let mut report = json!({
-        "complete": false, "limit": limit.to_string(), "notes": [], "states": ALARM.progress(), "outcomes": [],
+        "complete": false, "limit": limit.to_string(), "notes": [], "refinement": "none",
+        "states": ALARM.progress(), "outcomes": [],
         "results": [], "calls": {}, "single_target": [], "bindings": {}, "findings": [], "unreached": [],
         "rules": {}, "facts": {}, "seconds": 0.0,
     });

@@ -16,9 +16,9 @@ pub(crate) fn why(tree: &Rc<Tree>, options: &WhyOptions, out: &mut dyn Write) ->
     };
     // A slip in the position should not wait for the analysis.
     let span = expression_at(tree, &options.at).map_err(misused)?;
-    let tracer = options.flow.in_context(options.flow.context).tracer();
-    let analysis = watch::watched("analyzing", "states", || tracer.analyze_tree(tree));
-    let explanation = analysis.why(span).map_err(misused)?;
+    let analyzer = options.analyzer();
+    let analysis = watch::watched("analyzing", "states", || analyzer.analyze_tree(tree));
+    let explanation = watch::watched("tracing", "states", || analysis.why(span)).map_err(misused)?;
     let explanation = watch::watched("trying finer contexts", "states", || explanation.try_finer_contexts());
     let advice = |limit| options.flow.limit_reached(limit, None);
     let mut report = ExplanationReport::new(&explanation);

@@ -4,7 +4,7 @@ use super::Analysis;
 use super::solution::Solution;
 use crate::solve::per_state::PerState;
 use crate::solve::space::Space;
-use crate::solve::{fast, widened};
+use crate::solve::{fast, refined, widened};
 use crate::step::clock::Clock;
 use crate::syntax::Tree;
 use crate::{Context, Engine, Limits, Machine, Policy, Program};
@@ -18,10 +18,12 @@ use std::time::Instant;
 pub struct Analyzer {
     policy: Rc<dyn Policy>,
     pub(crate) context: Option<Context>,
-    pub(super) engine: Engine,
+    pub(crate) engine: Engine,
     pub(crate) limits: Limits,
     pub(crate) keeps_graph: bool,
     pub(crate) keeps_provenance: bool,
+    /// The refined engine notes what each variable and each read of an address gives.
+    pub(crate) keeps_reads: bool,
 }
 
 impl fmt::Debug for Analyzer {
@@ -33,20 +35,21 @@ impl fmt::Debug for Analyzer {
 }
 
 impl Analyzer {
-    /// The fast engine with a bundled policy.
+    /// The refined engine with a bundled policy.
     pub fn new(context: Context) -> Analyzer {
         Analyzer { context: Some(context), ..Analyzer::with_policy(context) }
     }
 
-    /// The fast engine with your own `tick` and `alloc`.
+    /// The refined engine with your own `tick` and `alloc`.
     pub fn with_policy(policy: impl Policy + 'static) -> Analyzer {
         Analyzer {
             policy: Rc::new(policy),
             context: None,
-            engine: Engine::Fast,
+            engine: Engine::Refined,
             limits: Limits::default(),
             keeps_graph: false,
             keeps_provenance: false,
+            keeps_reads: false,
         }
     }
 
@@ -67,7 +70,8 @@ impl Analyzer {
 
     /// The engine that runs. The paper's contexts come with the paper's states, unless values are traced.
     pub(crate) fn effective_engine(&self) -> Engine {
-        if self.engine == Engine::Fast && !self.keeps_provenance && matches!(self.context, Some(Context::Paper(_))) {
+        if !self.engine.has_paper_states() && !self.keeps_provenance && matches!(self.context, Some(Context::Paper(_)))
+        {
             Engine::Widened
         } else {
             self.engine
@@ -79,9 +83,12 @@ impl Analyzer {
         Analyzer { engine: Engine::Fast, keeps_graph: false, keeps_provenance: true, ..self.clone() }
     }
 
+    fn clock(&self, tree: &Tree) -> Clock {
+        Clock::new(tree, self.policy.clone(), self.context.is_some_and(Context::is_constant))
+    }
+
     pub(super) fn space(&self, tree: &Rc<Tree>) -> Space {
-        let clock = Clock::new(tree, self.policy.clone(), self.context.is_some_and(Context::is_constant));
-        let mut space = Space::new(tree, clock, self.limits, self.keeps_graph);
+        let mut space = Space::new(tree, self.clock(tree), self.limits, self.keeps_graph);
         space.provenance = self.keeps_provenance.then(Box::default);
         space
     }
@@ -89,16 +96,29 @@ impl Analyzer {
     pub(crate) fn analyze_tree(&self, tree: &Rc<Tree>) -> Analysis {
         let (started, engine) = (Instant::now(), self.effective_engine());
         let space = self.space(tree);
-        let (mut solution, refusal) = self.limits.enforce(started, 0, || match engine {
-            Engine::Fast => Solution::Global(Box::new(fast::solve(space))),
-            Engine::Widened => Solution::Global(Box::new(widened::solve(space))),
-            Engine::PerState | Engine::Collecting => {
-                Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))
+        let solve = || {
+            let mut solution = match engine {
+                Engine::Fast | Engine::Refined => Solution::Global(Box::new(fast::solve(space)), None),
+                Engine::Widened => Solution::Global(Box::new(widened::solve(space)), None),
+                Engine::PerState | Engine::Collecting => {
+                    Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))
+                }
+            };
+            solution.space_mut().finish();
+            if let (Solution::Global(plain, refinement), Engine::Refined) = (&mut solution, engine)
+                && plain.space.limit.is_none()
+            {
+                let given = (self.context != Some(Context::Auto)).then(|| self.clock(tree));
+                match refined::refine(plain, given, self.keeps_reads) {
+                    Ok(found) => *refinement = Some(Box::new(found)),
+                    Err(limit) => plain.space.limit = Some(limit),
+                }
             }
-        });
-        let (duration, space) = (started.elapsed(), solution.space_mut());
+            solution
+        };
+        let (mut solution, refusal) = self.limits.enforce(started, 0, solve);
+        let space = solution.space_mut();
         space.limit = space.limit.or(refusal);
-        space.finish();
-        Analysis::new(solution, self.clone(), duration)
+        Analysis::new(solution, self.clone(), started.elapsed())
     }
 }

@@ -25,16 +25,16 @@ impl Calls {
     pub fn of(analysis: &Analysis) -> Calls {
         let mut calls = Calls::default();
         for subject in analysis.subjects().take_while(|_| Limits::poll().is_ok()) {
-            let Subject::Recorded(CALLS, label) = subject else { continue };
+            let (Subject::Recorded(CALLS, label) | Subject::LibraryCalls(label)) = subject else { continue };
             let node = analysis.tree().node(label);
-            if !node.implied {
+            if !node.implied && subject != Subject::LibraryCalls(label) {
                 calls.written.entry(node.span).or_default().push(subject);
             }
             let callees = analysis.values(analysis.words(subject)).into_iter().filter_map(|value| value.span);
             calls.procedures.entry(node.span).or_default().extend(callees.filter(|span| !span.is_empty()));
         }
         for (site, callees) in &calls.procedures {
-            // A library procedure's own loops have the text of its call, and are called only from there.
+            // A loop that a form implies has the text of that form, and is called only from there.
             for callee in callees.iter().filter(|callee| *callee != site) {
                 calls.callers.entry(*callee).or_default().push(*site);
             }

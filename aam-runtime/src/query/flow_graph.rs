@@ -1,7 +1,8 @@
 //! The graph along which values travel, read from the log of an analysis.
 
 use super::StepKind;
-use super::topics::{held, returned_cells};
+use super::shown::{Overlay, Shown};
+use super::topics::{Topic, held, returned_cells};
 use super::value_sets::ValueSets;
 use crate::solve::provenance::{Move, Target, code};
 use crate::solve::space::Subject;
@@ -9,7 +10,7 @@ use crate::step::clock::{CellId, Purpose};
 use crate::store::heap::Heap;
 use crate::store::word::{Word, tag};
 use crate::syntax::{Label, Span};
-use crate::{Analysis, Limit, Limits, Value};
+use crate::{Analysis, Engine, Limit, Limits, Value};
 use rustc_hash::FxHashMap;
 
 /// When a thousand procedures return to the same thousand calls, a node between them saves a million edges.
@@ -42,7 +43,12 @@ impl Inflow {
 
 /// The part of the flow graph that has been asked about. After a method has met a limit, it is of no more use.
 pub struct FlowGraph<'a> {
+    /// The traced analysis.
     pub(super) analysis: &'a Analysis,
+    /// The analysis that was asked, if its values may differ.
+    overlay: Option<Overlay<'a>>,
+    /// Whether paths avoid what that one has ruled out.
+    is_narrowed: bool,
     /// In the order of their targets.
     moves: Vec<Move>,
     returned: FxHashMap<CellId, Label>,
@@ -57,8 +63,9 @@ pub struct FlowGraph<'a> {
 }
 
 impl<'a> FlowGraph<'a> {
-    /// The analysis must have kept its provenance.
-    pub fn new(analysis: &'a Analysis) -> Result<FlowGraph<'a>, Limit> {
+    pub fn new(asked: &'a Analysis) -> Result<FlowGraph<'a>, Limit> {
+        let analysis = asked.traced();
+        let is_same = std::ptr::eq(analysis, asked) || asked.engine == Engine::Fast && analysis.is_complete();
         let space = analysis.space();
         let logged = space.provenance.iter().flat_map(|log| &log.moves);
         Limits::room_for(logged.size_hint().0 * size_of::<Move>())?;
@@ -88,6 +95,8 @@ impl<'a> FlowGraph<'a> {
         moves.sort_unstable_by_key(|step| (step.to, step.from, step.at, step.only));
         Ok(FlowGraph {
             analysis,
+            overlay: (!is_same).then(|| Overlay::new(asked)),
+            is_narrowed: asked.narrowed().is_some(),
             moves,
             returned: returned_cells(analysis),
             numbers: FxHashMap::default(),
@@ -104,8 +113,23 @@ impl<'a> FlowGraph<'a> {
         graph + size_of_val(self.moves.as_slice()) + self.sets.bytes()
     }
 
+    /// Whether some values come from another engine than the paths do.
+    pub fn has_overlay(&self) -> bool {
+        self.overlay.is_some()
+    }
+
+    /// The values of a topic, as the analysis that was asked has them.
+    pub fn shown(&mut self, span: Span, topic: Topic, targets: &[Target]) -> Shown {
+        let plain = self.set(targets);
+        let own = |overlay: &mut Overlay| {
+            let subjects = overlay.subjects(span, topic, targets)?;
+            Some(overlay.shown(&subjects, plain, &mut self.sets))
+        };
+        self.overlay.as_mut().and_then(own).unwrap_or_else(|| Shown::whole(plain))
+    }
+
     /// The set of the values to trace from some targets: a culprit, where there is one, in place of its like.
-    pub fn set(&mut self, targets: &[Target]) -> usize {
+    fn set(&mut self, targets: &[Target]) -> usize {
         if let Some(set) = self.traced_sets.get(targets) {
             return *set;
         }
@@ -122,10 +146,41 @@ impl<'a> FlowGraph<'a> {
         while let Some((target, number)) = pending.pop() {
             let own = &self.moves[self.moves.partition_point(|step| step.to < target)..];
             let own = own[..own.partition_point(|step| step.to == target)].to_vec();
-            self.nodes[number].inflows = self.inflows(&own, &mut pending)?;
+            let mut inflows = self.inflows(&own, &mut pending)?;
+            if self.is_narrowed {
+                inflows.retain_mut(|inflow| self.narrow(inflow, target, number));
+            }
+            self.nodes[number].inflows = inflows;
             self.inflow_count += self.nodes[number].inflows.len();
         }
         Ok(first)
+    }
+
+    /// Lets pass only the values that the refined engine has at a binder, and at a use of a variable. It says
+    /// whether any do.
+    fn narrow(&mut self, inflow: &mut Inflow, target: Target, node: usize) -> bool {
+        let Some(overlay) = &mut self.overlay else { return true };
+        if inflow.at.is_some_and(|at| overlay.is_unreached(at)) {
+            return false;
+        }
+        let purpose = |cell: CellId| self.analysis.space().clock.cells[cell.index()].purpose;
+        let at_binder = match target {
+            Target::Cell(cell) if let Purpose::Binding(binder) = purpose(cell) => Some(vec![Subject::Binding(binder)]),
+            _ => None,
+        };
+        let at_binder = at_binder.filter(|_| self.nodes[node].place.is_some());
+        // A use may also move what lies behind the variable's value, of which its sieve says nothing.
+        let source = inflow.from.map(|from| &self.nodes[from]);
+        let source = source.filter(|own| own.place == inflow.binder.map(|binder| (binder, StepKind::Bound)));
+        let (at_use, source) = (inflow.at.and_then(|at| overlay.uses_at(at)), source.and_then(|own| own.set));
+        for (subjects, plain) in [at_binder.zip(self.nodes[node].set), at_use.zip(source)].into_iter().flatten() {
+            let passing = overlay.shown(&subjects, plain, &mut self.sets).traced;
+            let both = |only: usize| self.sets.number(self.sets.sets[only].intersection(&self.sets.sets[passing]));
+            if passing != plain {
+                inflow.only = Some(inflow.only.map_or(passing, both));
+            }
+        }
+        inflow.only.is_none_or(|only| !self.sets.sets[only].is_empty())
     }
 
     /// `moves` all have one target.
@@ -210,7 +265,8 @@ fn culprits(analysis: &Analysis, targets: &[Target]) -> Vec<(Value, Word)> {
 /// The expression that makes the value of a move from no cell. A literal or a lambda takes no step, so
 /// the rule that first moves it is its parent's.
 pub(super) fn maker(heap: &Heap, step: &Move) -> Option<Label> {
-    let own = |word| heap.tree.label(code(heap, word)).or_else(|| literal(heap, step.at?, word));
+    let written = |word| heap.tree.label(code(heap, word)).filter(|label| !heap.tree.is_library(*label));
+    let own = |word| written(word).or_else(|| literal(heap, step.at?, word));
     step.only.and_then(own).or(step.at)
 }
 

@@ -3,6 +3,7 @@
 use super::captures::Captures;
 use super::flow_graph::maker;
 use super::returns::{Returns, has_returns, is_value, outermost};
+use super::shown::{Overlay, overlaps};
 use super::{Analysis, QueryError};
 use crate::Value;
 use crate::solve::provenance::code;
@@ -20,11 +21,14 @@ use std::hash::{Hash, Hasher};
 /// Every answer covers every run, within what the analysis [assumes](Analysis::notes). A list is in a
 /// fixed order, with no repeats.
 pub struct Flows<'a> {
+    /// The traced analysis, whose terms the values are.
     analysis: &'a Analysis,
+    /// The one that was asked, which may have ruled some out.
+    asked: &'a Analysis,
+    overlay: Overlay<'a>,
     returns: Returns<'a>,
     /// For each piece of text, the expressions that have its value.
     expressions: FxHashMap<Span, Vec<Label>>,
-    unreached: Vec<Span>,
     captures: Captures,
     makers: OnceCell<FxHashMap<Word, Vec<Span>>>,
     closures: OnceCell<FxHashMap<Label, Vec<Word>>>,
@@ -50,22 +54,25 @@ pub struct Field<'a> {
 
 impl Analysis {
     /// The abstract values, to look into. The first call analyzes the program once more, on the fast
-    /// engine with the same contexts and limits, and logs how values move.
+    /// engine with the same contexts and limits, and logs how values move. What the refined engine has
+    /// ruled out is left out of the results, the binders and the uses of variables.
     ///
     /// # Errors
     /// If a limit cuts that analysis short.
     pub fn flows(&self) -> Result<Flows<'_>, QueryError> {
-        let analysis = self.traced();
-        analysis.limit().map_or(Ok(()), |limit| Err(QueryError::Incomplete(limit)))?;
+        let asked = if self.narrowed().is_some() { self.with_reads() } else { self.traced() };
+        let analysis = asked.traced();
+        asked.limit().or(analysis.limit()).map_or(Ok(()), |limit| Err(QueryError::Incomplete(limit)))?;
         let mut expressions: FxHashMap<Span, Vec<Label>> = FxHashMap::default();
         for label in outermost(analysis.tree()) {
             expressions.entry(analysis.tree().node(label).span).or_default().push(label);
         }
         Ok(Flows {
             analysis,
+            asked,
+            overlay: Overlay::new(asked),
             returns: Returns::new(analysis),
             expressions,
-            unreached: analysis.unreached(),
             captures: Captures::default(),
             makers: OnceCell::new(),
             closures: OnceCell::new(),
@@ -88,8 +95,7 @@ impl Flows<'_> {
     pub fn values(&self, expression: Span) -> Result<Vec<AbstractValue<'_>>, QueryError> {
         self.analysis.expect_expression(expression)?;
         let (heap, tree) = (&self.analysis.space().heap, self.analysis.tree());
-        let around = self.unreached[..self.unreached.partition_point(|dead| dead.start <= expression.start)].last();
-        if around.is_some_and(|dead| dead.holds(expression)) {
+        if self.overlay.is_unreached(expression) {
             return Ok(Vec::new());
         }
         let mut words = Vec::new();
@@ -114,12 +120,31 @@ impl Flows<'_> {
                 }
             }
         }
-        Ok(self.opened(words))
+        let binder = |label: &Label| {
+            let word = Some(tree.node(*label).word).filter(|word| word.tag() == tag::VAR && tree.table.lexical)?;
+            Some(Subject::Binding(heap.binder_of(word) as u32))
+        };
+        let binders = || self.expressions.get(&expression)?.iter().map(binder).collect();
+        Ok(self.narrowed(self.opened(words), self.overlay.uses_at(expression).or_else(binders)))
     }
 
     /// What the program may return.
     pub fn results(&self) -> Vec<AbstractValue<'_>> {
-        self.opened(self.analysis.held(Subject::Result).to_vec())
+        self.narrowed(self.opened(self.analysis.held(Subject::Result).to_vec()), Some(vec![Subject::Result]))
+    }
+
+    /// Those of some values that the refined engine has not ruled out for these subjects.
+    fn narrowed<'a>(
+        &self,
+        mut values: Vec<AbstractValue<'a>>,
+        subjects: Option<Vec<Subject>>,
+    ) -> Vec<AbstractValue<'a>> {
+        if let Some(subjects) = subjects.filter(|_| self.asked.narrowed().is_some()) {
+            let plain: Vec<_> = values.iter().map(|value| value.describe()).collect();
+            let shown = self.overlay.values(&subjects, plain.iter()).unwrap_or(plain);
+            values.retain(|value| overlaps(&shown, &value.describe()));
+        }
+        values
     }
 
     /// These values, and all that can be reached from them through [fields](AbstractValue::fields).

@@ -142,7 +142,11 @@ impl Analysis {
             let calls = space.clock.times[time.index()].calls.iter().flatten();
             let notes: Vec<String> =
                 contents.chain(calls.map(|site| format!("after {}", tree.position(*site)))).collect();
-            Node { state: Some(*state), text: notes.join(", "), span: label.map(|label| tree.node(label).span) }
+            Node {
+                state: Some(*state),
+                text: notes.join(", "),
+                span: label.map(|label| tree.node(space.clock.blame(label, time)).span),
+            }
         };
         let states = (0..).map(StateId::new).zip(&space.states);
         let states = states.take_while(|(number, _)| Limits::room_for(number.index() * VERTEX_BYTES).is_ok());

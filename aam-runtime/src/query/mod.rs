@@ -31,6 +31,7 @@ mod number_set;
 mod paths;
 pub(crate) mod results;
 mod returns;
+pub(crate) mod shown;
 mod solution;
 mod statistics;
 pub(crate) mod stuck;

@@ -2,6 +2,7 @@
 
 use super::Analysis;
 use super::wording::{count, quote};
+use crate::solve::refined::Shortfall;
 use crate::store::heap::Fault;
 use crate::syntax::{Position, Span};
 use crate::table::{ErrorRole, RuleKind};
@@ -34,6 +35,14 @@ pub enum Note {
         /// What is taken on trust.
         what: String,
     },
+    /// The refined engine's budget of work did not allow all the contexts that it would choose.
+    FewerContexts,
+    /// The refined engine could not narrow the result, which is the fast engine's.
+    #[non_exhaustive]
+    Unrefined {
+        /// Whether that is for its budget of work. If not, it cannot follow how the table makes variables.
+        is_for_budget: bool,
+    },
 }
 
 impl fmt::Display for Note {
@@ -52,6 +61,15 @@ impl fmt::Display for Note {
                 out.write_str("the program is open: unknown code may call, change or return anything that it is given")
             }
             Note::Assumed { at, what } => write!(out, "assumed at {at}: {what}"),
+            Note::FewerContexts => {
+                out.write_str("the budget of work cut refinement short, so fewer calls are told apart than usual")
+            }
+            Note::Unrefined { is_for_budget: true } => {
+                out.write_str("the budget of work cut refinement short, so this is the plain engine's result")
+            }
+            Note::Unrefined { is_for_budget: false } => {
+                out.write_str("this is the plain engine's result, since the table computes which variables it binds")
+            }
         }
     }
 }
@@ -67,7 +85,14 @@ impl Analysis {
             let texts = site.found.into_iter().map(|what| what.to_string().trim_matches('"').to_owned());
             texts.map(move |what| Note::Assumed { at: site.at.clone(), what })
         });
-        unbound.into_iter().chain(idle).chain(source.is_open().then_some(Note::Open)).chain(assumed).collect()
+        let cut = self.refinement().and_then(|refinement| refinement.shortfall).map(|shortfall| match shortfall {
+            Shortfall::FewerContexts => Note::FewerContexts,
+            Shortfall::Plain | Shortfall::Unsupported => {
+                Note::Unrefined { is_for_budget: shortfall == Shortfall::Plain }
+            }
+        });
+        let open = source.is_open().then_some(Note::Open);
+        unbound.into_iter().chain(idle).chain(open).chain(assumed).chain(cut).collect()
     }
 
     fn unbound_names(&self) -> Vec<String> {

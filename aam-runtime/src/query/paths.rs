@@ -2,6 +2,7 @@
 
 use super::flow_graph::{FlowGraph, Inflow, Node};
 use super::number_set::NumberSet;
+use super::topics::Topic;
 use crate::solve::provenance::Target;
 use crate::syntax::{Position, Span};
 use crate::{Limit, Limits, Value};
@@ -58,23 +59,25 @@ struct Link<'a> {
 }
 
 impl FlowGraph<'_> {
-    /// The wanted values at some targets, which belong to `end`, in order. Each has a shortest way there
-    /// from where it is made.
+    /// The wanted values of a topic, in order. Each has a shortest way there from where it is made.
     pub fn paths(
         &mut self,
-        targets: &[Target],
         end: Span,
+        topic: Topic,
+        targets: &[Target],
         is_wanted: impl Fn(&Value) -> bool,
     ) -> Result<Vec<(Value, Vec<Step>)>, Limit> {
         let ends = targets.iter().map(|target| self.node(*target)).collect::<Result<Vec<usize>, _>>()?;
-        let set = self.set(targets);
+        let shown = self.shown(end, topic, targets);
         let value = |number: &usize| &self.sets.values[*number].0;
-        let mut wanted: Vec<usize> = self.sets.sets[set].iter().filter(|number| is_wanted(value(number))).collect();
+        let mut wanted: Vec<usize> = self.sets.sets[shown.set].iter().filter(|own| is_wanted(value(own))).collect();
         wanted.sort_unstable_by_key(value);
-        let (links, origins) = self.search(&ends, &wanted.iter().copied().collect())?;
+        let stand_ins: FxHashMap<usize, usize> = shown.stand_ins.iter().copied().collect();
+        let traced = |number: &usize| *stand_ins.get(number).unwrap_or(number);
+        let (links, origins) = self.search(&ends, &wanted.iter().map(traced).collect())?;
         let mut step_count = 0;
         let path = |number: &usize| {
-            let steps = self.steps(value(number), &links, origins.get(number).copied(), end);
+            let steps = self.steps(value(number), &links, origins.get(&traced(number)).copied(), end);
             step_count += steps.len();
             Limits::room_for(self.bytes() + step_count * size_of::<Step>())?;
             Ok((value(number).clone(), steps))

@@ -28,6 +28,7 @@ pub struct Analysis {
     described: RefCell<Descriptions>,
     traced: OnceCell<Box<Analysis>>,
     graphed: OnceCell<Box<Analysis>>,
+    with_reads: OnceCell<Box<Analysis>>,
     pub(super) call_index: OnceCell<Calls>,
     spans: OnceCell<FxHashSet<Span>>,
 }
@@ -77,6 +78,7 @@ impl Analysis {
             described: RefCell::default(),
             traced: OnceCell::new(),
             graphed: OnceCell::new(),
+            with_reads: OnceCell::new(),
             call_index: OnceCell::new(),
             spans: OnceCell::new(),
         }
@@ -102,6 +104,18 @@ impl Analysis {
         })
     }
 
+    /// The same result, with the values at each use of a variable if the engine tells those apart.
+    pub(crate) fn with_reads(&self) -> &Analysis {
+        if self.narrowed().is_none_or(|narrowed| narrowed.has_reads) {
+            return self;
+        }
+        self.with_reads.get_or_init(|| {
+            let mut analyzer = self.analyzer.clone();
+            (analyzer.keeps_graph, analyzer.keeps_reads) = (false, true);
+            Box::new(analyzer.analyze_tree(self.tree()))
+        })
+    }
+
     /// What one term reads as. It is not of a sort with a lattice, since those are told as their join.
     pub(super) fn describe(&self, word: Word) -> Vec<Value> {
         Term::new(&self.space().heap, Some(self.store()), word).values()
@@ -111,8 +125,10 @@ impl Analysis {
     pub(crate) fn values(&self, words: impl IntoIterator<Item = Word>) -> Vec<Value> {
         let heap = &self.space().heap;
         let mut in_lattices = Vec::new();
-        let words = self.flatten(words).into_iter().map(|word| heap.unwrap_literal(word)).filter(|word| {
-            let has_lattice = heap.lattice(word.tag()).is_some();
+        let words: Vec<Word> = self.flatten(words).into_iter().map(|word| heap.unwrap_literal(word)).collect();
+        let joined = heap.joined_sorts(&words);
+        let words = words.into_iter().filter(|word| {
+            let has_lattice = joined.contains(&word.tag());
             in_lattices.extend(has_lattice.then_some(*word));
             !has_lattice
         });

@@ -1,12 +1,13 @@
 //! How the queries read what an engine leaves behind.
 //!
-//! Only this file tells the engines apart. A solver that narrows a result over the same heap has to
-//! answer [`noted`](Analysis::noted), [`gather`](Analysis::gather) and [`dead_ends`](Analysis::dead_ends).
+//! Only this file tells the engines apart. The refined engine leaves the fast engine's terms and cells, with
+//! its own facts, and a sieve for the values of each subject.
 
 use super::Analysis;
 use crate::solve::fast::is_stack;
 use crate::solve::global::Global;
 use crate::solve::per_state::PerState;
+use crate::solve::refined::{Narrowed, Refinement};
 use crate::solve::space::{Facts, Space, StateId, Subject};
 use crate::solve::stores::Store;
 use crate::step::clock::{CellId, Purpose};
@@ -19,14 +20,14 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub(crate) enum Solution {
-    Global(Box<Global>),
+    Global(Box<Global>, Option<Box<Refinement>>),
     PerState(Box<PerState>),
 }
 
 impl Solution {
     pub fn space_mut(&mut self) -> &mut Space {
         match self {
-            Solution::Global(global) => &mut global.space,
+            Solution::Global(global, _) => &mut global.space,
             Solution::PerState(engine) => &mut engine.space,
         }
     }
@@ -38,7 +39,7 @@ pub(super) type Gathered = BTreeMap<Subject, SmallVec<[Word; 1]>>;
 impl Analysis {
     pub(crate) fn space(&self) -> &Space {
         match &self.solution {
-            Solution::Global(global) => &global.space,
+            Solution::Global(global, _) => &global.space,
             Solution::PerState(engine) => &engine.space,
         }
     }
@@ -49,25 +50,34 @@ impl Analysis {
 
     /// The engine, if it has one store for all states.
     pub(super) fn global(&self) -> Option<&Global> {
-        if let Solution::Global(global) = &self.solution { Some(global) } else { None }
+        if let Solution::Global(global, _) = &self.solution { Some(global) } else { None }
+    }
+
+    pub(crate) fn refinement(&self) -> Option<&Refinement> {
+        if let Solution::Global(_, refinement) = &self.solution { refinement.as_deref() } else { None }
+    }
+
+    pub(crate) fn narrowed(&self) -> Option<&Narrowed> {
+        self.refinement()?.narrowed.as_ref()
     }
 
     /// What each cell may hold, in any state.
     pub(super) fn store(&self) -> &dyn Cells {
         match &self.solution {
-            Solution::Global(global) => &global.flow,
+            Solution::Global(global, _) => &global.flow,
             Solution::PerState(engine) => &**engine,
         }
     }
 
     /// The rules that fire, and the ways in which the program ends.
     pub(crate) fn noted(&self) -> &Facts {
-        &self.space().facts
+        self.narrowed().map_or(&self.space().facts, |narrowed| &narrowed.facts)
     }
 
     /// The pieces of text that are evaluated, and never done.
     pub(super) fn dead_ends(&self) -> FxHashSet<Span> {
-        self.space().exits.as_ref().map(|exits| exits.dead_ends(self.tree())).unwrap_or_default()
+        let exits = self.narrowed().map_or(&self.space().exits, |narrowed| &narrowed.exits);
+        exits.as_ref().map(|exits| exits.dead_ends(self.tree())).unwrap_or_default()
     }
 
     fn gather(&self) -> Gathered {
@@ -79,6 +89,9 @@ impl Analysis {
             }));
             found.retain(|(_, word)| word.tag() != tag::CELL || !global.flow.is_empty(CellId::of(*word)));
         }
+        if let Some(narrowed) = self.narrowed() {
+            found.retain(|(subject, _)| narrowed.sieves.contains_key(subject));
+        }
         found.sort_unstable();
         found.dedup();
         let subjects = found.chunk_by(|left, right| left.0 == right.0);
@@ -88,7 +101,7 @@ impl Analysis {
     /// About how much memory it holds.
     pub(crate) fn bytes(&self) -> usize {
         let store = match &self.solution {
-            Solution::Global(global) => global.flow.bytes(),
+            Solution::Global(global, _) => global.flow.bytes(),
             Solution::PerState(engine) => engine.stores.bytes(),
         };
         store + self.space().heap.bytes() + self.space().clock.bytes()
@@ -97,7 +110,7 @@ impl Analysis {
     /// What a cell holds in a state.
     pub(crate) fn members(&self, state: StateId, cell: CellId) -> Vec<Word> {
         match &self.solution {
-            Solution::Global(global) => global.flow.members(cell),
+            Solution::Global(global, _) => global.flow.members(cell),
             Solution::PerState(engine) => Store(&engine.stores, engine.store_of(state)).members(cell),
         }
     }
@@ -105,7 +118,7 @@ impl Analysis {
     /// The first few members of a cell in a state, without listing the rest.
     pub(super) fn first_members(&self, state: StateId, cell: CellId, most: usize) -> Vec<Word> {
         match &self.solution {
-            Solution::Global(global) => global
+            Solution::Global(global, _) => global
                 .flow
                 .blocks(cell)
                 .into_iter()
@@ -130,7 +143,20 @@ impl Analysis {
 
     /// The terms that a subject may be. Those of all subjects together may not fit in memory.
     pub(crate) fn words(&self, subject: Subject) -> Vec<Word> {
-        self.spread(self.held(subject).iter().copied())
+        let words = self.unsifted(subject);
+        match self.narrowed().and_then(|narrowed| narrowed.sieves.get(&subject)) {
+            Some(sieve) => sieve.sift(&self.space().heap, words),
+            None => words,
+        }
+    }
+
+    /// The terms that the plain engine has for a subject. A use of a variable has those of its binder.
+    pub(super) fn unsifted(&self, subject: Subject) -> Vec<Word> {
+        let whole = match subject {
+            Subject::Occurrence(at) => Subject::Binding(self.space().heap.binder_of(self.tree().node(at).word) as u32),
+            _ => subject,
+        };
+        self.spread(self.held(whole).iter().copied())
     }
 
     /// The words, with its members in place of each cell.

@@ -28,7 +28,7 @@ impl Analysis {
             ("cells", space.clock.cells.len()),
         ];
         let mut sizes = Vec::new();
-        if let Solution::Global(global) = &self.solution {
+        if let Solution::Global(global, _) = &self.solution {
             sizes.extend(
                 (0..space.clock.cells.len()).map(|cell| (global.flow.size(CellId::new(cell)), std::cmp::Reverse(cell))),
             );
@@ -36,11 +36,14 @@ impl Analysis {
             counts.extend([("members", members), ("edges", global.flow.edges().count()), ("readers", global.readers)]);
         }
         sizes.sort_unstable();
-        let describe = |CellName { purpose, label, .. }: CellName| match purpose {
-            Purpose::Binding(binder) => format!("`{}` at {}", tree.binders[binder as usize].name, tree.position(label)),
-            Purpose::Place(..) => format!("an allocation at {}", tree.position(label)),
-            Purpose::Register => format!("a value in flight at {}", tree.position(label)),
-        };
+        let describe =
+            |CellName { purpose, label, context, .. }: CellName| match (purpose, space.clock.blame(label, context)) {
+                (Purpose::Binding(binder), label) => {
+                    format!("`{}` at {}", tree.binders[binder as usize].name, tree.position(label))
+                }
+                (Purpose::Place(..), label) => format!("an allocation at {}", tree.position(label)),
+                (Purpose::Register, label) => format!("a value in flight at {}", tree.position(label)),
+            };
         let largest = sizes.iter().rev().take(LARGEST_SETS).filter(|(size, _)| *size > 0);
         Statistics {
             firings,

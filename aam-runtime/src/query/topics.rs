@@ -67,7 +67,7 @@ pub fn returned_cells(analysis: &Analysis) -> FxHashMap<CellId, Label> {
         let label = continuations.get(&heap.field(*state, register))?;
         Some((CellId::of(cells(*state, Holds::Other).next()?), *label))
     };
-    if analysis.engine == crate::Engine::Fast {
+    if !analysis.engine.has_paper_states() {
         states.iter().filter_map(returned).collect()
     } else {
         FxHashMap::default()
@@ -85,7 +85,7 @@ pub fn topics(analysis: &Analysis, is_wanted: impl Fn(Span) -> bool) -> BTreeMap
             Subject::Binding(binder) => (tree.binders[binder as usize].label, Topic::Binding),
             Subject::Quoted(_, label, _) if !is_wanted(tree.node(label).span) || is_message(subject) => return None,
             Subject::Quoted(rule, label, _) => (label, Topic::Offending(tree.table.rules[usize::from(rule)].name)),
-            Subject::Result => return None,
+            Subject::Result | Subject::LibraryCalls(_) | Subject::Occurrence(_) | Subject::Read(..) => return None,
         };
         (!tree.node(label).implied || matches!(topic, Topic::Offending(_))).then_some((
             label,

@@ -53,7 +53,7 @@ impl ValueSets {
         self.culprits.insert(word, self.values.number((value, Some(word))));
     }
 
-    fn value(&mut self, value: Value) -> usize {
+    pub fn value(&mut self, value: Value) -> usize {
         let exact_kind = (value.at.is_none() && !value.is_vague()).then_some(value.kind);
         let number = self.values.number((value, None));
         if let (Some(kind), (index, bit)) = (exact_kind, block_of(number)) {

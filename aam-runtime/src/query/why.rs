@@ -1,11 +1,12 @@
 //! How each value gets to an expression, and whether a finer context keeps it away.
 
 use super::flow_graph::FlowGraph;
+use super::shown::{Overlay, overlaps};
 use super::topics::{Topic, held, topics};
 use super::{Analysis, Finding, QueryError, Step, StepKind};
 use crate::solve::provenance::Target;
 use crate::syntax::Span;
-use crate::{Analyzer, Context, Limit, Limits, Value};
+use crate::{Analyzer, Context, Engine, Limit, Limits, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -31,7 +32,6 @@ pub struct Explanation<'a> {
     pub reasons: Vec<Reason>,
     /// What cut the work short. Values may be missing then.
     pub limit: Option<Limit>,
-    /// The traced analysis.
     pub(crate) analysis: &'a Analysis,
 }
 
@@ -76,16 +76,17 @@ impl Analysis {
     /// For an application, how each callee gets there, and each value on which it may fail. For a binder
     /// or any other expression, how each of its values does.
     ///
-    /// The first such question analyzes the program once more, on the fast engine with the same contexts
-    /// and limits, and logs how values move.
+    /// The values are this analysis's own. For their paths, the first such question analyzes the program
+    /// again with the same contexts and limits, and logs how values move.
     ///
     /// # Errors
     /// If the span is not that of an expression or a binder.
     pub fn why(&self, span: Span) -> Result<Explanation<'_>, QueryError> {
         self.expect_expression(span)?;
-        let analysis = self.traced();
-        let (reasons, refusal) = analysis.allowance().spend(|| reasons(analysis, span).unwrap_or_default());
-        Ok(Explanation { span, reasons, limit: analysis.limit().or(refusal), analysis })
+        let analysis = self.with_reads();
+        let traced = analysis.traced();
+        let (reasons, refusal) = traced.allowance().spend(|| reasons(analysis, span).unwrap_or_default());
+        Ok(Explanation { span, reasons, limit: analysis.limit().or(traced.limit()).or(refusal), analysis })
     }
 
     /// For each finding, its first few offending values with where each was made.
@@ -95,12 +96,17 @@ impl Analysis {
         let may_trace = self.is_complete() && self.states() <= TRACED_STATES && Limits::poll().is_ok();
         let mut traced = (may_trace && findings.iter().copied().any(needs_trace)).then(|| {
             let spans: FxHashSet<Span> = findings.iter().map(|finding| finding.span).collect();
-            (FlowGraph::new(self.traced()), topics(self.traced(), |span| spans.contains(&span)))
+            (FlowGraph::new(self), topics(self.traced(), |span| spans.contains(&span)))
         });
         let of_finding = |finding: &&'f Finding| {
             let paths = traced.as_mut().filter(|_| needs_trace(finding)).and_then(|(graph, topics)| {
-                let targets = topics.get(&(finding.span, Topic::Offending(finding.rule)))?;
-                graph.as_mut().ok()?.paths(targets, finding.span, |value| offending(finding).contains(value)).ok()
+                let topic = Topic::Offending(finding.rule);
+                let targets = topics.get(&(finding.span, topic))?;
+                graph
+                    .as_mut()
+                    .ok()?
+                    .paths(finding.span, topic, targets, |value| offending(finding).contains(value))
+                    .ok()
             });
             let origin = |value: &Value| {
                 let first = paths.iter().flatten().find(|(own, _)| own == value)?.1.first()?;
@@ -124,7 +130,14 @@ fn topics_at(analysis: &Analysis, span: Span) -> BTreeMap<Topic, Vec<Target>> {
 }
 
 fn reasons(analysis: &Analysis, span: Span) -> Result<Vec<Reason>, Limit> {
-    let mut here = topics_at(analysis, span);
+    let (mut graph, mut here) = (FlowGraph::new(analysis)?, topics_at(analysis.traced(), span));
+    let mut shown = |topic: Topic, targets: &[Target]| {
+        let set = graph.shown(span, topic, targets).set;
+        let mut values: Vec<Value> = graph.sets.sets[set].iter().map(|own| graph.sets.values[own].0.clone()).collect();
+        values.sort_unstable();
+        values
+    };
+    here.retain(|topic, targets| !shown(*topic, targets).is_empty());
     // An application is asked about its callees, and a variable that is evaluated about its value there.
     if here.keys().any(|topic| matches!(topic, Topic::Callees | Topic::Offending(_))) {
         here.remove(&Topic::Returned);
@@ -132,26 +145,34 @@ fn reasons(analysis: &Analysis, span: Span) -> Result<Vec<Reason>, Limit> {
         here.remove(&Topic::Binding);
     }
     // A message may quote the callee, or its name, beside the operands that it fails on.
-    let callees = here.get(&Topic::Callees).map(|targets| values(analysis, targets)).unwrap_or_default();
+    let callees = here.get(&Topic::Callees).map(|targets| shown(Topic::Callees, targets)).unwrap_or_default();
     let names: FxHashSet<&str> = callees.iter().filter_map(|callee| callee.text.as_deref()).collect();
     let is_callee = |value: &Value| {
         callees.binary_search(value).is_ok() || value.text.as_deref().is_some_and(|text| names.contains(text))
     };
-    let (mut graph, mut reasons) = (FlowGraph::new(analysis)?, Vec::new());
+    let mut reasons = Vec::new();
     for (topic, targets) in here {
-        let paths = graph.paths(&targets, span, |value| !matches!(topic, Topic::Offending(_)) || !is_callee(value))?;
+        let is_wanted = |value: &Value| !matches!(topic, Topic::Offending(_)) || !is_callee(value);
+        let paths = graph.paths(span, topic, &targets, is_wanted)?;
         reasons.extend(paths.into_iter().map(|(value, path)| Reason { topic, value, path, finer: Vec::new() }));
     }
     Ok(reasons)
 }
 
-fn values(analysis: &Analysis, targets: &[Target]) -> Vec<Value> {
-    analysis.values(analysis.spread(held(analysis, targets)))
+/// The values of each topic at a span.
+fn values_at(analysis: &Analysis, span: Span) -> FxHashMap<Topic, Vec<Value>> {
+    let overlay = Overlay::new(analysis);
+    let values = |(topic, targets): (Topic, Vec<Target>)| {
+        let plain = analysis.values(analysis.spread(held(analysis, &targets)));
+        let own = overlay.subjects(span, topic, &targets).and_then(|subjects| overlay.values(&subjects, plain.iter()));
+        (topic, own.unwrap_or(plain))
+    };
+    topics_at(analysis, span).into_iter().map(values).collect()
 }
 
 fn finer(context: Context) -> Context {
     match context {
-        Context::Zero => Context::Mcfa(1),
+        Context::Auto | Context::Zero => Context::Mcfa(1),
         Context::Mcfa(depth) => Context::Mcfa(depth.saturating_add(1)),
         Context::Kcfa(depth) | Context::Paper(depth) => Context::Kcfa(depth.saturating_add(1)),
     }
@@ -159,7 +180,7 @@ fn finer(context: Context) -> Context {
 
 impl Explanation<'_> {
     /// Analyzes the program in the next two finer contexts, as long as they may remove a value, and notes
-    /// the [fate](Reason::finer) of each. After 0CFA or a policy of your own, those are m-CFA at 1 and 2.
+    /// the [fate](Reason::finer) of each. After `auto`, 0CFA or a policy of your own, those are m-CFA at 1 and 2.
     ///
     /// It gives up on a context at 20 times the states of the first analysis, or 200,000 if that is more,
     /// and after 10 seconds unless the analyzer has a limit on time.
@@ -178,12 +199,12 @@ impl Explanation<'_> {
             if undecided.is_empty() {
                 break;
             }
-            let mut analyzer = Analyzer::new(context).limits(limits);
+            let engine = if self.analysis.engine == Engine::Refined { Engine::Refined } else { Engine::Fast };
+            let mut analyzer = Analyzer::new(context).engine(engine).limits(limits);
             analyzer.keeps_provenance = undecided.iter().any(|reason| reason.topic == Topic::Returned);
+            analyzer.keeps_reads = true;
             let analysis = analyzer.analyze_tree(self.analysis.tree());
-            let here = topics_at(&analysis, self.span).into_iter();
-            let found: FxHashMap<Topic, Vec<Value>> =
-                here.map(|(topic, targets)| (topic, values(&analysis, &targets))).collect();
+            let found = values_at(&analysis, self.span);
             for reason in undecided {
                 let is_kept = found.get(&reason.topic).is_some_and(|values| overlaps(values, &reason.value));
                 let fate = if is_kept { Fate::Kept } else { analysis.limit().map_or(Fate::Removed, Fate::Unknown) };
@@ -195,12 +216,4 @@ impl Explanation<'_> {
         }
         self
     }
-}
-
-/// "Any number" is not removed while some number stays, nor the other way round. The values are in
-/// order, so a vague one is the first of its kind.
-fn overlaps(values: &[Value], value: &Value) -> bool {
-    let first_of_kind = values.get(values.partition_point(|own| own.kind < value.kind));
-    values.binary_search(value).is_ok()
-        || first_of_kind.is_some_and(|own| own.kind == value.kind && (own.is_vague() || value.is_vague()))
 }

@@ -119,6 +119,7 @@ impl<'a> AnalysisReport<'a> {
     /// The fast engine has more states when it keeps their graph.
     pub(super) fn settings_with(&self, states: usize) -> String {
         let engine = match self.analysis.engine {
+            Engine::Refined => "refined",
             Engine::Fast => "fast",
             Engine::Widened => "widened",
             Engine::PerState => "per-state",

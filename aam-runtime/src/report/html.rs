@@ -3,7 +3,7 @@
 use super::page::{Page, Rows, Terms};
 use super::{AnalysisReport, Out};
 use crate::query::flow_graph::{FlowGraph, Node};
-use crate::query::topics::{held, topics};
+use crate::query::topics::topics;
 use crate::query::value_sets::ValueSets;
 use crate::query::wording::{self, harmless};
 use crate::query::{Graph, StepKind, Topic};
@@ -55,44 +55,41 @@ pub fn write(report: &AnalysisReport, out: &mut Out) -> io::Result<()> {
 
 /// Each expression with its rules and its sets of values, the results, and the graph that holds their paths.
 fn add_sites(analysis: &Analysis, notes: &mut Vec<String>, page: &mut Page) -> io::Result<()> {
-    // Only the fast engine knows paths and the values of expressions; all else is the engine's own.
-    let traced = analysis.traced();
-    let is_traced = std::ptr::eq(traced, analysis) || analysis.engine == crate::Engine::Fast && traced.is_complete();
-    let mut graph = FlowGraph::new(traced)?;
+    let (analysis, traced) = (analysis.with_reads(), analysis.with_reads().traced());
+    let mut graph = FlowGraph::new(analysis)?;
     let mut sites: BTreeMap<Span, (Vec<&str>, Vec<_>)> = BTreeMap::new();
     sites.extend(analysis.tree().nodes.iter().map(|node| (node.span, Default::default())));
     for site in analysis.rules() {
         sites.entry(site.span).or_default().0 = site.found;
     }
     let mut all = topics(traced, |_| true);
-    if !is_traced {
-        all.retain(|(_, topic), _| *topic == Topic::Returned);
+    if !traced.is_complete() {
         all.extend(topics(analysis, |_| true).into_iter().filter(|((_, topic), _)| *topic != Topic::Returned));
     }
-    for ((span, topic), targets) in all {
+    let mut row = |span: Span, topic: Topic, targets: &[Target]| {
         Limits::room_for(graph.bytes())?;
-        let set = match is_traced || topic == Topic::Returned {
-            true => graph.set(&targets),
-            false => graph.sets.of_values(analysis.values(analysis.spread(held(analysis, &targets)))),
-        };
-        let ends = targets.into_iter().map(|target| graph.node(target)).collect::<Result<Vec<usize>, _>>()?;
-        sites.entry(span).or_default().1.push((topic.title(), set, ends));
+        let shown = graph.shown(span, topic, targets);
+        let ends = targets.iter().map(|target| graph.node(*target)).collect::<Result<Vec<usize>, _>>()?;
+        let is_empty = graph.sets.sets[shown.set].is_empty();
+        io::Result::Ok((is_empty, (topic.title(), shown.set, ends, shown.stand_ins.to_vec())))
+    };
+    for ((span, topic), targets) in all {
+        let (is_empty, row) = row(span, topic, &targets)?;
+        sites.entry(span).or_default().1.extend((!is_empty).then_some(row));
     }
-    let result = graph.node(Target::Fact(Subject::Result))?;
-    page.plain("results", json!([Topic::Returned.title(), graph.sets.of_values(analysis.results()), [result]]));
+    page.plain("results", json!(row(Span::default(), Topic::Returned, &[Target::Fact(Subject::Result)])?.1));
     let sites: Vec<_> = sites.into_iter().map(|(span, (rules, topics))| (page.span(span), rules, topics)).collect();
     page.packed("sites", &sites)?;
     add_flows(&graph.nodes, &graph.sets, page)?;
-    notes.extend(
-        (!is_traced).then(|| "paths, and the values that expressions return, come from the fast engine".into()),
-    );
+    let borrowed = "paths, and the values that compound expressions return, come from the fast engine";
+    notes.extend(graph.has_overlay().then(|| borrowed.into()));
     notes.extend((analysis.is_complete() && !traced.is_complete()).then(|| "a limit left some paths untraced".into()));
     Ok(())
 }
 
 fn add_blank_sites(page: &mut Page) -> io::Result<()> {
     let mut sets = ValueSets::default();
-    page.plain("results", json!([Topic::Returned.title(), sets.of_values(Vec::new()), []]));
+    page.plain("results", json!([Topic::Returned.title(), sets.of_values(Vec::new()), [], []]));
     page.packed("sites", &json!([]))?;
     add_flows(&[], &sets, page)
 }

@@ -181,6 +181,7 @@ impl Serialize for AnalysisReport<'_> {
                 complete: analysis.is_complete(),
                 limit?: analysis.limit(),
                 notes: analysis.notes(),
+                refinement?: analysis.refinement().map(|refinement| refinement.extent()),
                 states: analysis.states(),
                 outcomes: analysis.outcomes(),
                 results: analysis.results(),

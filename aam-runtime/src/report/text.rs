@@ -159,7 +159,7 @@ fn choices(report: &Report) -> Vec<(Span, String)> {
     for (label, rule) in &report.analysis.noted().fired {
         let node = tree.node(*label);
         let rules = candidates.entry(node.word.tag()).or_insert_with(|| table.steps_for(node.word.tag()));
-        if rules.len() > 1 && rules.contains(rule) {
+        if rules.len() > 1 && rules.contains(rule) && !tree.is_library(*label) {
             let (fired, possible) = forms.entry(node.span).or_default();
             fired.insert(*rule);
             possible.extend(rules.iter());

@@ -181,7 +181,7 @@ impl Execution {
     fn error(&self, rule: &'static str, message: String) -> Outcome {
         let tree = &self.runner.heap.tree;
         let span = tree.node(self.last_label()).span;
-        let callers = self.runner.callers(span);
+        let callers = self.runner.callers(self.refinement.as_ref().map(|refinement| &refinement.clock), span);
         Outcome::Error(RunError {
             rule,
             at: tree.source.position(span),

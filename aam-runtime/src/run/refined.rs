@@ -3,7 +3,7 @@
 use super::runner::Runner;
 use crate::step::clock::{CellId, Clock, stamp};
 use crate::step::execute::{
-    Activation, Concrete, ConcreteWorld, Demand, Memory, Moment, Observer, Owner, Words, World, execute,
+    Activation, Concrete, ConcreteWorld, Demand, Memory, Moment, Observer, Owner, Reading, Words, World, execute,
 };
 use crate::store::heap::{Fault, Heap, RunHeap};
 use crate::store::word::{Tag, Word, tag};
@@ -22,8 +22,19 @@ pub enum Storage {
 /// What a step did besides change the registers.
 #[derive(Clone, Copy)]
 pub enum Deed {
-    Wrote(CellId, Word),
-    Recorded(u16, Label, Word),
+    Wrote {
+        address: Word,
+        cell: CellId,
+        value: Word,
+    },
+    Read {
+        reading: Reading,
+        at: Label,
+        address: Word,
+        value: Word,
+    },
+    /// The fact, the label, the entry of the time, and the value.
+    Recorded(u16, Label, Option<Label>, Word),
     Fired(u16, Label),
 }
 
@@ -80,7 +91,7 @@ impl Refined<'_> {
     }
 
     fn node(&self, at: &Moment) -> Word {
-        self.runner.heap.tree.node(at.label).word
+        self.runner.heap.tree.node(at.blamed(&self.refinement.clock)).word
     }
 }
 
@@ -139,7 +150,8 @@ impl Observer for Refined<'_> {
     }
 
     fn record(&mut self, fact: u16, value: Word, at: &Moment) {
-        self.note(Deed::Recorded(fact, at.label, self.runner.heap.follow(value)));
+        let entry = self.refinement.clock.entry(at.time);
+        self.note(Deed::Recorded(fact, at.label, entry, self.runner.heap.follow(value)));
     }
 }
 
@@ -190,7 +202,11 @@ impl ConcreteWorld for Refined<'_> {
 
     fn wrote(&mut self, address: Word, value: Word) {
         let cell = self.abstraction(address);
-        self.note(Deed::Wrote(cell, value));
+        self.note(Deed::Wrote { address, cell, value });
+    }
+
+    fn has_read(&mut self, reading: Reading, address: Word, value: Word, at: &Moment) {
+        self.note(Deed::Read { reading, at: at.label, address, value: self.runner.heap.follow(value) });
     }
 
     fn choose(&mut self, count: usize) -> usize {

@@ -2,22 +2,33 @@
 //! An error in any other piece is definite.
 //!
 //! One piece of text may stand for many expressions. It is done only when one that is in its tail
-//! position is.
+//! position is. Code of a library counts once for each entry, and has the text of that.
 
+use crate::store::ids::id;
 use crate::syntax::{Label, Span, Tree};
 use crate::table::RuleKind;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+id! {
+    /// An expression of the program, with the number of its label, or one of a library with an entry.
+    Part
+}
 
 pub struct Exits {
     /// For each rule, whether its expression may be done after it.
     finishing: Vec<bool>,
+    /// For each rule, whether it may keep the continuation for a library's code to return to, out of tail position.
+    /// It is empty if there is no library.
+    capturing: Vec<bool>,
     /// For each rule, whether it takes up a statement of a block. No state was entered for that statement.
     takes_statement: Vec<bool>,
     /// For each label, whether it is evaluated on behalf of other text.
     is_entered: Vec<bool>,
+    /// For each part, whether it may be done with no other of the same text in tail position.
     is_left: Vec<bool>,
-    /// An expression, and one with the same text that it evaluates in tail position.
-    tails: FxHashSet<(Label, Label)>,
+    /// A part, and one with the same text that it evaluates in tail position.
+    tails: FxHashSet<(Part, Part)>,
+    in_library: FxHashMap<(Label, Label), Part>,
 }
 
 impl Exits {
@@ -27,25 +38,45 @@ impl Exits {
         let may_fail = table.dynamic_scope || table.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Error(_)));
         may_fail.then(|| Exits {
             finishing: table.finishing_rules(),
+            capturing: if tree.library.is_empty() { Vec::new() } else { table.capturing_rules() },
             takes_statement: table.statement_rules(),
             is_entered: vec![false; tree.nodes.len()],
             is_left: vec![false; tree.nodes.len()],
             tails: FxHashSet::default(),
+            in_library: FxHashMap::default(),
         })
     }
 
-    /// A rule at `at` has come to a state, which may evaluate the expression `next`.
-    pub fn note_step(&mut self, tree: &Tree, at: Label, rule: u16, next: Option<Label>) {
-        self.note_rule(at, rule);
+    #[inline]
+    fn part(&mut self, at: Label, blamed: Label) -> Part {
+        if at == blamed {
+            return Part::new(at.0 as usize);
+        }
+        *self.in_library.entry((at, blamed)).or_insert_with(|| {
+            self.is_left.push(false);
+            Part::new(self.is_left.len() - 1)
+        })
+    }
+
+    /// A rule at `at`, for which `blamed` answers, has come to a state. That may evaluate the expression `next`.
+    pub fn note_step(&mut self, tree: &Tree, at: Label, blamed: Label, rule: u16, next: Option<Label>) {
+        self.note_rule(blamed, rule);
         let is_start = rule == 0;
-        let inner = next.filter(|next| !is_start && tree.node(*next).span == tree.node(at).span);
-        if let (Some(next), None) = (next, inner) {
+        let next = next.map(|next| (next, if tree.is_library(next) { blamed } else { next }));
+        let inner = next.filter(|(_, text)| !is_start && tree.node(*text).span == tree.node(blamed).span);
+        if let (Some((next, _)), None) = (next, inner) {
             self.is_entered[next.0 as usize] = true;
+        }
+        if at != blamed && self.capturing[usize::from(rule)] {
+            self.note_end(at, blamed);
         }
         match inner {
             _ if !self.finishing[usize::from(rule)] => {}
-            Some(inner) => drop(self.tails.insert((at, inner))),
-            None => self.note_end(at),
+            Some((next, text)) => {
+                let tail = (self.part(at, blamed), self.part(next, text));
+                self.tails.insert(tail);
+            }
+            None => self.note_end(at, blamed),
         }
     }
 
@@ -59,24 +90,27 @@ impl Exits {
         self.is_entered[at.0 as usize]
     }
 
-    pub fn note_end(&mut self, at: Label) {
-        self.is_left[at.0 as usize] = true;
+    pub fn note_end(&mut self, at: Label, blamed: Label) {
+        let part = self.part(at, blamed);
+        self.is_left[part.index()] = true;
     }
 
     /// The spans that are evaluated, and never done.
     pub fn dead_ends(&self, tree: &Tree) -> FxHashSet<Span> {
-        let mut tails: Vec<(Label, Label)> = self.tails.iter().copied().collect();
+        let mut tails: Vec<(Part, Part)> = self.tails.iter().copied().collect();
         tails.sort_unstable();
         let mut is_seen = self.is_entered.clone();
-        let mut pending: Vec<Label> = (0..).zip(&is_seen).filter(|(_, seen)| **seen).map(|(at, _)| Label(at)).collect();
-        let mut spans: FxHashSet<Span> = pending.iter().map(|label| tree.node(*label).span).collect();
-        while let Some(label) = pending.pop() {
-            if self.is_left[label.0 as usize] {
-                spans.remove(&tree.node(label).span);
+        let entered = (0..).zip(&is_seen).filter(|(_, seen)| **seen);
+        let mut pending: Vec<(Part, Span)> = entered.map(|(at, _)| (Part(at), tree.node(Label(at)).span)).collect();
+        let mut spans: FxHashSet<Span> = pending.iter().map(|(_, span)| *span).collect();
+        is_seen.resize(self.is_left.len(), false);
+        while let Some((part, span)) = pending.pop() {
+            if self.is_left[part.index()] {
+                spans.remove(&span);
             }
-            let own = tails[tails.partition_point(|(from, _)| *from < label)..].iter();
-            let inner = own.take_while(|(from, _)| *from == label).map(|(_, inner)| *inner);
-            pending.extend(inner.filter(|inner| !std::mem::replace(&mut is_seen[inner.0 as usize], true)));
+            let own = tails[tails.partition_point(|(from, _)| *from < part)..].iter();
+            let inner = own.take_while(|(from, _)| *from == part).map(|(_, inner)| (*inner, span));
+            pending.extend(inner.filter(|(inner, _)| !std::mem::replace(&mut is_seen[inner.index()], true)));
         }
         spans
     }

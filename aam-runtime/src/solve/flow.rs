@@ -71,7 +71,10 @@ impl Flow {
 
     /// A store in which the many members that a cell may get of a sort with a lattice are [joined](super::crowds).
     pub fn joining(tree: &Tree) -> Flow {
-        Flow { crowds: (!tree.table.lattices().is_empty()).then(Crowds::default), ..Flow::new(tree) }
+        Flow {
+            crowds: tree.table.lattices().iter().any(|declared| !declared.is_refined).then(Crowds::default),
+            ..Flow::new(tree)
+        }
     }
 
     #[inline(always)]
@@ -92,8 +95,8 @@ impl Flow {
 
     #[inline(never)]
     fn absorb_joining(&mut self, space: &mut Space, cell: CellId, (block, members): Members) {
-        let has_lattice =
-            self.numbering.is_uniform(block) && space.heap.lattice(self.numbering.word(block * 64).tag()).is_some();
+        let has_lattice = self.numbering.is_uniform(block)
+            && space.heap.plain_lattice(self.numbering.word(block * 64).tag()).is_some();
         if !has_lattice {
             let change = self.cells.add_block(cell, (block, members));
             return self.notice(cell, change);

@@ -2,7 +2,7 @@
 
 mod cells;
 mod crowds;
-mod exits;
+pub(crate) mod exits;
 #[doc(hidden)]
 pub(crate) mod fast;
 pub(crate) mod flow;
@@ -15,6 +15,7 @@ pub(crate) mod per_state;
 pub(crate) mod planted;
 pub(crate) mod provenance;
 mod readers;
+pub(crate) mod refined;
 mod schedule;
 pub(crate) mod solver;
 pub(crate) mod space;
@@ -28,7 +29,6 @@ pub(crate) use global::Global;
 #[non_exhaustive]
 pub enum Engine {
     /// One store, with values passed by reference. As precise as `Widened`, or nearly, and far faster.
-    #[default]
     Fast,
     /// The paper's machine with one store for all states.
     Widened,
@@ -36,11 +36,19 @@ pub enum Engine {
     PerState,
     /// `PerState`, with each store cut down to what its state can reach.
     Collecting,
+    /// `Fast`, and then a pass that narrows values by tests and lets an assignment replace them.
+    #[default]
+    Refined,
 }
 
 impl Engine {
     /// Every engine.
-    pub const ALL: &[Engine] = &[Engine::Fast, Engine::Widened, Engine::PerState, Engine::Collecting];
+    pub const ALL: &[Engine] = &[Engine::Fast, Engine::Widened, Engine::PerState, Engine::Collecting, Engine::Refined];
+
+    /// Whether its states are the paper's, so that each state of a run has one that abstracts it.
+    pub(crate) fn has_paper_states(self) -> bool {
+        !matches!(self, Engine::Fast | Engine::Refined)
+    }
 }
 
 /// The positions of the bits that are set.

@@ -120,7 +120,7 @@ impl Readers {
     #[inline(always)]
     pub fn log_meeting(&self, space: &mut Space, id: ReaderId, member: Word) {
         if let Some(log) = &mut space.provenance {
-            log.resume(&space.heap, id, member, self[id].at.label);
+            log.resume(&space.heap, id, member, self[id].at.blamed(&space.clock));
         }
     }
 

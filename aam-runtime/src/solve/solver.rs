@@ -93,12 +93,14 @@ impl<S: Solver> Observer for S {
     }
 
     fn fault(&mut self, fault: Fault, at: &Moment) {
-        self.space().facts.faults.insert((fault, at.label));
+        let space = self.space();
+        space.facts.faults.insert((fault, at.blamed(&space.clock)));
     }
 
     #[inline(always)]
     fn record(&mut self, fact: u16, value: Word, at: &Moment) {
-        self.note(Subject::Recorded(fact, at.label), value);
+        let entry = self.space().clock.entry(at.time);
+        self.note(Subject::recorded(fact, at.label, entry), value);
     }
 }
 

@@ -10,7 +10,7 @@ use crate::store::heap::{AbstractHeap, Fault};
 use crate::store::ids::id;
 use crate::store::word::{Tag, Word};
 use crate::syntax::{Label, Tree};
-use crate::table::{Control, RuleKind};
+use crate::table::{CALLS, Control, RuleKind};
 use crate::{Limit, Limits};
 use hashbrown::HashTable;
 use rustc_hash::{FxHashSet, FxHasher};
@@ -87,6 +87,28 @@ pub enum Subject {
     Binding(u32),
     /// The value that an error rule quotes, by its place in the message.
     Quoted(u16, Label, u8),
+    /// What a library calls on behalf of this expression of the program.
+    LibraryCalls(Label),
+    /// What this occurrence of a variable gives. Only the refined engine notes it, and only when asked to.
+    Occurrence(Label),
+    /// Likewise, what is read from an address at an expression, by the [operation](Subject::read) of the table.
+    Read(Label, u16),
+}
+
+impl Subject {
+    /// What a rule records at a label, with the [entry](Clock::entry) of its time.
+    #[inline(always)]
+    pub fn recorded(fact: u16, label: Label, entry: Option<Label>) -> Subject {
+        match entry {
+            Some(entry) if fact == CALLS => Subject::LibraryCalls(entry),
+            _ => Subject::Recorded(fact, entry.unwrap_or(label)),
+        }
+    }
+
+    /// What the operation at a position of the table's code reads. In a very long table, two may share a subject.
+    pub fn read(label: Label, position: u32) -> Subject {
+        Subject::Read(label, position as u16)
+    }
 }
 
 #[derive(Default)]
@@ -254,10 +276,8 @@ impl Space {
     #[inline(always)]
     pub fn begin(&mut self, term: Word, owner: Owner, activation: &mut Activation) -> u32 {
         let entry = self.load(term, owner, activation).entry;
-        self.log(|log| {
-            log.begin();
-            log.work_at(activation.at.label);
-        });
+        self.log(Provenance::begin);
+        self.log_work(&activation.at);
         entry
     }
 
@@ -270,7 +290,7 @@ impl Space {
 
     #[inline]
     pub fn note_call(&mut self, function: Tag, at: &Moment) {
-        self.log(|log| log.work_at(at.label));
+        self.log_work(at);
         self.calls[usize::from(function)] += 1;
     }
 
@@ -287,7 +307,7 @@ impl Space {
         if let Some(exits) = &mut self.exits {
             let evaluated =
                 if let Control::Evaluates(register) = control { self.heap.label(registers[register]) } else { None };
-            exits.note_step(&self.heap.tree, at.label, at.rule, evaluated);
+            exits.note_step(&self.heap.tree, at.label, at.blamed(&self.clock), at.rule, evaluated);
         }
     }
 
@@ -299,8 +319,15 @@ impl Space {
     }
 
     #[inline]
+    fn log_work(&mut self, at: &Moment) {
+        if let Some(provenance) = &mut self.provenance {
+            provenance.work_at(at.blamed(&self.clock));
+        }
+    }
+
+    #[inline]
     pub fn fire(&mut self, at: &Moment) {
-        self.log(|log| log.work_at(at.label));
+        self.log_work(at);
         self.note_fired(at);
     }
 
@@ -330,10 +357,11 @@ impl Space {
 
     /// Notes a final or error rule, and says what each of its values is a fact about.
     pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
-        let (is_final, label) = (self.heap.table.rules[usize::from(rule)].kind == RuleKind::Final, at.label);
+        let is_final = self.heap.table.rules[usize::from(rule)].kind == RuleKind::Final;
+        let label = at.blamed(&self.clock);
         self.facts.stops.insert((rule, label));
         self.exits.iter_mut().for_each(|exits| exits.note_rule(label, rule));
-        self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(label));
+        self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(at.label, label));
         move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, label, index as u8) }
     }
 

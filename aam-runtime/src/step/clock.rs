@@ -1,7 +1,11 @@
 //! Numbers for times and abstract addresses. An analysis and the timed run that checks it share
 //! them, so the abstraction of a concrete address is a number that it carries.
+//!
+//! In code of a library, a time also has an *entry*: the program's expression through which the library was
+//! entered. It has one exactly while a rule works on such code, under every policy, and no policy sees it.
+//! A step into library code never ticks, so the library works in the context of its caller.
 
-use crate::step::policy::{Allocation, Event, Policy, Time};
+use crate::step::policy::{Allocation, Call, Event, Policy, Time};
 use crate::store::ids::id;
 use crate::store::word::Word;
 use crate::syntax::{Label, Tree};
@@ -52,13 +56,19 @@ pub struct CellName {
 #[derive(Clone)]
 pub struct Clock {
     policy: Rc<dyn Policy>,
-    /// Time never changes, so the policy need not be asked.
-    pub is_constant: bool,
+    /// The policy never changes a time, so it need not be asked.
+    is_constant: bool,
+    pub has_library: bool,
     pub has_flat_closures: bool,
     /// The label of a state that needs none.
     pub root: Label,
     pub times: Vec<Time>,
     time_ids: FxHashMap<Time, TimeId>,
+    /// For each time, the same without an entry, and its entry.
+    parts: Vec<(TimeId, Option<Label>)>,
+    entered_ids: FxHashMap<(TimeId, Label), TimeId>,
+    /// For each binder, whether it is in a library. It is empty if there is none.
+    library_binders: Vec<bool>,
     ticks: FxHashMap<(TimeId, Event), TimeId>,
     contexts: FxHashMap<(TimeId, TimeId, Allocation), TimeId>,
     /// Cell `n` is the binding of binder `n` at the origin.
@@ -74,8 +84,14 @@ impl Clock {
             anchor: 0,
             context: ORIGIN,
         };
+        let has_library = !tree.library.is_empty();
+        let binders = tree.binders.iter().take_while(|_| has_library);
         Clock {
             is_constant,
+            has_library,
+            parts: vec![(ORIGIN, None)],
+            entered_ids: FxHashMap::default(),
+            library_binders: binders.map(|binder| tree.is_library(binder.label)).collect(),
             root: tree.root_label(),
             has_flat_closures: policy.has_flat_closures(),
             policy,
@@ -88,20 +104,90 @@ impl Clock {
         }
     }
 
+    /// Whether every time is the origin.
+    #[inline(always)]
+    pub fn is_timeless(&self) -> bool {
+        self.is_constant && !self.has_flat_closures && !self.has_library
+    }
+
+    /// Past the last number that a stamp can hold, times merge, which is still sound.
+    fn is_full(&self) -> bool {
+        self.times.len() == 1 << TIME_BITS
+    }
+
     fn intern(&mut self, time: Time) -> TimeId {
-        // Past the last number that a stamp can hold, times merge, which is still sound.
-        if self.times.len() == 1 << TIME_BITS {
+        if self.is_full() {
             return self.time_ids.get(&time).copied().unwrap_or(ORIGIN);
         }
         *self.time_ids.entry(time).or_insert_with_key(|time| {
+            let id = TimeId::new(self.times.len());
             self.times.push(time.clone());
+            self.parts.push((id, None));
+            id
+        })
+    }
+
+    /// The expression of the program that answers for what happens at a label and a time.
+    #[inline(always)]
+    pub fn blame(&self, label: Label, time: TimeId) -> Label {
+        self.entry(time).unwrap_or(label)
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, time: TimeId) -> Option<Label> {
+        if time == ORIGIN { None } else { self.parts[time.index()].1 }
+    }
+
+    /// The same time with this entry, or with none.
+    #[inline(always)]
+    pub fn with_entry(&mut self, time: TimeId, entry: Option<Label>) -> TimeId {
+        if !self.has_library {
+            return time;
+        }
+        match (self.parts[time.index()], entry) {
+            ((_, own), _) if own == entry => time,
+            ((plain, _), None) => plain,
+            ((plain, _), Some(entry)) => self.entered(plain, entry),
+        }
+    }
+
+    fn entered(&mut self, plain: TimeId, entry: Label) -> TimeId {
+        if self.is_full() {
+            return self.entered_ids.get(&(plain, entry)).copied().unwrap_or(plain);
+        }
+        *self.entered_ids.entry((plain, entry)).or_insert_with(|| {
+            self.times.push(self.times[plain.index()].clone());
+            self.parts.push((plain, Some(entry)));
             TimeId::new(self.times.len() - 1)
         })
     }
 
+    /// The time at which the next state evaluates an expression. The rule works at `label`, began at `before`,
+    /// and has ticked to `after`.
+    #[inline(always)]
+    pub fn evaluating(&mut self, is_library: bool, label: Label, before: TimeId, after: TimeId) -> TimeId {
+        match is_library {
+            true => self.with_entry(before, Some(self.blame(label, before))),
+            false => self.with_entry(after, None),
+        }
+    }
+
+    /// The time that a frame keeps, if it is pushed at `time`.
+    #[inline(always)]
+    pub fn pushing(&mut self, time: TimeId) -> TimeId {
+        if self.has_flat_closures || self.is_constant { time } else { self.with_entry(ORIGIN, self.entry(time)) }
+    }
+
+    /// The time once a frame that has `kept` one is popped at `time`.
+    #[inline(always)]
+    pub fn popping(&mut self, kept: TimeId, time: TimeId) -> TimeId {
+        if self.has_flat_closures || self.is_constant { kept } else { self.with_entry(time, self.entry(kept)) }
+    }
+
+    /// The entry stays. In a library, the event should name the [blamed](Self::blame) expression.
     #[inline(always)]
     pub fn tick(&mut self, time: TimeId, event: Event) -> TimeId {
-        if self.is_constant { ORIGIN } else { self.ask_tick(time, event) }
+        if self.is_constant { time } else { self.ask_tick(time, event) }
     }
 
     fn ask_tick(&mut self, time: TimeId, event: Event) -> TimeId {
@@ -109,30 +195,46 @@ impl Clock {
             return *next;
         }
         let next = self.intern(self.policy.tick(&self.times[time.index()], event));
+        let next = self.with_entry(next, self.entry(time));
         self.ticks.insert((time, event), next);
         next
     }
 
+    /// Asks the policy in which context the body of a call runs. The entry stays.
+    pub fn enter(&mut self, time: TimeId, call: &Call) -> TimeId {
+        let next = self.policy.enter(&self.times[time.index()], call);
+        if next == self.times[time.index()] || call.undecided.get().is_some() {
+            return time;
+        }
+        let next = self.intern(next);
+        self.with_entry(next, self.entry(time))
+    }
+
+    /// It has the entry of `before`.
     #[inline]
     pub fn context(&mut self, allocation: Allocation, before: TimeId, after: TimeId) -> TimeId {
         if self.is_constant {
-            return ORIGIN;
+            return before;
         }
         if let Some(context) = self.contexts.get(&(before, after, allocation)) {
             return *context;
         }
         let context =
             self.intern(self.policy.alloc(allocation, &self.times[before.index()], &self.times[after.index()]));
+        let context = self.with_entry(context, self.entry(before));
         self.contexts.insert((before, after, allocation), context);
         context
     }
 
+    /// The address of a binding that a rule makes at `label`. A variable of a library has one for each entry.
     #[inline]
-    pub fn binding(&mut self, binder: usize, before: TimeId, after: TimeId) -> CellId {
-        if self.is_constant {
+    pub fn binding(&mut self, binder: usize, label: Label, before: TimeId, after: TimeId) -> CellId {
+        let is_library = self.library_binders.get(binder) == Some(&true);
+        if self.is_constant && !is_library {
             return CellId::new(binder);
         }
-        let name = self.cells[binder];
+        let (name, after) = (self.cells[binder], self.evaluating(is_library, label, before, after));
+        let before = self.with_entry(before, self.entry(after));
         match self.context(Allocation::Binding(name.label), before, after) {
             ORIGIN => CellId::new(binder),
             context => self.cell(CellName { context, ..name }),
@@ -167,6 +269,6 @@ impl Clock {
         self.cells.len() * 24
             + self.cell_ids.len() * 40
             + (self.ticks.len() + self.contexts.len()) * 32
-            + self.times.len() * (128 + 16 * calls)
+            + self.times.len() * (144 + 16 * calls)
     }
 }

@@ -1,6 +1,7 @@
 //! `alloc` and `tick`: the one dial between the speed and the precision of an analysis.
 
 use crate::syntax::Label;
+use std::cell::Cell;
 use std::fmt;
 use std::str::FromStr;
 
@@ -42,6 +43,58 @@ pub enum Allocation {
     Other(Label),
 }
 
+/// Where a value comes from, as far as an analysis knows.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The name of its constructor in the table, or of its base sort.
+    pub constructor: &'static str,
+    /// The expression that made it. A constant has none, nor has one of very many values of its constructor.
+    pub made_at: Option<Label>,
+    /// The context in which it was made.
+    pub context: Time,
+}
+
+/// A call that is about to [enter](Policy::enter) its body.
+#[derive(Debug)]
+pub struct Call<'a> {
+    pub(crate) site: Label,
+    pub(crate) body: Label,
+    /// The callee, then the arguments. One that has several origins has none here.
+    pub(crate) origins: &'a [Option<Origin>],
+    pub(crate) has_several: &'a [bool],
+    /// The first of those that was asked for. The engine splits the call by it, and asks again.
+    pub(crate) undecided: Cell<Option<usize>>,
+}
+
+impl Call<'_> {
+    /// The application.
+    pub fn site(&self) -> Label {
+        self.site
+    }
+
+    /// The code that it enters.
+    pub fn body(&self) -> Label {
+        self.body
+    }
+
+    /// The value that is called, if the rule takes an environment out of one.
+    pub fn callee(&self) -> Option<&Origin> {
+        self.origin(0)
+    }
+
+    /// The value of the parameter with this index, if the rule binds so many.
+    pub fn argument(&self, index: usize) -> Option<&Origin> {
+        self.origin(index.saturating_add(1))
+    }
+
+    fn origin(&self, index: usize) -> Option<&Origin> {
+        let origin = self.origins.get(index)?.as_ref();
+        self.undecided.set(self.undecided.get().or(self.has_several[index].then_some(index)));
+        origin
+    }
+}
+
 /// How an analysis tells calls apart. Every policy is sound; the analysis ends if the policy gives
 /// finitely many times.
 pub trait Policy {
@@ -57,13 +110,21 @@ pub trait Policy {
         }
     }
 
+    /// The context in which the body of a call runs, from the time after its [tick](Self::tick). Only the
+    /// [refined engine](crate::Engine::Refined) asks, once for each origin of what this method looks at.
+    /// The parameters are bound in it too, but for those that the program assigns.
+    fn enter(&self, time: &Time, call: &Call<'_>) -> Time {
+        let _ = call;
+        time.clone()
+    }
+
     /// Whether a return restores the caller's time and a call copies its free variables, as in m-CFA.
     fn has_flat_closures(&self) -> bool {
         false
     }
 }
 
-/// The bundled policies. They parse from and display as `0cfa`, `kcfa:K`, `mcfa:M` and `paper:K`.
+/// The bundled policies. They parse from and display as `auto`, `0cfa`, `kcfa:K`, `mcfa:M` and `paper:K`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 #[non_exhaustive]
 pub enum Context {
@@ -76,12 +137,14 @@ pub enum Context {
     Mcfa(usize),
     /// The `tick` and `alloc` of the paper, which bind in the contour from before the call.
     Paper(usize),
+    /// The [refined engine](crate::Engine::Refined) chooses, call by call. To any other it is 0CFA.
+    Auto,
 }
 
 impl Context {
     /// Whether time never changes.
     pub(crate) fn is_constant(self) -> bool {
-        matches!(self, Context::Zero | Context::Kcfa(0) | Context::Mcfa(0))
+        matches!(self, Context::Auto | Context::Zero | Context::Kcfa(0) | Context::Mcfa(0))
     }
 }
 
@@ -112,7 +175,7 @@ pub struct ParseContextError;
 
 impl fmt::Display for ParseContextError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str("expected `0cfa`, or `kcfa`, `mcfa` or `paper` with a depth, as in `kcfa:1`")
+        out.write_str("expected `auto`, `0cfa`, or `kcfa`, `mcfa` or `paper` with a depth, as in `kcfa:1`")
     }
 }
 
@@ -123,6 +186,7 @@ impl FromStr for Context {
 
     fn from_str(text: &str) -> Result<Context, ParseContextError> {
         match text.split_once(':').map(|(name, depth)| (name, depth.parse())) {
+            None if text == "auto" => Ok(Context::Auto),
             None if text == "0cfa" => Ok(Context::Zero),
             Some(("kcfa", Ok(depth))) => Ok(Context::Kcfa(depth)),
             Some(("mcfa", Ok(depth))) => Ok(Context::Mcfa(depth)),
@@ -135,6 +199,7 @@ impl FromStr for Context {
 impl fmt::Display for Context {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
+            Context::Auto => write!(out, "auto"),
             Context::Zero => write!(out, "0cfa"),
             Context::Kcfa(depth) => write!(out, "kcfa:{depth}"),
             Context::Mcfa(depth) => write!(out, "mcfa:{depth}"),

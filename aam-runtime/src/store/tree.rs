@@ -41,6 +41,8 @@ pub(crate) struct Tree {
     pub binders: Vec<Binder>,
     /// The spelling of each variable's name, by the index in its node.
     pub spellings: Vec<Rc<str>>,
+    /// For each node of a library, the name of its definition.
+    pub library: FxHashMap<Label, Rc<str>>,
     pub constants: Vec<Word>,
     /// The base values that the program or the table mentions. Only these stay exact in an analysis.
     pub literals: FxHashSet<Word>,
@@ -62,6 +64,12 @@ impl Tree {
 
     pub fn node(&self, label: Label) -> &Node {
         &self.nodes[label.0 as usize]
+    }
+
+    /// Whether a node is code of a library. It then has no text, and is implied.
+    #[inline]
+    pub fn is_library(&self, label: Label) -> bool {
+        self.node(label).word.is_library()
     }
 
     pub fn position(&self, label: Label) -> Position {

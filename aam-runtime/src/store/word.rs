@@ -21,6 +21,8 @@ pub enum Payload {
 }
 
 const SMALL_SHIFT: u32 = 18;
+/// In the spare bits of a node: it is code of a library. No value of a base sort has these bits.
+const LIBRARY: usize = 3;
 
 impl Word {
     pub const UNSET: Word = Word::immediate(tag::UNSET);
@@ -73,6 +75,23 @@ impl Word {
     #[inline(always)]
     pub(crate) const fn with_tag(self, tag: Tag) -> Word {
         Word(self.0 & !0xffff | tag as u64)
+    }
+
+    pub(crate) const fn in_library(self) -> Word {
+        self.with_spare(LIBRARY)
+    }
+
+    /// Whether this expression is code of a library.
+    #[inline(always)]
+    pub(crate) const fn is_library(self) -> bool {
+        self.spare() == LIBRARY
+    }
+
+    /// The node that an interpreter at this one works on once it turns to `next`. In a library that is
+    /// still the program's call, marked to tell that the call has been made.
+    #[inline(always)]
+    pub const fn turned_to(self, next: Word) -> Word {
+        if next.is_library() { self.in_library() } else { next }
     }
 
     /// A number of up to 48 bits.

@@ -30,6 +30,8 @@ pub struct Data {
     items: Vec<(Item, Span)>,
     children: Vec<Datum>,
     implied: Vec<bool>,
+    /// The code of a library, each piece with the name of its definition.
+    library: FxHashMap<Datum, Symbol>,
     pub(crate) spellings: Vec<Rc<str>>,
     is_interned: Vec<bool>,
     symbols: FxHashMap<Rc<str>, Symbol>,
@@ -135,6 +137,33 @@ impl Data {
     pub fn imply(&mut self, datum: Datum) -> Datum {
         self.implied[datum.0 as usize] = true;
         datum
+    }
+
+    /// Marks a datum, with all its parts, as the code of a library's definition of `name`. Its spans are
+    /// ignored. What goes wrong in it lies at the expression through which the program entered the library,
+    /// and an analysis keeps those entries apart.
+    ///
+    /// Only a machine with a reader or a library of its own accepts such a program.
+    pub fn library(&mut self, datum: Datum, name: &str) -> Datum {
+        let name = self.intern(name);
+        self.library.insert(datum, name);
+        self.imply(datum)
+    }
+
+    /// The name that [`library`](Self::library) has given this very datum.
+    #[inline]
+    pub(crate) fn definition(&self, datum: Datum) -> Option<&Rc<str>> {
+        let name = self.is_implied(datum).then(|| self.library.get(&datum))??;
+        Some(&self.spellings[name.0 as usize])
+    }
+
+    pub(crate) fn has_library(&self) -> bool {
+        !self.library.is_empty()
+    }
+
+    /// Whether some token has this spelling.
+    pub(crate) fn spells(&self, spelling: &str) -> bool {
+        self.symbols.contains_key(spelling)
     }
 
     pub(crate) fn is_implied(&self, datum: Datum) -> bool {

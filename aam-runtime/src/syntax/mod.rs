@@ -3,6 +3,7 @@
 mod data;
 mod grammar;
 mod index;
+mod library;
 mod parser;
 mod reader;
 mod rewrite;

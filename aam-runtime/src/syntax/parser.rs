@@ -7,7 +7,7 @@ use super::index::{GrammarIndex, usual_spelling};
 use super::printer::production;
 use super::rewrite::Rewriter;
 use super::source::{POLL_INTERVAL, Source, SyntaxError};
-use super::{Binder, Label, Node, Tree, sugar};
+use super::{Binder, Label, Node, Span, Tree, library, sugar};
 use crate::store::heap::header::label_header;
 use crate::store::word::{Tag, Word, tag};
 use crate::table::base::Boxed;
@@ -15,6 +15,7 @@ use crate::table::{Constant, Constructor, Table};
 use forms::Form;
 use smallvec::SmallVec;
 use std::borrow::Cow;
+use std::rc::Rc;
 
 type Parsed<T> = Result<T, SyntaxError>;
 
@@ -37,9 +38,17 @@ struct Parser<'a> {
     next_poll: usize,
     /// For each symbol, the binders in scope, innermost last.
     scopes: Vec<SmallVec<[u32; 2]>>,
+    /// The definition of a library that is being parsed.
+    definition: Option<Rc<str>>,
 }
 
 pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -> Parsed<Tree> {
+    if data.has_library() && !table.may_have_library {
+        let message = format!("the machine `{}` has no reader or library, so it takes no library's code", table.name);
+        return Err(source.error(data.span(root), message));
+    }
+    let linked = library::link(table, source, data, root)?;
+    let (data, root) = linked.as_ref().map_or((data, root), |(data, root)| (data, *root));
     let tree = Tree {
         table,
         source: source.clone(),
@@ -49,6 +58,7 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
         nodes: Vec::with_capacity(data.size() / 2),
         binders: Vec::new(),
         spellings: if table.dynamic_scope { data.spellings.clone() } else { Vec::new() },
+        library: Default::default(),
         constants: Vec::new(),
         literals: Default::default(),
         boxed_literals: Default::default(),
@@ -62,6 +72,7 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
         most_data,
         next_poll: POLL_INTERVAL,
         scopes: vec![SmallVec::new(); data.spellings.len()],
+        definition: None,
     };
     parser.tree.root = parser.term(root, table.program_sort())?;
     parser.tree.constants =
@@ -71,14 +82,30 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
 
 impl Parser<'_> {
     fn error(&self, datum: Datum, message: impl Into<String>) -> SyntaxError {
-        self.tree.source.error(self.data.span(datum), message)
+        match self.definition_of(datum) {
+            Some(name) => {
+                self.tree.source.error(Span::default(), format!("in the library's `{name}`: {}", message.into()))
+            }
+            None => self.tree.source.error(self.data.span(datum), message),
+        }
+    }
+
+    #[inline]
+    fn definition_of(&self, datum: Datum) -> Option<&Rc<str>> {
+        self.definition.as_ref().or_else(|| self.data.definition(datum))
     }
 
     fn node(&mut self, tag: Tag, fields: &[Word], datum: Datum, first_descendant: usize) -> Word {
-        let (span, implied) = (self.data.span(datum), self.data.is_implied(datum));
+        let (mut span, mut implied) = (self.data.span(datum), self.data.is_implied(datum));
+        let definition = self.definition_of(datum).cloned();
         let tree = &mut self.tree;
-        tree.words.push(label_header(Label(tree.nodes.len() as u32)));
-        let word = Word::new(tag, tree.words.len());
+        let label = Label(tree.nodes.len() as u32);
+        tree.words.push(label_header(label));
+        let mut word = Word::new(tag, tree.words.len());
+        if let Some(name) = definition {
+            (word, span, implied) = (word.in_library(), Span::default(), true);
+            tree.library.insert(label, name);
+        }
         tree.words.extend_from_slice(fields);
         tree.nodes.push(Node { word, span, first_descendant: first_descendant as u32, implied });
         word
@@ -145,6 +172,14 @@ impl Parser<'_> {
     }
 
     fn term(&mut self, datum: Datum, sort: usize) -> Parsed<Word> {
+        if self.definition.is_none()
+            && let Some(name) = self.data.definition(datum)
+        {
+            self.definition = Some(name.clone());
+            let code = self.term(datum, sort);
+            self.definition = None;
+            return code;
+        }
         if self.tree.nodes.len() >= MAX_NODES - self.tree.table.constants.len() - super::MAX_NESTING {
             return Err(self.error(datum, "the program has too many expressions"));
         }

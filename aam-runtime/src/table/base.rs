@@ -1,7 +1,7 @@
 //! Base sorts: Rust values that programs contain and Rust functions compute with.
 
 use super::{Role, Table, Tag, tag};
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::fmt::{self, Debug, Display};
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -206,6 +206,7 @@ pub struct BaseSort {
     pub(crate) from_text: fn(&str) -> Option<Boxed>,
     pub(crate) unpack: fn(i64) -> Option<Boxed>,
     pub(crate) contains: fn(&Boxed) -> bool,
+    pub(crate) type_id: fn() -> TypeId,
 }
 
 #[doc(hidden)]
@@ -218,6 +219,7 @@ impl BaseSort {
             from_text: |text| T::from_text(text).map(Boxed::new),
             unpack: |packed| T::unpack(packed).map(Boxed::new),
             contains: |value| value.get::<T>().is_some(),
+            type_id: TypeId::of::<T>,
         }
     }
 }

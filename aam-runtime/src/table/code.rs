@@ -1,6 +1,6 @@
 //! What can be read off a table's code without running it.
 
-use crate::table::{Arm, Control, Op, Role, RuleKind, Table, Tag};
+use crate::table::{Arm, Control, Field, Holds, Op, Role, RuleKind, Table, Tag};
 
 impl Op {
     /// Where the code may go on, if this operation ends a block.
@@ -159,5 +159,24 @@ impl Table {
             finishes[usize::from(*rule)] |= self.operations_from(next).iter().any(leaves);
         }
         finishes
+    }
+
+    /// For each rule, whether it may keep its continuation, so that a later rule can return to that from anywhere.
+    pub(crate) fn capturing_rules(&self) -> Vec<bool> {
+        let is_frame = |tag: &Tag| matches!(self.constructor(*tag).role, Role::Frame);
+        let mixes = |field: &Field| field.holds != Holds::Frames && self.sorts[field.sort].tags.iter().any(is_frame);
+        let are_frames_values = self.constructors.iter().flat_map(|constructor| constructor.fields).any(mixes);
+        let takes_frames = |tag: &Tag| self.constructor(*tag).fields.iter().any(|field| field.holds == Holds::Frames);
+        let keeps = |op: &&Op| match op {
+            Op::Make { tag, .. } => !is_frame(tag) && takes_frames(tag),
+            Op::Call { function, .. } => takes_frames(function),
+            _ => matches!(op, Op::Write { .. }),
+        };
+        let mut captures = vec![are_frames_values; self.rules.len()];
+        for (next, op) in (1..).zip(self.code) {
+            let Op::Fire(rule) = op else { continue };
+            captures[usize::from(*rule)] |= self.operations_from(next).iter().any(keeps);
+        }
+        captures
     }
 }

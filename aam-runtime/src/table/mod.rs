@@ -65,8 +65,25 @@ pub struct Table {
     pub describe: Compiled,
     /// The extensions of its programs' files, besides its name.
     pub extensions: &'static [&'static str],
+    pub library: Library,
+    /// Whether it has a library, or a reader that may bring one. If not, its interpreter looks for none.
+    pub may_have_library: bool,
     /// The table whose grammar random programs follow, if the reader has another than this one's.
     pub programs: Option<fn() -> &'static Table>,
+}
+
+/// The texts of `library = …;`.
+#[derive(Clone, Copy)]
+pub struct Library {
+    pub inherited: &'static [Library],
+    pub own: &'static [&'static str],
+}
+
+impl Library {
+    /// A parent's come before its extension's.
+    pub(crate) fn texts(self) -> Vec<&'static str> {
+        self.inherited.iter().flat_map(|parent| parent.texts()).chain(self.own.iter().copied()).collect()
+    }
 }
 
 /// The fact that `#[call]` records.
@@ -226,7 +243,11 @@ pub struct Lifted {
     pub name: &'static str,
     /// The base sorts and the constructors without fields that it may give.
     pub results: &'static [Tag],
+    /// What `None` and `()` give.
+    pub none: Option<Tag>,
     pub effect: bool,
+    /// The store's `OwnTransfer`.
+    pub transfer: Compiled,
     /// The store's `Wrapper`.
     pub run: Compiled,
 }

@@ -1,14 +1,16 @@
 //! Follows a timed run through an analysis.
 //!
 //! Every engine must have each rule, call, binding, result and error of the run. The paper's engines
-//! must also have a path of states that abstract the run's, with each write in their stores.
+//! must also have a path of states that abstract the run's, with each write in their stores. The refined
+//! engine must have the value of each variable, and of each read of an address, where the run gets it.
 
 use crate::run::Execution;
 use crate::run::refined::Deed;
 use crate::run::runner::Stop;
 use crate::solve::space::{NOBODY, StateId, Subject};
 use crate::step::clock::{CellId, Purpose};
-use crate::store::heap::{Heap, RunHeap};
+use crate::step::execute::Reading;
+use crate::store::heap::{AbstractHeap, Heap, RunHeap};
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::syntax::Label;
 use crate::table::{Holds, Role, RuleKind};
@@ -20,7 +22,8 @@ const DEPTH: usize = 4;
 /// After so many searches of one subject, all its members are kept. Those of all subjects may not fit in memory.
 const SEARCHES: usize = 8;
 
-/// As much of a value as reports tell apart: its constructor, and its code or literal.
+/// As much of a value as reports tell apart: its constructor, and its code or, if an analysis can have it
+/// exactly, its base value.
 type Signature = (Tag, Word);
 
 pub struct Coverage {
@@ -48,7 +51,9 @@ fn signature(heap: &Heap, word: Word) -> Signature {
     let word = heap.unwrap_literal(word);
     let constructor = heap.table.constructor(word.tag());
     let detail = match constructor.role {
-        Role::Base(_) if word.payload() != Payload::Any => heap.as_literal(word).unwrap_or(Word::any(word.tag())),
+        Role::Base(_) if matches!(word.payload(), Payload::Boxed(_)) => {
+            heap.as_literal(word).unwrap_or(Word::any(word.tag()))
+        }
         Role::Base(_) | Role::Syntax { .. } => word,
         Role::Data | Role::Tuple => {
             let code = constructor
@@ -63,15 +68,36 @@ fn signature(heap: &Heap, word: Word) -> Signature {
     (word.tag(), detail)
 }
 
+/// The signatures of the members that stand for a value of a run.
+fn fitting(heap: &RunHeap, word: Word) -> [Signature; 2] {
+    let own @ (tag, _) = signature(heap, heap.follow(word));
+    [own, (tag, Word::any(tag))]
+}
+
+impl Found {
+    fn add(&mut self, own: &AbstractHeap, members: Vec<Word>, keeps: impl Fn(&Signature) -> bool) {
+        self.signatures.extend(members.iter().map(|member| signature(own, *member)).filter(keeps));
+        let is_element = |member: &Word| own.lattice(member.tag()).is_some() && member.payload() == Payload::Any;
+        self.elements = members.into_iter().filter(is_element).collect();
+    }
+
+    fn covers(&self, own: &AbstractHeap, heap: &RunHeap, word: Word) -> bool {
+        let base = heap.unwrap_literal(heap.follow(word));
+        let mut elements = self.elements.iter().filter(|element| element.tag() == base.tag());
+        fitting(heap, word).iter().any(|fitting| self.signatures.contains(fitting))
+            || elements.any(|element| heap.boxed(base).is_some_and(|value| own.admits(*element, &value)))
+    }
+}
+
 impl Coverage {
     pub fn new(analysis: Rc<Analysis>) -> Coverage {
         let space = analysis.space();
         let mut successors: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (from, rule, to) in space.transitions.iter().flatten().filter(|_| analysis.engine != Engine::Fast) {
+        for (from, rule, to) in space.transitions.iter().flatten().filter(|_| analysis.engine.has_paper_states()) {
             successors.entry((*from, *rule)).or_default().push(*to);
         }
         Coverage {
-            fired: space.facts.fired.iter().copied().collect(),
+            fired: analysis.noted().fired.iter().copied().collect(),
             values: FxHashMap::default(),
             successors,
             candidates: vec![NOBODY],
@@ -84,7 +110,9 @@ impl Coverage {
     pub fn follow(&mut self, deeds: &[Deed], timed: &mut Execution) -> Result<(), String> {
         let assumptions = timed.runner.heap.table.assumptions;
         let assumed = deeds.iter().find_map(|deed| match deed {
-            Deed::Recorded(fact, at, _) if Some(*fact) == assumptions => Some((timed.steps, *at)),
+            Deed::Recorded(fact, at, entry, _) if Some(*fact) == assumptions => {
+                Some((timed.steps, entry.unwrap_or(*at)))
+            }
             _ => None,
         });
         self.assumption = self.assumption.or(assumed);
@@ -94,7 +122,7 @@ impl Coverage {
         deeds.iter().try_for_each(|deed| self.deed(*deed, timed))?;
         match &timed.runner.stop {
             Some((stop, _)) => self.stop(stop, timed),
-            None if self.analysis.engine == Engine::Fast => Ok(()),
+            None if !self.analysis.engine.has_paper_states() => Ok(()),
             None => self.state(deeds, timed),
         }
     }
@@ -106,25 +134,14 @@ impl Coverage {
         word: Word,
         what: impl FnOnce() -> String,
     ) -> Result<(), String> {
-        let (own, wanted @ (tag, _)) = (&self.analysis.space().heap, signature(heap, heap.follow(word)));
-        let found = self.values.entry(subject).or_default();
-        let fitting = [wanted, (tag, Word::any(tag))];
-        let covers = |found: &Found| {
-            fitting.iter().any(|own| found.signatures.contains(own))
-                || (found.elements.iter().filter(|element| element.tag() == tag)).any(|element| {
-                    heap.boxed(heap.unwrap_literal(heap.follow(word))).is_some_and(|value| own.admits(*element, &value))
-                })
-        };
-        if covers(found) {
+        let (own, found) = (&self.analysis.space().heap, self.values.entry(subject).or_default());
+        if found.covers(own, heap, word) {
             return Ok(());
         }
         found.searches += 1;
-        let members = self.analysis.words(subject);
-        let signatures = members.iter().map(|member| signature(own, *member));
-        found.signatures.extend(signatures.filter(|member| found.searches >= SEARCHES || fitting.contains(member)));
-        let is_element = |member: &Word| own.lattice(member.tag()).is_some() && member.payload() == Payload::Any;
-        found.elements = members.into_iter().filter(is_element).collect();
-        if covers(found) {
+        let (keeps_all, fitting) = (found.searches >= SEARCHES, fitting(heap, word));
+        found.add(own, self.analysis.words(subject), |member| keeps_all || fitting.contains(member));
+        if found.covers(own, heap, word) {
             return Ok(());
         }
         Err(format!("the analysis misses {} as {}", heap.term(word).brief(), what()))
@@ -140,10 +157,17 @@ impl Coverage {
                 tree.position(label)
             )),
             Deed::Fired(..) => Ok(()),
-            Deed::Recorded(fact, label, value) => self.value(Subject::Recorded(fact, label), heap, value, || {
-                format!("one of the {} at {}", tree.table.facts[usize::from(fact)], tree.position(label))
-            }),
-            Deed::Wrote(cell, value) => {
+            Deed::Read { reading, at, value, .. } => self.read(reading, at, heap, value),
+            Deed::Recorded(fact, label, entry, value) => {
+                self.value(Subject::recorded(fact, label, entry), heap, value, || {
+                    format!(
+                        "one of the {} at {}",
+                        tree.table.facts[usize::from(fact)],
+                        tree.position(entry.unwrap_or(label))
+                    )
+                })
+            }
+            Deed::Wrote { cell, value, .. } => {
                 match timed.refinement.as_ref().map(|refinement| refinement.clock.cells[cell.index()].purpose) {
                     Some(Purpose::Binding(binder)) => self.value(Subject::Binding(binder), heap, value, || {
                         let binder = &tree.binders[binder as usize];
@@ -155,8 +179,39 @@ impl Coverage {
         }
     }
 
+    fn read(&self, reading: Reading, at: Label, heap: &RunHeap, value: Word) -> Result<(), String> {
+        let Some(narrowed) = self.analysis.narrowed().filter(|narrowed| narrowed.has_reads) else { return Ok(()) };
+        let (subject, at, what) = match reading {
+            Reading::Variable(variable) => {
+                let at = heap.label(variable).unwrap_or(at);
+                (Subject::Occurrence(at), at, "the value of the variable")
+            }
+            Reading::Operation(position) => (Subject::read(at, position), at, "what is read from an address"),
+        };
+        if narrowed.sieves.get(&subject).is_some_and(|sieve| sieve.admits(&self.analysis.space().heap, heap, value)) {
+            return Ok(());
+        }
+        Err(format!("the analysis misses {} as {what} at {}", heap.term(value).brief(), heap.tree.position(at)))
+    }
+
+    /// The refined engine narrows what an error quotes, and in a sequence each element.
+    fn quoted(&mut self, subject: Subject, heap: &RunHeap, value: Word) -> Result<(), String> {
+        if value.tag() != tag::CONS {
+            return self.value(subject, heap, value, || "what the error quotes".to_owned());
+        }
+        let members = self.analysis.flatten(self.analysis.words(subject));
+        let (own, mut found) = (&self.analysis.space().heap, Found::default());
+        found.add(own, members, |_| true);
+        match heap.elements(value).find(|element| !found.covers(own, heap, *element)) {
+            Some(missed) => {
+                Err(format!("the analysis misses {} among what the error quotes", heap.term(missed).brief()))
+            }
+            None => Ok(()),
+        }
+    }
+
     fn stop(&mut self, stop: &Stop, timed: &Execution) -> Result<(), String> {
-        let (facts, heap, label) = (&self.analysis.space().facts, &timed.runner.heap, timed.last_label());
+        let (facts, heap, label) = (self.analysis.noted(), &timed.runner.heap, timed.last_label());
         let missed = match stop {
             Stop::Fault(fault) if !facts.faults.contains(&(*fault, label)) => fault.message(&heap.tree),
             Stop::Rule(rule, _) if !facts.stops.contains(&(*rule, label)) => {
@@ -166,6 +221,11 @@ impl Coverage {
                 return values
                     .iter()
                     .try_for_each(|value| self.value(Subject::Result, heap, *value, || "a result".to_owned()));
+            }
+            Stop::Rule(rule, values) if self.analysis.narrowed().is_some() => {
+                let mut quoted = values.iter().zip(0..);
+                return quoted
+                    .try_for_each(|(value, place)| self.quoted(Subject::Quoted(*rule, label, place), heap, *value));
             }
             _ => return Ok(()),
         };
@@ -190,12 +250,12 @@ impl Coverage {
             let (registers, own_stamp) = space.registers(term);
             let holds = |deed: &Deed| match *deed {
                 // A collecting engine may drop a cell at once; if it was live, a later read fails.
-                Deed::Wrote(cell, _)
+                Deed::Wrote { cell, .. }
                     if self.analysis.engine == Engine::Collecting && self.analysis.members(*state, cell).is_empty() =>
                 {
                     true
                 }
-                Deed::Wrote(cell, value) => order.holds(cell, value, DEPTH),
+                Deed::Wrote { cell, value, .. } => order.holds(cell, value, DEPTH),
                 _ => true,
             };
             (term.tag(), Some(own_stamp)) == (runner.form, stamp)

@@ -31,6 +31,7 @@ impl DefiniteForms {
         let span = |word| heap.tree.label(word).map(|label| heap.tree.node(label).span);
         let from = span(runner.label).filter(|_| timed.steps > 0);
         let to = match heap.table.control(runner.form) {
+            Control::Evaluates(register) if runner.registers[register].is_library() => from,
             Control::Evaluates(register) => span(runner.registers[register]),
             Control::Returns(_) => None,
             Control::Carries => return Ok(()),

@@ -4,7 +4,7 @@ use crate::run::Execution;
 use crate::run::runner::Stop;
 use crate::store::heap::RunHeap;
 use crate::store::word::{Word, tag};
-use crate::table::Role;
+use crate::table::{Role, RuleKind};
 
 const DEPTH: usize = 2;
 
@@ -26,10 +26,19 @@ pub fn compare(written: &mut Execution, refined: &mut Execution, subject: &str) 
     };
     if agree && written.steps != refined.steps {
         return Err(format!("{subject} takes {} steps, but the machine as written {}", refined.steps, written.steps));
+    } else if agree && !left.heap.tree.library.is_empty() && has_failed(written) {
+        // The interpreter finds the call to blame in one way, and the stages with times in another.
+        let [ours, theirs] = [&*written, &*refined].map(|run| left.heap.tree.position(run.last_label()));
+        return (ours == theirs).then_some(()).ok_or_else(|| format!("{subject} fails at {theirs}, and not at {ours}"));
     } else if agree {
         return Ok(());
     }
     Err(format!("{subject} is in the state {}, but the machine as written is in {}", refined.state(), written.state()))
+}
+
+fn has_failed(run: &Execution) -> bool {
+    let rules = run.runner.heap.table.rules;
+    matches!(&run.runner.stop, Some((Stop::Rule(rule, _), _)) if matches!(rules[usize::from(*rule)].kind, RuleKind::Error(_)))
 }
 
 /// Environments are left out: the collectors drop dead bindings at different times, and a live one

@@ -16,7 +16,7 @@ mod stages;
 
 use crate::run::Execution;
 use crate::syntax::Tree;
-use crate::{Analysis, Analyzer, Engine, Finished, Limit, Machine, Outcome, Position, Program, Stage};
+use crate::{Analysis, Analyzer, Finished, Limit, Machine, Outcome, Position, Program, Stage};
 use claims::Claims;
 use stages::{Halt, Stages};
 use std::cell::RefCell;
@@ -64,7 +64,8 @@ impl Analyzer {
 
     pub(crate) fn check_tree(&self, tree: &Rc<Tree>, seed: u64) -> Verdict {
         let mut analyzer = self.clone();
-        analyzer.keeps_graph = self.effective_engine() != Engine::Fast;
+        analyzer.keeps_graph = self.effective_engine().has_paper_states();
+        analyzer.keeps_reads = true;
         let analysis = Rc::new(analyzer.analyze_tree(tree));
         let recording = self.recording(&analysis, tree).map(Rc::new);
         let analyses =
@@ -96,9 +97,9 @@ impl Analyzer {
     /// The fast engine takes no short cuts when it records, so that is another analysis to check.
     fn recording(&self, plain: &Analysis, tree: &Rc<Tree>) -> Option<Analysis> {
         // It counts states that the plain one skips, and the limit on states was not meant for those.
-        let mut analyzer = self.clone().limits(self.limits.states(usize::MAX));
-        (analyzer.keeps_graph, analyzer.keeps_provenance) = (true, true);
-        (plain.engine == Engine::Fast && plain.is_complete()).then(|| analyzer.analyze_tree(tree))
+        let mut analyzer = self.tracer().limits(self.limits.states(usize::MAX));
+        analyzer.keeps_graph = true;
+        (!plain.engine.has_paper_states() && plain.is_complete()).then(|| analyzer.analyze_tree(tree))
     }
 }
 

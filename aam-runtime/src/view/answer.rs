@@ -86,7 +86,11 @@ impl<F: Fn(TypeId) -> Option<Tag>> Receiver for WordReceiver<'_, F> {
     }
 }
 
+/// An operand as its function takes it. A constructor that is no `T` stands for its first field, so a
+/// table can wrap a base value and still pass it to Rust.
 #[inline]
 pub fn viewed<'a, T: View<'a>>(term: Term<'a>) -> T {
-    term.get().unwrap_or_else(|| panic!("a Rust function takes a `{}`, which {term} is not", type_name::<T>()))
+    term.get()
+        .or_else(|| term.part(0)?.get())
+        .unwrap_or_else(|| panic!("a Rust function takes a `{}`, which {term} is not", type_name::<T>()))
 }

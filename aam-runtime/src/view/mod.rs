@@ -92,14 +92,15 @@ impl<'a> Term<'a> {
         self.elements.is_some()
     }
 
-    /// Where the term starts, if it is syntax.
+    /// Where the term starts, if it is syntax of the program and not of a library.
     pub fn position(self) -> Option<Position> {
         self.span().map(|span| self.heap.tree.source.position(span))
     }
 
-    /// Where the term lies in the source, if it is syntax.
+    /// Where the term lies in the source, if it is syntax of the program and not of a library.
     pub fn span(self) -> Option<Span> {
-        self.heap.tree.label(self.word).map(|label| self.heap.tree.node(label).span)
+        let tree = &self.heap.tree;
+        tree.label(self.word).filter(|label| !tree.is_library(*label)).map(|label| tree.node(label).span)
     }
 
     #[doc(hidden)]

@@ -110,13 +110,17 @@ impl Term<'_> {
         let heap = self.heap;
         let word = heap.unwrap_literal(self.word);
         let constructor = heap.table.constructor(word.tag());
-        let code = |term: Term, kind| Value {
-            kind,
-            at: term.position(),
-            span: term.span(),
-            text: None,
-            within: None,
-            role: ValueRole::Ordinary,
+        // To the program, a library's procedure is built in, and goes by the name of its definition.
+        let code = |term: Term, kind| {
+            let definition = heap.tree.label(term.word).and_then(|label| heap.tree.library.get(&label));
+            Value {
+                kind: if kind == "closure" && definition.is_some() { "primitive" } else { kind },
+                at: term.position(),
+                span: term.span(),
+                text: definition.map(|name| Arc::from(&**name)),
+                within: None,
+                role: ValueRole::Ordinary,
+            }
         };
         let atom = |kind, text: Option<&str>| Value {
             kind,

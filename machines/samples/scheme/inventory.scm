@@ -9,7 +9,7 @@
         ((wanted? (car items)) (cons (car items) (keep wanted? (cdr items))))
         (else (keep wanted? (cdr items)))))
 
-(define (discount rate) (lambda (cost) (* cost (- 1 rate))))
+(define (discount amount) (lambda (cost) (- cost amount)))
 (define (restock! item) (set-car! (cdr item) 10))
 
 (define (receipt name offer)
@@ -19,6 +19,6 @@
 (define sold-out (keep (lambda (item) (eqv? (count item) 0)) stock))
 (define cheap (keep (lambda (cost) (< cost 50)) (list 40 55 25)))
 
-(if (null? sold-out)
-    (receipt 'apple (discount 1/10))
-    (length cheap))
+(if (file-exists? "sale")
+    (receipt 'apple (discount 10))
+    (- (length cheap) (length sold-out)))

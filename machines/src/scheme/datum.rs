@@ -17,7 +17,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// Code of the library, which takes the position of whatever refers to it.
+    /// Code of the library. In a macro, it takes the position of the use.
     pub const LIBRARY: Origin = Origin { start: usize::MAX, end: usize::MAX, synthetic: true };
 
     /// Code that stands for no text.

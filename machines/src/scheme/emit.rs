@@ -7,10 +7,8 @@ use super::datum::{Atom, Origin, Parsed};
 use super::deep;
 use super::expand::{CONTINUATION, Host};
 use super::limits::Pace;
-use super::narrow::Filter;
 use super::number::is_real;
 use super::sorts::{Complex, Real, Title};
-use super::text::Symbol;
 use super::tree::{Core, Exp, Tree, Var};
 
 struct Emitter<'a> {
@@ -18,11 +16,6 @@ struct Emitter<'a> {
     host: &'a dyn Host,
     data: Data,
     names: FxHashMap<Var, syntax::Symbol>,
-    /// Parameters of an inlined procedure that simply stand for their operands.
-    aliases: FxHashMap<Var, Exp>,
-    /// The variables in calls that may be inlined, by where they are written. They may leave no trace, so
-    /// another copy of one, made by a macro, counts as implied: it would be taken for the only one.
-    absorbed: FxHashMap<usize, Exp>,
     /// Room for the form that is being written.
     items: Vec<Datum>,
     pace: Pace,
@@ -32,20 +25,11 @@ struct Emitter<'a> {
 type Bindings = Vec<(Datum, Datum)>;
 
 pub fn emit(tree: &Tree, root: Exp, host: &dyn Host) -> Parsed<(Data, Datum)> {
-    let (data, names, aliases, items, pace) = Default::default();
-    let mut emitter = Emitter { tree, host, data, names, aliases, absorbed: absorbed(tree), items, pace };
+    let (data, names, items, pace) = Default::default();
+    let mut emitter = Emitter { tree, host, data, names, items, pace };
     let root = emitter.expression(root);
     emitter.pace.turn_at(Origin::NOWHERE, || 0)?;
     Ok((emitter.data, root))
-}
-
-fn absorbed(tree: &Tree) -> FxHashMap<usize, Exp> {
-    let inlined = tree.expressions().filter_map(|e| match &tree[e] {
-        Core::Call(items) if matches!(tree[items[0]], Core::Library(..) | Core::Titled(..)) => Some(items),
-        _ => None,
-    });
-    let written = inlined.flatten().filter(|&&e| !tree.origin(e).synthetic);
-    written.map(|&e| (tree.origin(e).start, e)).collect()
 }
 
 fn span(at: Origin) -> Span {
@@ -106,29 +90,6 @@ impl Emitter<'_> {
         self.mark(datum, at)
     }
 
-    fn reference(&mut self, x: Var, mut filter: Filter, at: Origin) -> Datum {
-        if let Some(&operand) = self.aliases.get(&x) {
-            return match &self.tree[operand] {
-                Core::Variable(x) => self.reference(*x, filter, at),
-                Core::Narrowed(known, x) => {
-                    filter.intersect(known);
-                    self.reference(*x, filter, at)
-                }
-                Core::Constant(atom) => self.constant(atom, at),
-                _ => self.expression(operand),
-            };
-        }
-        let mut datum = self.variable(x, at);
-        if filter.kinds != Filter::ANY.kinds {
-            let kinds = self.data.value(i64::from(filter.kinds), span(at));
-            datum = self.form("narrow", &[kinds, datum], at.implied());
-        }
-        filter.records.into_iter().fold(datum, |datum, (tag, has)| {
-            let parts = [self.data.value(tag, span(at)), self.data.value(has, span(at)), datum];
-            self.form("narrow-record", &parts, at.implied())
-        })
-    }
-
     fn procedure(&mut self, e: Exp, title: &Title) -> Datum {
         let at = self.tree.origin(e);
         match &self.tree[e] {
@@ -151,8 +112,7 @@ impl Emitter<'_> {
     fn is_atom(&self, e: Exp) -> bool {
         let is_procedure =
             matches!(self.tree[e], Core::Lambda { .. } | Core::CaseLambda(_) | Core::Library(..) | Core::Titled(..));
-        is_procedure
-            || matches!(self.tree[e], Core::Constant(_) | Core::Variable(_) | Core::Narrowed(..) | Core::Primitive(_))
+        is_procedure || matches!(self.tree[e], Core::Constant(_) | Core::Variable(_) | Core::Primitive(_))
     }
 
     /// Whether `e` is an atom whose value is the same whenever it is evaluated.
@@ -196,37 +156,12 @@ impl Emitter<'_> {
     fn call(&mut self, items: &[Exp], at: Origin) -> Datum {
         let (tree, operands) = (self.tree, &items[1..]);
         let keyword = match &tree[items[0]] {
-            Core::Library(name, lambda) | Core::Titled(name, lambda)
-                if let Core::Lambda { parameters, rest: None, body } = &tree[*lambda]
-                    && parameters.len() == operands.len() =>
-            {
-                return self.inline(name, parameters, operands, *body, at);
-            }
             Core::Primitive(name) if self.host.has_primitive(name.name(), Some(operands.len())) => "primitive",
             _ => "call",
         };
         let (atoms, bindings) = self.operands(items);
         let call = self.form(keyword, &atoms, at);
         self.within(bindings, call, at)
-    }
-
-    /// A call would cost time, and would make an analysis forget the context of its caller.
-    fn inline(&mut self, name: &Symbol, parameters: &[Var], operands: &[Exp], body: Exp, at: Origin) -> Datum {
-        let is_alias = |&(&x, &e): &(&Var, &Exp)| {
-            !self.tree[x].assigned
-                && self.is_stable(e)
-                && matches!(self.tree[e], Core::Variable(_) | Core::Narrowed(..))
-        };
-        let (aliases, bound): (Vec<_>, Vec<_>) = parameters.iter().zip(operands).partition(is_alias);
-        let (variables, values): (Vec<Var>, Vec<Exp>) = bound.into_iter().unzip();
-        let bindings = self.bind(&variables, &values);
-        self.aliases.extend(aliases);
-        let mut body = self.expression(body);
-        if !at.synthetic {
-            let title = self.data.value(Title::Builtin(name.clone()), span(at));
-            body = self.form("inlined", &[title, body], at);
-        }
-        self.within(bindings, body, at)
     }
 
     fn compound(&mut self, keyword: &str, parts: &[Exp], at: Origin) -> Datum {
@@ -236,9 +171,6 @@ impl Emitter<'_> {
 
     fn expression(&mut self, e: Exp) -> Datum {
         let (tree, at) = (self.tree, self.tree.origin(e));
-        let is_copy = matches!(tree[e], Core::Variable(_) | Core::Narrowed(..))
-            && self.absorbed.get(&at.start).is_some_and(|other| *other != e);
-        let at = if is_copy { at.implied() } else { at };
         // A variable has a name of its own, and an entry in a table.
         const NAME_BYTES: usize = 64;
         deep(|| match &tree[e] {
@@ -246,8 +178,7 @@ impl Emitter<'_> {
                 self.constant(&Atom::Unspecified, at)
             }
             Core::Constant(atom) => self.constant(atom, at),
-            Core::Variable(x) => self.reference(*x, Filter::ANY, at),
-            Core::Narrowed(filter, x) => self.reference(*x, filter.clone(), at),
+            Core::Variable(x) => self.variable(*x, at),
             Core::Primitive(name) => self.keyword(name.name(), at),
             Core::Free { name, .. } | Core::Unbound(name) => {
                 let name = self.data.value(name.clone(), span(at));
@@ -263,10 +194,12 @@ impl Emitter<'_> {
                     self.keyword(name.name(), at),
                     self.procedure(*procedure, &title),
                 ];
-                self.form("extends", &parts, at.implied())
+                let procedure = self.form("extends", &parts, at);
+                self.data.library(procedure, name.name())
             }
             Core::Library(name, procedure) | Core::Titled(name, procedure) => {
-                self.procedure(*procedure, &Title::Builtin(name.clone()))
+                let procedure = self.procedure(*procedure, &Title::Builtin(name.clone()));
+                self.data.library(procedure, name.name().trim_start_matches('%'))
             }
             Core::Lambda { .. } | Core::CaseLambda(_) => self.procedure(e, &Title::Anonymous),
             Core::Call(items) => self.call(items, at),

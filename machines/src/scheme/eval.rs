@@ -68,7 +68,7 @@ impl Writer {
             Core::Constant(Atom::Unspecified) => ("begin", nothing()),
             Core::Constant(Atom::Eof) => ("eof", nothing()),
             Core::Constant(constant) => ("quote", atom(constant.clone())),
-            Core::Variable(x) | Core::Narrowed(_, x) => ("get", self.variable(x)),
+            Core::Variable(x) => ("get", self.variable(x)),
             Core::Free { name: free, .. } | Core::Unbound(free) | Core::Extension(free, _) => ("get", name(free)),
             Core::Primitive(primitive) => ("primitive", name(primitive)),
             Core::Lambda { parameters, rest, .. } => {

@@ -1,11 +1,11 @@
 //! The hygienic expander: from data to the core language.
 //!
 //! Each use of a macro renames the names that its template introduces (see [`scope`]). Names that
-//! the program leaves free are linked afterwards, each to a copy of its own of the library
-//! procedure, so that an analysis never mixes two call sites.
+//! the program leaves free are linked afterwards, to the table's primitives and to the library.
 
 mod body;
 mod conditional;
+mod early;
 mod extension;
 mod files;
 mod forms;
@@ -14,13 +14,11 @@ mod library;
 mod link;
 mod open;
 mod quote;
-mod readiness;
 mod record;
-mod reentry;
 mod reflect;
+mod resumable;
 mod rules;
 mod scope;
-mod synonyms;
 
 use std::path::Path;
 
@@ -30,17 +28,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::reflect::evaluated;
 use self::scope::{Meaning, Scopes};
 use super::datum::{self, Atom, Datum, Origin, Parsed, Shape, refuse};
+use super::deep;
 use super::limits::Pace;
 use super::text::Symbol;
 use super::tree::{Core, Exp, Tree, Var};
-use super::{deep, narrow};
 
 /// The work that macros may do in any program, and for each byte of it. Copying a datum costs 1.
 const BASE_FUEL: usize = 20_000_000;
 const FUEL_PER_BYTE: usize = 100;
 const FUEL_PER_FORM: usize = 8;
 
-/// The most expressions and variables of an expanded program, with its copies of the library.
+/// The most expressions and variables of an expanded program.
 const MAX_SIZE: usize = 1 << 25;
 
 /// The library's keyword for a procedure that stands for a continuation.
@@ -65,7 +63,10 @@ struct Expander<'a> {
     files: Vec<files::File>,
     /// The library's variables that the program has needed.
     shared: FxHashMap<Symbol, Var>,
-    /// The reference on whose behalf library code is being copied.
+    /// The library's procedures that the program has needed, in order, and the variable for each.
+    procedures: Vec<(Var, Exp)>,
+    linked: FxHashMap<link::Procedure, Var>,
+    /// While code of the library is being expanded, the text that it stands for.
     site: Option<Origin>,
     /// The built-in names that the program may refer to.
     mentioned: FxHashSet<Symbol>,
@@ -81,7 +82,14 @@ struct Expander<'a> {
     hoisted: Vec<(Var, Exp)>,
     /// Each string literal, and whether the program wrote it.
     strings: Vec<(Exp, bool)>,
-    readiness: readiness::Readiness,
+    definitions: early::Definitions,
+    /// How many `lambda`s surround the form being expanded.
+    lambdas: usize,
+    /// The top-level step that is being expanded.
+    top_step: usize,
+    /// The program has named a way to capture a continuation, or an extern.
+    may_capture: bool,
+    layouts: quote::Layouts,
     record_types: u32,
     /// The variables of the top level that the program wrote.
     globals: Vec<Var>,
@@ -112,6 +120,8 @@ impl<'a> Expander<'a> {
             scopes: Scopes::new(),
             files: Vec::new(),
             shared: Default::default(),
+            procedures: Vec::new(),
+            linked: Default::default(),
             site: None,
             mentioned: Default::default(),
             overwritten: Default::default(),
@@ -120,7 +130,11 @@ impl<'a> Expander<'a> {
             outgoing: Default::default(),
             hoisted: Vec::new(),
             strings: Vec::new(),
-            readiness: Default::default(),
+            definitions: Default::default(),
+            lambdas: 0,
+            top_step: 0,
+            may_capture: false,
+            layouts: Default::default(),
             record_types: 0,
             globals: Vec::new(),
             is_evaluating: false,
@@ -132,11 +146,8 @@ impl<'a> Expander<'a> {
     }
 
     fn finish(mut self, forms: &[Datum], at: Origin) -> Parsed<(Tree, Exp)> {
-        let (body, reentrant) = self.top_level(forms, &[], at)?;
+        let body = self.top_level(forms, &[], at)?;
         let root = self.link(body, at)?;
-        // An extension's form may keep its continuation.
-        let reentrant = reentrant || self.tree.expressions().any(|e| matches!(self.tree[e], Core::Extension(..)));
-        narrow::narrow(&mut self.tree, root, reentrant);
         Ok((self.tree, root))
     }
 
@@ -163,7 +174,7 @@ impl<'a> Expander<'a> {
         let Shape::List(items, _) = form.shape() else { return None };
         match self.scopes.resolve(items.first()?.identifier()?) {
             Meaning::Variable(x)
-                if self.readiness.lambdas == 0
+                if self.lambdas == 0
                     && let Some(syntax) = self.outgoing.get(&x) =>
             {
                 Some(syntax.clone())
@@ -200,7 +211,7 @@ impl<'a> Expander<'a> {
                 refuse(at, "`()` is not an expression; the empty list is written `'()`")
             }
             (Shape::List(items, _), _) => {
-                let items = self.call_items(items, at)?;
+                let items = self.expressions(items)?;
                 Ok(self.tree.add(Core::Call(items), at))
             }
             _ => self.quotation(&form, at),
@@ -209,20 +220,6 @@ impl<'a> Expander<'a> {
 
     fn expressions(&mut self, forms: &[Datum]) -> Parsed<Vec<Exp>> {
         forms.iter().map(|form| self.expression(form)).collect()
-    }
-
-    /// A record's procedure is copied here, and its errors are those of the whole call.
-    fn call_items(&mut self, items: &[Datum], at: Origin) -> Parsed<Vec<Exp>> {
-        let operator = match items[0].identifier().map(|name| (name, self.scopes.resolve(name))) {
-            Some((name, Meaning::Record(procedure))) => self.record_procedure(&name.symbol, &procedure, at),
-            _ => self.expression(&items[0])?,
-        };
-        let mut call = Vec::with_capacity(items.len());
-        call.push(operator);
-        for item in &items[1..] {
-            call.push(self.expression(item)?);
-        }
-        Ok(call)
     }
 
     fn sequence(&mut self, forms: &[Datum], at: Origin) -> Parsed<Exp> {
@@ -234,7 +231,7 @@ impl<'a> Expander<'a> {
         match meaning {
             Meaning::Variable(x) => {
                 let e = self.tree.add(Core::Variable(x), at);
-                self.note_use(x, e);
+                self.guard_use(x, e);
                 Ok(e)
             }
             Meaning::Free { name, by_library } => {
@@ -248,7 +245,7 @@ impl<'a> Expander<'a> {
 
     fn mention(&mut self, name: &Symbol) {
         if self.site.is_none() {
-            self.readiness.mention(name, self.is_extern(name));
+            self.may_capture |= self.is_extern(name) || resumable::CAPTURING.contains(&name.name());
             self.mentioned.insert(name.clone());
         }
     }
@@ -266,7 +263,13 @@ impl<'a> Expander<'a> {
     fn hoist(&mut self, value: Exp, at: Origin) -> Var {
         let x = self.tree.temporary("constant", at);
         self.hoisted.push((x, value));
-        self.readiness.constants.insert(x);
+        x
+    }
+
+    /// The variable for a procedure of the library, which is made before all else.
+    fn library_procedure(&mut self, procedure: Core) -> Var {
+        let x = self.tree.temporary("procedure", Origin::NOWHERE);
+        self.procedures.push((x, self.tree.implied(procedure, Origin::NOWHERE)));
         x
     }
 }

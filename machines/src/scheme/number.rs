@@ -20,7 +20,10 @@ pub use self::{arithmetic::*, integer::*, notation::*, transcendental::*};
 use super::Fallible;
 
 /// The most bits that one operation may give an exact number.
-const MAX_BITS: u64 = 1 << 28;
+pub(super) const MAX_BITS: u64 = 1 << 28;
+
+/// Up to this power, `expt` is as a few products are: only memory limits it.
+pub(super) const UNCHECKED_POWER: u64 = 16;
 
 /// A number, always in the first variant that can hold it. `==` is Scheme's `eqv?`.
 #[derive(Clone, Debug)]
@@ -99,7 +102,7 @@ impl Hash for Number {
 
 impl Number {
     /// The nearest float to the real part.
-    fn float(&self) -> f64 {
+    pub(super) fn float(&self) -> f64 {
         match self {
             Small(n) => *n as f64,
             Big(n) => n.to_f64().unwrap_or(f64::NAN),

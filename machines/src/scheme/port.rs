@@ -127,12 +127,8 @@ pub fn open_output_file(console: &mut Console, path: &Text) -> Fallible<Port> {
     Ok(Port::new(State::File(file)))
 }
 
-pub fn is_input(port: &Port) -> bool {
+fn is_input(port: &Port) -> bool {
     matches!(*port.0.borrow(), State::Input(..) | State::Closed { input: true, .. })
-}
-
-pub fn is_open(port: &Port) -> bool {
-    !matches!(*port.0.borrow(), State::Closed { .. })
 }
 
 /// Standard output stays open. A file is closed even if the last of it cannot be written.

@@ -152,6 +152,8 @@ fn atom(term: Term<'_>, quoting: bool) -> String {
         "Symbol" if !quoting && let Some(symbol) = term.get::<Symbol>() => symbol.name().into(),
         "null" => "()".into(),
         name @ ("unspecified" | "eof" | "continuation") => format!("#<{name}>"),
+        "input_port" => "#<input-port>".into(),
+        "output_port" | "string_port" => "#<output-port>".into(),
         _ if let Some(tag) = tag(term) => format!("#<{}>", tag.name),
         _ => match title(term) {
             Some(Title::Anonymous) => "#<procedure>".into(),

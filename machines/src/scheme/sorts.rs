@@ -70,6 +70,30 @@ impl fmt::Display for Title {
 
 impl Base for Real {
     const KIND: &'static str = "number";
+    const SAMPLES: &'static [&'static str] = &[
+        "0",
+        "1",
+        "2",
+        "-1",
+        "-3",
+        "10",
+        "55296",
+        "9007199254740993",
+        "18446744073709551616",
+        "1/2",
+        "-7/3",
+        "0.0",
+        "-0.0",
+        "2.0",
+        "-1.0",
+        "0.25",
+        "-2.5",
+        "1e308",
+        "5e-324",
+        "+inf.0",
+        "-inf.0",
+        "+nan.0",
+    ];
 
     fn bytes(&self) -> usize {
         match &self.0 {
@@ -112,6 +136,11 @@ impl Base for Complex {
 
 impl Base for Text {
     const KIND: &'static str = "string";
+    const SAMPLES: &'static [&'static str] = &["\"\"", "\"a\"", "\"10\"", "\"1+2i\""];
+
+    fn from_text(text: &str) -> Option<Self> {
+        Some(text.into())
+    }
 
     fn bytes(&self) -> usize {
         size_of_val(self.chars().as_slice())
@@ -169,10 +198,22 @@ impl Answer for Atom {
     }
 }
 
-/// A length for a vector.
+#[inline]
+pub(super) fn is_natural(n: Real) -> bool {
+    if let Number::Small(n) = n.0 { n >= 0 } else { number::is_exact_integer(&n) && number::is_positive(&n) }
+}
+
+#[inline]
+pub(super) fn lies_below(a: Real, b: Real) -> bool {
+    number::less(&a, &b)
+}
+
+/// A natural number as a length. One that needs a box gives way to one that is also too large for any memory.
 #[inline]
 pub(super) fn size(n: Real) -> Option<i64> {
-    n.pack().filter(|n| (0..1 << 45).contains(n))
+    const MOST: i64 = (1 << 45) - 1;
+    let size = n.pack().map_or(MOST, |n| n.min(MOST));
+    is_natural(n).then_some(size)
 }
 
 /// An index into a vector of this length.

@@ -7,11 +7,8 @@ use std::rc::Rc;
 
 use aam_runtime::{Console, Limits};
 
-use super::Fallible;
 use super::number::{self, Number};
-
-/// The longest string that one operation may make.
-const MAX_LENGTH: usize = 1 << 27;
+use super::{Fallible, Real, sorts};
 
 /// How many characters are made between looks at the limits.
 const CHUNK: usize = 1 << 16;
@@ -178,7 +175,8 @@ pub fn char_downcase(c: &Char) -> Char {
 }
 
 pub fn make_string(length: &Number, fill: &Char) -> Fallible<Text> {
-    let length = length.index(MAX_LENGTH).map_err(|_| format!("cannot make a string of length {length}"))?;
+    let size = sorts::size(Real(length.clone())).ok_or_else(|| format!("cannot make a string of length {length}"))?;
+    let length = usize::try_from(size).unwrap_or(usize::MAX / size_of::<char>());
     Ok(Text::collect_within_limits(length, std::iter::repeat_n(fill.0, length)))
 }
 
@@ -191,27 +189,33 @@ pub fn string_length(s: &Text) -> Number {
     s.chars().len().into()
 }
 
-fn position(s: &Text, index: &Number) -> Fallible<usize> {
-    let length = s.chars().len();
-    (index.index(length).ok().filter(|&at| at < length))
-        .ok_or_else(|| format!("index {index} is out of range for a string of length {length}"))
+/// An index that the table has checked.
+fn checked(index: &Number) -> usize {
+    index.index(usize::MAX).unwrap_or(usize::MAX)
 }
 
-pub fn string_ref(s: &Text, index: &Number) -> Fallible<Char> {
-    Ok(Char(s.chars()[position(s, index)?]))
+pub fn char_at(s: &Text, index: &Number) -> Char {
+    Char(s.chars().get(checked(index)).copied().unwrap_or(' '))
 }
 
-pub fn string_set(s: &Text, index: &Number, c: &Char) -> Fallible<()> {
-    let at = position(s, index)?;
-    s.0.borrow_mut()[at] = c.0;
-    Ok(())
+pub fn put_char(s: &Text, index: &Number, c: &Char) {
+    if let Some(place) = s.0.borrow_mut().get_mut(checked(index)) {
+        *place = c.0;
+    }
 }
 
-pub fn substring(s: &Text, start: &Number, end: &Number) -> Fallible<Text> {
+pub fn slice(s: &Text, start: &Number, end: &Number) -> Option<Text> {
     let chars = s.chars();
-    let range = end.index(chars.len()).and_then(|end| Ok(start.index(end)?..end));
-    let range = range.map_err(|_| format!("{start} to {end} is not a range in a string of length {}", chars.len()))?;
-    Ok(Text::collect_within_limits(range.len(), chars[range].iter().copied()))
+    let slice = chars.get(checked(start)..checked(end))?;
+    Some(Text::collect_within_limits(slice.len(), slice.iter().copied()))
+}
+
+pub fn bad_index(s: &Text, index: &Number) -> String {
+    format!("index {index} is out of range for a string of length {}", s.chars().len())
+}
+
+pub fn bad_range(s: &Text, start: &Number, end: &Number) -> String {
+    format!("{start} to {end} is not a range in a string of length {}", s.chars().len())
 }
 
 pub fn string_append(a: &Text, b: &Text) -> Text {

@@ -3,7 +3,6 @@
 use std::ops::{Index, IndexMut};
 
 use super::datum::{Atom, Origin};
-use super::narrow::Filter;
 use super::text::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,8 +15,6 @@ pub struct Var(pub u32);
 pub enum Core {
     Constant(Atom),
     Variable(Var),
-    /// A variable whose value is known to pass the filter.
-    Narrowed(Filter, Var),
     /// A name that the program does not bind. Linking replaces it.
     Free {
         name: Symbol,
@@ -25,9 +22,10 @@ pub enum Core {
     },
     Unbound(Symbol),
     Primitive(Symbol),
-    /// A copy of a library procedure, which the program sees as a primitive of this name.
+    /// A procedure of the library, which the program sees as a primitive of this name. If the table has
+    /// one of that name, it takes the numbers of operands that it can.
     Library(Symbol, Exp),
-    /// Likewise, but the name need not have its standard meaning: a procedure of a record type, or an extern.
+    /// Likewise, with no part for the table: one clause, a procedure of a record type, or an extern.
     Titled(Symbol, Exp),
     Lambda {
         parameters: Vec<Var>,
@@ -54,8 +52,6 @@ pub struct Variable {
     pub origin: Origin,
     /// It is the target of a `set!`, or of a second definition.
     pub assigned: bool,
-    /// Its definition makes a call, so a continuation could run it again.
-    pub computed: bool,
 }
 
 #[derive(Debug, Default)]
@@ -71,7 +67,7 @@ impl Tree {
     }
 
     pub fn variable(&mut self, name: Symbol, origin: Origin) -> Var {
-        self.variables.push(Variable { name, origin, assigned: false, computed: false });
+        self.variables.push(Variable { name, origin, assigned: false });
         Var(self.variables.len() as u32 - 1)
     }
 
@@ -152,6 +148,14 @@ impl Tree {
     pub fn builtin(&mut self, name: &str, operands: &[Exp], at: Origin) -> Exp {
         let operator = self.implied(Core::Free { name: Symbol::new(name), by_library: true }, at);
         self.call(operator, operands, at)
+    }
+
+    /// A procedure of so many parameters that calls a built-in with them.
+    pub fn forwarding(&mut self, name: &str, count: usize, at: Origin) -> Exp {
+        let parameters: Vec<Var> = (0..count).map(|_| self.temporary("operand", at)).collect();
+        let operands: Vec<Exp> = parameters.iter().map(|&x| self.read(x, at)).collect();
+        let call = self.builtin(name, &operands, at);
+        self.lambda(parameters, call, at)
     }
 
     pub fn sequence(&mut self, steps: Vec<Exp>, at: Origin) -> Exp {

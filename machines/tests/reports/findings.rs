@@ -48,7 +48,7 @@ fn every_engine_tells_definite_from_possible() {
 
 #[test]
 fn leaving_an_operand_by_a_continuation_is_not_returning() {
-    let program = "(call/cc (lambda (k) (5 (if (> (+ 1 2) 0) (k 1) 2))))";
+    let program = "(call/cc (lambda (k) (5 (if (= (random 2) 0) (k 1) 2))))";
     assert_eq!(findings("-m scheme", program), ["1:22 not_a_procedure definite"]);
     assert_eq!(aam("check -m scheme -", program).status, 0);
 }
@@ -137,8 +137,30 @@ fn only_the_denied_kinds_fail_the_command() {
 }
 
 #[test]
+fn a_report_says_how_far_the_budget_let_it_refine() {
+    let small = analyze("-m scheme", "(car '(1))");
+    assert_eq!((&small["refinement"], &small["notes"]), (&json!("full"), &json!([])));
+    assert!(analyze("-m scheme --engine fast", "(car '(1))").get("refinement").is_none());
+
+    // With no finding to remove, the budget for contexts is small.
+    let call = |n: usize, step: usize, operands: &str| format!("(f{} {operands})", (n * step + step) % 100);
+    let procedure = |n| {
+        let inner =
+            [(37, "(- x 1) y z"), (11, "(- y 1) z x"), (17, "(- z 1) x y")].map(|(step, own)| call(n, step, own));
+        format!("(define (f{n} x y z) (if (< y x) {} z))\n", call(n, 1, &inner.join(" ")))
+    };
+    let large = analyze("-m scheme", &((0..100).map(procedure).collect::<String>() + "(f0 18 12 6)"));
+    assert_eq!((&large["refinement"], &large["complete"]), (&json!("partial"), &json!(true)));
+    assert!(large["notes"][0].as_str().unwrap().contains("budget"), "{}", large["notes"]);
+}
+
+#[test]
 fn the_default_report_fits_on_a_screen() {
-    let line = |n| format!("(define (f{n} x) (car x)) (f{n} '(1)) (if (file-exists? \"a\") (f{n} {n}) (cdr {n}))\n");
+    let line = |n| {
+        format!(
+            "(define (f{n} x) (car x)) (f{n} '(1)) (if (= (random 2) 0) (if (= (random 2) 0) (f{n} {n}) (cdr {n})))\n"
+        )
+    };
     let program: String = (0..1000).map(line).collect();
     let report = aam("analyze -m scheme -", &program).stdout;
     assert!(report.lines().count() <= 40 && report.contains("error[wrong_type]"), "{report}");

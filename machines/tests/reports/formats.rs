@@ -8,7 +8,7 @@ const AWKWARD: &str = "(define (f |</script><b>&\"\\\\%|) (car \"</script>{0}\\\
 #[test]
 fn sarif_has_each_finding_with_its_level_and_region() {
     let program =
-        "(define (é x) (car x))\n(é '(1))\n(if (> (+ 1 2) 0) (é 5))\n(if (> (+ 1 2) 0) (cdr 5) (error \"no\"))";
+        "(define (é x) (car x))\n(é '(1))\n(if (= (random 2) 0) (é 5))\n(if (= (random 2) 0) (cdr 5) (error \"no\"))";
     let path = file("sarif", "a b.scm", program);
     let output = command("analyze --format sarif").arg("a b.scm").current_dir(path.parent().unwrap()).output().unwrap();
     let log: Value = serde_json::from_slice(&output.stdout).unwrap();

@@ -69,8 +69,7 @@ fn reports() -> Vec<(String, Report)> {
         ("show cek --format json", Box::new(move |out| table().json(out))),
         ("show cek --format latex", Box::new(move |out| table().latex(out))),
     ];
-    let engine = |command: &str| if command.starts_with("why") { "" } else { "--engine fast" };
-    let analyses = analyses.map(|(command, report)| (format!("{command} {} -m scheme -", engine(command)), report));
+    let analyses = analyses.map(|(command, report)| (format!("{command} --context 0cfa -m scheme -"), report));
     analyses.into_iter().chain(others.map(|(command, report)| (command.to_owned(), report))).collect()
 }
 
@@ -118,11 +117,11 @@ fn a_writer_that_fails_makes_every_report_fail() {
 fn results_serialize_as_the_command_has_them() {
     let (analysis, program) = (analysis(), program(PROGRAM));
     let command = |arguments: &str| aam(&format!("{arguments} --format json -m scheme -"), PROGRAM).json();
-    let whole = command("analyze --engine fast");
+    let whole = command("analyze --context 0cfa");
     assert_eq!(json!(analysis.findings()), whole["findings"]);
     assert_eq!(json!(analysis)["bindings"], whole["bindings"]);
     assert_eq!(json!(Scheme::run(&program)), command("run"));
-    assert_eq!(json!(Analyzer::new(Context::Zero).check(&program)), command("check --engine fast"));
+    assert_eq!(json!(Analyzer::new(Context::Zero).check(&program)), command("check --context 0cfa"));
 
     let flows = analysis.flows().unwrap();
     let values = flows.values(analysis.expression_at("1:12").unwrap()).unwrap();

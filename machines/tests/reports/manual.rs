@@ -1,6 +1,7 @@
 //! `docs/command.md` is complete, and its examples and the README's are real.
 
 use crate::{aam, analyze};
+use std::collections::BTreeSet;
 
 const MANUAL: &str = include_str!("../../../docs/command.md");
 const README: &str = include_str!("../../../README.md");
@@ -27,6 +28,36 @@ fn each_example_prints_what_it_shows() {
             "{command}:\n{said}"
         );
     }
+}
+
+#[test]
+fn the_examples_of_precision_have_the_findings_that_they_mark() {
+    let page = include_str!("../../../docs/precision.md");
+    let (known, forgotten) = page.split_once("\n## What it forgets").unwrap();
+    let lines_with_findings = |flags: &str, program: &str| {
+        let report = analyze(flags, program);
+        let findings = report["findings"].as_array().unwrap().iter().filter(|finding| finding["rule"] != "overflow");
+        let line = |at: &str| at.split(':').next().unwrap().parse().unwrap();
+        findings.map(|finding| line(finding["at"].as_str().unwrap())).collect::<BTreeSet<usize>>()
+    };
+    let mut counts = Vec::new();
+    for (part, is_known) in [(known, true), (forgotten, false)] {
+        let blocks = part.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
+        let examples: Vec<(&str, &str)> = blocks.filter(|(machine, _)| *machine != "rust").collect();
+        for (machine, program) in &examples {
+            let marked = (1..).zip(program.lines()).filter(|(_, line)| line.ends_with("; finding"));
+            let marked: BTreeSet<usize> = marked.map(|(number, _)| number).collect();
+            assert_eq!(lines_with_findings(&format!("-m {machine}"), program), marked, "{program}");
+            if is_known {
+                let plain = lines_with_findings(&format!("-m {machine} --engine fast"), program);
+                assert!(plain.len() > marked.len(), "{program}");
+            } else {
+                assert_eq!(aam(&format!("run -m {machine} --format json -"), program).json()["outcome"], "value");
+            }
+        }
+        counts.push(examples.len());
+    }
+    assert_eq!(counts, [10, 4]);
 }
 
 #[test]

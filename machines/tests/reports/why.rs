@@ -18,7 +18,7 @@ fn assert_passes(reason: &Value, wanted: &[&str]) {
 fn a_path_passes_every_binder_in_every_machine() {
     let program = "((lambda (f) ((lambda (g) (g g)) f)) (lambda (y) y))";
     for machine in ["cek", "lk", "lk-postponed", "cesk-ext", "ceshk", "cm", "scheme"] {
-        for context in ["0cfa", "kcfa:1", "mcfa:1", "paper:1"] {
+        for context in ["auto", "0cfa", "kcfa:1", "mcfa:1", "paper:1"] {
             let reasons = why(&format!("-m {machine} --context {context}"), "1:27", program);
             assert_eq!(reasons["values"][0]["value"]["at"], "1:38", "{machine}");
             assert_passes(&reasons["values"][0], &["1:38", "1:11", "1:24", "1:27"]);
@@ -36,14 +36,24 @@ fn a_path_goes_through_data_and_tests() {
 }
 
 #[test]
+fn a_lazy_variable_is_asked_for_what_it_returns() {
+    let program = "((lambda (x) x) ((lambda (y) y) (lambda (z) z)))";
+    assert_eq!(why("-m lk", "1:14", program), why("-m lk --engine fast", "1:14", program));
+    assert_eq!(why("-m lk", "1:14", program)["values"][0]["value"]["at"], "1:33");
+}
+
+#[test]
 fn a_merge_is_marked_and_a_finer_context_removes_the_false_flow() {
     let program = "(define (id x) x)\n(id (lambda () 1))\n((id (lambda () 2)))";
-    let reasons = why("-m scheme", "3:1", program);
+    let by_default = why("-m scheme", "3:1", program);
+    let [only] = by_default["values"].as_array().unwrap().as_slice() else { panic!("{by_default}") };
+    assert_passes(only, &["3:6", "1:13", "3:1"]);
+    let reasons = why("-m scheme --context 0cfa", "3:1", program);
     let [false_flow, true_flow] = reasons["values"].as_array().unwrap().as_slice() else { panic!("{reasons}") };
     assert_passes(false_flow, &["2:5", "1:13", "3:1"]);
     assert_eq!((&false_flow["merges"], &false_flow["removed_by"]), (&json!(["1:13"]), &json!("mcfa:1")));
     assert_eq!((&true_flow["kept_by"], &true_flow["removed_by"]), (&json!(["mcfa:1", "mcfa:2"]), &json!(null)));
-    let text = aam("why -m scheme --at 3:1 -", program).stdout;
+    let text = aam("why -m scheme --context 0cfa --at 3:1 -", program).stdout;
     assert!(
         text.contains("x  <- merges with 1 other value") && text.contains("`--context mcfa:1` removes it"),
         "{text}"

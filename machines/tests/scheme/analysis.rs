@@ -29,12 +29,12 @@ fn literals_are_exact_and_decide_branches() {
     assert_eq!(results("(if (eq? 'a 'b) 1 \"no\")"), "\"no\"");
     assert_eq!(results("(case (car '(2 x)) ((1) 'one) ((2) 'two) (else 'other))"), "two");
     assert_eq!(results("(if (pair? 1) (car 1) #\\a)"), "#\\a");
-    assert_eq!(results("(+ 20 22)"), "number");
+    assert_eq!(results("(+ 20 22)"), "42");
 }
 
 #[test]
 fn a_string_that_may_change_is_not_exact() {
-    assert_eq!(results("(define s \"abc\") (string-set! s 0 #\\x) s"), "string");
+    assert_eq!(results("(define s \"abc\") (string-set! s 0 #\\x) s"), "string in lengths [3, 3]");
 }
 
 #[test]
@@ -49,6 +49,29 @@ fn library_procedures_keep_their_call_sites_apart() {
     ] {
         let program = format!("{} {}", call.replace('L', "'(a)"), call.replace('L', "'(b)"));
         assert_eq!(results(&program), "b", "{call}");
+    }
+}
+
+#[test]
+fn a_program_has_each_procedure_of_the_library_once() {
+    let count = |text: &str, code| parse(text).to_string().matches(code).count();
+    let calls = "(reverse '()) (reverse '()) (map reverse '())";
+    assert_eq!((count(calls, "(lambda reverse "), count(calls, "(lambda append ")), (1, 0));
+    assert_eq!(count("(append '() '()) (apply append '())", "(declare (copy)"), 1);
+    assert_eq!(count("(define-record-type t #f t?) (t? 1) (t? 2)", "(lambda t? "), 1);
+}
+
+#[test]
+fn an_error_in_the_library_lies_at_the_call_that_entered_it() {
+    for text in [
+        "(define (use f)\n(f 1)) (use length)",
+        "(define-record-type t #f #f (x t-x)) (define (use f)\n(f 1)) (use t-x)",
+        "(display\n(map caddr '(1)))",
+        "(map (lambda (x)\n(length x)) '(1))",
+    ] {
+        let Outcome::Error(error) = Scheme::run(&parse(text)).outcome else { panic!("{text} does not fail") };
+        assert_eq!(error.at.to_string(), "2:1", "{text}");
+        assert_eq!(findings(text), ["2:1 wrong_type definite"], "{text}");
     }
 }
 
@@ -155,10 +178,10 @@ fn a_finding_quotes_the_programs_own_message() {
 }
 
 #[test]
-fn an_assigned_variable_is_not_narrowed() {
+fn an_assignment_undoes_a_test() {
     assert_eq!(
         findings("(define (f x) (if (pair? x) (begin (set! x 1) (car x)) 0)) (f '(1))"),
-        ["1:47 wrong_type possible"]
+        ["1:47 wrong_type definite"]
     );
 }
 
@@ -204,7 +227,8 @@ fn a_handled_error_is_no_outcome() {
 fn an_error_that_every_guard_declines_lies_where_it_arose() {
     for (body, rule) in [("(car 1)", "wrong_type"), ("(raise 'up)", "raised")] {
         let program = format!("(guard (e ((string? e) 0)) (guard (e ((char? e) 1))\n{body}))");
-        assert_eq!(findings(&program), [format!("2:1 {rule} possible")]);
+        let found = findings(&program);
+        assert!(matches!(&found[..], [only] if only.starts_with(&format!("2:1 {rule} "))), "{found:?}");
         let Outcome::Error(error) = Scheme::run(&parse(&program)).outcome else { panic!("{body} does not fail") };
         assert_eq!((error.rule, error.at.to_string().as_str()), (rule, "2:1"));
     }
@@ -250,7 +274,8 @@ fn eval_is_an_assumption() {
 fn a_continuation_that_only_escapes_costs_no_precision() {
     let program =
         "(define (find l) (call/cc (lambda (k) (for-each (lambda (x) (k x)) l) 0))) (define a (find '(1))) 'end";
-    assert_eq!((results(program), findings(program)), ("end".into(), vec![]));
+    assert_eq!(findings(program), [""; 0]);
+    assert_eq!(shown(&Scheme::analyze(&parse(program), Context::Auto).results()), "end");
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod refusals;
 mod robustness;
 #[path = "../../../tests/support/rounds.rs"]
 mod rounds;
+mod values;
 
 use aam_machines::Scheme;
 use aam_runtime::{Outcome, Program};

@@ -288,6 +288,20 @@ fn unknown_code_does_what_real_code_can() {
 }
 
 #[test]
+fn unknown_code_keeps_all_that_it_has_been_given() {
+    // It may pair what two calls gave it, or call in a later call what an earlier one gave it.
+    for (program, at) in [
+        ("(define (f p) (if (and (pair? p) (number? (car p)) (symbol? (cdr p)))\n(car 0)))", "2:1"),
+        ("(define armed #f) (define (f) 0) (ext (lambda () (if armed\n(car 0)))) (set! armed #t) (ext 1)", "2:1"),
+    ] {
+        for context in [Context::Zero, Context::Auto] {
+            let found = analyze(program, &["f"], &["ext"], context).findings();
+            assert!(found.iter().any(|finding| finding.at.to_string() == at), "{program}");
+        }
+    }
+}
+
+#[test]
 fn what_unknown_code_cannot_change_stays_certain() {
     let entered = |text| findings(text, &["f"], &["ext"]);
     assert_eq!(entered("(define (f e)\n(error-object-message e))"), ["2:1 wrong_type possible"]);
@@ -297,7 +311,7 @@ fn what_unknown_code_cannot_change_stays_certain() {
         "(define (f) (let ((x (ext))) (if (pair? x) (car x))))",
         "(define (f x) (call/cc (lambda (k) (dynamic-wind ext (lambda () (k x)) ext))))",
         "(define (f) (ext) (car b)) (define (g) (list 1)) (define a (g)) (define b (g))",
-        "(ext) (define a (list (+ 1 2))) (define (f) (car a))",
+        "(ext) (define a '(3)) (define (f) (car a))",
         "(define (f) (set! ext list) (ext))",
     ] {
         assert_eq!(entered(program), [""; 0], "{program}");

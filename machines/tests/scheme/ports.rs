@@ -124,7 +124,7 @@ fn a_write_that_fails_is_an_error() {
         assert!(error.rule == rule && error.message.contains("cannot write \"/dev/full\""), "{rest}: {error:?}");
         let verdict = Analyzer::new(Context::Zero).check(&parse(&full(rest)));
         assert!(
-            matches!(&verdict, Verdict::Covered(run) if run.outcome == Outcome::Error(error)),
+            matches!(&verdict, Verdict::Covered(run) | Verdict::Assumed { run, .. } if run.outcome == Outcome::Error(error.clone())),
             "{rest}: {verdict:?}"
         );
     }

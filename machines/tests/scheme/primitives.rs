@@ -44,6 +44,9 @@ fn is_safe(name: &str, operands: usize) -> bool {
 /// Each call is guarded, so that one program tries them all. Its result, or its error, is bound to
 /// a variable of its own, and `check` compares every binding. The messages are printed.
 fn check(name: &str, operands: impl Iterator<Item = String>) {
+    // So large an object is a limit, and no error.
+    let operands =
+        operands.filter(|operands| !(name.starts_with("make-") && operands.starts_with("18446744073709551616")));
     let calls: String =
         operands.map(|operands| format!("(try (let ((result ({name} {operands}))) result))\n")).collect();
     let program = format!(

@@ -83,7 +83,7 @@ fn a_variable_with_many_values_keeps_the_bounds_that_do_not_move() {
         ("(set x #) (set y (+ x 1))", "[0, 300]"),
     ] {
         let program = Imp::parse(&repeated(statement, 300)).unwrap();
-        let results = Imp::analyze(&program, Context::Zero).results();
+        let results = Analyzer::new(Context::Zero).engine(Engine::Fast).analyze(&program).results();
         assert_eq!(texts(&results), [format!("number in {within}")], "{statement}");
         let verdict = Analyzer::new(Context::Zero).check(&program);
         assert!(matches!(verdict, Verdict::Covered(_)), "{statement}: {verdict:?}");

@@ -4,8 +4,10 @@ mod bursts;
 mod extension;
 mod growth;
 mod lattices;
+mod library;
 mod machines;
 mod paper;
+mod precision;
 mod queries;
 mod random;
 #[path = "../../support/rounds.rs"]

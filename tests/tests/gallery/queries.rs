@@ -8,8 +8,8 @@ use aam_runtime::Value;
 /// way, from the stacks that it returns to. So the first must be among the values of the operator.
 fn operators_have_their_callees<M: Machine>() {
     let mut compared = 0;
-    let claim = |program: &Program<M>, _: &_| {
-        let analysis = Analyzer::new(Context::Zero).analyze(program);
+    let mut holds = |program: &Program<M>, engine| {
+        let analysis = Analyzer::new(Context::Zero).engine(engine).analyze(program);
         let flows = analysis.flows().unwrap();
         analysis.calls().iter().all(|call| {
             let is_application = analysis.source().slice(call.span).starts_with("((");
@@ -25,7 +25,8 @@ fn operators_have_their_callees<M: Machine>() {
             })
         })
     };
-    Random::<M>::new(rounds(600)).holds(claim).unwrap();
+    let claim = |program: &Program<M>, _: &_| holds(program, Engine::Fast) && holds(program, Engine::Refined);
+    Random::<M>::new(rounds(900)).holds(claim).unwrap();
     assert!(compared >= 10, "only {compared} callees came from elsewhere");
 }
 
@@ -52,6 +53,16 @@ fn an_expression_that_takes_no_step_has_its_value() {
     assert_eq!(values::<Iswim>("(letrec ((f (lambda () 1))) (f))", "1:13"), ["closure at 1:13"]);
     // Nothing calls the function that would return it.
     assert_eq!(values::<CeskExt>("(lambda (x) (lambda (y) y))", "1:13"), [""; 0]);
+}
+
+#[test]
+fn a_use_of_a_variable_has_what_the_tests_before_it_allow() {
+    let text = "(define (f x) (if (pair? x) x (list x)))\n(f (f 1))";
+    assert_eq!(values::<aam_machines::Scheme>(text, "1:29"), ["pair"]);
+    assert_eq!(values::<aam_machines::Scheme>(text, "1:37"), ["1"]);
+    // The reader names this operand, and the variable holds a thunk: neither hides the value.
+    assert_eq!(values::<aam_machines::Scheme>(text, "2:4").last().unwrap(), "pair");
+    assert_eq!(values::<Lk>("((lambda (x) x) ((lambda (y) y) (lambda (z) z)))", "1:14"), ["closure at 1:33"]);
 }
 
 #[test]

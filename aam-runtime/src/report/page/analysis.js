@@ -1,7 +1,7 @@
 // The page of an analysis.
 
 /**
- * @typedef {[title: string, set: number, ends: number[]]} Topic
+ * @typedef {[title: string, set: number, ends: number[], standIns: [value: number, traced: number][]]} Topic
  * @typedef {[span: number, rules: string[], topics: Topic[]]} Site
  * @typedef {[span: number, severity: string, rule: string, message: string]} Finding
  * @typedef {object} AnalysisData
@@ -157,7 +157,7 @@ class AnalysisPage {
    * @param {Topic} topic
    * @param {number | null} span
    */
-  drawValues([, set, ends], span) {
+  drawValues([, set, ends, standIns], span) {
     const drawStep = (/** @type {Step} */ step) => {
       const show = () => (this.source.mark("selected", [step.span]), this.source.reveal(step.span));
       const merges = step.merges > 0 ? element("em", {}, ` merges with ${count(step.merges, "other value")}`) : "";
@@ -166,7 +166,8 @@ class AnalysisPage {
     return list(members(this.data, set), 12, (value) => {
       const made = element("details", {}, element("summary", { class: "code" }, this.data.values[value][0]));
       made.addEventListener("toggle", () => {
-        const steps = made.open ? path(this.data, ends, value, span) : [];
+        const traced = standIns.find(([own]) => own === value)?.[1] ?? value;
+        const steps = made.open ? path(this.data, ends, traced, span) : [];
         made.querySelector("ul")?.remove();
         made.append(list(steps, 40, drawStep));
         const stops = steps.filter(({ role }) => role === "made" || role === "bound");

@@ -1,7 +1,7 @@
 //! What the Rust that `machine!` writes for the fast engine calls. Each method is one operation of
 //! `execute`, with its operands in hand.
 //!
-//! That Rust is compiled twice. With `TIMELESS`, it is for a policy under which time never changes.
+//! That Rust is compiled twice. With `TIMELESS`, it is for an analysis in which time never changes.
 //! A method that is not inlined gets a copy of the [`Moment`], so that the caller's stays in registers.
 
 use super::RunAhead;
@@ -32,7 +32,7 @@ impl Activation {
 impl RunAhead {
     #[inline(always)]
     pub fn is_timeless(&self) -> bool {
-        self.fast.space.clock.is_constant && !self.fast.space.clock.has_flat_closures
+        self.fast.space.clock.is_timeless()
     }
 
     /// Interprets the rest of a rule, and returns where its next state starts if that runs at once.
@@ -83,8 +83,9 @@ impl RunAhead {
         if !self.runs_on(layout, registers, label, at) {
             return false;
         }
+        let clock = &mut self.fast.space.clock;
         let time =
-            if TIMELESS { ORIGIN } else { unstamp(execute::state_stamp(layout.control, &self.fast.space.clock, at)).1 };
+            if TIMELESS { ORIGIN } else { unstamp(execute::state_stamp(layout.control, registers, clock, at)).1 };
         let label =
             label.unwrap_or(if let Control::Carries = layout.control { at.label } else { self.fast.space.clock.root });
         *at = Moment { label, anchor: 0, before: time, time, rule: 0, ..*at };
@@ -98,7 +99,7 @@ impl RunAhead {
 
     #[inline(always)]
     pub fn arrive_at(&mut self, form: Tag, layout: &Layout, registers: &[Word], at: &Moment) -> u32 {
-        let stamp = execute::state_stamp(layout.control, &self.fast.space.clock, at);
+        let stamp = execute::state_stamp(layout.control, registers, &mut self.fast.space.clock, at);
         self.fast.reach(form, layout, registers, stamp, at);
         DONE
     }
@@ -128,12 +129,11 @@ impl RunAhead {
     #[inline(always)]
     pub fn resume_frame<const TIMELESS: bool>(&mut self, frame: Word, stamp: Option<usize>, at: &mut Moment) {
         let heap = &self.fast.space.heap;
-        at.resume(
-            stamp.map_or_else(|| heap.stamp(frame), |index| Some(heap.field(frame, index))),
-            &self.fast.space.clock,
-        );
-        if TIMELESS {
-            (at.before, at.time) = (ORIGIN, ORIGIN);
+        let stamp = stamp.map_or_else(|| heap.stamp(frame), |index| Some(heap.field(frame, index)));
+        if !TIMELESS {
+            at.resume(stamp, &mut self.fast.space.clock);
+        } else if let Some(stamp) = stamp {
+            (at.label, at.anchor) = (unstamp(stamp).0, 0);
         }
     }
 
@@ -181,8 +181,8 @@ impl RunAhead {
     }
 
     #[inline(always)]
-    pub fn frame_stamp<const TIMELESS: bool>(&self, at: &Moment) -> Word {
-        if TIMELESS { stamp(at.label, ORIGIN) } else { at.frame_stamp(&self.fast.space.clock) }
+    pub fn frame_stamp<const TIMELESS: bool>(&mut self, at: &Moment) -> Word {
+        if TIMELESS { stamp(at.label, ORIGIN) } else { at.frame_stamp(&mut self.fast.space.clock) }
     }
 
     /// The frame's fields follow the first word, which is room for its header.

@@ -70,7 +70,7 @@ impl Fast {
     #[inline]
     fn operand(&mut self, id: ReaderId, member: Word) -> Option<Word> {
         let sort = member.tag();
-        if self.space.heap.lattice(sort).is_some() {
+        if self.space.heap.plain_lattice(sort).is_some() {
             self.flow.take_member();
             let seen = self.summaries.joins.get(&(id, sort)).copied();
             let joined = self.space.heap.join_words(seen.unwrap_or(member), member);

@@ -1,7 +1,7 @@
 //! One run of a rule.
 
 use super::Words;
-use crate::step::clock::{Clock, ORIGIN, TimeId, stamp, unstamp};
+use crate::step::clock::{Clock, TimeId, stamp, unstamp};
 use crate::step::policy::Event;
 use crate::store::heap::Heap;
 use crate::store::ids::id;
@@ -63,21 +63,28 @@ impl Moment {
     }
 
     #[inline(always)]
-    pub(crate) fn resume(&mut self, stamp: Option<Word>, clock: &Clock) {
+    pub(crate) fn resume(&mut self, stamp: Option<Word>, clock: &mut Clock) {
         if let Some((label, time)) = stamp.map(unstamp) {
-            let time = if clock.has_flat_closures { time } else { self.time };
+            let time = clock.popping(time, self.time);
             *self = Moment { label, anchor: 0, before: time, time, ..*self };
         }
     }
 
     #[inline(always)]
     pub(crate) fn tick(&mut self, clock: &mut Clock, is_call: bool) {
-        self.time = clock.tick(self.time, if is_call { Event::Call(self.label) } else { Event::Enter(self.label) });
+        let site = self.blamed(clock);
+        self.time = clock.tick(self.time, if is_call { Event::Call(site) } else { Event::Enter(site) });
+    }
+
+    /// The expression that it works on or, in a library, the program's call.
+    #[inline(always)]
+    pub(crate) fn blamed(&self, clock: &Clock) -> Label {
+        clock.blame(self.label, self.time)
     }
 
     #[inline(always)]
-    pub(crate) fn frame_stamp(&self, clock: &Clock) -> Word {
-        stamp(self.label, if clock.has_flat_closures { self.before } else { ORIGIN })
+    pub(crate) fn frame_stamp(&self, clock: &mut Clock) -> Word {
+        stamp(self.label, clock.pushing(self.before))
     }
 }
 

@@ -113,29 +113,16 @@ pub fn equal(heap: &AbstractHeap, left: Word, right: Word) -> &'static [Word] {
 /// A pure function of exact values is run, and its result is exact if the program mentions it.
 /// Otherwise the result is what its sort's lattice says, or else any value of its sort.
 pub fn lifted(heap: &mut AbstractHeap, function: usize, arguments: &[Word]) -> Words {
-    let table = heap.table;
-    let lifted = &table.lifted[function];
-    let is_exact = |word: &Word| match heap.table.constructor(word.tag()) {
-        _ if heap.is_static(*word) || matches!(word.tag(), tag::FALSE | tag::TRUE | tag::NIL | tag::SET) => true,
-        constructor => match constructor.role {
-            Role::Base(_) => word.payload() != Payload::Any,
-            Role::Data => constructor.fields.is_empty(),
-            _ => false,
-        },
-    };
-    let is_base = |tag| matches!(table.constructor(tag).role, Role::Base(_));
-    if !lifted.effect && arguments.iter().all(is_exact) {
+    let lifted = &heap.table.lifted[function];
+    if !lifted.effect && arguments.iter().all(|word| heap.is_exact(*word)) {
         let boxes = heap.boxes.len();
         let mut result = lifted.call(heap, &mut Console::default(), arguments);
-        if is_base(result.tag()) {
+        if heap.is_base(result.tag()) {
             result = heap.abstract_base(result);
         }
         heap.keep_boxes(boxes);
         // A limit has refused the call, and will end the analysis.
         return if result == Word::UNSET { Words::new() } else { Words::from_slice(&[result]) };
     }
-    if let Some(results) = heap.transfer(lifted, arguments) {
-        return results;
-    }
-    lifted.results.iter().map(|tag| if is_base(*tag) { Word::any(*tag) } else { Word::immediate(*tag) }).collect()
+    heap.transfer(function, arguments).unwrap_or_else(|| heap.any_results(function))
 }

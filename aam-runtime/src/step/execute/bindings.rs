@@ -80,7 +80,7 @@ pub fn extend<M: Memory>(
 #[inline]
 fn bind<M: Memory>(memory: &mut M, variable: Word, value: Option<Word>, at: &Moment) -> Word {
     let binder = memory.heap().binder_of(variable);
-    let cell = memory.clock().binding(binder, at.before, at.time);
+    let cell = memory.clock().binding(binder, at.label, at.before, at.time);
     let address = memory.allocate(cell);
     if let Some(value) = value {
         memory.write(address, value);
@@ -140,7 +140,7 @@ pub fn flatten<M: Memory>(memory: &mut M, env: Word, body: Word, at: &Moment) ->
             if !extent.iter().any(|labels| tree.is_mentioned(binder, *labels)) {
                 *cell = Word::UNSET;
             } else if !tree.binders[binder].assigned {
-                let target = memory.clock().binding(binder, at.before, at.time);
+                let target = memory.clock().binding(binder, at.label, at.before, at.time);
                 if target != memory.abstraction(*cell) {
                     let copy = memory.allocate(target);
                     memory.write(copy, std::mem::replace(cell, copy));

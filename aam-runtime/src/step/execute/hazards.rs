@@ -21,7 +21,8 @@ pub fn note_index<W: AbstractWorld>(world: &mut W, this: &Activation) {
 #[inline]
 pub fn note_read<W: AbstractWorld>(world: &mut W, address: Word, this: &Activation) {
     if !world.heap().table.hazards.is_empty() {
-        world.note_read(address, this.at.label);
+        let at = this.at.blamed(world.clock());
+        world.note_read(address, at);
     }
 }
 

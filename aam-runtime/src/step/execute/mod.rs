@@ -12,7 +12,7 @@ mod world;
 pub use crate::store::word::Words;
 pub use activation::{Activation, Moment, Owner};
 pub use sides::{Abstract, Concrete, Side};
-pub use world::{AbstractWorld, ConcreteWorld, Demand, Memory, Observer, World};
+pub use world::{AbstractWorld, ConcreteWorld, Demand, Memory, Observer, Reading, World};
 
 use crate::step::clock::{CellId, CellName, Clock, ORIGIN, Purpose, stamp};
 use crate::step::policy::Allocation;
@@ -38,11 +38,14 @@ pub fn store<M: Memory>(memory: &mut M, value: Word, place: u32, at: &Moment) ->
 
 /// A state keeps a label only if it has nowhere else to find one, and a time only if it will use it.
 #[inline(always)]
-pub fn state_stamp(control: Control, clock: &Clock, at: &Moment) -> Word {
+pub fn state_stamp(control: Control, registers: &[Word], clock: &mut Clock, at: &Moment) -> Word {
     match control {
         Control::Carries => stamp(at.label, at.time),
         Control::Returns(_) if clock.has_flat_closures => stamp(clock.root, ORIGIN),
-        Control::Returns(_) | Control::Evaluates(_) => stamp(clock.root, at.time),
+        Control::Returns(_) => stamp(clock.root, clock.with_entry(at.time, None)),
+        Control::Evaluates(register) => {
+            stamp(clock.root, clock.evaluating(registers[register].is_library(), at.label, at.before, at.time))
+        }
     }
 }
 

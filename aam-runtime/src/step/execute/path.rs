@@ -117,7 +117,7 @@ impl<W: World> Path<'_, W> {
     #[inline(always)]
     pub(super) fn lookup(&mut self, env: Slot, variable: Slot) -> Option<Word> {
         let address = self.locate(env, variable)?;
-        W::Side::binding(self, address)
+        W::Side::binding(self, self.get(variable), address)
     }
 
     #[inline(always)]
@@ -148,8 +148,8 @@ impl<W: World> Path<'_, W> {
     #[inline(always)]
     pub(super) fn goto(&mut self, form: Tag, registers: &[Slot]) -> Option<u32> {
         let Layout { control, entry, .. } = *self.world.heap().layout(form);
-        let stamp = state_stamp(control, self.world.clock(), &self.this.at);
         let start = self.this.stack_up(registers);
+        let stamp = state_stamp(control, &self.this.slots[start..], self.world.clock(), &self.this.at);
         self.world.goto(form, &self.this.slots[start..], stamp, &self.this.at).then_some(())?;
         for index in 0..registers.len() {
             self.this.slots[index] = self.this.slots[start + index];

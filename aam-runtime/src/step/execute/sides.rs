@@ -1,6 +1,6 @@
 //! The operations that mean one thing in a run and another in an analysis.
 
-use super::{AbstractWorld, Activation, ConcreteWorld, Path, approximate, hazards, named};
+use super::{AbstractWorld, Activation, ConcreteWorld, Path, Reading, approximate, hazards, named};
 use crate::store::heap::Fault;
 use crate::store::word::{Word, tag};
 use crate::table::{Arm, Slot};
@@ -8,8 +8,8 @@ use crate::table::{Arm, Slot};
 /// Each operation gives its result on this path, or `None` if the path ends. An analysis follows the
 /// paths of any other results before it returns.
 pub trait Side<W> {
-    /// The value of the binding at an address.
-    fn binding(path: &mut Path<W>, address: Word) -> Option<Word>;
+    /// The value of a variable, whose binding is at an address.
+    fn binding(path: &mut Path<W>, variable: Word, address: Word) -> Option<Word>;
     /// `env` has just been extended with one variable, or with a sequence if there are `many`.
     fn extended(path: &mut Path<W>, env: Word, names: Word, many: bool);
     fn read(path: &mut Path<W>, address: Word, index: Option<Word>) -> Option<Word>;
@@ -34,8 +34,11 @@ pub struct Concrete;
 
 impl<W: ConcreteWorld> Side<W> for Concrete {
     #[inline(always)]
-    fn binding(path: &mut Path<W>, address: Word) -> Option<Word> {
-        Self::read(path, address, None)
+    fn binding(path: &mut Path<W>, variable: Word, address: Word) -> Option<Word> {
+        let value = path.world.run_heap().read(address);
+        let value = path.unless_stuck(value)?;
+        path.world.has_read(Reading::Variable(variable), address, value, &path.this.at);
+        Some(value)
     }
 
     #[inline(always)]
@@ -45,7 +48,9 @@ impl<W: ConcreteWorld> Side<W> for Concrete {
     fn read(path: &mut Path<W>, address: Word, index: Option<Word>) -> Option<Word> {
         let heap = path.world.run_heap();
         let value = index.map_or_else(|| heap.read(address), |index| heap.read_element(address, index));
-        path.unless_stuck(value)
+        let value = path.unless_stuck(value)?;
+        path.world.has_read(Reading::Operation(path.next - 1), address, value, &path.this.at);
+        Some(value)
     }
 
     #[inline(always)]
@@ -153,7 +158,7 @@ fn unfold<W: AbstractWorld>(world: &mut W, this: &mut Activation, next: u32, sum
 impl<W: AbstractWorld> Side<W> for Abstract {
     /// The cell stands for its members until a rule looks inside.
     #[inline(always)]
-    fn binding(path: &mut Path<W>, address: Word) -> Option<Word> {
+    fn binding(path: &mut Path<W>, _: Word, address: Word) -> Option<Word> {
         hazards::note_read(path.world, address, path.this);
         Some(address)
     }

@@ -19,6 +19,15 @@ pub enum Demand {
     Arrive,
 }
 
+/// How a rule comes to read an address.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Reading {
+    /// It looks up this occurrence of a variable.
+    Variable(Word),
+    /// By the operation at this position of the table's code.
+    Operation(u32),
+}
+
 /// Where terms are built, and what an address is.
 pub trait Memory {
     /// Whether a cell may stand in any field or register, in place of the terms that it holds.
@@ -76,6 +85,8 @@ pub trait ConcreteWorld: World {
     fn took_arm(&mut self, target: u32);
     /// Notes that an address, or an element of the array there, has got a value.
     fn wrote(&mut self, address: Word, value: Word);
+    /// Notes that one has given a value.
+    fn has_read(&mut self, reading: Reading, address: Word, value: Word, at: &Moment);
 }
 
 /// An analysis. It follows every path, and each address holds a set of terms.

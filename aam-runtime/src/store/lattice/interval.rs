@@ -1,6 +1,7 @@
 //! Intervals of integers.
 
 use super::Lattice;
+use std::cmp::Ordering;
 use std::fmt;
 
 /// The integers from one bound to another, both included. The ends of `i64` display as infinities.
@@ -9,6 +10,9 @@ pub struct Interval {
     low: i64,
     high: i64,
 }
+
+/// Each cut adds two parts: the value itself, and what lies beyond it.
+const MOST_CUTS: usize = 3;
 
 /// `true` if it may hold, and `false` if it may not.
 fn truths(may_hold: bool, may_fail: bool) -> Vec<bool> {
@@ -79,6 +83,10 @@ impl Interval {
 impl Lattice for Interval {
     type Base = i64;
 
+    const ORDERS: &'static [(&'static str, &'static [Ordering])] =
+        &[("less", &[Ordering::Less]), ("equal", &[Ordering::Equal])];
+    const STEPS: &'static [(&'static str, i64)] = &[("checked_add", 1), ("checked_sub", -1)];
+
     fn contains(&self, value: &i64) -> bool {
         (self.low..=self.high).contains(value)
     }
@@ -113,6 +121,40 @@ impl Lattice for Interval {
         let far = grown.round(&[-1, 0, 1]);
         let low = if grown.low < self.low { far.low } else { self.low };
         Interval::new(low, if grown.high > self.high { far.high } else { self.high })
+    }
+
+    /// Zero and each bound of the others stand alone, with the ranges between them.
+    fn parts(&self, others: &[Interval]) -> Vec<Interval> {
+        let mut cuts = Vec::new();
+        for cut in others.iter().flat_map(|other| [other.low, other.high]).chain([0]) {
+            if self.contains(&cut) && !cuts.contains(&cut) && cuts.len() < MOST_CUTS {
+                cuts.push(cut);
+            }
+        }
+        cuts.sort_unstable();
+        let (mut parts, mut low) = (Vec::new(), self.low);
+        for cut in cuts {
+            parts.extend((low < cut).then(|| Interval::new(low, cut - 1)));
+            parts.push(Interval::of(&cut));
+            if cut == self.high {
+                return parts;
+            }
+            low = cut + 1;
+        }
+        parts.push(Interval::new(low, self.high));
+        parts
+    }
+
+    fn only(&self) -> Option<i64> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    fn is_integral(&self) -> bool {
+        true
+    }
+
+    fn as_integer(&self) -> Option<i64> {
+        self.only()
     }
 }
 

@@ -3,17 +3,22 @@
 //! A table picks one with `lattice Interval for n { add: checked_add, less };`. Each entry pairs a
 //! Rust function of the table with the lattice's version of it. That version takes a reference to an
 //! element wherever the function takes the sort, and lists all that the function may return, again
-//! with an element in place of the sort.
+//! with an element in place of the sort. A function may instead name its own version, with
+//! `#[approximate(path)]`, which gives [`Answers`].
 
 pub(crate) mod elements;
+pub(crate) mod exact;
 mod interval;
 mod sign;
+pub(crate) mod transfer;
 
 pub(crate) use elements::Elements;
 pub use interval::Interval;
 pub use sign::Sign;
+pub use transfer::Answers;
 
 use crate::Base;
+use std::cmp::Ordering;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
@@ -21,6 +26,14 @@ use std::hash::Hash;
 pub trait Lattice: Clone + Eq + Hash + Debug + Display + 'static {
     /// The type of the values.
     type Base: Base;
+
+    /// The methods that compare two values, each with the orderings for which it answers `true`, as in
+    /// `("less", &[Ordering::Less])`. All speak of one order, and answer `false` for values outside it.
+    const ORDERS: &'static [(&'static str, &'static [Ordering])] = &[];
+
+    /// The methods that add (1) or subtract (-1) their second operand. On [integers](Lattice::is_integral)
+    /// they must be exact, if they give a result at all.
+    const STEPS: &'static [(&'static str, i64)] = &[];
 
     /// Whether the element stands for this value. `aam check` holds all else to this.
     fn contains(&self, value: &Self::Base) -> bool;
@@ -54,5 +67,31 @@ pub trait Lattice: Clone + Eq + Hash + Debug + Display + 'static {
     #[must_use]
     fn widen(&self, grown: &Self) -> Self {
         grown.round(&[])
+    }
+
+    /// A few elements, about seven at most, that together contain all that this does. They are cut where
+    /// the answer of an operation with these other operands may change, so that a test can tell them apart.
+    fn parts(&self, _others: &[Self]) -> Vec<Self> {
+        vec![self.clone()]
+    }
+
+    /// Its value, if it contains just one.
+    fn only(&self) -> Option<Self::Base> {
+        None
+    }
+
+    /// Whether all its values have a place in the order of [`ORDERS`](Lattice::ORDERS), as NaN does not.
+    fn is_ordered(&self) -> bool {
+        true
+    }
+
+    /// Whether all its values are exact integers.
+    fn is_integral(&self) -> bool {
+        false
+    }
+
+    /// Its value, if it contains just one and that is a small exact integer.
+    fn as_integer(&self) -> Option<i64> {
+        None
     }
 }

@@ -1,6 +1,7 @@
 //! The signs of integers.
 
 use super::{Interval, Lattice};
+use std::cmp::Ordering;
 use std::fmt;
 
 /// Which of the negative integers, zero and the positive integers a value may be among.
@@ -61,6 +62,9 @@ impl Sign {
 impl Lattice for Sign {
     type Base = i64;
 
+    const ORDERS: &'static [(&'static str, &'static [Ordering])] = Interval::ORDERS;
+    const STEPS: &'static [(&'static str, i64)] = Interval::STEPS;
+
     fn contains(&self, value: &i64) -> bool {
         self.ranges().any(|range| range.contains(value))
     }
@@ -75,6 +79,22 @@ impl Lattice for Sign {
 
     fn join(&self, other: &Sign) -> Sign {
         Sign(std::array::from_fn(|index| self.0[index] || other.0[index]))
+    }
+
+    fn parts(&self, _others: &[Sign]) -> Vec<Sign> {
+        self.ranges().map(|range| Sign::of(&range.low())).collect()
+    }
+
+    fn only(&self) -> Option<i64> {
+        (*self == Sign::of(&0)).then_some(0)
+    }
+
+    fn is_integral(&self) -> bool {
+        true
+    }
+
+    fn as_integer(&self) -> Option<i64> {
+        self.only()
     }
 }
 

@@ -91,12 +91,15 @@ impl Draft {
         whole
     }
 
-    pub fn is_of(&self, table: &Table, sort: usize) -> bool {
-        let tag = match self {
+    pub fn tag(&self) -> Tag {
+        match self {
             Draft::Variable(_) => crate::store::word::tag::VAR,
             Draft::Literal(tag, _) | Draft::Form(tag, _) => *tag,
-        };
-        table.sorts[sort].tags.contains(&tag)
+        }
+    }
+
+    pub fn is_of(&self, table: &Table, sort: usize) -> bool {
+        table.sorts[sort].tags.contains(&self.tag())
     }
 
     pub fn text(&self, table: &Table) -> String {

@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 /// Under dynamic scope a program draws on so few names that they meet.
 const DYNAMIC_NAMES: usize = 3;
+const FAVOUR: usize = 6;
 const NEVER: usize = usize::MAX / (1 << 16);
 
 pub struct Generator {
@@ -20,6 +21,8 @@ pub struct Generator {
     samples: Vec<Vec<Rc<str>>>,
     /// By tag, the size of the smallest term with no variable in scope, and with one.
     least: [Vec<usize>; 2],
+    /// The forms that are drawn more often than the others.
+    pub favoured: Vec<Tag>,
 }
 
 impl Table {
@@ -52,8 +55,13 @@ impl Generator {
         let texts = |tag| table.samples(tag).iter().map(|value| value.0.literal_text().into()).collect();
         let samples: Vec<Vec<Rc<str>>> = tags.clone().map(texts).collect();
         let closed: Vec<usize> = samples.iter().map(|samples| if samples.is_empty() { NEVER } else { 1 }).collect();
-        let mut generator =
-            Generator { table, random: SplitMix64::seed_from_u64(seed), samples, least: [closed.clone(), closed] };
+        let mut generator = Generator {
+            table,
+            random: SplitMix64::seed_from_u64(seed),
+            samples,
+            least: [closed.clone(), closed],
+            favoured: Vec::new(),
+        };
         generator.least[1][usize::from(tag::VAR)] = 1;
         generator.least[0][usize::from(tag::VAR)] = if table.dynamic_scope { 1 } else { NEVER };
         let mut changed = true;
@@ -92,6 +100,17 @@ impl Generator {
         items.get(self.below(items.len()))
     }
 
+    /// Favours variables and a few forms: some of those of a program, or else of all. Few forms meet more often
+    /// than many do.
+    pub fn favour_some(&mut self, program: Option<&Draft>) {
+        let own =
+            |program: &Draft| program.places(self.table).iter().map(|place| program.at(&place.path).tag()).collect();
+        let mut tags: Vec<Tag> = program.map_or_else(|| (0..self.table.constructors.len() as Tag).collect(), own);
+        tags.retain(|_| self.below(3) == 0);
+        tags.push(tag::VAR);
+        self.favoured = tags;
+    }
+
     /// The smallest terms of a sort.
     pub fn leaves(&mut self, sort: usize, scope: &[u8]) -> Vec<Draft> {
         let mut leaves = Vec::new();
@@ -118,6 +137,7 @@ impl Generator {
             [_, ..] if form_of(table, tag).is_some() => 2 * size.clamp(1, 8),
             _ => 2,
         };
+        let weight = |tag: Tag| weight(tag) * if self.favoured.contains(&tag) { FAVOUR } else { 1 };
         let weighted: Vec<Tag> =
             table.sorts[sort].tags.iter().flat_map(|tag| std::iter::repeat_n(*tag, weight(*tag))).collect();
         match *self.pick(&weighted)? {
@@ -199,6 +219,24 @@ impl Generator {
             }
         };
         self.close(program.with(&place.path, part))
+    }
+
+    /// Puts a copy of a part in another place: as one more element of a sequence, or else for what was there.
+    pub fn repeat(&mut self, program: &Draft) -> Option<Draft> {
+        let table = self.table;
+        let places = program.places(table);
+        let place = self.pick(&places)?;
+        let originals: Vec<&Draft> = places.iter().map(|other| program.at(&other.path)).collect();
+        let originals: Vec<&Draft> = originals.into_iter().filter(|other| other.is_of(table, place.sort)).collect();
+        let copy = (*self.pick(&originals)?).clone();
+        let (&(field, element), around) = place.path.split_last()?;
+        let Draft::Form(tag, parts) = program.at(around) else { return None };
+        if !repeats(form_of(table, *tag)?.0).contains(&vec![field]) {
+            return self.close(program.with(&place.path, copy));
+        }
+        let mut parts = parts.clone();
+        parts[field].insert(element + self.below(2), copy);
+        self.close(program.with(around, Draft::Form(*tag, parts)))
     }
 
     /// A form with one more element in one of its sequences, or one fewer.

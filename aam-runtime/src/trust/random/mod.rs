@@ -1,17 +1,23 @@
 //! Random testing, with programs from a machine's own grammar.
 
+#[cfg(test)]
+mod boxes;
 mod draft;
 mod generate;
 #[cfg(test)]
 pub(crate) mod planted;
+#[cfg(test)]
+mod planted_knowledge;
 mod pool;
 mod search;
+mod shapes;
 mod shrink;
 
 pub(crate) use search::Search;
 
 use super::ending;
 use crate::{Analyzer, Context, Engine, Finished, Limits, Machine, Outcome, Program, Verdict};
+use pool::Aim;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -118,7 +124,7 @@ impl<M: Machine> Random<M> {
     }
 
     /// Claims that the stages agree on each run, and that every engine covers it. The programs take
-    /// turns with the bundled contexts.
+    /// turns with the bundled contexts, and the refined engine also chooses its own for each.
     ///
     /// # Errors
     /// If a program refutes the claim.
@@ -139,7 +145,7 @@ impl<M: Machine> Random<M> {
     /// # Errors
     /// If the claim is false of a program, or panics.
     pub fn holds(&self, mut claim: impl FnMut(&Program<M>, &Finished) -> bool) -> Result<Tally, Counterexample> {
-        self.search.test(|trial| match claim(&Program::new(trial.tree.clone()), &trial.run) {
+        self.search.test(Aim::Rules, |trial| match claim(&Program::new(trial.tree.clone()), &trial.run) {
             true => Ok(()),
             false => Err(format!("the claim is false; the run ends {}", ending(&trial.run))),
         })
@@ -152,7 +158,7 @@ impl<M: Machine> Random<M> {
     /// If a program refutes the claim.
     pub fn agrees_with<N: Machine>(&self) -> Result<Tally, Counterexample> {
         let (own, other) = (M::table().name, N::table().name);
-        self.search.test(|trial| {
+        self.search.test(Aim::Rules, |trial| {
             let tree =
                 search::read(N::table(), &trial.text).map_err(|error| format!("`{other}` cannot read it: {error}"))?;
             let (ours, theirs) = (&trial.run, self.search.start(&tree, crate::Stage::Written).finish());
@@ -173,23 +179,25 @@ impl Search {
     pub fn soundness(&self) -> Result<Tally, Counterexample> {
         self.covers(|index| {
             let context = CONTEXTS[index % CONTEXTS.len()];
-            let analyzer = |engine: &Engine| {
+            let analyzer = |(engine, context): (Engine, Context)| {
                 let flags = match engine {
+                    Engine::Refined => "--engine refined",
                     Engine::Fast => "--engine fast",
                     Engine::Widened => "--engine widened",
                     Engine::PerState => "--engine per-state",
                     Engine::Collecting => "--gc",
                 };
-                (format!("with --context {context} {flags}, "), Analyzer::new(context).engine(*engine))
+                (format!("with --context {context} {flags}, "), Analyzer::new(context).engine(engine))
             };
-            Engine::ALL.iter().map(analyzer).collect()
+            let engines = Engine::ALL.iter().map(|engine| (*engine, context));
+            engines.chain([(Engine::Refined, Context::Auto)]).map(analyzer).collect()
         })
     }
 
     fn covers(&self, analyzers: impl Fn(usize) -> Vec<(String, Analyzer)>) -> Result<Tally, Counterexample> {
         let (mut analyses, mut incomplete) = (0, 0);
         let mut last = None;
-        let tally = self.test(|trial| {
+        let tally = self.test(Aim::Shapes, |trial| {
             last = Some(trial.tree.clone());
             for (settings, analyzer) in analyzers(trial.index) {
                 analyses += 1;
@@ -201,7 +209,7 @@ impl Search {
             }
             Ok(())
         })?;
-        let laws = last.map_or(Ok(()), |tree| crate::store::heap::Heap::new(&tree).test_lattices());
+        let laws = last.map_or(Ok(()), |tree| crate::store::heap::AbstractHeap::new(&tree, 0).test_lattices());
         laws.map_err(|reason| Counterexample { program: None, reason, tested: self.count })?;
         Ok(Tally { analyses, incomplete, ..tally })
     }

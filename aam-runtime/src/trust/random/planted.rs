@@ -35,7 +35,7 @@ fn caught(fault: Flaw) -> (String, String) {
 #[test]
 fn the_engines_are_sound_with_no_fault() {
     let tally = Random::<Lambda>::new(100).soundness().unwrap();
-    assert_eq!((tally.unfired(), tally.analyses), (vec![], 100 * Engine::ALL.len()));
+    assert_eq!((tally.unfired(), tally.analyses), (vec![], 100 * (Engine::ALL.len() + 1)));
     assert!(tally.incomplete * 10 < tally.analyses, "{tally:?}");
 }
 

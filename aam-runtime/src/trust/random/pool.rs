@@ -6,6 +6,7 @@
 use super::draft::Draft;
 use super::generate::Generator;
 use super::search::{Search, Trial};
+use super::shapes::Shape;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -26,6 +27,16 @@ pub enum Feature {
     /// It fired a rule about 2ⁿ times.
     Repeats(u16, u32),
     Follows(u16, u16),
+    /// It read a location that had been changed.
+    Read(Shape),
+}
+
+/// What the programs are to be rich in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    Rules,
+    /// Also the [shapes](super::shapes) in which an analysis is apt to go wrong.
+    Shapes,
 }
 
 #[derive(Default)]
@@ -36,6 +47,7 @@ struct Counts {
 
 pub struct Pool {
     generator: Generator,
+    aim: Aim,
     counts: FxHashMap<Feature, Counts>,
     /// For each arm that was taken and each count of a rule, a small program that shows it.
     witnesses: Vec<(Feature, Rc<Draft>)>,
@@ -45,9 +57,10 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(generator: Generator) -> Pool {
+    pub fn new(generator: Generator, aim: Aim) -> Pool {
         Pool {
             generator,
+            aim,
             counts: FxHashMap::default(),
             witnesses: Vec::new(),
             witness_of: FxHashMap::default(),
@@ -67,8 +80,19 @@ impl Pool {
     }
 
     fn draft(&mut self, search: &Search) -> Option<Draft> {
-        match self.parent().zip(self.parent()).filter(|_| self.generator.below(6) > 0) {
-            Some((parent, donor)) => self.generator.mutate(&parent, &donor).filter(|draft| draft.size() <= LARGEST),
+        let parents = self.parent().zip(self.parent()).filter(|_| self.generator.below(6) > 0);
+        self.generator.favoured.clear();
+        if self.aim == Aim::Shapes && self.generator.below(2) == 0 {
+            self.generator.favour_some(parents.as_ref().map(|(parent, _)| &**parent));
+        }
+        match parents {
+            Some((parent, donor)) => {
+                // What an analysis has learnt matters only if the program does the same again.
+                let repeats = self.aim == Aim::Shapes && self.generator.below(3) == 0;
+                let draft =
+                    if repeats { self.generator.repeat(&parent) } else { self.generator.mutate(&parent, &donor) };
+                draft.filter(|draft| draft.size() <= LARGEST)
+            }
             None => {
                 let size = 1 + self.generator.below((4 + self.programs.len()).min(30));
                 self.generator.term(search.grammar.program_sort(), &[], size)
@@ -99,8 +123,9 @@ impl Pool {
             let Some(draft) = self.draft(search).map(Rc::new) else { continue };
             let text = draft.text(search.grammar);
             if (attempt >= ATTEMPTS_AT_NOVELTY || !self.texts.contains(&text))
-                && let Some(trial) = search.trial(&text, index)
+                && let Some(mut trial) = search.trial(&text, index)
             {
+                trial.features.retain(|feature| self.aim == Aim::Shapes || !matches!(feature, Feature::Read(_)));
                 self.learn(&draft, &trial);
                 candidates.push((draft, trial));
             }

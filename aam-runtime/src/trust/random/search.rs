@@ -1,7 +1,8 @@
 //! Tests a property on random programs.
 
 use super::generate::Generator;
-use super::pool::{ATTEMPTS, Feature, Pool};
+use super::pool::{ATTEMPTS, Aim, Feature, Pool};
+use super::shapes::shapes;
 use super::{Counterexample, Tally, shrink::shrink};
 use crate::run::Execution;
 use crate::run::runner::Stop;
@@ -63,6 +64,7 @@ impl Search {
         let tree = read(self.table, text).ok().filter(|tree| (self.filter)(tree))?;
         let (mut execution, mut rules) = (self.start(&tree, Stage::Store), Vec::new());
         execution.refinement.as_mut()?.arms = Some(Vec::new());
+        execution.refinement.as_mut()?.deeds = Some(Vec::new());
         while execution.step().is_some() {
             rules.push(execution.runner.rule);
         }
@@ -72,6 +74,8 @@ impl Search {
         let mut features: Vec<Feature> =
             execution.refinement.as_mut()?.arms.take()?.into_iter().map(Feature::Arm).collect();
         features.extend(rules.windows(2).map(|pair| Feature::Follows(pair[0], pair[1])));
+        let deeds = execution.refinement.as_mut()?.deeds.take()?;
+        features.extend(shapes(&execution.runner.heap, &deeds).into_iter().map(Feature::Read));
         rules.sort_unstable();
         // Any endless loop repeats its rules, and tells little.
         if execution.cut_short().is_none() {
@@ -83,7 +87,11 @@ impl Search {
     }
 
     /// Tests `count` programs, and shrinks the first that fails.
-    pub fn test(&self, mut property: impl FnMut(&Trial) -> Result<(), String>) -> Result<Tally, Counterexample> {
+    pub fn test(
+        &self,
+        aim: Aim,
+        mut property: impl FnMut(&Trial) -> Result<(), String>,
+    ) -> Result<Tally, Counterexample> {
         let (table, grammar) = (self.table, self.grammar);
         let mut fails = |trial: &Trial| match catch_unwind(AssertUnwindSafe(|| property(trial))) {
             Ok(verdict) => verdict.err(),
@@ -92,7 +100,7 @@ impl Search {
                 Some(format!("panicked: {}", message.unwrap_or_default()))
             }
         };
-        let mut pool = Pool::new(Generator::new(grammar, self.seed));
+        let mut pool = Pool::new(Generator::new(grammar, self.seed), aim);
         let (mut fired, mut cut_short) = (vec![0; table.rules.len()], 0);
         let started = Instant::now();
         let mut programs = 0;

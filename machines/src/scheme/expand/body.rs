@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 use super::Expander;
 use super::files::LOAD;
 use super::keyword::Keyword as K;
-use super::readiness::Step;
 use super::scope::Meaning;
 use crate::scheme::datum::{Atom, Datum, Identifier, Origin, Parsed, refuse};
 use crate::scheme::deep;
@@ -26,15 +25,27 @@ enum Item {
     Syntax,
 }
 
+impl Item {
+    fn defines(&self) -> &[Var] {
+        match self {
+            Item::Variable(x, _) | Item::Procedure(x, ..) => std::slice::from_ref(x),
+            Item::Values(variables, ..) => variables,
+            Item::Expression(_) | Item::Body(_) | Item::Syntax => &[],
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Body {
     pub top_level: bool,
     items: Vec<(Item, Origin)>,
-    /// The items that are not the first of their `begin`.
+    /// The items that are one top-level step with the item before, as in a `begin`.
     followers: FxHashSet<usize>,
     /// The built-in syntax whose names the top level defines as variables.
     replaced: Vec<(Var, Meaning)>,
     variables: Vec<Var>,
+    /// The first top-level step during which a continuation may be captured.
+    first_resumable: Option<usize>,
     /// Names that change meaning along the body: before which item, from what and to what.
     changes: Vec<(usize, Identifier, Meaning, Meaning)>,
 }
@@ -67,13 +78,11 @@ impl Expander<'_> {
 
     fn close(&mut self, mut body: Body, at: Origin) -> Parsed<Exp> {
         let steps = self.expand_items(&mut body)?;
-        let steps = self.check_readiness(steps, &mut body.variables, None);
-        Ok(self.tree.declare(body.variables, steps, at))
+        Ok(self.declare_with_flags(body.variables, steps, at))
     }
 
-    /// Also returns whether a continuation may be called after its `call/cc` has returned.
     /// `existing` names variables that are already defined.
-    pub(super) fn top_level(&mut self, forms: &[Datum], existing: &[Datum], at: Origin) -> Parsed<(Exp, bool)> {
+    pub(super) fn top_level(&mut self, forms: &[Datum], existing: &[Datum], at: Origin) -> Parsed<Exp> {
         let mut body = Body { top_level: true, ..Body::default() };
         self.scopes.enter();
         for name in existing.iter().filter_map(Datum::identifier) {
@@ -85,19 +94,13 @@ impl Expander<'_> {
         let entry = self.entry_form()?;
         self.scan(&mut body, entry.as_slice())?;
         let mut steps = self.expand_items(&mut body)?;
-        self.note_finishing(&mut steps);
-        self.mention_shadowed(&steps, None);
-        let reentry = self.first_reentrant(&steps);
-        self.mention_shadowed(&steps, reentry);
-        let reentry = self.first_reentrant(&steps);
         let reflection = self.reflect(at)?;
-        let mut steps = self.check_readiness(steps, &mut body.variables, reentry);
-        if let Some(first) = reentry {
+        if let Some(first) = body.first_resumable {
             let first = self.join_followers(&mut steps, first, &body.followers);
             self.make_resumable(&mut steps, first, &mut body.variables);
         }
         steps.splice(..0, reflection);
-        Ok((self.tree.declare(body.variables, steps, at), reentry.is_some()))
+        Ok(self.declare_with_flags(body.variables, steps, at))
     }
 
     fn scan(&mut self, body: &mut Body, forms: &[Datum]) -> Parsed<()> {
@@ -218,49 +221,93 @@ impl Expander<'_> {
                 body.replaced.push((x, syntax));
             }
             self.globals.push(x);
-            self.readiness.shadowing.extend(self.is_builtin(&name.symbol).then_some(x));
+            self.definitions.shadowing.extend(self.is_builtin(&name.symbol).then_some(x));
         }
         self.rebind(body, name, Meaning::Variable(x));
         body.variables.push(x);
         Ok(x)
     }
 
+    /// Whether an item is a definition that evaluates nothing: of a procedure, a constant or syntax.
+    fn is_declaration(&self, item: &Item) -> bool {
+        match item {
+            Item::Procedure(..) | Item::Syntax | Item::Variable(_, None) => true,
+            Item::Variable(_, Some(form)) => {
+                form.identifier().is_none() && form.atom().is_some()
+                    || matches!(self.head(form), Some(Meaning::Keyword(K::Lambda | K::CaseLambda | K::Quote)))
+            }
+            Item::Expression(_) | Item::Body(_) | Item::Values(..) => false,
+        }
+    }
+
+    /// How many items from the first are declarations, which take effect together. One that takes a
+    /// keyword's name is the last, since the next may then mean something else.
+    fn count_declarations(&self, items: &[(Item, Origin)]) -> usize {
+        let mut may_go_on = true;
+        let is_next = |(item, _): &&(Item, Origin)| {
+            let keeps_keywords = item.defines().iter().all(|x| !self.outgoing.contains_key(x));
+            std::mem::replace(&mut may_go_on, keeps_keywords) && self.is_declaration(item)
+        };
+        items.iter().take_while(is_next).count()
+    }
+
+    fn finish_definitions(&mut self, items: &[(Item, Origin)]) {
+        for x in items.iter().flat_map(|(item, _)| item.defines()) {
+            self.definitions.pending.remove(x);
+        }
+    }
+
     /// The second pass, which also leaves the body's scope.
-    fn expand_items(&mut self, body: &mut Body) -> Parsed<Vec<Step>> {
+    fn expand_items(&mut self, body: &mut Body) -> Parsed<Vec<Exp>> {
         for (_, name, old, _) in body.changes.iter().rev() {
             self.scopes.bind(name, old.clone());
         }
-        self.readiness.open(&body.variables);
+        self.definitions.pending.extend(&body.variables);
         self.outgoing.extend(body.replaced.drain(..));
-        let mut changes = body.changes.drain(..).peekable();
-        let mut steps = Vec::new();
-        for (index, (item, at)) in body.items.drain(..).enumerate() {
+        let (items, mut changes) = (std::mem::take(&mut body.items), body.changes.drain(..).peekable());
+        let (mut steps, mut declared) = (Vec::new(), 0);
+        for (index, (item, at)) in items.iter().enumerate() {
             while let Some((_, name, _, new)) = changes.next_if(|change| change.0 <= index) {
                 self.scopes.bind(&name, new);
             }
-            self.readiness.next_step();
-            let (defines, value) = match &item {
-                Item::Expression(form) => (vec![], self.expression(form)?),
-                Item::Body(forms) => (vec![], self.body(forms, at)?),
-                Item::Syntax => (vec![], self.unspecified(at)),
-                Item::Variable(x, Some(value)) => (vec![*x], self.expression(value)?),
-                Item::Variable(x, None) => (vec![*x], self.unspecified(at)),
-                Item::Procedure(x, parameters, forms) => (vec![*x], self.lambda(parameters, forms, at)?),
-                Item::Values(variables, rest, value) => (variables.clone(), self.receive(variables, *rest, value, at)?),
-            };
-            let inert = self.is_inert(value);
-            for &x in &defines {
-                self.tree[x].computed |= !inert;
-                self.outgoing.remove(&x);
+            if index >= declared {
+                let next_change = changes.peek().map_or(items.len(), |change| change.0.min(items.len()));
+                declared = index + self.count_declarations(&items[index..next_change]);
+                self.finish_definitions(&items[index..declared]);
             }
-            let code = match item {
-                Item::Variable(x, _) | Item::Procedure(x, ..) => self.tree.add(Core::Set(x, value), at),
-                _ => value,
-            };
-            steps.push(Step { code, defines, inert, finishes: false });
+            if body.top_level {
+                self.top_step = index;
+            }
+            steps.push(self.item(item, *at)?);
+            // Nothing is captured during a declaration, so it can be one step with the next form.
+            if body.first_resumable.is_some() && index < declared && index + 1 < items.len() {
+                body.followers.insert(index + 1);
+            }
+            // A continuation may leave a top-level form for good, with its variables undefined.
+            if body.top_level && self.may_capture && index >= declared {
+                body.first_resumable.get_or_insert(index);
+            } else {
+                self.finish_definitions(&items[index..=index]);
+            }
+            for x in item.defines() {
+                self.outgoing.remove(x);
+            }
         }
         self.scopes.leave();
-        Ok(steps)
+        Ok(steps.into_iter().zip(&items).map(|(step, (item, _))| self.raising_flags(step, item.defines())).collect())
+    }
+
+    fn item(&mut self, item: &Item, at: Origin) -> Parsed<Exp> {
+        let (x, value) = match item {
+            Item::Expression(form) => return self.expression(form),
+            Item::Body(forms) => return self.body(forms, at),
+            Item::Syntax => return Ok(self.unspecified(at)),
+            Item::Values(variables, rest, value) => return self.receive(variables, *rest, value, at),
+            Item::Variable(x, Some(value)) => (x, self.expression(value)?),
+            Item::Variable(x, None) => (x, self.unspecified(at)),
+            Item::Procedure(x, parameters, forms) => (x, self.lambda(parameters, forms, at)?),
+        };
+        Ok(self.tree.add(Core::Set(*x, value), at))
     }
 
     /// Sets `variables` to the values of `producer`.

@@ -57,11 +57,6 @@ impl Expander<'_> {
 
     pub(super) fn case(&mut self, key: &Datum, clauses: &[Datum], at: Origin) -> Parsed<Exp> {
         let (key, x) = (self.expression(key)?, self.tree.temporary("key", at));
-        // Testing the program's own variable narrows it. One of a body would need a guard at each use.
-        let tested = match self.tree[key] {
-            Core::Variable(own) if !self.readiness.is_of_a_body(own) => own,
-            _ => x,
-        };
         let body = self.chain(clauses, at, |this, parts, at| {
             let (data, result) = match parts {
                 [data, arrow, receiver] if this.is_auxiliary(arrow, "=>") => (data, this.pass(x, receiver, at)?),
@@ -69,7 +64,7 @@ impl Expander<'_> {
                 [] => return Keyword::Case.misused(at),
             };
             match data.items() {
-                Some(data) => Ok(Clause::Guarded(this.membership(tested, data, at), result)),
+                Some(data) => Ok(Clause::Guarded(this.membership(x, data, at), result)),
                 None if this.is_auxiliary(data, "else") => Ok(Clause::Else(result)),
                 None => Keyword::Case.misused(at),
             }

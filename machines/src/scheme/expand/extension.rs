@@ -36,7 +36,7 @@ impl Expander<'_> {
             self.tree[x].assigned = true;
             *part = Some(self.tree.add(Core::Variable(x), origin));
         }
-        self.readiness.lambdas += 1;
+        self.lambdas += 1;
         let expand = |(index, part): (usize, Option<Exp>)| {
             self.scopes.enter();
             for (name, x, _) in binders.iter().filter(|(.., bodies)| bodies.contains(&index)) {
@@ -47,9 +47,9 @@ impl Expander<'_> {
             e
         };
         let parts = parts.into_iter().enumerate().map(expand).collect::<Parsed<_>>()?;
-        self.readiness.lambdas -= 1;
+        self.lambdas -= 1;
         let form = self.tree.add(Core::Extension(keyword, parts), at);
-        named.into_iter().for_each(|x| self.note_use(x, form));
+        named.into_iter().for_each(|x| self.guard_use(x, form));
         Ok(form)
     }
 }

@@ -92,9 +92,9 @@ impl Expander<'_> {
         names: impl IntoIterator<Item = &'d Datum>,
         inside: impl FnOnce(&mut Self) -> Parsed<Exp>,
     ) -> Parsed<(Vec<Var>, Exp)> {
-        self.readiness.lambdas += 1;
+        self.lambdas += 1;
         let result = self.binding(names, inside);
-        self.readiness.lambdas -= 1;
+        self.lambdas -= 1;
         result
     }
 
@@ -134,13 +134,13 @@ impl Expander<'_> {
         };
         self.tree[x].assigned = true;
         let e = self.tree.add(Core::Set(x, value), at);
-        self.note_use(x, e);
+        self.guard_use(x, e);
         Ok(e)
     }
 
     /// The variable that stands for a name which the program assigns and does not define.
     fn overwrite(&mut self, name: Symbol, at: Origin) -> Parsed<Var> {
-        if name.name() == LOAD && self.last_load.is_some_and(|load| self.readiness.top_step() < load) {
+        if name.name() == LOAD && self.last_load.is_some_and(|load| self.top_step < load) {
             return refuse(at, "`load` may be assigned before its last use has read its file; `define` it instead");
         }
         if let Some(x) = self.overwritten.get(&name) {

@@ -1,6 +1,6 @@
-//! Linking: gives each free name a primitive, or a copy of a procedure of the library.
+//! Linking: gives each free name a primitive, or the variable that holds a procedure of the library.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Expander;
 use super::library::{Entry, is_hidden};
@@ -9,7 +9,7 @@ use crate::scheme::datum::{Atom, Datum, Origin, Parsed, refuse};
 use crate::scheme::text::{Symbol, string_to_symbol};
 use crate::scheme::tree::{Core, Exp, Var};
 
-/// In the library, the name of the procedure that the program referred to, as a symbol.
+/// In the library, the name of the definition around it, as a symbol.
 const WHO: &str = "%who";
 
 /// If none of these is used, a string literal never changes, and an analysis may rely on it.
@@ -22,6 +22,21 @@ const UNSUPPORTED: &str = "bytevector make-bytevector bytevector? bytevector-len
     open-binary-output-file read-u8 peek-u8 u8-ready? write-u8 read-bytevector read-bytevector! write-bytevector
     transcript-on transcript-off write-shared read-error? file-error? delete-file features exit emergency-exit
     command-line get-environment-variable get-environment-variables amb";
+
+/// What of the library one variable holds.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Procedure {
+    name: Symbol,
+    is_extern: bool,
+    /// A call whose operands can be counted needs only one clause of a `case-lambda`.
+    clause: Option<Clause>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Clause {
+    index: usize,
+    has_rest: bool,
+}
 
 fn is_unsupported(name: &Symbol) -> bool {
     UNSUPPORTED.split_ascii_whitespace().any(|left_out| left_out == name.name())
@@ -44,29 +59,41 @@ impl Expander<'_> {
         self.is_builtin(name) || self.is_extern(name) || is_unsupported(name)
     }
 
-    /// The name of the built-in that `e` always refers to. Nothing may be assumed of any other free name.
-    /// The answer holds once the whole program is expanded.
-    pub(super) fn standard_name(&self, e: Exp) -> Option<&Symbol> {
-        let Core::Free { name, by_library } = &self.tree[e] else { return None };
-        (*by_library || !self.overwritten.contains_key(name) && !self.is_extern(name)).then_some(name)
-    }
-
     /// Links `body`, and puts the hoisted definitions before it.
     pub(super) fn link(&mut self, body: Exp, at: Origin) -> Parsed<Exp> {
-        self.expand_synonyms();
         self.link_within(body)?;
-        let mut linked = 0;
-        while let Some(&(_, value)) = self.hoisted.get(linked) {
+        let (mut constants, mut procedures) = (0, 0);
+        loop {
+            let (count, (_, value)) = match (self.hoisted.get(constants), self.procedures.get(procedures)) {
+                (Some(&constant), _) => (&mut constants, constant),
+                (None, Some(&procedure)) => (&mut procedures, procedure),
+                (None, None) => break,
+            };
+            *count += 1;
             self.link_within(value)?;
-            linked += 1;
         }
+        self.drop_repeated_clauses();
         // The library's variables refer to nothing, and a program's constants may refer to them.
         self.hoisted.sort_by_key(|(x, _)| self.shared.values().all(|shared| shared != x));
         self.unshare_strings();
-        let hoisted = std::mem::take(&mut self.hoisted);
+        let hoisted = [std::mem::take(&mut self.procedures), std::mem::take(&mut self.hoisted)].concat();
         let variables = hoisted.iter().map(|(x, _)| *x).collect();
         let steps = hoisted.into_iter().map(|(x, value)| self.tree.set(x, value, at)).chain([body]).collect();
         Ok(self.tree.declare(variables, steps, at))
+    }
+
+    /// A whole procedure has the clause with a rest parameter in it, and so serves in place of that.
+    fn drop_repeated_clauses(&mut self) {
+        let whole = |clause: &Procedure| self.linked.get(&Procedure { clause: None, ..clause.clone() });
+        let clauses =
+            self.linked.iter().filter(|(procedure, _)| procedure.clause.is_some_and(|clause| clause.has_rest));
+        let wholes: FxHashMap<Var, Var> = clauses.filter_map(|(clause, x)| Some((*x, *whole(clause)?))).collect();
+        self.procedures.retain(|(x, _)| !wholes.contains_key(x));
+        for e in self.tree.expressions().take_while(|_| !wholes.is_empty()) {
+            if let Core::Variable(x) = &mut self.tree[e] {
+                *x = wholes.get(x).copied().unwrap_or(*x);
+            }
+        }
     }
 
     /// The table takes equal literals for one object, so each but the first is copied when the program starts.
@@ -90,14 +117,14 @@ impl Expander<'_> {
     }
 
     fn link_within(&mut self, root: Exp) -> Parsed<()> {
-        // Each expression, the call of which it is the operator, and the outermost library procedure around it.
-        let mut pending = vec![(root, None, None::<Exp>)];
-        while let Some((e, call, within)) = pending.pop() {
+        // Each expression, and the call of which it is the operator.
+        let mut pending = vec![(root, None)];
+        while let Some((e, call)) = pending.pop() {
             self.spend(0, self.tree.origin(e))?;
             match &self.tree[e] {
                 Core::Free { name, by_library: true }
                     if name.name() == WHO
-                        && let Some(Core::Library(who, _)) = within.map(|within| &self.tree[within]) =>
+                        && let Core::Library(who, _) | Core::Titled(who, _) = &self.tree[root] =>
                 {
                     self.tree[e] = Core::Constant(Atom::Symbol(who.clone()));
                 }
@@ -111,13 +138,12 @@ impl Expander<'_> {
                     let (name, by_library) = (name.clone(), *by_library);
                     let operands = call.map(|call| self.tree.children(call).count() - 1);
                     self.tree[e] = self.resolve(name, by_library, operands, self.tree.origin(call.unwrap_or(e)))?;
-                    pending.push((e, call, within));
+                    pending.push((e, call));
                 }
                 core => {
                     let call = matches!(core, Core::Call(_)).then_some(e);
-                    let within = within.or(matches!(core, Core::Library(..)).then_some(e));
                     let children = self.tree.children(e).enumerate();
-                    pending.extend(children.map(|(index, child)| (child, call.filter(|_| index == 0), within)));
+                    pending.extend(children.map(|(index, child)| (child, call.filter(|_| index == 0))));
                 }
             }
         }
@@ -130,7 +156,7 @@ impl Expander<'_> {
             if self.is_extern(&name) {
                 listed = UNKNOWN;
             } else if !self.is_builtin(&name) {
-                return Ok(self.undefined(name, at));
+                return Ok(self.undefined(name));
             }
         }
         // Where both exist, the library's procedure takes more operands than the primitive does.
@@ -146,31 +172,55 @@ impl Expander<'_> {
                 Ok(self.tree[e].clone())
             }
             Some(Entry::Procedure(clauses)) => {
-                let chosen =
-                    operands.and_then(|count| clauses.iter().find(|(parameters, _)| accepts(parameters, count)));
-                let clauses = chosen.map_or(&clauses[..], std::slice::from_ref);
-                let lambdas: Vec<_> = self.on_behalf_of(at, |this| {
-                    clauses.iter().map(|(parameters, body)| this.lambda(parameters, body, at.implied())).collect()
-                })?;
-                let procedure =
-                    if let [only] = lambdas[..] { only } else { self.tree.implied(Core::CaseLambda(lambdas), at) };
-                Ok(match listed {
-                    _ if by_library && listed.starts_with(UNKNOWN) => Core::Titled(Symbol::new("unknown"), procedure),
-                    UNKNOWN => Core::Titled(name, procedure),
-                    _ => Core::Library(name, procedure),
-                })
+                let accepting = |count| clauses.iter().position(|(parameters, _)| accepts(parameters, count));
+                let clause = operands.filter(|_| clauses.len() > 1).and_then(accepting);
+                let clause = clause.map(|index| Clause { index, has_rest: clauses[index].0.formals().1.is_some() });
+                let procedure = Procedure { is_extern: listed != name.name(), name, clause };
+                let x = match self.linked.get(&procedure) {
+                    Some(&x) => x,
+                    None => self.read_procedure(procedure, clauses)?,
+                };
+                Ok(Core::Variable(x))
             }
         }
     }
 
-    fn undefined(&mut self, name: Symbol, at: Origin) -> Core {
+    fn read_procedure(&mut self, procedure: Procedure, clauses: &[(Datum, Vec<Datum>)]) -> Parsed<Var> {
+        let (name, at) = (procedure.name.clone(), Origin::NOWHERE);
+        let clauses = procedure.clause.map_or(clauses, |Clause { index, .. }| &clauses[index..=index]);
+        let lambdas: Vec<_> = self.on_behalf_of(at, |this| {
+            // A whole procedure hands each fixed number of operands on to the clause that has the code.
+            let lambda = |(parameters, body): &(Datum, Vec<Datum>)| match parameters.formals() {
+                (names, None) if clauses.len() > 1 => Ok(this.tree.forwarding(name.name(), names.len(), at)),
+                _ => this.lambda(parameters, body, at),
+            };
+            clauses.iter().map(lambda).collect()
+        })?;
+        let code = if let [only] = lambdas[..] { only } else { self.tree.implied(Core::CaseLambda(lambdas), at) };
+        let x = self.library_procedure(match procedure {
+            Procedure { is_extern: true, .. } | Procedure { clause: Some(_), .. } => Core::Titled(name, code),
+            _ if name.name().starts_with(UNKNOWN) => Core::Titled(Symbol::new("unknown"), code),
+            _ => Core::Library(name, code),
+        });
+        self.linked.insert(procedure, x);
+        Ok(x)
+    }
+
+    fn undefined(&mut self, name: Symbol) -> Core {
         if !is_unsupported(&name) {
             return Core::Unbound(name);
         }
-        let message = Atom::Text(format!("`{name}` is not supported").as_str().into());
-        let (message, ignored) = (self.literal(message, at.implied()), self.tree.temporary("operands", at));
+        let procedure = Procedure { name: name.clone(), is_extern: false, clause: None };
+        if let Some(&x) = self.linked.get(&procedure) {
+            return Core::Variable(x);
+        }
+        let (message, at) = (Atom::Text(format!("`{name}` is not supported").as_str().into()), Origin::NOWHERE);
+        let (message, ignored) = (self.literal(message, at), self.tree.temporary("operands", at));
         let body = self.tree.builtin("error", &[message], at);
-        Core::Library(name, self.tree.implied(Core::Lambda { parameters: Vec::new(), rest: Some(ignored), body }, at))
+        let code = self.tree.implied(Core::Lambda { parameters: Vec::new(), rest: Some(ignored), body }, at);
+        let x = self.library_procedure(Core::Titled(name, code));
+        self.linked.insert(procedure, x);
+        Core::Variable(x)
     }
 
     fn on_behalf_of<T>(&mut self, site: Origin, expand: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {

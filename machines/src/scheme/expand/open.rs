@@ -2,12 +2,10 @@
 
 use aam_runtime::syntax::Interface;
 
-use super::readiness::Step;
 use super::scope::Meaning;
 use super::{Expander, library};
 use crate::scheme::datum::{Datum, Origin, Parsed, refuse};
 use crate::scheme::text::Symbol;
-use crate::scheme::tree::{Core, Exp};
 
 /// The library's name for an unknown procedure, and the start of the names of its variants.
 pub const UNKNOWN: &str = "%unknown";
@@ -15,15 +13,12 @@ pub const UNKNOWN: &str = "%unknown";
 /// The built-ins for whose absence the library has cheaper code. Unknown code may use them all.
 const USED_OUTSIDE: [&str; 3] = ["string-set!", "dynamic-wind", "current-output-port"];
 
-/// Procedures of the library with which programs build their data. Like primitives, they call nothing.
-const BUILDERS: [&str; 7] = ["list", "vector", "append", "reverse", "length", "list->vector", "make-list"];
-
 impl Expander<'_> {
     pub(super) fn open(&mut self, interface: &Interface) -> Parsed<()> {
         self.interface = interface.clone();
         self.scopes.library.add(&library::OPEN);
         self.mentioned.extend(USED_OUTSIDE.map(Symbol::new));
-        ["%held", "%lent", "%outside"]
+        ["%pool", "%lent", "%outside"]
             .iter()
             .try_for_each(|name| self.shared(&Symbol::new(name), Origin::NOWHERE).map(drop))
     }
@@ -58,31 +53,6 @@ impl Expander<'_> {
         }
         let list = |items| Datum::list(items, None, Origin::NOWHERE);
         Ok(Some(list([Datum::library_name("%entries", Origin::NOWHERE)].into_iter().chain(entries).collect())))
-    }
-
-    /// Marks the steps of an open program that call nothing but primitives and their like. Any other may
-    /// reach unknown code, which may leave it for good with its variable undefined.
-    pub(super) fn note_finishing(&self, steps: &mut [Step]) {
-        for step in steps.iter_mut().filter(|_| !self.interface.is_empty()) {
-            step.finishes = self.calls_only_builders(step.code);
-        }
-    }
-
-    fn calls_only_builders(&self, code: Exp) -> bool {
-        let is_builder = |operator: Exp| match self.standard_name(operator).map(Symbol::name) {
-            Some(name) => BUILDERS.contains(&name) || (0..=3).any(|count| self.host.has_primitive(name, Some(count))),
-            None => matches!(self.tree[operator], Core::Titled(..)),
-        };
-        let mut pending = vec![code];
-        while let Some(e) = pending.pop() {
-            match &self.tree[e] {
-                Core::Lambda { .. } => {}
-                Core::Extension(..) => return false,
-                Core::Call(items) if !is_builder(items[0]) => return false,
-                _ => pending.extend(self.tree.children(e)),
-            }
-        }
-        true
     }
 
     /// Lets unknown code make, read and change the records of a type.

@@ -1,5 +1,7 @@
 //! Quotation. Quoted data is mutable, so code that runs once before the program builds it.
 
+use std::mem::{Discriminant, discriminant};
+
 use rustc_hash::FxHashMap;
 
 use super::{Expander, FUEL_PER_FORM};
@@ -8,16 +10,42 @@ use crate::scheme::deep;
 use crate::scheme::number::Number;
 use crate::scheme::tree::{Core, Exp, Var};
 
-/// A datum keeps apart this many of its pairs in an analysis. The others are merged by depth,
+/// A datum of up to this many pairs makes each in a place of its own. A larger one has a few places,
 /// because thousands of abstract pairs would flow through every procedure on lists.
 const DISTINCT_PAIRS: usize = 16;
-const DISTINCT_DEPTHS: usize = 3;
+/// How many pairs of a table's row have places of their own.
+const COLUMNS: usize = 6;
+/// Anything that lies deeper counts as this deep.
+const DEEPEST: usize = 2;
+/// A vector of up to this many elements gets each at a constant index, as a record would.
+const SHORT_VECTOR: usize = 40;
+/// This many short vectors of one layout are made in places of their own. The program's others share one.
+const DISTINCT_VECTORS: usize = 4;
+
+/// What an element of a quoted vector is, as far as its layout goes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Atom(Discriminant<Atom>),
+    Vector(usize),
+    Other,
+}
+
+/// For each layout, how many vectors have had it, and the procedure that makes the later ones.
+pub type Layouts = FxHashMap<Vec<Kind>, (usize, Option<Var>)>;
 
 struct Quotation {
     at: Origin,
-    /// For each depth, the procedure that makes its pairs. A small datum has none.
-    makers: Vec<Var>,
+    /// A small datum needs none.
+    makers: Option<FxHashMap<Maker, Var>>,
     labels: FxHashMap<u64, Var>,
+}
+
+/// A procedure that makes some of the parts of a large datum.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Maker {
+    builtin: &'static str,
+    depth: usize,
+    column: usize,
 }
 
 fn is_small(datum: &Datum) -> bool {
@@ -38,8 +66,7 @@ impl Expander<'_> {
         if let Some(atom) = datum.atom() {
             return Ok(self.literal(atom, at));
         }
-        let depths = if is_small(datum) { 0 } else { DISTINCT_DEPTHS };
-        let makers = (0..depths).map(|_| self.pair_maker(at)).collect();
+        let makers = (!is_small(datum)).then(FxHashMap::default);
         let value = self.build(&mut Quotation { at, makers, labels: Default::default() }, datum, 0)?;
         let x = self.hoist(value, at);
         Ok(self.tree.add(Core::Variable(x), at))
@@ -52,12 +79,16 @@ impl Expander<'_> {
         e
     }
 
-    fn pair_maker(&mut self, at: Origin) -> Var {
-        let parameters = ["head", "tail"].map(|name| self.tree.temporary(name, at));
-        let operands = parameters.map(|x| self.tree.read(x, at));
-        let body = self.tree.builtin("cons", &operands, at);
-        let maker = self.tree.lambda(parameters.to_vec(), body, at);
-        self.hoist(maker, at)
+    /// A call of the built-in, through the maker if the datum is large.
+    fn make(&mut self, this: &mut Quotation, maker: Maker, operands: [Exp; 2]) -> Exp {
+        let at = this.at;
+        let Some(makers) = &mut this.makers else { return self.tree.builtin(maker.builtin, &operands, at) };
+        let x = *makers.entry(maker).or_insert_with(|| {
+            let procedure = self.tree.forwarding(maker.builtin, operands.len(), at);
+            self.hoist(procedure, at)
+        });
+        let operator = self.tree.read(x, at);
+        self.tree.call(operator, &operands, at)
     }
 
     fn build(&mut self, this: &mut Quotation, datum: &Datum, depth: usize) -> Parsed<Exp> {
@@ -65,9 +96,17 @@ impl Expander<'_> {
         self.spend(FUEL_PER_FORM, at)?;
         deep(|| match datum.shape() {
             Shape::List(items, tail) if !items.is_empty() => self.build_list(this, items, tail.as_ref(), depth),
+            Shape::Vector(items) if items.is_empty() => Ok(self.tree.builtin("%empty-vector", &[], at)),
+            Shape::Vector(items) if items.len() <= SHORT_VECTOR => self.build_short_vector(this, items, depth),
             Shape::Vector(items) => {
+                // With a literal for its length, an analysis can check an index.
+                let count = self.tree.constant(Atom::Number(Number::from(items.len())), at);
                 let list = self.build_list(this, items, None, depth)?;
-                Ok(self.tree.builtin("list->vector", &[list], at))
+                Ok(self.make(
+                    this,
+                    Maker { builtin: "%counted-vector", depth: depth.min(DEEPEST), column: 0 },
+                    [count, list],
+                ))
             }
             Shape::Labelled(label, datum) => {
                 let x = self.build_labelled(this, *label, datum, depth)?;
@@ -81,6 +120,46 @@ impl Expander<'_> {
         })
     }
 
+    fn build_short_vector(&mut self, this: &mut Quotation, items: &[Datum], depth: usize) -> Parsed<Exp> {
+        let at = this.at;
+        let elements: Vec<Exp> = items.iter().map(|item| self.build(this, item, depth + 1)).collect::<Parsed<_>>()?;
+        let kind = |item: &Datum| match item.shape() {
+            Shape::Vector(items) => Kind::Vector(items.len()),
+            _ => item.atom().map_or(Kind::Other, |atom| Kind::Atom(discriminant(&atom))),
+        };
+        let layout: Vec<Kind> = items.iter().map(kind).collect();
+        let (count, mut maker) = self.layouts.get(&layout).copied().unwrap_or_default();
+        if count >= DISTINCT_VECTORS && maker.is_none() {
+            let (parameters, body) = self.vector_of_variables(items.len(), at);
+            let procedure = self.tree.lambda(parameters, body, at);
+            maker = Some(self.hoist(procedure, at));
+        }
+        self.layouts.insert(layout, (count + 1, maker));
+        let Some(maker) = maker else {
+            let (variables, body) = self.vector_of_variables(items.len(), at);
+            return Ok(self.tree.implied(Core::Let(variables, elements, body), at));
+        };
+        let operator = self.tree.read(maker, at);
+        Ok(self.tree.call(operator, &elements, at))
+    }
+
+    /// So many new variables, and the code that makes a vector of their values.
+    fn vector_of_variables(&mut self, length: usize, at: Origin) -> (Vec<Var>, Exp) {
+        let tree = &mut self.tree;
+        let variables: Vec<Var> = (0..length).map(|_| tree.temporary("element", at)).collect();
+        let operands = [tree.constant(Atom::Number(Number::from(length)), at), tree.read(variables[0], at)];
+        let (vector, filled) = (tree.temporary("vector", at), tree.builtin("%vector", &operands, at));
+        let put = |(index, &x): (usize, &Var)| {
+            let operands =
+                [tree.read(vector, at), tree.constant(Atom::Number(Number::from(index)), at), tree.read(x, at)];
+            tree.builtin("%vector-put!", &operands, at)
+        };
+        let mut steps: Vec<Exp> = variables.iter().enumerate().skip(1).map(put).collect();
+        steps.push(tree.read(vector, at));
+        let body = tree.sequence(steps, at);
+        (variables, tree.implied(Core::Let(vec![vector], vec![filled], body), at))
+    }
+
     fn build_list(&mut self, this: &mut Quotation, items: &[Datum], tail: Option<&Datum>, depth: usize) -> Parsed<Exp> {
         let at = this.at;
         let mut heads = Vec::new();
@@ -92,18 +171,18 @@ impl Expander<'_> {
             Some(tail) => self.build(this, tail, depth)?,
             None => self.tree.constant(Atom::Null, at),
         };
-        let (tree, maker) = (&mut self.tree, this.makers.get(depth).or(this.makers.last()));
-        let end_of_tail = tree.size();
-        for (head, start, end) in heads.into_iter().rev() {
-            let Some(&maker) = maker else {
-                list = tree.builtin("cons", &[head, list], at);
-                continue;
-            };
+        let end_of_tail = self.tree.size();
+        for (index, (head, start, end)) in heads.into_iter().enumerate().rev() {
+            // A long list is most often a table: its elements are alike, and each has a few fields.
+            let has_columns = depth == 1 || depth == 0 && items.len() <= COLUMNS;
+            let column = if has_columns { index.min(COLUMNS) } else { 0 };
+            let maker = Maker { builtin: "cons", depth: depth.min(DEEPEST), column };
             // One part waits in a variable while the other is built. With the larger first, few wait at once.
-            let rest = (2..end_of_tail - end).contains(&(end - start)).then(|| tree.temporary("tail", at));
-            let (maker, tail) = (tree.read(maker, at), rest.map_or(list, |rest| tree.read(rest, at)));
-            let pair = tree.call(maker, &[head, tail], at);
-            list = rest.map_or(pair, |rest| tree.implied(Core::Let(vec![rest], vec![list], pair), at));
+            let waits = this.makers.is_some() && (2..end_of_tail - end).contains(&(end - start));
+            let rest = waits.then(|| self.tree.temporary("tail", at));
+            let tail = rest.map_or(list, |rest| self.tree.read(rest, at));
+            let pair = self.make(this, maker, [head, tail]);
+            list = rest.map_or(pair, |rest| self.tree.implied(Core::Let(vec![rest], vec![list], pair), at));
         }
         Ok(list)
     }

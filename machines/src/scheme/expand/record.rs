@@ -1,6 +1,7 @@
-//! `define-record-type`. A record is a tag and a list of its fields. Its procedures are copied to
-//! each place that names them, as the library's are.
+//! `define-record-type`. A record is a tag and a list of its fields. Its procedures count as the
+//! library's, so their errors lie at their calls.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::Expander;
@@ -9,7 +10,7 @@ use super::keyword::Keyword;
 use super::scope::Meaning;
 use crate::scheme::datum::{Atom, Datum, Origin, Parsed, Tag, refuse};
 use crate::scheme::text::Symbol;
-use crate::scheme::tree::{Core, Exp};
+use crate::scheme::tree::{Core, Exp, Var};
 
 /// An accessor's code grows with the number of its field.
 const MAX_FIELDS: usize = 1000;
@@ -17,6 +18,8 @@ const MAX_FIELDS: usize = 1000;
 pub struct RecordProcedure {
     tag: Tag,
     role: Role,
+    /// What holds it, once the program has named it.
+    variable: OnceCell<Var>,
 }
 
 enum Role {
@@ -73,7 +76,7 @@ impl Expander<'_> {
         let plain = Symbol::new(self.name(name)?.symbol.name().trim_matches(['<', '>']));
         let tag = Tag { name: plain, serial: self.record_types };
         for (name, role) in roles {
-            let procedure = RecordProcedure { tag: tag.clone(), role };
+            let procedure = RecordProcedure { tag: tag.clone(), role, variable: OnceCell::new() };
             if body.top_level {
                 self.lend(&self.name(name)?.symbol, &procedure);
             }
@@ -83,12 +86,19 @@ impl Expander<'_> {
     }
 
     pub(super) fn record_procedure(&mut self, name: &Symbol, procedure: &RecordProcedure, at: Origin) -> Exp {
-        let tree = &mut self.tree;
+        if let Role::Type = procedure.role {
+            return self.tree.constant(Atom::Tag(procedure.tag.clone()), at);
+        }
+        let x = *procedure.variable.get_or_init(|| self.define_record_procedure(name, procedure));
+        self.tree.add(Core::Variable(x), at)
+    }
+
+    fn define_record_procedure(&mut self, name: &Symbol, procedure: &RecordProcedure) -> Var {
+        let (tree, at) = (&mut self.tree, Origin::NOWHERE);
         let tag = tree.constant(Atom::Tag(procedure.tag.clone()), at);
         let arity = match procedure.role {
-            Role::Type => return tag,
             Role::Constructor(arity, _) => arity,
-            Role::Predicate | Role::Accessor(_) => 1,
+            Role::Type | Role::Predicate | Role::Accessor(_) => 1,
             Role::Modifier(_) => 2,
         };
         let parameters: Vec<_> = (0..arity).map(|_| tree.temporary("operand", at)).collect();
@@ -116,6 +126,6 @@ impl Expander<'_> {
             Role::Type | Role::Predicate => tree.builtin("%is?", &[tag, operands[0]], at),
         };
         let lambda = tree.lambda(parameters, body, at);
-        tree.add(Core::Titled(name.clone(), lambda), at)
+        self.library_procedure(Core::Titled(name.clone(), lambda))
     }
 }

@@ -36,7 +36,7 @@ pub fn evaluated(
         external.insert(x, name);
     }
     expander.is_evaluating = true;
-    let (body, _) = expander.top_level(std::slice::from_ref(form), globals, at)?;
+    let body = expander.top_level(std::slice::from_ref(form), globals, at)?;
     external.extend(expander.top_variables().into_iter().map(|(name, x)| (x, name)));
     let root = expander.link(body, at)?;
     Ok((expander.tree, root, external))

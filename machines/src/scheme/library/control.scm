@@ -8,9 +8,8 @@
   (syntax-rules ()
     ((_ f list () a ...) (%apply f list a ...))
     ((_ f list (_ . more) a ...)
-     (cond ((pair? list) (let ((next (car list)) (rest (cdr list))) (%spread f rest more a ... next)))
-           ((null? list) (f a ...))
-           (else (%wrong-type 'apply list))))))
+     (%list-case list (f a ...)
+       (let ((next (%car list)) (rest (%cdr list))) (%spread f rest more a ... next))))))
 
 (define apply
   (case-lambda
@@ -21,7 +20,7 @@
     ((f a b c d list) (%spread f list (_) a b c d))
     ((f a . rest)
      (apply f (let spread ((a a) (rest rest))
-                (if (null? rest) a (cons a (spread (car rest) (cdr rest)))))))))
+                (if (null? rest) a (cons a (spread (%car rest) (%cdr rest)))))))))
 
 (define values
   (case-lambda
@@ -80,19 +79,20 @@
 ;;; a return to mean that nobody wants it. `raise` calls it with the object, whether it may return, and
 ;;; what to do if nobody wants it. So an error that every `guard` declines lies where it arose.
 
+;; A handler that must not return, and does, is the fault of whoever installed it. So the error is raised there.
 (define (%install handler thunk)
-  (let* ((outer (%handler))
-         (handle (lambda (object continuable give-up)
-                   (%with-handler outer
-                     (lambda ()
-                       (let ((result (handler object give-up)))
-                         (if continuable
-                             result
-                             (error "an exception handler returned; it was given" object))))))))
-    (%with-handler (case-lambda
-                     ((message) (%call/cc (lambda (give-up) (handle (%condition message '()) #f give-up))))
-                     ((object continuable give-up) (handle object continuable give-up)))
-                   thunk)))
+  (%call/cc
+   (lambda (return)
+     (error "an exception handler returned; it was given"
+            (%call/cc (lambda (complain) (return (%with-handler (%adapt handler (%handler) complain) thunk))))))))
+
+(define (%adapt handler outer complain)
+  (define (handle object continuable give-up)
+    (let ((result (%with-handler outer (lambda () (handler object give-up)))))
+      (if continuable result (complain object))))
+  (case-lambda
+    ((message) (%call/cc (lambda (give-up) (handle (%condition message '()) #f give-up))))
+    ((object continuable give-up) (handle object continuable give-up))))
 
 (define (with-exception-handler handler thunk)
   (%install (lambda (object give-up) (handler object)) thunk))
@@ -122,12 +122,12 @@
 ;; The clauses run in the continuation of the `guard`. If they decline, the object is raised
 ;; again from inside the handler.
 (define (%guard body clauses)
-  ((call/cc
+  ((%capture
     (lambda (leave)
       (let ((results
              (%install
               (lambda (object give-up)
-                (call/cc
+                (%capture
                  (lambda (return)
                    (leave (lambda () (clauses object (lambda () (return #f)))))))
                 (let ((outer (%handler))) (if outer (outer object #t give-up) (give-up))))

@@ -1,7 +1,8 @@
 ;;; Pairs and lists.
 ;;;
-;;; A procedure here is copied for each reference to it, so none may refer to itself. A call
-;;; whose operands can be counted gets only the clause that it needs.
+;;; A call whose operands can be counted goes straight to its clause, or to the table's primitive.
+;;; An analysis keeps apart the program's calls of a procedure here, but not the library's own. So where
+;;; one call would use a helper for two purposes, the helper is a macro.
 
 (define (caaar x) (car (caar x)))
 (define (caadr x) (car (cadr x)))
@@ -29,55 +30,62 @@
 (define (cddddr x) (cddr (cddr x)))
 
 ;; A short list has a `cons` for each element, so that an analysis keeps its elements apart.
+(define-syntax %conses
+  (syntax-rules () ((_) '()) ((_ first other ...) (cons first (%conses other ...)))))
+
 (define list
   (case-lambda
-    (() '())
-    ((a) (cons a '()))
-    ((a b) (cons a (cons b '())))
-    ((a b c) (cons a (cons b (cons c '()))))
-    ((a b c d) (cons a (cons b (cons c (cons d '())))))
-    ((a b c d e) (cons a (cons b (cons c (cons d (cons e '()))))))
-    ((a b c d e f) (cons a (cons b (cons c (cons d (cons e (cons f '())))))))
+    (() '()) ((a) (%conses a)) ((a b) (%conses a b)) ((a b c) (%conses a b c)) ((a b c d) (%conses a b c d))
+    ((a b c d e) (%conses a b c d e))
+    ((a b c d e f) (%conses a b c d e f))
+    ((a b c d e f g) (%conses a b c d e f g))
+    ((a b c d e f g h) (%conses a b c d e f g h))
+    ((a b c d e f g h i) (%conses a b c d e f g h i))
+    ((a b c d e f g h i j) (%conses a b c d e f g h i j))
     (elements elements)))
 
 (define (list? x)
   (let race ((fast x) (slow x))
     (if (pair? fast)
-        (let ((fast (cdr fast)))
+        (let ((fast (%cdr fast)))
           (if (and (pair? fast) (pair? slow))
-              (and (not (eq? (cdr fast) (cdr slow))) (race (cdr fast) (cdr slow)))
+              (and (not (eq? (%cdr fast) (%cdr slow))) (race (%cdr fast) (%cdr slow)))
               (null? fast)))
         (null? fast))))
 
-(define (length list)
-  (let count ((rest list) (n 0))
-    (%list-case rest n (count (cdr rest) (+ n 1)))))
+(define (length list) (%length %who list))
+
+(define (%length who list)
+  (do ((rest list (%cdr rest)) (n 0 (+ n 1))) ((%end? who rest) n)))
 
 (define append
   (case-lambda
     (() '())
     ((a) a)
-    ((a b) (let copy ((a a)) (%list-case a b (cons (car a) (copy (cdr a))))))
+    ((a b) (let copy ((a a)) (%list-case a b (cons (%car a) (copy (%cdr a))))))
     ((a b c) (append a (append b c)))
     ((a . lists)
      (let join ((a a) (lists lists))
-       (if (null? lists) a (append a (join (car lists) (cdr lists))))))))
+       (if (null? lists) a (append a (join (%car lists) (%cdr lists))))))))
 
 (define (reverse list)
   (let turn ((list list) (turned '()))
-    (%list-case list turned (turn (cdr list) (cons (car list) turned)))))
+    (%list-case list turned (turn (%cdr list) (cons (%car list) turned)))))
 
-(define (list-tail list k)
-  (%given (number? k)
-    (let drop ((list list) (k k))
-      (if (= k 0) list (%given (pair? list) (drop (cdr list) (- k 1)))))))
+(define-syntax %drop
+  (syntax-rules ()
+    ((_ whole count)
+     (%given (number? count)
+       (let drop ((list whole) (k count))
+         (if (= k 0) list (%given (pair? list) (drop (%cdr list) (- k 1)))))))))
 
-(define (list-ref list k) (let ((rest (list-tail list k))) (%given (pair? rest) (car rest))))
-(define (list-set! list k x) (let ((rest (list-tail list k))) (%given (pair? rest) (set-car! rest x))))
+(define (list-tail list k) (%drop list k))
+(define (list-ref list k) (let ((rest (%drop list k))) (%given (pair? rest) (%car rest))))
+(define (list-set! list k x) (let ((rest (%drop list k))) (%given (pair? rest) (set-car! rest x))))
 
 (define (list-copy list)
   (let copy ((list list))
-    (if (pair? list) (cons (car list) (copy (cdr list))) list)))
+    (if (pair? list) (cons (%car list) (copy (%cdr list))) list)))
 
 (define make-list
   (case-lambda
@@ -88,7 +96,7 @@
   (syntax-rules ()
     ((_ same? x list)
      (let search ((rest list))
-       (%list-case rest #f (if (same? x (car rest)) rest (search (cdr rest))))))))
+       (%list-case rest #f (if (same? x (%car rest)) rest (search (%cdr rest))))))))
 
 (define (memq x list) (%member eq? x list))
 (define (memv x list) (%member eqv? x list))
@@ -102,10 +110,10 @@
     ((_ same? key list)
      (let search ((rest list))
        (%list-case rest #f
-         (let ((entry (car rest)))
+         (let ((entry (%car rest)))
            (cond ((not (pair? entry)) (%wrong-type %who entry))
-                 ((same? key (car entry)) entry)
-                 (else (search (cdr rest))))))))))
+                 ((same? key (%car entry)) entry)
+                 (else (search (%cdr rest))))))))))
 
 (define (assq key list) (%assoc eq? key list))
 (define (assv key list) (%assoc eqv? key list))
@@ -115,33 +123,41 @@
     ((key list same?) (%assoc same? key list))))
 
 ;; The first elements of the lists, or #f if one of them has ended.
-(define (%heads lists)
-  (let next ((lists lists))
-    (if (null? lists)
-        '()
-        (let ((list (car lists)))
-          (%list-case list #f
-            (let ((others (next (cdr lists))))
-              (and others (cons (car list) others))))))))
+(define-syntax %heads
+  (syntax-rules ()
+    ((_ all)
+     (let next ((lists all))
+       (if (null? lists)
+           '()
+           (let ((list (%car lists)))
+             (%list-case list #f
+               (let ((others (next (%cdr lists))))
+                 (and others (cons (%car list) others))))))))))
 
-(define (%tails lists)
-  (map (lambda (list) (if (pair? list) (cdr list) list)) lists))
+;; The values of a form for each element of a proper list.
+(define-syntax %each
+  (syntax-rules ()
+    ((_ (x list) form)
+     (let next ((rest list))
+       (if (pair? rest) (cons (let ((x (%car rest))) form) (next (%cdr rest))) '())))))
+
+(define (%tails lists) (%each (list lists) (if (pair? list) (%cdr list) list)))
 
 (define map
   (case-lambda
     ((f a)
      (let next ((a a))
-       (%list-case a '() (cons (f (car a)) (next (cdr a))))))
+       (%list-case a '() (cons (f (%car a)) (next (%cdr a))))))
     ((f a b)
      (let next ((a a) (b b))
        (%list-case a '()
-         (%list-case b '() (cons (f (car a) (car b)) (next (cdr a) (cdr b)))))))
+         (%list-case b '() (cons (f (%car a) (%car b)) (next (%cdr a) (%cdr b)))))))
     ((f a b c)
      (let next ((a a) (b b) (c c))
        (%list-case a '()
          (%list-case b '()
            (%list-case c '()
-             (cons (f (car a) (car b) (car c)) (next (cdr a) (cdr b) (cdr c))))))))
+             (cons (f (%car a) (%car b) (%car c)) (next (%cdr a) (%cdr b) (%cdr c))))))))
     ((f a . others)
      (let next ((lists (cons a others)))
        (let ((heads (%heads lists)))
@@ -151,16 +167,16 @@
   (case-lambda
     ((f a)
      (let next ((a a))
-       (%list-case a (begin) (f (car a)) (next (cdr a)))))
+       (%list-case a (begin) (f (%car a)) (next (%cdr a)))))
     ((f a b)
      (let next ((a a) (b b))
        (%list-case a (begin)
-         (%list-case b (begin) (f (car a) (car b)) (next (cdr a) (cdr b))))))
+         (%list-case b (begin) (f (%car a) (%car b)) (next (%cdr a) (%cdr b))))))
     ((f a b c)
      (let next ((a a) (b b) (c c))
        (%list-case a (begin)
          (%list-case b (begin)
-           (%list-case c (begin) (f (car a) (car b) (car c)) (next (cdr a) (cdr b) (cdr c)))))))
+           (%list-case c (begin) (f (%car a) (%car b) (%car c)) (next (%cdr a) (%cdr b) (%cdr c)))))))
     ((f a . others)
      (let next ((lists (cons a others)))
        (let ((heads (%heads lists)))

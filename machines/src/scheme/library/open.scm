@@ -1,17 +1,21 @@
 ;;; Code that an analysis cannot see. Only an analysis runs this: there `(%perhaps)` goes both ways,
-;;; and `(%microseconds)` is any number.
+;;; and `(%microseconds)` is any natural number.
 
-;; Anything that unknown code has: the analysis joins all that is ever assigned.
-(define-shared %held #f)
+;; All that unknown code has. It puts a value in any element, and takes one from any.
+(define-shared %pool (%vector (%microseconds) #f))
 
 ;; What it can name without being given it: what the program's record types define, and a procedure
 ;; that reads an entry.
-(define-shared %lent #f)
+(define-shared %lent (%vector (%microseconds) #f))
 
-(define (%lend x) (set! %lent x))
+(define-syntax %any-element (syntax-rules () ((_ vector) (%vector-get vector (%microseconds)))))
+(define-syntax %keep (syntax-rules () ((_ vector x) (%vector-put! vector (%microseconds) x))))
+(define-syntax %held (syntax-rules () ((_) (%any-element %pool))))
+
+(define (%lend x) (%keep %lent x))
 
 (define (%unknown . operands)
-  (set! %held operands)
+  (%keep %pool operands)
   (%outside))
 
 ;; A procedure that the program is given need not take the operands that it gets. Any count is wrong for
@@ -24,16 +28,19 @@
     ((_ form) form)
     ((_ form other ...) (if (%perhaps) form (%any-of other ...)))))
 
-(define (%any-list) (let more () (%any-of '() (cons %held (more)))))
+(define (%any-list) (let more () (%any-of '() (cons (%held) (more)))))
+
+;; A variable's value is not code of the library, so this error lies at no text of the program.
+(define-shared %abort (lambda () (%unhandled #f)))
 
 ;; A handler as `%install` makes one. For a failure it needs no message, since it can make any.
 (define (%unknown-handler outer)
   (define (handle) (%with-handler outer %outside))
   (case-lambda
-    (() (handle) (%unhandled #f))
+    (() (handle) (%abort) #f)
     ((object continuable give-up)
-     (set! %held object)
-     (let ((answer (handle))) (if continuable answer (%unhandled #f))))))
+     (%keep %pool object)
+     (let ((answer (handle))) (if continuable answer (%abort))))))
 
 ;; The handler is not called in tail position, so a `raise` stays definite although it may have one.
 (define (raise object) (%signal object #f) (%unhandled object))
@@ -43,17 +50,21 @@
   (let* ((outer (%handler))
          (results (%with-handler (%any-of outer (%unknown-handler outer))
                                  (lambda () (%apply procedure (%any-list))))))
-    (%call-with-values (lambda () results) (lambda all (set! %held all)))
+    (%call-with-values (lambda () results) (lambda all (%keep %pool all)))
     results))
 
 (define-syntax %any-new-value
   (syntax-rules ()
     ((_) (%any-of (%any-atom) #!eof (begin)
                   %unknown %unknown-nullary %unknown-unary
-                  (cons %held %held)
-                  (%vector (%microseconds) %held)
+                  %input %output %error (open-input-string "") (open-output-string)
+                  (begin (set! %input (open-input-string "")) #f)
+                  (begin (set! %output (open-output-string)) #f)
+                  (begin (set! %error (open-output-string)) #f)
+                  (cons (%held) (%held))
+                  (%vector (%microseconds) (%held))
                   (%apply %values (%any-list))
-                  (%condition %held (%any-list))
+                  (%condition (%held) (%any-list))
                   (delay (%outside))
                   (delay-force (%outside))
                   (%environment '())
@@ -61,9 +72,10 @@
                   (%tag unknown)))))
 
 (define (%use x)
-  (cond ((pair? x) (%any-of (car x) (cdr x) (set-car! x %held) (set-cdr! x %held)))
-        ((vector? x) (%any-of (%vector-get x (%microseconds)) (%vector-put! x (%microseconds) %held)))
+  (cond ((pair? x) (%any-of (car x) (cdr x) (set-car! x (%held)) (set-cdr! x (%held))))
+        ((vector? x) (%any-of (%any-element x) (%keep x (%held))))
         ((procedure? x) (%probe x) #f)
+        ((port? x) (close-port x))
         ((error-object? x) (%any-of (error-object-message x) (error-object-irritants x)))
         (else (%probe (lambda ignored (force x))) #f)))
 
@@ -72,21 +84,21 @@
 (define-shared %probe (lambda (procedure) (%call-and-keep procedure) (%any-held)))
 (define-shared %outside (lambda () (%act) (%any-held)))
 
-(define-shared %any-held (lambda () %held))
+(define-shared %any-held (lambda () (%held)))
 (define-shared %call-and-keep (lambda (procedure) (%call-anyhow procedure) #f))
 
 ;; Does anything with what it has, any number of times. Since it keeps its continuation, it may return
 ;; again later, or never.
 (define-shared %act
   (lambda ()
-    (set! %held
-          (%any-of (%any-new-value)
-                   (%use %held)
-                   (let ((lent %lent)) (if (procedure? lent) (begin (%probe lent) #f) lent))
-                   (call/cc (lambda (k) k))
-                   (dynamic-wind %outside %outside %outside)
-                   (raise-continuable %held)
-                   (raise %held)))
+    (%keep %pool
+           (%any-of (%any-new-value)
+                    (%use (%held))
+                    (let ((lent (%any-element %lent))) (if (procedure? lent) (begin (%probe lent) #f) lent))
+                    (call/cc (lambda (k) k))
+                    (dynamic-wind %outside %outside %outside)
+                    (raise-continuable (%held))
+                    (raise (%held))))
     (%any-of #f (%outside))))
 
 ;; The entries are read anew each time, since the program may assign them.

@@ -26,7 +26,7 @@
     ((request port) (%if-parameterizing request (%given (output-port? port) port)))
     ((request swap port) (%if-parameterizing request (%swap-port %error port)))))
 
-;; Writing to standard output cannot fail, which spares an analysis a finding at each `display`.
+;; A program that never names the current output port prints without one.
 (define-syntax %print
   (syntax-rules ()
     ((_ string)

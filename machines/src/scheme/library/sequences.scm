@@ -30,13 +30,15 @@
 (define (string-ci>=? a . rest) (%chain string>=? (string-downcase a) (map string-downcase rest)))
 
 (define make-string (case-lambda ((n) (make-string n #\space)) ((n c) (make-string n c))))
-(define (string . chars) (list->string chars))
+(define (string . chars) (%list->string %who chars))
+(define (list->string chars) (%list->string %who chars))
 
-(define (list->string chars)
+(define (%list->string who chars)
   (let ((s (%string-builder)))
     (let fill ((chars chars))
-      (%list-case chars s
-        (let ((c (car chars))) (%given (char? c) (%string-push! s c) (fill (cdr chars))))))))
+      (cond ((%end? who chars) s)
+            (else (let ((c (%car chars))) (if (char? c) (%string-push! s c) (%wrong-type who c)))
+                  (fill (%cdr chars)))))))
 
 (define string-append
   (case-lambda
@@ -48,13 +50,13 @@
 ;; Joins neighbours, round after round, so that no character is copied often.
 (define (%join-strings strings)
   (let round ((strings strings))
-    (let ((joined (let join ((first (car strings)) (rest (cdr strings)))
+    (let ((joined (let join ((first (%car strings)) (rest (%cdr strings)))
                     (if (null? rest)
                         (list (string-append first ""))
-                        (let ((more (cdr rest)))
-                          (cons (string-append first (car rest))
-                                (if (null? more) '() (join (car more) (cdr more)))))))))
-      (if (null? (cdr joined)) (car joined) (round joined)))))
+                        (let ((more (%cdr rest)))
+                          (cons (string-append first (%car rest))
+                                (if (null? more) '() (join (%car more) (%cdr more)))))))))
+      (if (null? (%cdr joined)) (%car joined) (round joined)))))
 
 (define substring
   (case-lambda
@@ -67,11 +69,14 @@
     ((s start) (substring s start))
     ((s start end) (substring s start end))))
 
+(define (%string->list who s)
+  (if (string? s)
+      (do ((i (- (string-length s) 1) (- i 1)) (chars '() (cons (%string-get s i) chars))) ((< i 0) chars))
+      (%wrong-type who s)))
+
 (define string->list
   (case-lambda
-    ((s) (%given (string? s)
-           (do ((i (- (string-length s) 1) (- i 1)) (chars '() (cons (%string-get s i) chars)))
-               ((< i 0) chars))))
+    ((s) (%string->list %who s))
     ((s start) (string->list (substring s start)))
     ((s start end) (string->list (substring s start end)))))
 
@@ -88,13 +93,14 @@
 
 (define string-map
   (case-lambda
-    ((f s) (list->string (map f (string->list s))))
-    ((f s . others) (list->string (apply map f (string->list s) (map string->list others))))))
+    ((f s) (%list->string %who (map f (%string->list %who s))))
+    ((f s . others)
+     (%list->string %who (apply map f (%string->list %who s) (%each (s others) (%string->list %who s)))))))
 
 (define string-for-each
   (case-lambda
-    ((f s) (for-each f (string->list s)))
-    ((f s . others) (apply for-each f (string->list s) (map string->list others)))))
+    ((f s) (for-each f (%string->list %who s)))
+    ((f s . others) (apply for-each f (%string->list %who s) (%each (s others) (%string->list %who s))))))
 
 (define (string->vector . operands) (list->vector (apply string->list operands)))
 (define (vector->string . operands) (list->string (apply vector->list operands)))
@@ -119,19 +125,23 @@
     ((a b c d e f g h) (%vector-of 8 a (1 b) (2 c) (3 d) (4 e) (5 f) (6 g) (7 h)))
     (elements (list->vector elements))))
 
+(define (list->vector list) (%list-case list (%empty-vector) (%counted-vector (%length %who list) list)))
+
 ;; The first element is the fill, so that an analysis sees no value that the list did not have.
-(define (list->vector list)
-  (%list-case list (%empty-vector)
-    (let ((v (%vector (length list) (car list))))
-      (let fill ((rest (cdr list)) (i 1))
-        (cond ((pair? rest) (%vector-put! v i (car rest)) (fill (cdr rest) (+ i 1)))
-              (else v))))))
+(define (%counted-vector count list)
+  (let ((v (%vector count (%car list))))
+    (let fill ((rest (%cdr list)) (i 1))
+      (cond ((pair? rest) (%vector-put! v i (%car rest)) (fill (%cdr rest) (+ i 1)))
+            (else v)))))
+
+(define (%vector->list who v)
+  (if (vector? v)
+      (do ((i (- (vector-length v) 1) (- i 1)) (list '() (cons (%vector-get v i) list))) ((< i 0) list))
+      (%wrong-type who v)))
 
 (define vector->list
   (case-lambda
-    ((v) (%given (vector? v)
-           (do ((i (- (vector-length v) 1) (- i 1)) (list '() (cons (%vector-get v i) list)))
-               ((< i 0) list))))
+    ((v) (%vector->list %who v))
     ((v start) (vector->list v start (vector-length v)))
     ((v start end)
      (do ((i end (- i 1)) (list '() (cons (vector-ref v (- i 1)) list)))
@@ -145,22 +155,23 @@
 
 (define vector-copy
   (case-lambda
-    ((v) (list->vector (vector->list v)))
+    ((v) (list->vector (%vector->list %who v)))
     ((v . range) (list->vector (apply vector->list v range)))))
 
 (define (vector-copy! to at from . range)
-  (do ((rest (apply vector->list from range) (cdr rest)) (i at (+ i 1))) ((null? rest))
-    (vector-set! to i (car rest))))
+  (do ((rest (apply vector->list from range) (%cdr rest)) (i at (+ i 1))) ((null? rest))
+    (vector-set! to i (%car rest))))
 
 (define (vector-append . vectors)
-  (list->vector (apply append (map (lambda (v) (vector->list v)) vectors))))
+  (list->vector (apply append (%each (v vectors) (%vector->list %who v)))))
 
 (define vector-map
   (case-lambda
-    ((f v) (list->vector (map f (vector->list v))))
-    ((f v . others) (list->vector (apply map f (vector->list v) (map vector->list others))))))
+    ((f v) (list->vector (map f (%vector->list %who v))))
+    ((f v . others)
+     (list->vector (apply map f (%vector->list %who v) (%each (v others) (%vector->list %who v)))))))
 
 (define vector-for-each
   (case-lambda
     ((f v) (%given (vector? v) (do ((i 0 (+ i 1))) ((= i (vector-length v))) (f (%vector-get v i)))))
-    ((f v . others) (apply for-each f (vector->list v) (map vector->list others)))))
+    ((f v . others) (apply for-each f (%vector->list %who v) (%each (v others) (%vector->list %who v))))))

@@ -1,5 +1,5 @@
-;;; Derived forms. Names that start with % are hidden from programs. In a procedure, `%who` is the
-;;; name by which the program reached the library.
+;;; Derived forms. Names that start with % are hidden from programs. In a procedure, `%who` is its
+;;; name, which it hands to any helper that may refuse an operand.
 
 (define-syntax when
   (syntax-rules () ((_ test form ...) (if test (begin form ...)))))
@@ -62,24 +62,22 @@
   (syntax-rules ()
     ((_ (test x) form ...) (if (test x) (begin form ...) (%wrong-type %who x)))))
 
-;; Walks one step down a list.
+;; Walks one step down a list. The forms may take it apart with `%car` and `%cdr`.
 (define-syntax %list-case
   (syntax-rules ()
     ((_ list at-end form ...)
-     (cond ((pair? list) form ...)
-           ((null? list) at-end)
-           (else (%wrong-type %who list))))))
+     (if (%end? %who list) at-end (begin form ...)))))
 
 ;; Makes a comparison of two operands take any number.
 (define-syntax %chain
   (syntax-rules ()
     ((_ compare first others)
      (let next ((a first) (rest others) (holds #t))
-       (if (null? rest) holds (next (car rest) (cdr rest) (and (compare a (car rest)) holds)))))))
+       (if (null? rest) holds (next (%car rest) (%cdr rest) (and (compare a (%car rest)) holds)))))))
 
 ;; Makes an operation on two operands take any number.
 (define-syntax %fold
   (syntax-rules ()
     ((_ combine first others)
      (let next ((total first) (rest others))
-       (if (null? rest) total (next (combine total (car rest)) (cdr rest)))))))
+       (if (null? rest) total (next (combine total (%car rest)) (%cdr rest)))))))

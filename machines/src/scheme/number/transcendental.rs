@@ -5,7 +5,9 @@ use num_complex::Complex64;
 use num_rational::BigRational;
 
 use super::Number::{self, Complex, Float, Small};
-use super::{Cost, Fallible, MAX_BITS, abs, add, divide, imag_part, is_exact, is_exact_integer, words};
+use super::{
+    Cost, Fallible, MAX_BITS, UNCHECKED_POWER, abs, add, divide, imag_part, is_exact, is_exact_integer, words,
+};
 use super::{is_negative, is_positive, is_real, is_zero, make_rectangular, multiply, negate, real_part};
 
 /// Stays on the real line while `real` is defined there.
@@ -136,7 +138,7 @@ fn repeated_product(base: &Number, times: &Number) -> Fallible<Number> {
     let bits = |part: Number| part.ratio().map_or(0, |q| q.numer().bits().max(q.denom().bits()));
     let width = bits(real_part(base)).max(bits(imag_part(base)));
     let grows = is_exact(base) && !matches!(base, Small(-1..=1));
-    if grows && width as f64 * times.float() > MAX_BITS as f64 {
+    if grows && times.float() > UNCHECKED_POWER as f64 && width as f64 * times.float() > MAX_BITS as f64 {
         return Err(format!("the power {times} would have more than {MAX_BITS} bits"));
     }
     let times = times.integer()?;

@@ -1,0 +1,66 @@
+//! What a pass finds: the rules that fire, the ways to end, and the values of each subject.
+
+use super::summary::SetId;
+use crate::solve::exits::Exits;
+use crate::solve::space::{Facts, Subject};
+use crate::store::heap::Fault;
+use crate::store::tree::{Label, Tree};
+use crate::table::{RuleKind, Table};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Notes {
+    /// Each rule that the plain pass fired, and whether this one has.
+    pub fired: FxHashMap<(Label, u16), bool>,
+    pub stops: FxHashSet<(u16, Label)>,
+    pub faults: FxHashSet<(Fault, Label)>,
+    pub exits: Option<Exits>,
+    pub values: FxHashSet<(Subject, SetId)>,
+    /// For a subject that is always a sequence of known length, each of those, as a set for each element.
+    pub sequences: FxHashMap<Subject, Option<FxHashSet<Vec<SetId>>>>,
+    /// Whether what each variable and each read of an address gives is a subject too.
+    pub keeps_reads: bool,
+}
+
+impl Notes {
+    pub fn new(tree: &Tree, plain: &Facts, keeps_reads: bool) -> Notes {
+        let (stops, faults, values, sequences) = Default::default();
+        let fired = plain.fired.iter().map(|fired| (*fired, false)).collect();
+        Notes { fired, stops, faults, exits: Exits::new(tree), values, sequences, keeps_reads }
+    }
+
+    /// Says whether the rule may fire here. If the plain pass never saw it do so, no run does.
+    pub fn fire(&mut self, at: Label, rule: u16) -> bool {
+        self.fired.get_mut(&(at, rule)).map(|has_fired| *has_fired = true).is_some()
+    }
+
+    pub fn step(&mut self, tree: &Tree, at: Label, blamed: Label, rule: u16, evaluated: Option<Label>) {
+        self.exits.iter_mut().for_each(|exits| exits.note_step(tree, at, blamed, rule, evaluated));
+    }
+
+    /// Notes a final or error rule, and says what each of its values is a fact about.
+    pub fn stop(&mut self, table: &Table, rule: u16, at: Label, blamed: Label) -> impl Fn(usize) -> Subject + use<> {
+        let is_final = table.rules[usize::from(rule)].kind == RuleKind::Final;
+        self.stops.insert((rule, blamed));
+        self.exits.iter_mut().for_each(|exits| exits.note_rule(blamed, rule));
+        self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(at, blamed));
+        move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, blamed, index as u8) }
+    }
+
+    pub fn add(&mut self, subject: Subject, set: SetId) {
+        self.values.insert((subject, set));
+    }
+
+    pub fn add_elements(&mut self, subject: Subject, elements: Vec<SetId>) {
+        self.sequences.entry(subject).or_insert_with(|| Some(FxHashSet::default())).iter_mut().for_each(|known| {
+            known.insert(elements.clone());
+        });
+    }
+
+    pub fn lose_elements(&mut self, subject: Subject) {
+        self.sequences.insert(subject, None);
+    }
+
+    pub fn bytes(&self) -> usize {
+        32 * self.values.len() + 16 * self.fired.len()
+    }
+}

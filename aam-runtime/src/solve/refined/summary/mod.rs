@@ -1,0 +1,53 @@
+//! What holds of all runs at all times: for each field, variable and address, a set of members.
+//!
+//! Regions talk to each other only through this. What a [walk](super::walk) knows beyond it, it may
+//! always forget.
+
+mod cells;
+mod growth;
+mod members;
+mod sets;
+
+pub use cells::{ANY_ADDRESS, Reader, Selector, UNBOUND};
+pub use growth::Pace;
+pub use members::{AddressKind, Held, Member, MemberId, Members, Site};
+pub use sets::{MemberList, SetId};
+
+use crate::store::heap::AbstractHeap;
+use crate::store::word::{Word, tag};
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct RegionId(pub u32);
+
+pub struct Summary<'h> {
+    pub heap: &'h mut AbstractHeap,
+    pub members: members::Members,
+    sets: sets::Sets,
+    cells: cells::Cells,
+    /// The literals -1, 0 and 1 of each sort with a lattice, at which rounding always stops.
+    units: Vec<Word>,
+    /// The regions that have read something that has grown since.
+    pub stale: BTreeSet<RegionId>,
+    /// Counts operations, in units of about equal time.
+    pub work: u64,
+    /// Cells are rounded as soon as they grow, since much of the budget is gone.
+    pub is_hasty: bool,
+    /// If no run looks up a key that is not bound: a member with a cell for all the bindings of each key.
+    pub every_env: Option<MemberId>,
+}
+
+impl<'h> Summary<'h> {
+    pub fn new(heap: &'h mut AbstractHeap, is_closed: bool) -> Summary<'h> {
+        let is_unit = |word: &Word| heap.is_base(word.tag()) && matches!(heap.as_integer(*word), Some(-1..=1));
+        let mut units: Vec<Word> = heap.tree.literals.iter().copied().filter(is_unit).collect();
+        units.sort_unstable();
+        let (mut members, sets, cells, stale): (members::Members, _, _, _) = Default::default();
+        let every_env = (is_closed && heap.table.lexical).then(|| members.intern(Member::Crowd(tag::RIB)));
+        Summary { heap, members, sets, cells, units, stale, work: 0, is_hasty: false, every_env }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.members.bytes() + self.sets.bytes() + self.cells.bytes()
+    }
+}

@@ -1,0 +1,211 @@
+//! What an analysis can tell of base values without rounding them. There is no end to the words that
+//! these functions make, so a solver that uses them must round on its cycles.
+//!
+//! One set of values has one word: an element with a single value is that value's exact word, if the
+//! value needs no box or the program mentions it.
+
+use super::elements::Operand;
+use crate::store::console::Console;
+use crate::store::heap::AbstractHeap;
+use crate::store::word::{Payload, Tag, Word, Words, tag};
+use crate::table::Role;
+use crate::table::base::Boxed;
+use std::any::TypeId;
+use std::cmp::Ordering;
+
+/// The bits of a set of orderings.
+pub(crate) const LESS: u8 = 1;
+pub(crate) const EQUAL: u8 = 2;
+pub(crate) const GREATER: u8 = 4;
+pub(crate) const UNORDERED: u8 = 8;
+
+pub(crate) fn ordering_bit(ordering: Ordering) -> u8 {
+    match ordering {
+        Ordering::Less => LESS,
+        Ordering::Equal => EQUAL,
+        Ordering::Greater => GREATER,
+    }
+}
+
+/// The same orderings, seen from the other operand.
+pub(crate) fn mirrored(orderings: u8) -> u8 {
+    orderings & (EQUAL | UNORDERED) | (orderings & LESS) << 2 | (orderings & GREATER) >> 2
+}
+
+impl AbstractHeap {
+    pub(crate) fn is_base(&self, tag: Tag) -> bool {
+        matches!(self.table.constructor(tag).role, Role::Base(_))
+    }
+
+    /// Whether a word of an analysis is a term that a Rust function can be given.
+    pub(crate) fn is_exact(&self, word: Word) -> bool {
+        let constructor = self.table.constructor(word.tag());
+        match constructor.role {
+            _ if self.is_static(word) || matches!(word.tag(), tag::FALSE | tag::TRUE | tag::NIL | tag::SET) => true,
+            Role::Base(_) => word.payload() != Payload::Any,
+            Role::Data => constructor.fields.is_empty(),
+            _ => false,
+        }
+    }
+
+    /// All that a function's signature allows.
+    pub(crate) fn any_results(&self, function: usize) -> Words {
+        let any = |tag: &Tag| if self.is_base(*tag) { Word::any(*tag) } else { Word::immediate(*tag) };
+        self.table.lifted[function].results.iter().map(any).collect()
+    }
+
+    /// The word for a value that needs no box, or that the program mentions.
+    pub(crate) fn exact_word(&self, tag: Tag, value: &Boxed) -> Option<Word> {
+        value.unboxed(tag).or_else(|| self.tree.boxed_literals.get(&(tag, value.clone())).copied())
+    }
+
+    /// The word for an element, which must be as `join` or `parts` gives it.
+    pub(super) fn element_word(&mut self, tag: Tag, element: Operand) -> Word {
+        let only = self.lattice(tag).and_then(|lattice| (lattice.only)(&element));
+        only.and_then(|value| self.exact_word(tag, &value)).unwrap_or_else(|| self.numbered(tag, element))
+    }
+
+    /// The word for a value or an element.
+    pub(crate) fn known_word(&mut self, tag: Tag, known: Boxed) -> Word {
+        match (self.exact_word(tag, &known), self.lattice(tag)) {
+            (Some(word), _) => word,
+            (None, Some(lattice)) => self.element_word(tag, (lattice.join)(&[Operand(Some(known))], None)),
+            (None, None) => Word::any(tag),
+        }
+    }
+
+    /// All that a Rust function may give. A pure one is run if its operands are exact.
+    pub(crate) fn apply_exactly(&mut self, function: usize, arguments: &[Word]) -> Words {
+        let lifted = &self.table.lifted[function];
+        if !lifted.effect && arguments.iter().all(|word| self.is_exact(*word)) {
+            let boxes = self.boxes.len();
+            let mut result = lifted.call(self, &mut Console::default(), arguments);
+            if self.is_base(result.tag())
+                && let Payload::Boxed(index) = result.payload()
+            {
+                result = self.known_word(result.tag(), self.boxes[index].clone());
+            }
+            self.keep_boxes(boxes);
+            // A limit has refused the call, and will end the analysis.
+            return if result == Word::UNSET { Words::new() } else { Words::from_slice(&[result]) };
+        }
+        self.transferred(function, arguments, AbstractHeap::known_word).unwrap_or_else(|| self.any_results(function))
+    }
+
+    /// Words that together stand for all that one does, cut for an operation with others of its sort.
+    pub(crate) fn parts_of(&mut self, word: Word, others: &[Word]) -> Words {
+        let Some(lattice) = self.lattice(word.tag()).filter(|_| word.payload() == Payload::Any) else {
+            return Words::from_slice(&[word]);
+        };
+        let others: Vec<Operand> = others.iter().map(|other| self.operand(*other)).collect();
+        let parts = (lattice.parts)(&self.operand(word), &others);
+        parts.into_iter().map(|part| self.element_word(word.tag(), part)).collect()
+    }
+
+    /// One word for all that two words of a sort stand for.
+    pub(crate) fn join_exactly(&mut self, left: Word, right: Word) -> Word {
+        match self.lattice(left.tag()) {
+            _ if left == right => left,
+            Some(lattice) => {
+                self.element_word(left.tag(), (lattice.join)(&[self.operand(left), self.operand(right)], None))
+            }
+            None => Word::any(left.tag()),
+        }
+    }
+
+    /// A word for all that this stands for, from a finite set that includes the program's literals.
+    pub(crate) fn rounded(&mut self, word: Word) -> Word {
+        if !self.is_base(word.tag()) {
+            return word;
+        }
+        if let Some(rounded) = self.lattice_elements.rounded.get(&word) {
+            return *rounded;
+        }
+        let rounded = self.as_literal(word).unwrap_or_else(|| self.joined_word(word.tag(), &[self.operand(word)]));
+        self.lattice_elements.rounded.insert(word, rounded);
+        rounded
+    }
+
+    /// The same, from a set that stays small however many literals the program has.
+    pub(crate) fn coarsened(&mut self, word: Word) -> Word {
+        if !self.is_base(word.tag()) {
+            return word;
+        }
+        let signs = (-1..=1).filter_map(|value| Word::small(word.tag(), value));
+        let signs: Words = signs.filter(|sign| self.tree.literals.contains(sign)).collect();
+        self.rounded_among(word, &signs)
+    }
+
+    /// Whether every value of one word is surely a value of another of its sort.
+    pub(crate) fn is_within(&self, inner: Word, outer: Word) -> bool {
+        if inner == outer || outer == Word::any(inner.tag()) {
+            return true;
+        }
+        let Some(lattice) = self.lattice(inner.tag()).filter(|_| outer.payload() == Payload::Any) else { return false };
+        match self.boxed(inner) {
+            Some(value) => (lattice.contains)(&self.operand(outer), &value),
+            None => (lattice.join)(&[self.operand(outer), self.operand(inner)], None).0 == self.operand(outer).0,
+        }
+    }
+
+    /// If a function compares two values, the orderings for which it answers `true`.
+    pub(crate) fn order_of(&self, function: usize) -> Option<u8> {
+        let (lattice, own) = self.binary_method(function)?;
+        let (_, orderings) = lattice.orders.iter().find(|(method, _)| *method == own)?;
+        Some(orderings.iter().fold(0, |all, ordering| all | ordering_bit(*ordering)))
+    }
+
+    /// 1 if a function adds its second operand to its first, and -1 if it subtracts it. That is exact
+    /// only if both are integral.
+    pub(crate) fn step_of(&self, function: usize) -> Option<i64> {
+        let (lattice, own) = self.binary_method(function)?;
+        lattice.steps.iter().find(|(method, _)| *method == own).map(|(_, sign)| *sign)
+    }
+
+    /// Whether none of a word's values is outside its sort's order.
+    pub(crate) fn is_ordered(&self, word: Word) -> bool {
+        self.lattice(word.tag()).is_none_or(|lattice| (lattice.is_ordered)(&self.operand(word)))
+    }
+
+    /// Whether all of a word's values are exact integers.
+    pub(crate) fn is_integral(&self, word: Word) -> bool {
+        self.lattice(word.tag()).is_some_and(|lattice| (lattice.is_integral)(&self.operand(word)))
+            || self.table.base_sort(word.tag()).is_some_and(|sort| (sort.type_id)() == TypeId::of::<i64>())
+    }
+
+    /// A word's value, if it has just one and that is a small exact integer.
+    pub(crate) fn as_integer(&self, word: Word) -> Option<i64> {
+        let known = self.operand(word);
+        known.exact().or_else(|| (self.lattice(word.tag())?.as_integer)(&known))
+    }
+
+    /// The functions that compare two values of a sort, each with its orderings for `true`.
+    pub(crate) fn comparisons(&self, tag: Tag) -> Vec<(usize, u8)> {
+        let is_own = |function: &usize| self.transfer_of(*function).is_some_and(|own| own.parameters == [tag, tag]);
+        (0..self.table.lifted.len()).filter(is_own).filter_map(|each| Some((each, self.order_of(each)?))).collect()
+    }
+
+    /// The orderings that may hold between two words of a sort.
+    pub(crate) fn orderings(&mut self, left: Word, right: Word) -> u8 {
+        if let Some(possible) = self.lattice_elements.orderings.get(&(left, right)) {
+            return *possible;
+        }
+        let comparisons = self.comparisons(left.tag());
+        let mut possible = LESS | EQUAL | GREATER | UNORDERED;
+        if !comparisons.is_empty() && self.is_ordered(left) && self.is_ordered(right) {
+            possible &= !UNORDERED;
+        }
+        for (function, orderings) in comparisons {
+            for (arguments, orderings) in [([left, right], orderings), ([right, left], mirrored(orderings))] {
+                let answers = self.apply_exactly(function, &arguments);
+                if answers.iter().all(|answer| *answer == Word::FALSE) {
+                    possible &= !orderings;
+                } else if answers.iter().all(|answer| *answer == Word::TRUE) {
+                    possible &= orderings;
+                }
+            }
+        }
+        self.lattice_elements.orderings.insert((left, right), possible);
+        possible
+    }
+}
