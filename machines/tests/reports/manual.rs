@@ -57,7 +57,7 @@ fn the_examples_of_precision_have_the_findings_that_they_mark() {
         }
         counts.push(examples.len());
     }
-    assert_eq!(counts, [10, 4]);
+    assert_eq!(counts, [11, 4]);
 }
 
 #[test]
