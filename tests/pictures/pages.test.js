@@ -66,17 +66,23 @@ const MERGING = "; 𝑥 größe\r\n(define (id x) x)\r\n(id (lambda () 1))\r\n(c
 test("findings and dead code are marked in the source", () =>
   visit("analyze -m scheme", MERGING, async (page) => {
     assert.deepEqual(await marked(page, "definite"), ["(car ((id (lambda () 2))))"]);
-    assert.deepEqual(await marked(page, "unreached"), ["(cdr 5)"]);
+    assert.deepEqual(await marked(page, "unreached"), ["1", "(cdr 5)"]);
+  }));
+
+test("a click shows no callee that the report has ruled out", () =>
+  visit("analyze -m scheme", MERGING, async (page) => {
+    await click(page, "((id");
+    assert.match(await panel(page), /It may call\s+\(lambda \(\) 2\) at 4:11\s+It may return/);
   }));
 
 test("a click shows callees and values, and their paths are those of `why`", () =>
-  visit("analyze -m scheme", MERGING, async (page) => {
+  visit("analyze -m scheme --context 0cfa", MERGING, async (page) => {
     await click(page, "((id");
     assert.match(await panel(page), /It may call\s+\(lambda \(\) 1\) at 3:5\s+\(lambda \(\) 2\) at 4:11\s+It may return\s+1\s+2/);
     await page.locator("summary").first().click();
     await page.locator("details .link").first().waitFor();
     const positions = (await page.locator("details .link .quiet").allInnerTexts()).map((text) => text.trim());
-    assert.deepEqual(positions, JSON.parse(aam("why -m scheme --at 4:6 --format json -", MERGING)).values[0].path);
+    assert.deepEqual(positions, JSON.parse(aam("why -m scheme --context 0cfa --at 4:6 --format json -", MERGING)).values[0].path);
     assert.match(await panel(page), /2:13 x\s+merges with 1 other value/);
   }));
 

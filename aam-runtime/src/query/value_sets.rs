@@ -41,7 +41,7 @@ struct Reading {
     numbers: NumberSet,
     /// The values that stand for any of their kind. They are not among `numbers`.
     vague: Vec<usize>,
-    /// Terms of sorts with lattices, which are told as their join.
+    /// Terms of sorts with lattices, which may be told as their join.
     in_lattices: Vec<Word>,
     /// The elements of its sequences.
     elements: Vec<Word>,
@@ -130,7 +130,7 @@ impl ValueSets {
             vague.extend(&reading.vague);
             in_lattices.extend(&reading.in_lattices);
         }
-        others.extend(analysis.space().heap.joined_values(in_lattices));
+        others.extend(analysis.values(in_lattices));
         blocks.extend(self.sort_out(others, &mut vague).into_iter().map(block_of));
         // "Any number" says all that the other numbers would.
         vague.sort_unstable_by(|left, right| self.values[*left].0.cmp(&self.values[*right].0));
