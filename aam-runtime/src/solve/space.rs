@@ -347,6 +347,7 @@ impl Space {
         #[cfg(test)]
         super::planted::before_finish(self);
         self.list_hazards();
+        self.facts.fired.reserve_exact(self.fired.iter().map(|(rules, _)| rules.count_ones() as usize).sum());
         for ((mut rules, _), label) in std::mem::take(&mut self.fired).into_iter().zip(0..) {
             while rules != 0 {
                 self.facts.fired.push((Label(label), rules.trailing_zeros() as u16));
