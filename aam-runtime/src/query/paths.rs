@@ -143,8 +143,9 @@ impl FlowGraph<'_> {
         let next = |link: &&Link| if link.returns > LONGEST_RETURN { Some(link.last_return) } else { link.onward };
         let mut size = 1;
         let chain = std::iter::successors(first.map(|first| &links[first]), |link| Some(&links[next(link)?]));
-        for Link { node, inflow, .. } in chain {
-            let own = node.set.map_or(size, |set| self.sets.size(set));
+        let chain: Vec<&Link> = chain.collect();
+        for (Link { node, inflow, .. }, own) in chain.iter().zip(self.sizes(&chain)) {
+            let own = own.unwrap_or(size);
             let merges = if inflow.from.is_some() || node.inflows.len() > 1 { own.saturating_sub(size) } else { 0 };
             let merges_in_passing = if node.place.is_none() { merges } else { 0 };
             inflow.binder.into_iter().for_each(|binder| add(binder, StepKind::Bound, 0));
@@ -154,5 +155,19 @@ impl FlowGraph<'_> {
         }
         add(end, StepKind::Passed, 0);
         steps
+    }
+
+    /// How many values each link's node holds. A cell with no place in the program may also hold terms of
+    /// the table's own, such as a function's word for a failure. It counts for no more than reach the next place.
+    fn sizes(&self, chain: &[&Link]) -> Vec<Option<usize>> {
+        let (mut sizes, mut most) = (vec![None; chain.len()], usize::MAX);
+        for (Link { node, .. }, size) in chain.iter().zip(&mut sizes).rev() {
+            let Some(own) = node.set.map(|set| self.sets.size(set)) else { continue };
+            if node.place.is_some() {
+                most = own;
+            }
+            *size = Some(own.min(most));
+        }
+        sizes
     }
 }

@@ -84,6 +84,23 @@ function withoutLongReturns({ nodes }, links) {
 }
 
 /**
+ * How many values each link's node holds. One with no place counts for no more than reach the next place.
+ * @param {FlowData} flows
+ * @param {[number, Inflow][]} links
+ */
+function sizesAlong(flows, links) {
+  let most = Infinity;
+  const backwards = [...links].reverse().map(([node]) => {
+    const [place, , set] = /** @type {FlowNode} */ (flows.nodes.at(node));
+    if (set === null) return null;
+    const own = sizeOf(flows, set);
+    if (place !== null) most = own;
+    return Math.min(own, most);
+  });
+  return backwards.reverse();
+}
+
+/**
  * @param {FlowData} flows
  * @param {number[]} ends
  * @param {number} value
@@ -100,10 +117,11 @@ function path(flows, ends, value, end) {
   };
   const links = withoutLongReturns(flows, chain(flows, ends, value));
   add(flows.values[value][1] ?? links[0]?.[1][2] ?? null, "made");
+  const sizes = sizesAlong(flows, links);
   let size = 1;
-  for (const [node, [from, , at, binder]] of links) {
-    const [place, isBinder, set] = /** @type {FlowNode} */ (flows.nodes.at(node));
-    const own = set === null ? size : sizeOf(flows, set);
+  for (const [index, [node, [from, , at, binder]]] of links.entries()) {
+    const [place, isBinder] = /** @type {FlowNode} */ (flows.nodes.at(node));
+    const own = sizes[index] ?? size;
     const merges = from !== null || flows.inflows.records(node, 4).length > 1 ? Math.max(0, own - size) : 0;
     add(binder, "bound");
     add(at, "passed", place === null ? merges : 0);
