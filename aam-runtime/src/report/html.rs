@@ -55,7 +55,8 @@ pub fn write(report: &AnalysisReport, out: &mut Out) -> io::Result<()> {
 
 /// Each expression with its rules and its sets of values, the results, and the graph that holds their paths.
 fn add_sites(analysis: &Analysis, notes: &mut Vec<String>, page: &mut Page) -> io::Result<()> {
-    let (analysis, traced) = (analysis.with_reads(), analysis.with_reads().traced());
+    let analysis = analysis.with_reads();
+    let traced = analysis.traced();
     let mut graph = FlowGraph::new(analysis)?;
     let mut sites: BTreeMap<Span, (Vec<&str>, Vec<_>)> = BTreeMap::new();
     sites.extend(analysis.tree().nodes.iter().map(|node| (node.span, Default::default())));

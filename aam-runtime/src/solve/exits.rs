@@ -6,7 +6,7 @@
 
 use crate::store::ids::id;
 use crate::syntax::{Label, Span, Tree};
-use crate::table::RuleKind;
+use crate::table::{RuleKind, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 id! {
@@ -90,7 +90,15 @@ impl Exits {
         self.is_entered[at.0 as usize]
     }
 
-    pub fn note_end(&mut self, at: Label, blamed: Label) {
+    /// A final or error rule has fired.
+    pub fn note_stop(&mut self, table: &Table, at: Label, blamed: Label, rule: u16) {
+        self.note_rule(blamed, rule);
+        if table.rules[usize::from(rule)].kind == RuleKind::Final {
+            self.note_end(at, blamed);
+        }
+    }
+
+    fn note_end(&mut self, at: Label, blamed: Label) {
         let part = self.part(at, blamed);
         self.is_left[part.index()] = true;
     }

@@ -10,7 +10,7 @@ use crate::store::heap::{AbstractHeap, Fault};
 use crate::store::ids::id;
 use crate::store::word::{Tag, Word};
 use crate::syntax::{Label, Tree};
-use crate::table::{CALLS, Control, RuleKind};
+use crate::table::{CALLS, Control, RuleKind, Table};
 use crate::{Limit, Limits};
 use hashbrown::HashTable;
 use rustc_hash::{FxHashSet, FxHasher};
@@ -103,6 +103,12 @@ impl Subject {
             Some(entry) if fact == CALLS => Subject::LibraryCalls(entry),
             _ => Subject::Recorded(fact, entry.unwrap_or(label)),
         }
+    }
+
+    /// For each value of a final or error rule, by its index, what it is a fact about.
+    pub fn of_stop(table: &Table, rule: u16, blamed: Label) -> impl Fn(usize) -> Subject + use<> {
+        let is_final = table.rules[usize::from(rule)].kind == RuleKind::Final;
+        move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, blamed, index as u8) }
     }
 
     /// What the operation at a position of the table's code reads. In a very long table, two may share a subject.
@@ -358,12 +364,10 @@ impl Space {
 
     /// Notes a final or error rule, and says what each of its values is a fact about.
     pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
-        let is_final = self.heap.table.rules[usize::from(rule)].kind == RuleKind::Final;
-        let label = at.blamed(&self.clock);
-        self.facts.stops.insert((rule, label));
-        self.exits.iter_mut().for_each(|exits| exits.note_rule(label, rule));
-        self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(at.label, label));
-        move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, label, index as u8) }
+        let (table, blamed) = (self.heap.table, at.blamed(&self.clock));
+        self.facts.stops.insert((rule, blamed));
+        self.exits.iter_mut().for_each(|exits| exits.note_stop(table, at.label, blamed, rule));
+        Subject::of_stop(table, rule, blamed)
     }
 
     /// How many bytes may be in use. Growing a table needs room for the old one and the new.

@@ -13,7 +13,7 @@ use crate::step::execute::Reading;
 use crate::store::heap::{AbstractHeap, Heap, RunHeap};
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::syntax::Label;
-use crate::table::{Holds, Role, RuleKind};
+use crate::table::{Role, RuleKind};
 use crate::{Analysis, Engine};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -49,21 +49,12 @@ struct Found {
 
 fn signature(heap: &Heap, word: Word) -> Signature {
     let word = heap.unwrap_literal(word);
-    let constructor = heap.table.constructor(word.tag());
-    let detail = match constructor.role {
+    let detail = match heap.table.constructor(word.tag()).role {
         Role::Base(_) if matches!(word.payload(), Payload::Boxed(_)) => {
             heap.as_literal(word).unwrap_or(Word::any(word.tag()))
         }
         Role::Base(_) | Role::Syntax { .. } => word,
-        Role::Data | Role::Tuple => {
-            let code = constructor
-                .fields
-                .iter()
-                .position(|field| field.holds == Holds::Syntax)
-                .map(|index| heap.field(word, index));
-            code.filter(|code| heap.is_static(*code)).unwrap_or(Word::UNSET)
-        }
-        _ => Word::UNSET,
+        _ => heap.kind(word).1,
     };
     (word.tag(), detail)
 }

@@ -3,7 +3,7 @@
 
 use crate::store::console::Console;
 use crate::store::heap::AbstractHeap;
-use crate::store::lattice::exact::{EQUAL, GREATER, LESS, UNORDERED, mirrored, ordering_bit};
+use crate::store::lattice::exact::{ANY_ORDER, EQUAL, GREATER, LESS, UNORDERED, mirrored, ordering_bit};
 use crate::store::word::{Payload, Tag, Word};
 
 /// For one law or function, and for all the functions of a table.
@@ -108,6 +108,8 @@ impl AbstractHeap {
 
     fn test_elements(&mut self, tag: Tag) -> Lawful {
         let (samples, cases) = (self.sample_words(tag), self.cases(tag));
+        let units = (-1..=1).filter_map(|value| Word::small(tag, value));
+        let units: Vec<Word> = units.filter(|unit| self.tree.literals.contains(unit)).collect();
         for pair in picks(&[&cases, &cases], MOST_CASES / 4) {
             let [Case { value, known }, other] = pair[..] else { continue };
             // Each of these goes through `only`, which may name a wrong value.
@@ -116,7 +118,7 @@ impl AbstractHeap {
                 ("join", vec![self.join_exactly(other.known, known)]),
                 ("round", vec![self.rounded_among(known, &samples[..samples.len() / 2])]),
                 ("round", vec![self.rounded(known)]),
-                ("round", vec![self.coarsened(known)]),
+                ("round", vec![self.rounded_among(known, &units)]),
                 ("parts", self.parts_of(known, &[other.known]).to_vec()),
                 ("parts", self.parts_of(known, &[]).to_vec()),
             ];
@@ -168,7 +170,7 @@ impl AbstractHeap {
 
     /// The orderings of two exact values that agree with all that the table's comparisons answer.
     fn observed(&mut self, comparisons: &[(usize, u8)], left: Word, right: Word) -> u8 {
-        let mut possible = LESS | EQUAL | GREATER | UNORDERED;
+        let mut possible = ANY_ORDER;
         for &(function, orderings) in comparisons {
             for (values, orderings) in [([left, right], orderings), ([right, left], mirrored(orderings))] {
                 possible &= if self.call(function, &values) == Word::TRUE { orderings } else { !orderings };

@@ -47,7 +47,9 @@ impl Variables {
     /// Prepares for the next pass, and says whether the last one was wrong about a variable.
     pub fn correct(&mut self) -> bool {
         self.has_had_value.fill(false);
-        self.wanted.drain(..).map(|key| self.has_address[key as usize] = true).count() > 0
+        let was_wrong = !self.wanted.is_empty();
+        self.wanted.drain(..).for_each(|key| self.has_address[key as usize] = true);
+        was_wrong
     }
 }
 

@@ -5,7 +5,7 @@ use crate::solve::exits::Exits;
 use crate::solve::space::{Facts, Subject};
 use crate::store::heap::Fault;
 use crate::store::tree::{Label, Tree};
-use crate::table::{RuleKind, Table};
+use crate::table::Table;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Notes {
@@ -39,11 +39,9 @@ impl Notes {
 
     /// Notes a final or error rule, and says what each of its values is a fact about.
     pub fn stop(&mut self, table: &Table, rule: u16, at: Label, blamed: Label) -> impl Fn(usize) -> Subject + use<> {
-        let is_final = table.rules[usize::from(rule)].kind == RuleKind::Final;
         self.stops.insert((rule, blamed));
-        self.exits.iter_mut().for_each(|exits| exits.note_rule(blamed, rule));
-        self.exits.iter_mut().filter(|_| is_final).for_each(|exits| exits.note_end(at, blamed));
-        move |index| if is_final { Subject::Result } else { Subject::Quoted(rule, blamed, index as u8) }
+        self.exits.iter_mut().for_each(|exits| exits.note_stop(table, at, blamed, rule));
+        Subject::of_stop(table, rule, blamed)
     }
 
     pub fn add(&mut self, subject: Subject, set: SetId) {

@@ -3,7 +3,6 @@
 use super::summary::{Held, Member, SetId, Summary};
 use crate::store::heap::{AbstractHeap, Heap};
 use crate::store::word::{Payload, Tag, Word, tag};
-use crate::table::{Holds, Role};
 
 #[derive(Default)]
 pub(crate) struct Sieve {
@@ -13,21 +12,6 @@ pub(crate) struct Sieve {
     bases: Vec<Word>,
 }
 
-/// The field by which reports tell the terms of a constructor apart.
-fn code_field(heap: &Heap, tag: Tag) -> Option<usize> {
-    let constructor = heap.table.constructor(tag);
-    let code = constructor.fields.iter().position(|field| field.holds == Holds::Syntax);
-    code.filter(|_| matches!(constructor.role, Role::Data | Role::Tuple))
-}
-
-fn kind(heap: &Heap, word: Word) -> (Tag, Word) {
-    let code = match heap.table.constructor(word.tag()).role {
-        Role::Syntax { .. } => Some(word),
-        _ => code_field(heap, word.tag()).map(|index| heap.field(word, index)),
-    };
-    (word.tag(), code.filter(|code| heap.is_static(*code)).unwrap_or(Word::UNSET))
-}
-
 impl Sieve {
     pub(super) fn new(summary: &Summary, sets: impl IntoIterator<Item = SetId>) -> Sieve {
         let (heap, mut sieve) = (&*summary.heap, Sieve::default());
@@ -35,10 +19,10 @@ impl Sieve {
             match summary.members.get(member) {
                 Member::Word(word) => match heap.unwrap_literal(*word) {
                     base if heap.is_base(base.tag()) => sieve.bases.push(base),
-                    other => sieve.terms.push(kind(heap, other)),
+                    other => sieve.terms.push(heap.kind(other)),
                 },
                 Member::Term { tag, fields, .. } => {
-                    let code = match code_field(heap, *tag).and_then(|index| fields.get(index)) {
+                    let code = match heap.code_field(*tag).and_then(|index| fields.get(index)) {
                         Some(Held::Inline(code)) => summary.members.as_word(*code),
                         _ => None,
                     };
@@ -77,7 +61,7 @@ impl Sieve {
                 self.bases.binary_search(&run.as_literal(value).unwrap_or(value)).is_ok()
                     || run.boxed(value).is_some_and(|value| vague.any(|word| heap.admits(*word, &value)))
             }
-            _ => self.has_term(kind(run, value)),
+            _ => self.has_term(run.kind(value)),
         }
     }
 
@@ -89,7 +73,7 @@ impl Sieve {
         words.retain(|word| match heap.unwrap_literal(*word) {
             base if heap.is_base(base.tag()) => false,
             many if many.tag() == tag::MANY => self.has_tag(tag::CONS) || self.has_tag(tag::NIL),
-            other => self.has_term(kind(heap, other)),
+            other => self.has_term(heap.kind(other)),
         });
         let vague = |all: &[Word]| all.iter().copied().filter(|word| word.payload() == Payload::Any).collect();
         let (own_vague, plain_vague): (Vec<Word>, Vec<Word>) = (vague(&self.bases), vague(&bases));

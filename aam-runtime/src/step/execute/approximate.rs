@@ -1,7 +1,6 @@
 //! The abstract versions of the operations on sequences and base values.
 
 use super::{Activation, Memory, Moment, Words, named};
-use crate::store::console::Console;
 use crate::store::heap::{AbstractHeap, Heap};
 use crate::store::word::{Payload, Word, tag};
 use crate::table::{Role, Slot};
@@ -113,16 +112,7 @@ pub fn equal(heap: &AbstractHeap, left: Word, right: Word) -> &'static [Word] {
 /// A pure function of exact values is run, and its result is exact if the program mentions it.
 /// Otherwise the result is what its sort's lattice says, or else any value of its sort.
 pub fn lifted(heap: &mut AbstractHeap, function: usize, arguments: &[Word]) -> Words {
-    let lifted = &heap.table.lifted[function];
-    if !lifted.effect && arguments.iter().all(|word| heap.is_exact(*word)) {
-        let boxes = heap.boxes.len();
-        let mut result = lifted.call(heap, &mut Console::default(), arguments);
-        if heap.is_base(result.tag()) {
-            result = heap.abstract_base(result);
-        }
-        heap.keep_boxes(boxes);
-        // A limit has refused the call, and will end the analysis.
-        return if result == Word::UNSET { Words::new() } else { Words::from_slice(&[result]) };
-    }
-    heap.transfer(function, arguments).unwrap_or_else(|| heap.any_results(function))
+    heap.run_pure(function, arguments, AbstractHeap::abstract_base)
+        .or_else(|| heap.transfer(function, arguments))
+        .unwrap_or_else(|| heap.any_results(function))
 }

@@ -22,7 +22,7 @@ use crate::store::limits::{self, Limits};
 use crate::store::tree::{Label, Tree};
 use crate::store::word::{Payload, Tag, Word, tag, unboxed};
 use crate::table::base::{Base, Boxed};
-use crate::table::{Role, Table};
+use crate::table::{Holds, Role, Table};
 use std::rc::Rc;
 
 /// A box of this size may have taken long to compute.
@@ -79,6 +79,22 @@ impl Heap {
     #[inline(always)]
     pub fn field(&self, word: Word, index: usize) -> Word {
         self.words[word.index() + index]
+    }
+
+    /// The field by which reports tell the terms of a constructor apart.
+    pub(crate) fn code_field(&self, tag: Tag) -> Option<usize> {
+        let constructor = self.table.constructor(tag);
+        let code = constructor.fields.iter().position(|field| field.holds == Holds::Syntax);
+        code.filter(|_| matches!(constructor.role, Role::Data | Role::Tuple))
+    }
+
+    /// As much of a term as reports tell apart: its constructor, and its code or `UNSET`.
+    pub(crate) fn kind(&self, word: Word) -> (Tag, Word) {
+        let code = match self.table.constructor(word.tag()).role {
+            Role::Syntax { .. } => Some(word),
+            _ => self.code_field(word.tag()).map(|index| self.field(word, index)),
+        };
+        (word.tag(), code.filter(|code| self.is_static(*code)).unwrap_or(Word::UNSET))
     }
 
     /// The first two fields, with one check of bounds.

@@ -126,8 +126,6 @@ pub(crate) struct Elements {
     literals: RefCell<FxHashMap<Tag, Rc<dyn Any>>>,
     /// By the number of the function.
     pub(super) transfers: OnceCell<Vec<Option<Resolved>>>,
-    /// Rounding looks at every literal, so it is done once for a word.
-    pub(super) rounded: FxHashMap<Word, Word>,
     pub(super) orderings: FxHashMap<(Word, Word), u8>,
 }
 

@@ -18,6 +18,7 @@ pub(crate) const LESS: u8 = 1;
 pub(crate) const EQUAL: u8 = 2;
 pub(crate) const GREATER: u8 = 4;
 pub(crate) const UNORDERED: u8 = 8;
+pub(crate) const ANY_ORDER: u8 = LESS | EQUAL | GREATER | UNORDERED;
 
 pub(crate) fn ordering_bit(ordering: Ordering) -> u8 {
     match ordering {
@@ -38,7 +39,7 @@ impl AbstractHeap {
     }
 
     /// Whether a word of an analysis is a term that a Rust function can be given.
-    pub(crate) fn is_exact(&self, word: Word) -> bool {
+    fn is_exact(&self, word: Word) -> bool {
         let constructor = self.table.constructor(word.tag());
         match constructor.role {
             _ if self.is_static(word) || matches!(word.tag(), tag::FALSE | tag::TRUE | tag::NIL | tag::SET) => true,
@@ -74,22 +75,36 @@ impl AbstractHeap {
         }
     }
 
-    /// All that a Rust function may give. A pure one is run if its operands are exact.
-    pub(crate) fn apply_exactly(&mut self, function: usize, arguments: &[Word]) -> Words {
+    /// What a Rust function gives, if it is pure and its operands are exact. `keep` makes the word for a base
+    /// value, whose box is then dropped.
+    #[inline]
+    pub(crate) fn run_pure(
+        &mut self,
+        function: usize,
+        arguments: &[Word],
+        keep: impl FnOnce(&mut AbstractHeap, Word) -> Word,
+    ) -> Option<Words> {
         let lifted = &self.table.lifted[function];
-        if !lifted.effect && arguments.iter().all(|word| self.is_exact(*word)) {
-            let boxes = self.boxes.len();
-            let mut result = lifted.call(self, &mut Console::default(), arguments);
-            if self.is_base(result.tag())
-                && let Payload::Boxed(index) = result.payload()
-            {
-                result = self.known_word(result.tag(), self.boxes[index].clone());
-            }
-            self.keep_boxes(boxes);
-            // A limit has refused the call, and will end the analysis.
-            return if result == Word::UNSET { Words::new() } else { Words::from_slice(&[result]) };
+        (!lifted.effect && arguments.iter().all(|word| self.is_exact(*word))).then_some(())?;
+        let boxes = self.boxes.len();
+        let mut result = lifted.call(self, &mut Console::default(), arguments);
+        if self.is_base(result.tag()) {
+            result = keep(self, result);
         }
-        self.transferred(function, arguments, AbstractHeap::known_word).unwrap_or_else(|| self.any_results(function))
+        self.keep_boxes(boxes);
+        // A limit has refused the call, and will end the analysis.
+        Some(if result == Word::UNSET { Words::new() } else { Words::from_slice(&[result]) })
+    }
+
+    /// All that a Rust function may give.
+    pub(crate) fn apply_exactly(&mut self, function: usize, arguments: &[Word]) -> Words {
+        let keep = |heap: &mut AbstractHeap, result: Word| match result.payload() {
+            Payload::Boxed(index) => heap.known_word(result.tag(), heap.boxes[index].clone()),
+            _ => result,
+        };
+        self.run_pure(function, arguments, keep)
+            .or_else(|| self.transferred(function, arguments, AbstractHeap::known_word))
+            .unwrap_or_else(|| self.any_results(function))
     }
 
     /// Words that together stand for all that one does, cut for an operation with others of its sort.
@@ -113,27 +128,9 @@ impl AbstractHeap {
         }
     }
 
-    /// A word for all that this stands for, from a finite set that includes the program's literals.
+    /// A word of a base sort as it is rounded to the program's literals.
     pub(crate) fn rounded(&mut self, word: Word) -> Word {
-        if !self.is_base(word.tag()) {
-            return word;
-        }
-        if let Some(rounded) = self.lattice_elements.rounded.get(&word) {
-            return *rounded;
-        }
-        let rounded = self.as_literal(word).unwrap_or_else(|| self.joined_word(word.tag(), &[self.operand(word)]));
-        self.lattice_elements.rounded.insert(word, rounded);
-        rounded
-    }
-
-    /// The same, from a set that stays small however many literals the program has.
-    pub(crate) fn coarsened(&mut self, word: Word) -> Word {
-        if !self.is_base(word.tag()) {
-            return word;
-        }
-        let signs = (-1..=1).filter_map(|value| Word::small(word.tag(), value));
-        let signs: Words = signs.filter(|sign| self.tree.literals.contains(sign)).collect();
-        self.rounded_among(word, &signs)
+        self.as_literal(word).unwrap_or_else(|| self.joined_word(word.tag(), &[self.operand(word)]))
     }
 
     /// Whether every value of one word is surely a value of another of its sort.
@@ -191,7 +188,7 @@ impl AbstractHeap {
             return *possible;
         }
         let comparisons = self.comparisons(left.tag());
-        let mut possible = LESS | EQUAL | GREATER | UNORDERED;
+        let mut possible = ANY_ORDER;
         if !comparisons.is_empty() && self.is_ordered(left) && self.is_ordered(right) {
             possible &= !UNORDERED;
         }

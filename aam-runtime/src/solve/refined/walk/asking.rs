@@ -14,6 +14,15 @@ use std::rc::Rc;
 
 /// How many of the constants that were last compared with are kept as places at which to round.
 const THRESHOLDS: usize = 8;
+/// How many of the names that were last compared are tried as bounds of a loop's variables.
+const COMPARED: usize = 6;
+
+/// Puts an item last among the latest few, which have no repeats.
+fn note_latest<T: PartialEq>(latest: &mut Vec<T>, item: T, most: usize) {
+    latest.retain(|other| *other != item);
+    latest.drain(..latest.len().saturating_sub(most - 1));
+    latest.push(item);
+}
 
 impl Walk<'_, '_> {
     pub fn ask(&mut self, this: &mut Thread, question: Question, operands: &[Value]) -> Option<Value> {
@@ -39,9 +48,13 @@ impl Walk<'_, '_> {
         if order.is_some() {
             for operand in &operands {
                 match *operand {
-                    Value::Known(constant) => self.note_threshold(constant),
-                    Value::Named(name) if self.is_integer(&this.path, *operand) => self.note_compared(name),
-                    Value::Named(_) => {}
+                    Value::Known(constant) if self.summary.heap.lattice(constant.tag()).is_some() => {
+                        note_latest(&mut self.thresholds, constant, THRESHOLDS);
+                    }
+                    Value::Named(name) if self.is_integer(&this.path, *operand) => {
+                        note_latest(&mut self.compared, name, COMPARED);
+                    }
+                    Value::Known(_) | Value::Named(_) => {}
                 }
             }
         }
@@ -72,14 +85,6 @@ impl Walk<'_, '_> {
         let sets: Operands = operands.iter().map(|operand| self.set_of(path, *operand)).collect();
         self.summary.work += 4;
         self.shared.questions.outcomes(self.summary, question, sets)
-    }
-
-    fn note_threshold(&mut self, word: Word) {
-        if self.summary.heap.lattice(word.tag()).is_some() {
-            self.thresholds.retain(|other| *other != word);
-            self.thresholds.drain(..self.thresholds.len().saturating_sub(THRESHOLDS - 1));
-            self.thresholds.push(word);
-        }
     }
 
     fn learn_operands(&mut self, path: &mut Path, operands: &[Value], outcome: &Outcome) -> Option<()> {

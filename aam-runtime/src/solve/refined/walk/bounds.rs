@@ -5,16 +5,13 @@ use super::names::{Definition, NameId, Value};
 use super::path::{Bound, Path};
 use crate::solve::refined::questions::Question;
 use crate::solve::refined::summary::SetId;
-use crate::store::lattice::exact::{EQUAL, GREATER, LESS, UNORDERED, ordering_bit};
+use crate::store::lattice::exact::{ANY_ORDER, EQUAL, GREATER, LESS, UNORDERED, ordering_bit};
 use crate::store::word::Word;
 
-const ANY_ORDER: u8 = LESS | EQUAL | GREATER | UNORDERED;
 /// How many bounds are chained to find one.
 const LONGEST_CHAIN: u8 = 3;
 /// Offsets stay far from where adding a few could overflow.
 const LARGEST_OFFSET: i64 = 1 << 40;
-/// How many of the names that were last compared are tried as bounds of a loop's variables.
-const COMPARED: usize = 6;
 
 impl Walk<'_, '_> {
     pub fn is_integer(&mut self, path: &Path, value: Value) -> bool {
@@ -134,11 +131,5 @@ impl Walk<'_, '_> {
             }
         }
         Some(())
-    }
-
-    pub fn note_compared(&mut self, name: NameId) {
-        self.compared.retain(|other| *other != name);
-        self.compared.drain(..self.compared.len().saturating_sub(COMPARED - 1));
-        self.compared.push(name);
     }
 }
