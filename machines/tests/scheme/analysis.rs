@@ -225,10 +225,9 @@ fn a_handled_error_is_no_outcome() {
 
 #[test]
 fn an_error_that_every_guard_declines_lies_where_it_arose() {
-    for (body, rule) in [("(car 1)", "wrong_type"), ("(raise 'up)", "raised")] {
+    for (body, rule, certainty) in [("(car 1)", "wrong_type", "possible"), ("(raise 'up)", "raised", "definite")] {
         let program = format!("(guard (e ((string? e) 0)) (guard (e ((char? e) 1))\n{body}))");
-        let found = findings(&program);
-        assert!(matches!(&found[..], [only] if only.starts_with(&format!("2:1 {rule} "))), "{found:?}");
+        assert_eq!(findings(&program), [format!("2:1 {rule} {certainty}")]);
         let Outcome::Error(error) = Scheme::run(&parse(&program)).outcome else { panic!("{body} does not fail") };
         assert_eq!((error.rule, error.at.to_string().as_str()), (rule, "2:1"));
     }

@@ -123,10 +123,12 @@ fn a_write_that_fails_is_an_error() {
         let Outcome::Error(error) = outcome(&full(rest), Limits::default()) else { panic!("{rest} has no error") };
         assert!(error.rule == rule && error.message.contains("cannot write \"/dev/full\""), "{rest}: {error:?}");
         let verdict = Analyzer::new(Context::Zero).check(&parse(&full(rest)));
-        assert!(
-            matches!(&verdict, Verdict::Covered(run) | Verdict::Assumed { run, .. } if run.outcome == Outcome::Error(error.clone())),
-            "{rest}: {verdict:?}"
-        );
+        // An analysis assumes that the host can write. Output that is lost at the end is no step of the run.
+        let ((Verdict::Covered(run), "unwritten") | (Verdict::Assumed { run, .. }, "bad_argument")) = (&verdict, rule)
+        else {
+            panic!("{rest}: {verdict:?}")
+        };
+        assert_eq!(run.outcome, Outcome::Error(error), "{rest}");
     }
     assert_eq!(result(&full("(guard (e (#t (output-port-open? p))) (close-port p))")), "#f");
 }

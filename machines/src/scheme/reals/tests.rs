@@ -6,10 +6,8 @@ use super::{Reals, number};
 use crate::scheme::lengths::{self, Lengths};
 use crate::scheme::{Char, Complex, Fallible, Number, Real, Text, sorts, text};
 
-/// For each primitive. `SCHEME_REALS_ROUNDS` asks for more.
-fn rounds() -> usize {
-    std::env::var("SCHEME_REALS_ROUNDS").ok().and_then(|count| count.parse().ok()).unwrap_or(500)
-}
+/// For each primitive.
+const ROUNDS: usize = 500;
 
 const EDGES: &str = "0 1 -1 2 -2 3 7 10 16 17 -17 36 37 255 55295 55296 57344 1114111 1114112 268435457 \
     4503599627370495 4503599627370497 9007199254740993 -9007199254740993 9223372036854775807 \
@@ -18,19 +16,18 @@ const EDGES: &str = "0 1 -1 2 -2 3 7 10 16 17 -17 36 37 255 55295 55296 57344 11
     1e-200 5e-324 -5e-324 +inf.0 -inf.0 +nan.0";
 
 struct Draw {
-    state: u64,
+    random: fastrand::Rng,
     edges: Vec<Number>,
 }
 
 impl Draw {
     fn new() -> Draw {
         let edges = EDGES.split_whitespace().map(|token| number::parse(token, 10).expect(token)).collect();
-        Draw { state: 1, edges }
+        Draw { random: fastrand::Rng::with_seed(1), edges }
     }
 
     fn below(&mut self, count: usize) -> usize {
-        self.state = self.state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.state >> 33) as usize % count
+        self.random.usize(..count)
     }
 
     fn edge(&mut self) -> Number {
@@ -97,7 +94,7 @@ impl<T: Outcome> Outcome for Fallible<T> {
 
 fn unary<T: Outcome>(name: &str, approximation: fn(&Reals) -> Answers, primitive: impl Fn(&Number) -> T) {
     let mut draw = Draw::new();
-    for _ in 0..rounds() {
+    for _ in 0..ROUNDS {
         let (n, known) = draw.known();
         let (result, answers) = (primitive(&n), approximation(&known));
         assert!(result.is_among(&answers), "{name} of {n} in {known} is {result:?}, not in {answers:?}");
@@ -111,7 +108,7 @@ fn binary<T: Outcome>(
     primitive: impl Fn(&Number, &Number) -> Option<T>,
 ) {
     let mut draw = Draw::new();
-    for _ in 0..rounds() {
+    for _ in 0..ROUNDS {
         let ((a, known_a), (b, known_b)) = (draw.known(), draw.known());
         let (Some(result), answers) = (primitive(&a, &b), approximation(&known_a, &known_b)) else { continue };
         assert!(
