@@ -4,8 +4,10 @@ mod check;
 mod derive;
 mod diagnostics;
 mod emit;
+mod grammar;
 mod model;
 mod names;
+mod notation;
 mod parse;
 mod resolve;
 mod shared;
@@ -59,7 +61,8 @@ fn expand(input: TokenStream) -> TokenStream {
 /// Resolves and checks a table. The machine can be derived only if no error is reported.
 fn referee(ancestors: &mut [extend::Ancestor], diagnostics: &mut Diagnostics) -> Option<model::Machine> {
     resolve::primitive::declare_keywords(ancestors);
-    let machine = resolve::machine(ancestors, diagnostics)?;
+    let mut machine = resolve::machine(ancestors, diagnostics)?;
+    machine.parser = grammar::parser(&machine, diagnostics).map(std::rc::Rc::new);
     check::check(&machine, diagnostics);
     Some(machine)
 }

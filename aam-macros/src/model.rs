@@ -1,6 +1,7 @@
 //! The normal form of a table: sorted, with inheritance flattened and the store made implicit.
 //! The checks, the derivation and the generators all read this.
 
+use crate::notation::{Notation, TextSyntax};
 use proc_macro2::{Span, TokenStream};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,6 +22,8 @@ pub enum Ty {
     Store(SortId),
     Address(SortId),
     Set,
+    /// A map or a set with keys of any sort. It holds its own sort, for [`Machine::maps`].
+    Map(SortId),
 }
 
 impl Ty {
@@ -74,8 +77,19 @@ pub enum SortKind {
     Base(Base),
     Syntax,
     Data,
-    /// An environment, store, address or set.
+    /// An environment, store, address, map or set.
     Builtin,
+}
+
+/// `map k -> d`, `map f(d) -> d` or `set k`.
+#[derive(Clone)]
+pub struct MapSort {
+    /// The sort of the keys that rules give.
+    pub key: SortId,
+    /// The function that every such key goes through first.
+    pub by: Option<String>,
+    /// A set has none, and keeps `true` under each member.
+    pub value: Option<SortId>,
 }
 
 #[derive(Clone)]
@@ -106,6 +120,10 @@ pub struct Constructor {
     pub report_kind: Option<String>,
     pub value_role: ValueRole,
     pub role: Role,
+    /// For a form of text syntax.
+    pub notation: Option<Notation>,
+    /// For a form that imports a file, the field that names it.
+    pub imports: Option<usize>,
     /// Fields added by `with` come first, so they have one index in every constructor of a sort.
     pub fields: Vec<Field>,
 }
@@ -258,6 +276,14 @@ pub enum Operator {
     },
     /// `[address]` or `[address, index]`.
     Read,
+    /// `[map, key]`, for a map of this sort: the value there, or `nothing`.
+    Get(SortId),
+    /// `[map, 0]`. The constant tells the operation which sort is `Int`.
+    Size,
+    /// `[map, key]`: the key after that one, or `nothing`. The first key is after `nothing`.
+    NextKey(SortId),
+    /// `[frames]`: whether a run has found more than so many.
+    DeeperThan(u32),
     Call(Tag),
     Lifted(usize),
     /// Whether each operand is spliced in.
@@ -275,6 +301,17 @@ pub enum Operator {
 impl Expr {
     pub fn field(self, tag: Tag, index: usize) -> Expr {
         Expr::Apply(Operator::Field(tag, index), vec![self])
+    }
+
+    /// The lookup that it compares with `nothing`, as `d in o` does, and the sort of the map.
+    pub fn missing_entry(&self) -> Option<(&Expr, SortId)> {
+        let Expr::Apply(Operator::Equal, operands) = self else { return None };
+        match &operands[..] {
+            [entry @ Expr::Apply(Operator::Get(map), _), Expr::Apply(Operator::Make(tag::NOTHING), _)] => {
+                Some((entry, *map))
+            }
+            _ => None,
+        }
     }
 
     /// Rebuilds the expression from the leaves up.
@@ -307,11 +344,13 @@ pub struct Variable {
 #[derive(Clone)]
 pub enum Statement {
     Let(VarId, Expr),
-    /// With a length and a fill, an array.
+    /// An address or a map; with a length and a fill, an array.
     Fresh(VarId, Vec<Expr>),
-    /// `[address]` or `[address, index]`, and the value. It takes effect as the rule ends.
+    /// `[address]`, `[address, index]` or `[map, key]`, and the value. It takes effect as the rule ends.
     Write(Vec<Expr>, Expr),
     Record(usize, Expr),
+    /// The message is cut where it quotes each value.
+    Warn(Vec<String>, Vec<Expr>),
 }
 
 #[derive(Clone)]
@@ -388,7 +427,7 @@ impl Rule {
         for statement in &mut self.body {
             match statement {
                 Statement::Let(_, value) | Statement::Record(_, value) => all.push(value),
-                Statement::Fresh(_, operands) => all.extend(operands),
+                Statement::Fresh(_, operands) | Statement::Warn(_, operands) => all.extend(operands),
                 Statement::Write(target, value) => all.extend(target.iter_mut().chain([value])),
             }
         }
@@ -406,7 +445,7 @@ impl Rule {
         for statement in &self.body {
             match statement {
                 Statement::Let(_, value) | Statement::Record(_, value) => all.push(value),
-                Statement::Fresh(_, operands) => all.extend(operands),
+                Statement::Fresh(_, operands) | Statement::Warn(_, operands) => all.extend(operands),
                 Statement::Write(target, value) => all.extend(target.iter().chain([value])),
             }
         }
@@ -417,6 +456,11 @@ impl Rule {
         }
         all.extend(&self.callee);
         all
+    }
+
+    /// The pieces of its warning's message.
+    pub fn warning(&self) -> Option<&[String]> {
+        self.body.iter().find_map(|own| if let Statement::Warn(pieces, _) = own { Some(&pieces[..]) } else { None })
     }
 
     /// Shows every expression of the rule, and every part of each.
@@ -438,9 +482,26 @@ pub struct Lifted {
     pub answers: Option<Answers>,
     /// The path in its `#[approximate(…)]`.
     pub approximation: Option<syn::Path>,
+    pub kind: LiftedKind,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum LiftedKind {
+    /// The table declares it, and it gives base values.
+    Declared,
+    /// Every table has it, and it gives base values.
+    BuiltIn,
+    /// `module(name)`, which gives the program in one of the files.
+    Module,
+    /// It reads a program of this sort, or else gives a message with that tag.
+    Reads { sort: SortId, message: Tag, assumption: String, stand_in: Option<String> },
 }
 
 impl Lifted {
+    pub fn is_built_in(&self) -> bool {
+        matches!(self.kind, LiftedKind::BuiltIn | LiftedKind::Module)
+    }
+
     /// An analysis never runs an effect, so it needs the operands of one only for an approximation.
     pub fn ignores_abstract_operands(&self) -> bool {
         self.effect && self.approximation.is_none()
@@ -461,6 +522,8 @@ pub struct Sugar {
     pub pattern: Shape,
     pub template: Shape,
     pub fresh: Vec<String>,
+    /// In text syntax, the holes that take a `Name`.
+    pub names: Vec<usize>,
     /// Where it may stand.
     pub sorts: Vec<SortId>,
     /// Its two sides as written.
@@ -492,6 +555,7 @@ pub struct Machine {
     pub assumes: crate::parse::ast::Assumes,
     pub sorts: Vec<Sort>,
     pub metavariables: BTreeMap<String, SortId>,
+    pub maps: BTreeMap<SortId, MapSort>,
     /// Each field that `with` added, and the sort that it was added to.
     pub added_fields: Vec<(SortId, String)>,
     /// Each sort with a subsort, and where to report a fault in that.
@@ -507,6 +571,10 @@ pub struct Machine {
     /// The fact that says what an analysis takes on trust.
     pub assumptions: Option<usize>,
     pub sugar: Vec<Sugar>,
+    /// What stands for a name that is not bound. Its pattern is that name.
+    pub unbound: Option<Sugar>,
+    pub text: Option<TextSyntax>,
+    pub parser: Option<std::rc::Rc<crate::grammar::Parser>>,
     pub lattices: Vec<Lattice>,
     /// Of two with one name, the later counts.
     pub hooks: Vec<(String, Rust)>,
@@ -560,6 +628,65 @@ impl Machine {
     pub fn owner<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
         let Expr::Apply(Operator::Field(tag, index), owner) = expr else { return None };
         self.constructor(*tag).fields.get(*index).is_none_or(|field| !field.added).then_some(&owner[0])
+    }
+
+    /// The forms that a program may write for a term of a sort, those that sugar rewrites among them.
+    pub fn written_forms(&self, sort: SortId) -> Tags {
+        let is_sugar = |tag: &Tag| {
+            self.constructor(*tag).notation.as_ref().is_some_and(|own| own.is_sugar && self.includes(sort, own.sort))
+        };
+        self.sorts[sort].ty.tags().into_iter().chain(self.tags().filter(is_sugar)).collect()
+    }
+
+    /// Whether a sort is another, or is declared to have it as a subsort, directly or not.
+    pub fn includes(&self, outer: SortId, inner: SortId) -> bool {
+        let (mut found, mut next) = (vec![outer], 0);
+        while let Some(sort) = found.get(next).copied() {
+            next += 1;
+            let new: Vec<SortId> =
+                self.sorts[sort].subsorts.iter().copied().filter(|own| !found.contains(own)).collect();
+            found.extend(new);
+        }
+        found.contains(&inner)
+    }
+
+    /// What a map keeps under a key.
+    pub fn entry_tags(&self, map: SortId) -> Tags {
+        self.maps[&map].value.map_or([tag::TRUE].into(), |value| self.sorts[value].ty.tags())
+    }
+
+    /// What a map's keys are once they are in it.
+    pub fn key_tags(&self, map: SortId) -> Tags {
+        let MapSort { key, by, .. } = &self.maps[&map];
+        let is_it = |name: &String| Some(name) == by.as_ref();
+        let cases = self.constructors.iter().find_map(|function| match &function.role {
+            Role::Function { result } if is_it(&function.name) => Some(result.sort),
+            _ => None,
+        });
+        let rust = self.lifted.iter().find(|lifted| is_it(&lifted.name)).map(|lifted| lifted.result);
+        self.sorts[cases.or(rust).unwrap_or(*key)].ty.tags()
+    }
+
+    /// A key as its rule has it, without the function of the map's declaration.
+    pub fn written_key<'e>(&self, map: SortId, key: &'e Expr) -> &'e Expr {
+        match key {
+            Expr::Apply(_, operands) if self.maps[&map].by.is_some() => &operands[0],
+            _ => key,
+        }
+    }
+
+    /// The operands of an operator as its rule has them.
+    pub fn written_operands<'e>(&self, operator: &Operator, operands: &'e [Expr]) -> Vec<&'e Expr> {
+        match operator {
+            Operator::Get(map) => vec![&operands[0], self.written_key(*map, &operands[1])],
+            _ => operands.iter().collect(),
+        }
+    }
+
+    /// The sort of a whole program, once `start` is known.
+    pub fn program_sort(&self) -> Option<SortId> {
+        let is_start = |each: &&Constructor| each.name.is_empty() && matches!(each.role, Role::Function { .. });
+        Some(self.constructors.iter().find(is_start)?.fields.first()?.sort)
     }
 
     /// The tags that a metavariable matches: that of a base sort also matches its literals.
@@ -616,6 +743,10 @@ impl Machine {
                 Ty::Env(range) | Ty::Address(range) => self.sorts[range].ty.clone(),
                 other => other,
             },
+            Operator::Get(map) => Ty::Union(&self.entry_tags(*map) | &[tag::NOTHING].into()),
+            Operator::NextKey(map) => Ty::Union(&self.key_tags(*map) | &[tag::NOTHING].into()),
+            Operator::Size => self.ty(&operands[1], known),
+            Operator::DeeperThan(_) => Ty::boolean(),
             Operator::Call(function) => match &self.constructor(*function).role {
                 Role::Function { result } => self.field_ty(result),
                 _ => Ty::of([]),
@@ -659,7 +790,7 @@ impl Machine {
                     |sort| sort.name.clone(),
                 )
             }
-            Ty::Env(_) | Ty::Store(_) | Ty::Set => "a map or set".to_owned(),
+            Ty::Env(_) | Ty::Store(_) | Ty::Set | Ty::Map(_) => "a map or set".to_owned(),
         }
     }
 }

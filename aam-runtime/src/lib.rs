@@ -76,7 +76,7 @@ pub use query::analyzer::Analyzer;
 pub use query::explorer::{AbstractState, Explorer};
 pub use query::findings::{Certainty, Finding};
 pub use query::results::{Analysis, Binding, Site};
-pub use run::{Finished, Outcome, Run, RunError, Stage};
+pub use run::{Finished, Outcome, Run, RunError, Stage, Warning};
 pub use solve::Engine;
 pub use step::policy::{Allocation, Call, Context, Event, Origin, ParseContextError, Policy, Time};
 pub use store::console::Console;
@@ -116,6 +116,7 @@ pub mod generated {
     pub use crate::store::limits::refusal;
     pub use crate::store::word::Word;
     pub use crate::syntax::Read;
+    pub use crate::syntax::code::{line, load, module, position};
     pub use crate::table::base::BaseSort;
     pub use crate::table::*;
     pub use crate::view::answer::{WordReceiver, viewed};

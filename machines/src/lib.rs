@@ -21,10 +21,12 @@ macro_rules! tables {
 tables! {
     amb_table = "amb.rs",
     blame_table = "blame.rs",
+    bytecode_table = "bytecode.rs",
     cek_table = "cek.rs",
     cesk_ext_table = "cesk_ext.rs",
     ceshk_table = "ceshk.rs",
     cm_table = "cm.rs",
+    curly_table = "curly.rs",
     dynamic_scope_table = "dynamic_scope.rs",
     effects_table = "effects.rs",
     imp_table = "imp.rs",
@@ -33,7 +35,9 @@ tables! {
     lk_opt_table = "lk_opt.rs",
     lk_postponed_table = "lk_postponed.rs",
     objects_table = "objects.rs",
+    prototypes_table = "prototypes.rs",
     shift_reset_table = "shift_reset.rs",
+    taint_table = "taint.rs",
 }
 
 mod annotate;

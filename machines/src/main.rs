@@ -25,6 +25,10 @@ fn main() -> std::process::ExitCode {
         .machine::<Blame>()
         .machine::<DynamicScope>()
         .machine::<Amb>()
+        .machine::<Curly>()
+        .machine::<Prototypes>()
+        .machine::<Taint>()
+        .machine::<Bytecode>()
         .rewriter("annotate", "Prepare a `cm` program to run with a principal's permissions", "PERMISSION", annotate)
         .main()
 }

@@ -22,7 +22,11 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
             && code().any(|sort| has_variable || sort.ty.tags().iter().any(|tag| machine.binds(tag)))
     };
     // What no variable can hold is a piece of control, whatever its shape.
-    let held = |ty: &Ty| if let Ty::Env(held) | Ty::Address(held) = ty { Some(*held) } else { None };
+    let held = |ty: &Ty| match ty {
+        Ty::Env(held) | Ty::Address(held) => Some(*held),
+        Ty::Map(map) => machine.maps[map].value,
+        _ => None,
+    };
     let values: Tags =
         machine.sorts.iter().filter_map(|sort| held(&sort.ty)).flat_map(|sort| machine.sorts[sort].ty.tags()).collect();
     if let Some(closure) = values.iter().find(is_closure).map(|tag| machine.constructor(tag)) {

@@ -11,6 +11,7 @@ fn action(machine: &Machine, rule: &Rule) -> Option<String> {
     };
     let mut found = rule.body.iter().find_map(|statement| match statement {
         Statement::Write(target, _) if !is_own(&target[0]) => Some("writes to the store".to_owned()),
+        Statement::Warn(..) => Some("warns".to_owned()),
         Statement::Record(fact, _) => Some(format!("records `{}`", machine.facts[*fact])),
         _ => None,
     });

@@ -31,6 +31,9 @@ impl Derived {
                         | Value::Extend { .. }
                         | Value::Flatten { .. }
                         | Value::Read { .. }
+                        | Value::FreshMap { .. }
+                        | Value::Query { .. }
+                        | Value::DeeperThan { .. }
                         | Value::Sequence { .. }
                         | Value::SameLength { .. }
                         | Value::Equal { .. }

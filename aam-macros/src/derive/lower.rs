@@ -5,7 +5,7 @@ use super::control::Statements;
 use super::ops::{Block, End, Op, Slot, Value};
 use super::tree::{Builder, Knowledge, Match, Tree};
 use crate::model::*;
-use crate::shared::{Class, Control, Holder, SetOp};
+use crate::shared::{Class, Control, Holder, MapQuery, SetOp};
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
@@ -241,6 +241,18 @@ impl Path<'_> {
                 self.knowledge.slots[slot] = self.knowledge.ty(&value);
                 found.bindings[*variable] = Some(Expr::Slot(slot));
             }
+            Statement::Fresh(variable, _) if let map @ Ty::Map(_) = &rule.variables[*variable].ty => {
+                let fresh = Value::FreshMap { place: self.place() };
+                found.bindings[*variable] = Some(Expr::Slot(self.define(ops, fresh, map.clone(), true)));
+            }
+            Statement::Write(target, value) if matches!(self.knowledge.ty(&found.close(&target[0])), Ty::Map(_)) => {
+                let [map, key] = [0, 1].map(|index| self.forced(ops, &found.close(&target[index])));
+                writes.push(Op::Put { map, key, value: self.value(ops, &found.close(value)) });
+            }
+            Statement::Warn(_, values) => {
+                let values = values.iter().map(|value| self.value(ops, &found.close(value))).collect();
+                writes.push(Op::Warn { rule: self.derived.origins[found.rule], values });
+            }
             Statement::Fresh(variable, operands) => {
                 let operands: Vec<Slot> =
                     operands.iter().map(|operand| self.value(ops, &found.close(operand))).collect();
@@ -371,7 +383,12 @@ impl Path<'_> {
         let slot = match operator {
             Operator::Make(tag) if let Some(whole) = self.taken_apart(*tag, operands) => return self.value(ops, whole),
             Operator::SetOf => self.set(ops, &operands[0]),
-            Operator::Lookup | Operator::Read | Operator::Call(_) | Operator::Field(tag::CONS, 0) => {
+            Operator::Lookup
+            | Operator::Read
+            | Operator::Get(_)
+            | Operator::NextKey(_)
+            | Operator::Call(_)
+            | Operator::Field(tag::CONS, 0) => {
                 let value = self.operation(ops, operator, operands);
                 let slot = self.define(ops, value, ty, false);
                 ops.push(Op::Arrive(slot));
@@ -455,6 +472,13 @@ impl Path<'_> {
             Operator::Read => {
                 Value::Read { address: forced(0), index: operands.get(1).map(|index| self.value(ops, index)) }
             }
+            Operator::Get(_) => Value::Query { query: MapQuery::Get, map: forced(0), key: forced(1) },
+            Operator::Size => Value::Query { query: MapQuery::Size, map: forced(0), key: forced(1) },
+            // An analysis does not know the order of the keys, and so need not look at this one.
+            Operator::NextKey(_) => {
+                Value::Query { query: MapQuery::NextKey, map: forced(0), key: self.value(ops, &operands[1]) }
+            }
+            Operator::DeeperThan(depth) => Value::DeeperThan { frames: self.value(ops, &operands[0]), depth: *depth },
             Operator::Call(function) => {
                 Value::Call { function: *function, arguments: self.arguments(ops, *function, operands) }
             }

@@ -23,7 +23,8 @@ pub struct Block {
 impl Value {
     pub fn reads(&self, slot: Slot) -> bool {
         match self {
-            Value::Immediate { .. } | Value::Constant { .. } => false,
+            Value::Immediate { .. } | Value::Constant { .. } | Value::FreshMap { .. } => false,
+            Value::DeeperThan { frames, .. } => *frames == slot,
             Value::Field { of: only, .. } | Value::Hold { from: only, .. } | Value::Not { of: only } => *only == slot,
             Value::Make { fields: operands, .. }
             | Value::Call { arguments: operands, .. }
@@ -33,6 +34,7 @@ impl Value {
             | Value::Locate { env: left, variable: right }
             | Value::IsBound { env: left, variable: right }
             | Value::Flatten { env: left, body: right }
+            | Value::Query { map: left, key: right, .. }
             | Value::SameLength { left, right }
             | Value::Equal { left, right }
             | Value::Set { left, right, .. } => *left == slot || *right == slot,
@@ -53,7 +55,7 @@ pub enum Work {
     Builds,
     /// It copies a sequence of any length.
     Copies,
-    /// It reads a binding or an address.
+    /// It reads a binding, an address, a map or a whole stack.
     Reads,
     /// It runs other code, which may do anything.
     Calls,
@@ -71,11 +73,12 @@ impl Value {
             | Value::IsBound { .. }
             | Value::Extend { .. }
             | Value::Flatten { .. }
+            | Value::FreshMap { .. }
             | Value::Fresh { .. }
             | Value::SameLength { .. }
             | Value::Set { .. } => Work::Builds,
             Value::Sequence { .. } => Work::Copies,
-            Value::Lookup { .. } | Value::Read { .. } => Work::Reads,
+            Value::Lookup { .. } | Value::Read { .. } | Value::Query { .. } | Value::DeeperThan { .. } => Work::Reads,
             Value::Call { .. } | Value::Lifted { .. } => Work::Calls,
         }
     }
@@ -95,14 +98,18 @@ impl Op {
             | Op::Enter
             | Op::Tick
             | Op::Record { .. }
+            | Op::Put { .. }
+            | Op::Warn { .. }
             | Op::Write { .. } => false,
         }
     }
 
-    /// The slot whose term it puts where later rules may find it, in the table as written.
-    pub fn stores(&self) -> Option<Slot> {
+    /// The slots whose terms it puts where later rules or a report may find them, in the table as written.
+    pub fn stores(&self) -> Vec<Slot> {
         match self {
-            Op::Write { value, .. } => Some(*value),
+            Op::Write { value, .. } => vec![*value],
+            Op::Put { key, value, .. } => vec![*key, *value],
+            Op::Warn { values, .. } => values.clone(),
             Op::Let(..)
             | Op::Force(_)
             | Op::Pop(_)
@@ -114,7 +121,7 @@ impl Op {
             | Op::Anchor(_)
             | Op::Enter
             | Op::Tick
-            | Op::Record { .. } => None,
+            | Op::Record { .. } => Vec::new(),
         }
     }
 }

@@ -32,7 +32,7 @@ impl Transient {
 
     /// Moves past an operation, and says whether that can do without the frame in memory.
     pub fn survives(&mut self, op: &Op) -> bool {
-        let Op::Let(to, value) = op else { return !op.stores().is_some_and(|stored| self.is(stored)) };
+        let Op::Let(to, value) = op else { return !op.stores().into_iter().any(|stored| self.is(stored)) };
         if matches!(value, Value::Hold { from, .. } if self.is(*from)) {
             self.aliases.push(*to);
             return true;

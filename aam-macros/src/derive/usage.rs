@@ -31,6 +31,7 @@ impl Derived {
             Value::Lifted { function, .. } if self.machine.lifted[*function].ignores_abstract_operands() => {
                 Usage::Ignores
             }
+            Value::DeeperThan { .. } => Usage::Ignores,
             Value::Call { function, arguments } => passed(*function, arguments),
             Value::Hold { .. } | Value::Sequence { .. } => usage(value.reads(slot), Usage::Moves),
             Value::Immediate { .. }
@@ -45,6 +46,8 @@ impl Derived {
             | Value::Flatten { .. }
             | Value::Read { .. }
             | Value::Fresh { .. }
+            | Value::FreshMap { .. }
+            | Value::Query { .. }
             | Value::SameLength { .. }
             | Value::Equal { .. }
             | Value::Not { .. }
@@ -55,7 +58,9 @@ impl Derived {
             Op::Let(_, value) => of_value(value),
             Op::Record { value, .. } => usage(*value == slot, Usage::Moves),
             Op::Write { address, index, .. } if *address == slot || *index == Some(slot) => Usage::Inspects,
-            Op::Write { value, .. } => usage(*value == slot, Usage::Moves),
+            Op::Put { map, key, .. } if *map == slot || *key == slot => Usage::Inspects,
+            Op::Write { value, .. } | Op::Put { value, .. } => usage(*value == slot, Usage::Moves),
+            Op::Warn { values, .. } => usage(values.contains(&slot), Usage::Moves),
             Op::Force(read)
             | Op::Pop(read)
             | Op::Arrive(read)

@@ -229,7 +229,7 @@ impl Writer<'_> {
                 let (fact, value) = (number(*fact), slot(value));
                 quote!(__w.record_fact(#fact, #value, &__at);)
             }
-            Op::Label(_) | Op::Write { .. } => return None,
+            Op::Label(_) | Op::Write { .. } | Op::Put { .. } | Op::Warn { .. } => return None,
         })
     }
 
@@ -239,6 +239,7 @@ impl Writer<'_> {
         Some(match value {
             Value::Immediate { tag } => quote!(__aam::Word::immediate(#tag)),
             Value::Constant { index } => quote!(__w.constant(#index)),
+            Value::DeeperThan { .. } => quote!(__aam::Word::FALSE),
             // Only the tail of a sequence can be a summary, which the interpreter unfolds.
             Value::Field { of, index } => {
                 let of = slot(of);
@@ -278,6 +279,8 @@ impl Writer<'_> {
             | Value::Extend { .. }
             | Value::Read { .. }
             | Value::Fresh { .. }
+            | Value::FreshMap { .. }
+            | Value::Query { .. }
             | Value::Sequence { .. }
             | Value::SameLength { .. }
             | Value::Equal { .. }

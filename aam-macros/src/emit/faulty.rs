@@ -7,7 +7,7 @@
 use super::{export, ident, views::sort_ident};
 use crate::diagnostics::Diagnostic;
 use crate::names::lowercase;
-use crate::parse::ast::{Body, Layer};
+use crate::parse::ast::{Body, Comment, Layer, Scanner};
 use crate::resolve::extend;
 use proc_macro2::{Spacing, TokenStream, TokenTree};
 use quote::quote;
@@ -40,7 +40,10 @@ fn mentions(own: &Layer, missing: &TokenStream) -> TokenStream {
     let types = bases.chain(lattices).chain(machines.into_iter().map(|(_, rust)| rust));
     let types = types.filter(|rust| syn::parse2::<syn::Type>((*rust).clone()).is_ok());
     let functions = own.signatures.iter().filter_map(|signature| signature.rust.as_ref());
-    let values = functions.chain(hooks.into_iter().map(|(_, rust)| rust)).chain(&own.stray_rust);
+    let comments = own.comments.iter().filter_map(|own| if let Comment::Rust(rust) = own { Some(rust) } else { None });
+    let tokens = own.tokens.iter().filter_map(|(_, own)| if let Scanner::Rust(rust) = own { Some(rust) } else { None });
+    let values =
+        functions.chain(comments).chain(tokens).chain(hooks.into_iter().map(|(_, rust)| rust)).chain(&own.stray_rust);
     let values = values.filter(|rust| !has_swallowed_a_statement(rust));
     // Once a function has a missing type, rustc asks for no annotations in it. `matches!` keeps a
     // mistake in the syntax of one value from spoiling the other items.

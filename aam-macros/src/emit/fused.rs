@@ -79,6 +79,8 @@ impl Emitter<'_> {
                 | Op::Enter
                 | Op::Tick
                 | Op::Record { .. }
+                | Op::Put { .. }
+                | Op::Warn { .. }
                 | Op::Write { .. } => self.op(op, within),
             });
         }

@@ -1,12 +1,12 @@
 //! The Rust types and functions that a table names, and their wrappers on words.
 
 use super::Emitter;
-use crate::model::{Field, Lifted, Rust, SortId, tag};
+use crate::model::{Field, Lifted, LiftedKind, Rust, SortId, tag};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
 /// Identifies a base sort across a machine and its extensions.
-fn key(name: &str) -> Literal {
+pub(super) fn key(name: &str) -> Literal {
     Literal::u64_unsuffixed(
         name.bytes()
             .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)),
@@ -36,8 +36,8 @@ impl Emitter<'_> {
             Some(quote!(impl __aam::HasBase<#key> for #machine { type Type = #rust; }))
         });
         let functions = self.written.lifted.iter().enumerate().map(|(index, lifted)| self.function(index, lifted));
-        let hooks = self.hooks();
-        quote!(#(#bases)* #(#functions)* #hooks)
+        let (hooks, scanners) = (self.hooks(), self.scanners());
+        quote!(#(#bases)* #(#functions)* #hooks #scanners)
     }
 
     /// The Rust type of a parameter, and how to get it from a word.
@@ -56,6 +56,14 @@ impl Emitter<'_> {
         let machine = &self.written.name;
         let runtime = self.runtime;
         let (typed, wrapper) = (format_ident!("__aam_{}", lifted.name), wrapper_name(index));
+        if let (true, Rust::Here(function)) = (lifted.is_built_in(), &lifted.rust) {
+            let tag = self.written.base(lifted.result).map(|base| base.tag).into_iter();
+            return quote! {
+                fn #wrapper(__heap: &mut __aam::Heap, _: &mut #runtime::Console, __operands: &[__aam::Word]) -> __aam::Word {
+                    #function(__heap, __operands[0] #(, #tag)*)
+                }
+            };
+        }
         let parameters = lifted
             .parameters
             .iter()
@@ -67,6 +75,9 @@ impl Emitter<'_> {
         let result = self.base_type(lifted.result, &quote!());
         let tag = self.written.base(lifted.result).map(|base| base.tag);
         let (result, word) = match lifted.fallible {
+            _ if let LiftedKind::Reads { message, .. } = lifted.kind => {
+                (quote!(#runtime::syntax::Code), quote!(__aam::load(__heap, #message, __result)))
+            }
             _ if let Some(answers) = &lifted.answers => {
                 (quote!(impl #runtime::Answer + use<>), self.answer_word(lifted, answers))
             }
@@ -111,7 +122,16 @@ impl Emitter<'_> {
     pub(super) fn lifted_data(&self) -> Vec<TokenStream> {
         let data = |(index, lifted): (usize, &Lifted)| {
             let (Lifted { name, fallible, effect, .. }, run) = (lifted, wrapper_name(index));
-            let mut results = self.written.sorts[lifted.result].ty.tags();
+            let (mut results, gives) = match &lifted.kind {
+                LiftedKind::Declared | LiftedKind::BuiltIn => {
+                    (self.written.sorts[lifted.result].ty.tags(), quote!(Values))
+                }
+                LiftedKind::Module => (Default::default(), quote!(Module)),
+                LiftedKind::Reads { message, stand_in, .. } => {
+                    let stand_in = stand_in.as_ref().map_or(quote!(None), |text| quote!(Some(#text)));
+                    ([*message].into(), quote!(Code(__aam::#stand_in)))
+                }
+            };
             results.extend(fallible.then_some(tag::NOTHING));
             let results = results.iter();
             let none = lifted.answers.as_ref().and_then(|answers| answers.none).or(fallible.then_some(tag::NOTHING));
@@ -122,6 +142,7 @@ impl Emitter<'_> {
                 results: &[#(#results),*],
                 none: #none,
                 effect: #effect,
+                gives: __aam::Gives::#gives,
                 transfer: #transfer,
                 run: __aam::Compiled(&(#run as __aam::Wrapper)),
             })

@@ -11,6 +11,7 @@ mod operation;
 mod primitive;
 mod run;
 mod table;
+mod text;
 mod views;
 
 pub use faulty::stand_ins;
@@ -29,8 +30,16 @@ struct Emitter<'m> {
     /// The path of the runtime's crate.
     runtime: &'m TokenStream,
 
+    has_warnings: bool,
     /// How many labels have been made; rustc warns of one that hides another.
     labels: std::cell::Cell<usize>,
+}
+
+impl<'m> Emitter<'m> {
+    fn new(written: &'m Machine, runtime: &'m TokenStream) -> Self {
+        let has_warnings = written.rules.iter().any(|rule| rule.warning().is_some());
+        Emitter { written, derived: derive::derive(written), runtime, has_warnings, labels: 0.into() }
+    }
 }
 
 fn number(value: usize) -> Literal {
@@ -48,12 +57,11 @@ fn ident(word: &str) -> Ident {
 /// The table as data, which has all that it means.
 #[cfg(test)]
 pub fn table(written: &Machine) -> TokenStream {
-    Emitter { written, derived: derive::derive(written), runtime: &quote!(runtime), labels: 0.into() }.table()
+    Emitter::new(written, &quote!(runtime)).table()
 }
 
 pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) -> TokenStream {
-    let derived = derive::derive(written);
-    let emitter = Emitter { written, derived, runtime, labels: 0.into() };
+    let emitter = Emitter::new(written, runtime);
     let own = &ancestors[ancestors.len() - 1].layer;
     let (name, visibility) = (&own.name, &own.visibility);
     let module = ident(&lowercase(&name.to_string(), '_'));

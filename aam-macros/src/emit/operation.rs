@@ -71,6 +71,16 @@ impl Emitter<'_> {
                     None => quote!(__m.heap.write(#address, #value);),
                 }
             }
+            Op::Put { map, key, value } => {
+                let operands = slots(&[*map, *key, *value]);
+                quote!(__m.heap.put(#(#operands),*);)
+            }
+            Op::Warn { rule, values } => {
+                let (rule, values) = (number(*rule), slots(values));
+                quote!(__m.warn(#rule, __label, &[#(#values),*]);)
+            }
+            // A frame without a stamp belongs to the whole program. An error finds that out once the run has stopped.
+            Op::Pop(_) if self.has_warnings => quote!(__label = __m.heap.root();),
             // These matter only once terms go through a store.
             Op::Force(_)
             | Op::Pop(_)
@@ -134,6 +144,15 @@ impl Emitter<'_> {
                 or_stop(heap("fresh_array", &[*length, *fill]))
             }
             Value::Fresh { .. } => heap("fresh", &[]),
+            Value::FreshMap { .. } => heap("fresh_map", &[]),
+            Value::Query { query, map, key } => {
+                let (query, map, key) = (query.data(), slot(map), slot(key));
+                quote!(__m.heap.query(#query, #map, #key))
+            }
+            Value::DeeperThan { frames, depth } => {
+                let frames = slot(frames);
+                boolean(quote!(__m.is_deeper_than(#frames, #depth, __fuel)))
+            }
             Value::Sequence { parts, .. } => {
                 parts.iter().rev().enumerate().fold(quote!(__aam::Word::NIL), |rest, (index, (part, spliced))| {
                     let part = slot(part);

@@ -1,7 +1,7 @@
 //! The Rust functions that answer cases, and those that read and describe a machine's programs.
 
 use super::Emitter;
-use crate::model::{Answers, Field, Lifted, Rust, tag};
+use crate::model::{Answers, Field, Lifted, LiftedKind, Rust, tag};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -48,10 +48,19 @@ impl Emitter<'_> {
             quote!(#[doc(hidden)] pub const #constant: #ty = #value;)
         };
         let optional = |rust: &TokenStream| quote!(__aam::Some(#rust));
+        let texts =
+            |name| hook(name, quote!(&'static [&'static ::core::primitive::str]), |rust| quote!(&#rust), quote!(&[]));
+        let text = |name| {
+            hook(name, quote!(::core::option::Option<&'static ::core::primitive::str>), optional, quote!(__aam::None))
+        };
         let hooks = [
+            texts("extensions"),
+            texts("modules"),
+            text("unknown"),
+            text("each_extern"),
+            text("each_entry"),
             hook("read", quote!(::core::option::Option<__aam::Read>), optional, quote!(__aam::None)),
             hook("describe", quote!(::core::option::Option<__aam::Describe>), optional, quote!(__aam::None)),
-            hook("extensions", quote!(&'static [&'static ::core::primitive::str]), |rust| quote!(&#rust), quote!(&[])),
             hook(
                 "programs",
                 quote!(::core::option::Option<fn() -> &'static __aam::Table>),
@@ -79,5 +88,6 @@ impl Emitter<'_> {
 
     pub(super) fn may_have_library(&self) -> bool {
         self.written.hooks.iter().any(|(name, _)| name == "library" || name == "read")
+            || self.written.lifted.iter().any(|lifted| matches!(lifted.kind, LiftedKind::Reads { .. }))
     }
 }

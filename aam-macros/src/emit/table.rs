@@ -70,10 +70,14 @@ impl Emitter<'_> {
         });
         let (lexical, start) = (scope::is_lexical(self.written), machine.rules[0].form);
         let (ident, may_have_library) = (&machine.name, self.may_have_library());
-        let sugar = machine.sugar.iter().map(|Sugar { pattern, template, fresh, sorts, text: [text, _] }| {
+        let sugar_data = |Sugar { pattern, template, fresh, names, sorts, text: [text, _] }: &Sugar| {
             let (pattern, template, text) = (shape(pattern), shape(template), text.as_str());
-            quote!(__aam::Sugar { pattern: #pattern, template: #template, fresh: &[#(#fresh),*], sorts: &[#(#sorts),*], text: #text })
-        });
+            quote!(__aam::Sugar { pattern: #pattern, template: #template, fresh: &[#(#fresh),*], names: &[#(#names),*], sorts: &[#(#sorts),*], text: #text })
+        };
+        let sugar = machine.sugar.iter().map(sugar_data);
+        let unbound =
+            machine.unbound.as_ref().map(sugar_data).map_or(quote!(__aam::None), |own| quote!(__aam::Some(&#own)));
+        let text = self.text_data();
         let lattices = self.lattice_data();
         let assumptions = machine.assumptions.data();
         let (hazards, trusts_indices) = (self.derived.hazards().data(), self.derived.trusts_indices());
@@ -95,6 +99,14 @@ impl Emitter<'_> {
             facts: &[#(#facts),*],
             assumptions: #assumptions,
             sugar: &[#(#sugar),*],
+            unbound: #unbound,
+            text: #text,
+            modules: #ident::__AAM_MODULES,
+            unknown: __aam::Unknown {
+                model: #ident::__AAM_UNKNOWN,
+                each_extern: #ident::__AAM_EACH_EXTERN,
+                each_entry: #ident::__AAM_EACH_ENTRY,
+            },
             lattices: __aam::Compiled(&(&[#(#lattices),*] as __aam::Lattices)),
             start: #start,
             code: #code,
@@ -160,8 +172,8 @@ impl Emitter<'_> {
             quote!(__aam::Field { name: #name, sort: #sort, many: #many, added: #added, fused: #fused, class: #class, holds: #holds })
         });
         let (stamped, kind) = (layout.is_stamped(machine, tag), report_kind.as_deref().unwrap_or_default());
-        let value_role = value_role.data();
-        quote!(__aam::Constructor { name: #name, kind: #kind, value_role: #value_role, role: __aam::Role::#role, stamped: #stamped, per_round: &[#(#per_round),*], fields: &[#(#fields),*] })
+        let (value_role, imports) = (value_role.data(), machine.constructor(tag).imports.data());
+        quote!(__aam::Constructor { name: #name, kind: #kind, value_role: #value_role, role: __aam::Role::#role, stamped: #stamped, imports: #imports, per_round: &[#(#per_round),*], fields: &[#(#fields),*] })
     }
 
     fn rule_data(&self, index: usize, rule: &Rule, shown: &Rules) -> TokenStream {
@@ -183,6 +195,7 @@ impl Emitter<'_> {
         });
         let (name, summary, rank) = (&rule.name, summary(&rule.docs), rule.rank);
         let error_role = rule.error_role.data();
-        quote!(__aam::Rule { name: #name, summary: #summary, error_role: #error_role, kind: __aam::RuleKind::#kind, is_case: #is_case, rank: #rank, is_fallback: #is_fallback, is_first: #is_first, attributes: #attributes, answer: #answer, shown: [#(#shown),*] })
+        let warning = rule.warning().map_or(quote!(__aam::None), |pieces| quote!(__aam::Some(&[#(#pieces),*])));
+        quote!(__aam::Rule { name: #name, summary: #summary, error_role: #error_role, kind: __aam::RuleKind::#kind, warning: #warning, is_case: #is_case, rank: #rank, is_fallback: #is_fallback, is_first: #is_first, attributes: #attributes, answer: #answer, shown: [#(#shown),*] })
     }
 }

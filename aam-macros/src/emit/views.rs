@@ -55,6 +55,7 @@ impl Emitter<'_> {
             }
             // These may hold themselves, so they show their contents untyped.
             (_, Ty::Env(_)) => quote!(#runtime::view::Env<'a>),
+            (_, Ty::Map(_)) => quote!(#runtime::view::Map<'a>),
             (_, Ty::Address(_)) => quote!(#runtime::view::Address<'a>),
             _ => quote!(#runtime::view::Names),
         };

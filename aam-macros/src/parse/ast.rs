@@ -1,5 +1,6 @@
 //! A table as written, before any name is looked up.
 
+use crate::notation::{Item, Precedence};
 use proc_macro2::{Ident, Span, TokenStream};
 
 #[derive(Clone, Debug)]
@@ -39,8 +40,15 @@ pub struct Layer {
     pub stray_rust: Vec<TokenStream>,
     /// Each pattern with its template.
     pub sugar: Vec<(Term, Term)>,
+    /// `unbound y => template;`
+    pub unbound: Option<(Term, Term)>,
+    /// It has a `syntax text` block, which starts here.
+    pub text: Option<Span>,
+    pub comments: Vec<Comment>,
+    /// `token n = …;`
+    pub tokens: Vec<(Name, Scanner)>,
     pub lattices: Vec<LatticeDeclaration>,
-    /// `read = …`, `describe = …`, `extensions = …`, `programs = …` and `library = …`.
+    /// `read = …`, `library = …` and the like.
     pub hooks: Vec<(String, TokenStream)>,
 }
 
@@ -92,6 +100,8 @@ pub enum Body {
     Tuple(Name, Vec<Term>),
     /// `ρ: Env = x -> d`
     Map(Name, Name, Name),
+    /// `o: Object = map d -> d`, `o: Object = map f(d) -> d` or `S: Seen = set d`
+    Keyed { name: Name, key: Name, by: Option<Name>, value: Option<Name> },
     /// `a: Addr = &d`
     Address(Name, Name),
     /// `R: Perms = {p ...}`
@@ -106,6 +116,55 @@ pub struct Alternative {
     pub term: Term,
     pub name: Option<Name>,
     pub binds: Vec<Binds>,
+    /// `imports s`
+    pub imports: Option<Name>,
+    /// In text syntax, how a program writes it. `term` is then the S-expression that the parser makes of that.
+    pub items: Option<Vec<Item<Name>>>,
+    pub precedence: Option<Precedence>,
+}
+
+#[derive(Clone)]
+pub enum Scanner {
+    Pattern(Name),
+    Rust(TokenStream),
+}
+
+#[derive(Clone)]
+pub enum Comment {
+    /// What starts it, and what ends it unless the line does.
+    Marked(Name, Option<Name>),
+    Rust(TokenStream),
+}
+
+/// One token between `[|` and `|]`.
+#[derive(Clone, Debug)]
+pub enum Written {
+    Word(Name),
+    /// One character, and whether it touches the one before.
+    Sign(Name, bool),
+    Quoted(Name),
+    Dots,
+    /// `_`, a number, or another `[| |]`.
+    Term(Term),
+}
+
+impl Written {
+    pub fn spelling(&self) -> String {
+        match self {
+            Written::Word(name) | Written::Sign(name, _) => name.text.clone(),
+            Written::Quoted(name) => format!("{:?}", name.text),
+            Written::Dots => "...".to_owned(),
+            Written::Term(term) => term.spelling(),
+        }
+    }
+
+    /// Whether it is usually written with a space after `previous`.
+    pub fn is_apart_from(&self, previous: &Written) -> bool {
+        let is_among =
+            |token: &Written, signs: &str| matches!(token, Written::Sign(sign, _) if signs.contains(&sign.text));
+        let touches = matches!((previous, self), (Written::Sign(..), Written::Sign(_, true)));
+        !(touches || is_among(previous, "([") || is_among(self, ")],;"))
+    }
 }
 
 /// `binds x, y in e1, e2`
@@ -174,6 +233,17 @@ pub enum Clause {
     /// `fresh a`, or `fresh a[length] = fill`
     Fresh(Name, Option<(Term, Term)>),
     Assign(Term, Term),
+    /// `add key to set`
+    Add {
+        key: Term,
+        set: Term,
+    },
+    /// `remove key from map`
+    Remove {
+        key: Term,
+        map: Term,
+    },
+    Warn(Name),
     Record {
         /// The attribute `#[assumptions]` precedes it.
         is_assumption: bool,
@@ -212,6 +282,8 @@ pub enum Kind {
     Tuple(Vec<Term>),
     /// Parentheses without commas: object syntax, or else the term that they group.
     Form(Vec<Term>, Option<Box<Term>>),
+    /// `[|e0 + e1|]`: object syntax as text.
+    Written(Vec<Written>),
     Sequence(Vec<Term>),
     Set(Vec<Term>),
     Dots(Box<Term>),
@@ -243,6 +315,12 @@ impl Term {
             Kind::Named(name, _) => name.text.clone(),
             Kind::Form(items, _) => {
                 format!("({})", items.iter().map(Term::spelling).collect::<Vec<_>>().join(" "))
+            }
+            Kind::Written(tokens) => {
+                let gap =
+                    |index: usize| if index > 0 && tokens[index].is_apart_from(&tokens[index - 1]) { " " } else { "" };
+                let spaced = tokens.iter().enumerate().map(|(index, token)| gap(index).to_owned() + &token.spelling());
+                format!("[|{}|]", spaced.collect::<String>())
             }
             _ => "_".to_owned(),
         }

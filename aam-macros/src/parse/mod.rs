@@ -3,11 +3,14 @@
 pub mod ast;
 pub mod cursor;
 mod depth;
-mod primitive;
+pub mod primitive;
 mod spacing;
 pub mod term;
+pub mod text;
 
 use crate::diagnostics::{Diagnostics, Fallible, closest, fail};
+use crate::names::camel;
+use crate::notation::{Item, is_word};
 use ast::*;
 use cursor::Cursor;
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
@@ -17,6 +20,10 @@ use term::term;
 
 /// What a sort or an alternative may say of its values.
 const VALUE_ATTRIBUTES: [&str; 3] = ["kind", "message", "unspecified"];
+
+/// The statements that give a Rust expression, as in `read = path;`.
+const HOOKS: [&str; 9] =
+    ["read", "describe", "extensions", "programs", "library", "modules", "unknown", "each_extern", "each_entry"];
 
 /// Takes `@runtime(path)` off the macro's input. The user's crate may call the runtime by any name.
 pub fn runtime(input: TokenStream) -> (TokenStream, TokenStream) {
@@ -41,6 +48,11 @@ pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer
     layer.id = hasher.finish();
     while !input.is_empty() {
         let in_syntax = input.sees("syntax");
+        let is_text = in_syntax && input.sees_at(1, "text") && matches!(input.peek_at(2), Some(TokenTree::Group(_)));
+        if is_text {
+            layer.text.get_or_insert(input.span());
+            input.advance();
+        }
         if let (true, Some(TokenTree::Group(block))) = (in_syntax || input.sees("domains"), input.peek_at(1)) {
             let mut block = Cursor::inside(block);
             input.advance();
@@ -48,7 +60,10 @@ pub fn layer(tokens: TokenStream, diagnostics: &mut Diagnostics) -> Option<Layer
             while !block.is_empty() {
                 let mut tokens = block.until(";");
                 let words = tokens.words();
-                match diagnostics.keep(declaration(&mut tokens, in_syntax)) {
+                if is_text && diagnostics.keep(text::lexical_statement(&mut tokens, &mut layer)) != Some(false) {
+                    continue;
+                }
+                match diagnostics.keep(declaration(&mut tokens, in_syntax, is_text)) {
                     Some(declaration) => {
                         if let Body::Sum(name, _) | Body::Tuple(name, _) = &declaration.body {
                             layer.sort_names.push(name.text.clone());
@@ -145,6 +160,10 @@ fn header(input: &mut Cursor, diagnostics: &mut Diagnostics) -> Option<Layer> {
         cases: Vec::new(),
         removals: Vec::new(),
         sugar: Vec::new(),
+        unbound: None,
+        text: None,
+        comments: Vec::new(),
+        tokens: Vec::new(),
         lattices: Vec::new(),
         sort_names: Vec::new(),
         faults: Vec::from_iter((diagnostics.errors.len() > earlier).then_some(Fault::Declaration)),
@@ -190,12 +209,12 @@ fn allows_no_calls(attributes: &Attributes) -> Fallible<bool> {
     }
 }
 
-fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
+fn declaration(input: &mut Cursor, in_syntax: bool, is_text: bool) -> Fallible<Declaration> {
     let attributes = input.attributes(&VALUE_ATTRIBUTES)?;
     let metavariable = input.name("a metavariable, as in `e: Exp ::= …`")?;
     let mut cases_of = None;
     let body = if input.eat("+=") {
-        Body::More(alternatives(input)?)
+        Body::More(alternatives(input, is_text, None)?)
     } else if input.eat("with") {
         let field = input.name("the new field")?;
         input.expect("=")?;
@@ -208,7 +227,8 @@ fn declaration(input: &mut Cursor, in_syntax: bool) -> Fallible<Declaration> {
                 input.until("of");
                 cases_of = Some(input.name("a metafunction")?);
             }
-            Body::Sum(sort, if cases_of.is_some() { Vec::new() } else { alternatives(input)? })
+            let all = if cases_of.is_some() { Vec::new() } else { alternatives(input, is_text, Some(&sort))? };
+            Body::Sum(sort, all)
         } else if input.eat("=") {
             definition(input, sort)?
         } else {
@@ -227,6 +247,10 @@ fn definition(input: &mut Cursor, sort: Name) -> Fallible<Body> {
             Ok(_) => Ok(Body::Base(sort, rust)),
             Err(_) => fail(span, "expected a Rust type after `base`"),
         };
+    }
+    // `map` and `set` may be metavariables, as in `map -> d`.
+    if matches!(input.peek_at(1), Some(TokenTree::Ident(_))) && (input.sees("map") || input.sees("set")) {
+        return keyed(input, sort);
     }
     if input.eat("&") {
         return Ok(Body::Address(sort, input.name("the sort that the address holds")?));
@@ -251,34 +275,67 @@ fn definition(input: &mut Cursor, sort: Name) -> Fallible<Body> {
     Ok(Body::Map(sort, key, input.name("the sort of the values")?))
 }
 
+fn keyed(input: &mut Cursor, name: Name) -> Fallible<Body> {
+    let is_map = input.sees("map");
+    input.advance();
+    let (mut key, mut by) = (input.name("the sort of the keys")?, None);
+    if let Some(group) = input.group(Delimiter::Parenthesis) {
+        let mut inside = Cursor::inside(&group);
+        by = Some(std::mem::replace(&mut key, inside.name("the sort of the keys")?));
+        inside.finish("`)`")?;
+    }
+    let value = is_map.then(|| input.expect("->").and_then(|()| input.name("the sort of the values"))).transpose()?;
+    Ok(Body::Keyed { name, key, by, value })
+}
+
 fn names(input: &mut Cursor) -> Fallible<Vec<Name>> {
     let mut names = vec![input.name("a name")?];
-    while input.eat(",") {
+    while !text::sees_precedence(input) && input.eat(",") {
         names.push(input.name("a name")?);
     }
     Ok(names)
 }
 
-fn alternatives(input: &mut Cursor) -> Fallible<Vec<Alternative>> {
-    let mut all = Vec::new();
+/// `sort` is the name of the sort, if these are all its first alternatives.
+fn alternatives(input: &mut Cursor, is_text: bool, sort: Option<&Name>) -> Fallible<Vec<Alternative>> {
     input.eat("|");
+    let sort = sort.filter(|_| input.count("|") == 0);
+    let mut all = vec![alternative(input, is_text, sort)?];
+    while input.eat("|") {
+        all.push(alternative(input, is_text, sort)?);
+    }
+    Ok(all)
+}
+
+/// `sort` is the name of the sort, if this is its only alternative.
+fn alternative(input: &mut Cursor, is_text: bool, sort: Option<&Name>) -> Fallible<Alternative> {
+    let (attributes, span) = (input.attributes(&VALUE_ATTRIBUTES)?, input.span());
+    let items = is_text.then(|| text::items(input, false)).transpose()?;
+    let plain = (!is_text).then(|| term(input)).transpose()?;
+    let name = input.eat("as").then(|| input.name("a name for the form")).transpose()?;
+    let (mut binds, mut imports, mut precedence) = (Vec::new(), None, None);
     loop {
-        let attributes = input.attributes(&VALUE_ATTRIBUTES)?;
-        let term = term(input)?;
-        let name = input.eat("as").then(|| input.name("a name for the form")).transpose()?;
-        let mut binds = Vec::new();
-        while input.eat("binds") {
+        if input.eat("binds") {
             // A metavariable may be called `each`.
             let per_round = !input.sees_at(1, "in") && !input.sees_at(1, ",") && input.eat("each");
             let binders = names(input)?;
             input.expect("in")?;
             binds.push(Binds { per_round, binders, bodies: names(input)? });
-        }
-        all.push(Alternative { attributes, term, name, binds });
-        if !input.eat("|") {
-            return Ok(all);
+        } else if imports.is_none() && input.eat("imports") {
+            imports = Some(input.name("the part that names the file")?);
+        } else if is_text && precedence.is_none() && input.sees(",") {
+            precedence = Some(text::precedence(input)?);
+        } else {
+            break;
         }
     }
+    let term = plain.unwrap_or_else(|| {
+        let items = items.as_deref().unwrap_or_default();
+        let keyword = items.iter().flat_map(Item::tokens).next().filter(|first| is_word(first)).map(camel);
+        let head = name.as_ref().or(sort).map(|name| name.text.clone()).or(keyword);
+        text::expression(items, &head.unwrap_or_default(), span)
+    });
+    Ok(Alternative { attributes, term, name, binds, imports, items, precedence })
 }
 
 fn outcome(input: &mut Cursor) -> Fallible<Name> {
@@ -303,13 +360,14 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         "unbound",
         "approximate",
         "refined",
+        "reads_code",
     ])?;
     let span = input.span();
     let fitting: &[&str] = match input.peek_at(1) {
         _ if input.sees_at(1, ":") => &["call", "site", "before", "allow", "raised", "unbound"],
         _ if input.sees("final") => &["before", "allow"],
         _ if input.sees("start") => &[],
-        Some(TokenTree::Group(_)) if input.sees_at(2, "->") => &["effect", "allow", "approximate"],
+        Some(TokenTree::Group(_)) if input.sees_at(2, "->") => &["effect", "allow", "approximate", "reads_code"],
         Some(TokenTree::Group(_)) => &["call", "site", "allow", "raised", "unbound"],
         _ if input.sees("fn") && input.count("=") > 0 => &["effect", "approximate"],
         _ if input.sees("lattice") => &["refined"],
@@ -321,6 +379,7 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         let place = match text.as_str() {
             "effect" | "approximate" => "a Rust function",
             "refined" => "a lattice",
+            "reads_code" => "a case that a Rust function answers",
             _ => "a rule",
         };
         return fail(*span, format!("`#[{text}]` means nothing here; it belongs on {place}"));
@@ -359,16 +418,19 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         layer.stacks.extend(names(input)?);
     } else if input.eat("remove") {
         layer.removals.extend(names(input)?);
-    } else if let Some(hook) = ["read", "describe", "extensions", "programs", "library"]
-        .into_iter()
-        .find(|hook| input.sees(hook) && input.sees_at(1, "="))
-    {
+    } else if let Some(hook) = HOOKS.into_iter().find(|hook| input.sees(hook) && input.sees_at(1, "=")) {
         input.until("=");
         layer.hooks.push((hook.to_owned(), input.rest()));
     } else if input.eat("sugar") {
         let pattern = term::form_item(input)?;
         input.expect("=>")?;
         layer.sugar.push((pattern, term::form_item(input)?));
+    } else if matches!(input.peek_at(1), Some(TokenTree::Ident(_))) && input.eat("unbound") {
+        let name = term(input)?;
+        input.expect("=>")?;
+        if layer.unbound.replace((name, term::form_item(input)?)).is_some() {
+            return fail(span, "a table has one `unbound`");
+        }
     } else if input.eat("lattice") {
         layer.lattices.push(lattice(input, &attributes)?);
     } else if input.eat("nondeterministic") {
@@ -420,7 +482,8 @@ fn case(input: &mut Cursor, attributes: Attributes, layer: &mut Layer) -> Fallib
     let left = State { form: name.clone(), registers: Cursor::inside(&group).commas(term)? };
     if input.eat("->") {
         let call = primitive::answer(input, &attributes, &left, layer)?;
-        return rule(input, attributes, name, left, Right::Return(call));
+        let clauses = Vec::from_iter(primitive::reading(&attributes)?.map(|reading| reading.clause()));
+        return Ok(Rule { attributes, name, left, right: Right::Return(call), clauses, otherwise: false });
     }
     input.expect("=")?;
     let right = match error(input) {
@@ -492,6 +555,9 @@ fn clause(input: &mut Cursor) -> Fallible<Clause> {
         input.expect("=")?;
         return Ok(Clause::Fresh(address, Some((length, term(input)?))));
     }
+    if let Some(clause) = worded_clause(input)? {
+        return Ok(clause);
+    }
     if is_record {
         input.advance();
         let fact = term(input)?;
@@ -510,6 +576,29 @@ fn clause(input: &mut Cursor) -> Fallible<Clause> {
     } else {
         Clause::Guard(left)
     })
+}
+
+/// `warn "…"`, `add d to S` or `remove d from o`. A table may have functions with those names.
+fn worded_clause(input: &mut Cursor) -> Fallible<Option<Clause>> {
+    let mut ahead = input.clone();
+    let words = ahead.clone().until(",");
+    let clause = if ahead.eat("warn")
+        && let Some(message) = ahead.string()
+    {
+        Clause::Warn(message)
+    } else if words.count("to") > 0 && words.count("=") == 0 && ahead.eat("add") {
+        let key = term(&mut ahead)?;
+        ahead.expect("to")?;
+        Clause::Add { key, set: term(&mut ahead)? }
+    } else if words.count("from") > 0 && words.count("=") == 0 && ahead.eat("remove") {
+        let key = term(&mut ahead)?;
+        ahead.expect("from")?;
+        Clause::Remove { key, map: term(&mut ahead)? }
+    } else {
+        return Ok(None);
+    };
+    *input = ahead;
+    Ok(Some(clause))
 }
 
 fn angled<T>(input: &mut Cursor, register: fn(&mut Cursor) -> Fallible<T>) -> Fallible<(Name, Vec<T>)> {

@@ -42,3 +42,35 @@ pub(super) fn answer(input: &mut Cursor, attributes: &Attributes, left: &State, 
     });
     Ok(Term { span, kind: Kind::Apply(name, parameters) })
 }
+
+/// `#[reads_code("what an analysis assumes", like = "code that it takes instead")]`
+pub struct Reading {
+    pub assumption: Name,
+    pub stand_in: Option<Name>,
+}
+
+pub fn reading(attributes: &Attributes) -> Fallible<Option<Reading>> {
+    let Some((name, tokens)) = attributes.items.iter().find(|(name, _)| name.text == "reads_code") else {
+        return Ok(None);
+    };
+    let mut input = Cursor::new(tokens.clone(), name.span);
+    let Some(assumption) = input.string() else {
+        return input.expected("what an analysis assumes of the code, as in `#[reads_code(\"it returns a number\")]`");
+    };
+    let mut stand_in = None;
+    if input.eat(",") {
+        input.expect("like")?;
+        input.expect("=")?;
+        stand_in = Some(input.string().map_or_else(|| input.expected("a program in quotes"), Ok)?);
+    }
+    input.finish("`)`").map(|()| Some(Reading { assumption, stand_in }))
+}
+
+impl Reading {
+    /// Records the assumption, under whatever name the table has for those.
+    pub fn clause(self) -> Clause {
+        let Name { text, span } = self.assumption;
+        let (fact, value) = (Name { text: String::new(), span }, Term { span, kind: Kind::Text(text) });
+        Clause::Record { is_assumption: true, fact, value }
+    }
+}

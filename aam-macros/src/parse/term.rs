@@ -69,6 +69,9 @@ fn element(input: &mut Cursor) -> Fallible<Term> {
 }
 
 fn primary(input: &mut Cursor) -> Fallible<Term> {
+    if let Some(form) = super::text::written(input)? {
+        return Ok(form);
+    }
     let span = input.span();
     let kind = if let Some(group) = input.group(Delimiter::Parenthesis) {
         parenthesized(&group)?
@@ -149,6 +152,9 @@ fn form(group: &Group) -> Fallible<Vec<Term>> {
 }
 
 pub fn form_item(input: &mut Cursor) -> Fallible<Term> {
+    if let Some(form) = super::text::written(input)? {
+        return Ok(form);
+    }
     let span = input.span();
     if let Some(text) = input.string() {
         return Ok(Term { span, kind: Kind::Text(text.text) });

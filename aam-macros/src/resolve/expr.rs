@@ -1,6 +1,7 @@
 //! Expressions, with their sorts checked.
 
 use super::rule::RuleResolver;
+use super::written::{self, Purpose};
 use crate::diagnostics::{Fallible, counted, fail};
 use crate::model::*;
 use crate::parse::ast::{Kind, Name, Term};
@@ -49,14 +50,18 @@ impl RuleResolver<'_> {
                         Ok(Expr::Var(*variable))
                     }
                     (None, Some(grouped)) if grouped.name().is_none() => self.expr(grouped, hint),
-                    _ => fail(
-                        span,
-                        format!(
-                            "this builds the new syntax `{}`, so an analysis might never end\n\
-                             help: keep the parts in a frame, and bind variables in the environment instead of substituting",
-                            term.spelling()
-                        ),
-                    ),
+                    _ => new_syntax(term),
+                }
+            }
+            Kind::Written(_) => {
+                let forms = hint.map_or_else(|| self.machine().tags().collect(), Ty::tags);
+                let form = written::read(self.machine(), term, &forms, Purpose::Rule)?;
+                match &form.kind {
+                    Kind::Text(token) if let Some(atom) = self.atom_among(token, &forms) => {
+                        Ok(Expr::Constant(Constant::Atom(atom)))
+                    }
+                    Kind::Form(..) => self.expr(&form, hint).or_else(|_| new_syntax(term)),
+                    _ => self.expr(&form, hint),
                 }
             }
             Kind::Sequence(items) => {
@@ -97,7 +102,9 @@ impl RuleResolver<'_> {
                 }
             }
             Kind::Infix(operator, left, right) => self.infix(operator, left, right),
-            Kind::Index(..) => fail(span, "look a variable up with `ρ(x)`, and read an element with `*a[n]`"),
+            Kind::Index(..) => {
+                fail(span, "look a variable up with `ρ(x)` and a key with `o(d)`, and read an element with `*a[n]`")
+            }
             Kind::Dots(_) => fail(span, "`...` is not allowed here; a sequence is written `[e ...]`"),
             Kind::Wildcard | Kind::Named(..) | Kind::AnyFrame(_) => {
                 fail(span, "this is a pattern, so it cannot be used as a value")
@@ -216,7 +223,11 @@ impl RuleResolver<'_> {
                     Ok(Expr::Apply(Operator::Lookup, vec![map, self.check(variable, &Ty::of([tag::VAR]))?]))
                 }
                 (Ty::Store(_), [address]) => Ok(Expr::Apply(Operator::Read, self.address(address)?.0)),
-                _ => fail(*span, "only an environment or a store can be applied, and to one key"),
+                (Ty::Map(sort), [_]) if self.machine().maps[&sort].value.is_none() => {
+                    fail(*span, format!("a set has no values; ask `… in {text}`"))
+                }
+                (Ty::Map(sort), [key]) => self.entry(map, sort, key),
+                _ => fail(*span, "only an environment, a store or a map can be applied, and to one key"),
             };
         }
         if let Some(tag) = self.resolver.constructor_called(text) {
@@ -225,7 +236,9 @@ impl RuleResolver<'_> {
         if let Some(function) = self.resolver.function_called(text) {
             return self.construct(Operator::Call(function), function, name, terms);
         }
-        if let Some(index) = self.machine().lifted.iter().position(|lifted| lifted.name == *text) {
+        if let Some(index) =
+            self.machine().lifted.iter().position(|lifted| lifted.name == *text && !lifted.is_built_in())
+        {
             let parameters = self.machine().lifted[index].parameters.clone();
             if parameters.len() != terms.len() {
                 return fail(
@@ -237,14 +250,7 @@ impl RuleResolver<'_> {
                 parameters.iter().zip(terms).map(|(field, term)| self.check(term, &self.machine().field_ty(field)));
             return Ok(Expr::Apply(Operator::Lifted(index), operands.collect::<Fallible<_>>()?));
         }
-        if text != "same_length" {
-            return self.undeclared(name, true);
-        }
-        let operands: Vec<Expr> = terms.iter().map(|term| self.infer(term)).collect::<Fallible<_>>()?;
-        if operands.len() != 2 || operands.iter().any(|operand| !matches!(self.ty(operand), Ty::Seq(_))) {
-            return fail(*span, "`same_length` takes two sequences, as in `same_length([x ...], [d ...])`");
-        }
-        Ok(Expr::Apply(Operator::SameLength, operands))
+        self.built_in(name, terms)
     }
 
     /// What `term ...` splices in: a metavariable for a sequence, or anything that gives one.
@@ -312,6 +318,7 @@ impl RuleResolver<'_> {
                 Ok(Expr::Apply(Operator::With(tag, index), vec![base, self.check(value, &ty)?]))
             }
             (Ty::Store(_), _) => fail(span, "a store can only be updated in its own register"),
+            (Ty::Map(_), _) => fail(span, "a map is changed in place, by a clause such as `o[d] := d1`"),
             _ => fail(span, "only an environment, a store or an added field can be updated"),
         }
     }
@@ -372,6 +379,9 @@ impl RuleResolver<'_> {
             if matches!(self.ty(&collection), Ty::Env(_)) {
                 return Ok(Expr::Apply(Operator::IsBound, vec![collection, self.check(left, &Ty::of([tag::VAR]))?]));
             }
+            if let Ty::Map(sort) = self.ty(&collection) {
+                return self.has_key(collection, sort, left);
+            }
             let member = Term { span: left.span, kind: Kind::Set(vec![left.clone()]) };
             let outside = self.infix("-", &member, right)?;
             return Ok(Expr::Apply(Operator::Equal, vec![outside, Expr::Constant(Constant::EmptySet)]));
@@ -393,4 +403,15 @@ impl RuleResolver<'_> {
         };
         Ok(Expr::Apply(operator, operands.into_iter().collect::<Fallible<_>>()?))
     }
+}
+
+fn new_syntax<T>(term: &Term) -> Fallible<T> {
+    fail(
+        term.span,
+        format!(
+            "this builds the new syntax `{}`, so an analysis might never end\n\
+                             help: keep the parts in a frame, and bind variables in the environment instead of substituting",
+            term.spelling()
+        ),
+    )
 }

@@ -56,7 +56,17 @@ impl Resolver {
                 }
             }
         }
-        Ok(self.add_constructor(&name, term.span, Role::Syntax { shape, scopes }, fields))
+        let imports = alternative.imports.as_ref().map(|name| {
+            let field = position(name)?;
+            match self.machine.sorts[fields[field].sort].name.as_str() {
+                "Str" | "Name" => Ok(field),
+                _ => fail(name.span, format!("`{}` cannot name a file: it is no `Str` or `Name`", name.text)),
+            }
+        });
+        let imports = imports.transpose()?;
+        let tag = self.add_constructor(&name, term.span, Role::Syntax { shape, scopes }, fields);
+        self.machine.constructors[usize::from(tag)].imports = imports;
+        Ok(tag)
     }
 
     fn shape(&mut self, term: &Term, repeated: bool, fields: &mut Vec<Field>) -> Fallible<Shape> {

@@ -1,9 +1,11 @@
 //! From layers to the normal form: names looked up, sorts checked, inheritance applied.
 
+mod built_in;
 mod expr;
 pub mod extend;
 mod grammar;
 mod lattice;
+mod maps;
 mod pattern;
 pub mod primitive;
 mod roles;
@@ -11,6 +13,8 @@ mod rule;
 mod rules;
 mod sorts;
 mod sugar;
+mod text;
+mod written;
 
 use crate::diagnostics::{Diagnostics, Fallible, fail};
 use crate::model::*;
@@ -61,6 +65,7 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         },
         sorts: Vec::new(),
         metavariables: Default::default(),
+        maps: Default::default(),
         added_fields: Vec::new(),
         inclusions: Vec::new(),
         constructors: Vec::new(),
@@ -68,6 +73,9 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
         rules: Vec::new(),
         lifted: Vec::new(),
         sugar: Vec::new(),
+        unbound: None,
+        text: ancestors.iter().any(|ancestor| ancestor.layer.text.is_some()).then(Default::default),
+        parser: None,
         lattices: Vec::new(),
         facts: vec!["calls".to_owned()],
         assumptions: None,
@@ -82,6 +90,7 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
     own.faults.iter().all(|fault| !matches!(fault, Fault::Declaration)).then_some(())?;
     resolver.add_builtins();
     resolver.declare_sorts(ancestors, diagnostics)?;
+    resolver.declare_tokens(ancestors, diagnostics);
     let views: Fallible<Vec<Forms>> = ancestors.iter().map(|viewer| resolver.forms(ancestors, viewer)).collect();
     let views = diagnostics.keep(views)?;
     resolver.declare_forms(views.last()?, own);
@@ -105,6 +114,7 @@ pub fn machine(ancestors: &[Ancestor], diagnostics: &mut Diagnostics) -> Option<
             diagnostics.errors.extend(declared.err().filter(|error| !resolver.is_explained(error)));
         }
     }
+    resolver.check_maps(ancestors, diagnostics)?;
     resolver.declare_sugar(ancestors, diagnostics);
     resolver.start(ancestors, &views, diagnostics);
     resolver.rules(ancestors, &views, diagnostics);
@@ -231,7 +241,11 @@ impl Resolver {
             return fail(*span, format!("the name `{name}` is already in use"));
         }
         let parameters = self.fields(&signature.parameters)?;
-        let answers = (!signature.answers.is_empty()).then(|| self.answers(&signature.answers)).transpose()?;
+        let (kind, answers) = match crate::parse::primitive::reading(&signature.attributes)? {
+            Some(reading) => self.reader(reading, signature).map(|(kind, answers)| (kind, Some(answers)))?,
+            None if signature.answers.is_empty() => (LiftedKind::Declared, None),
+            None => (LiftedKind::Declared, Some(self.answers(&signature.answers)?)),
+        };
         let result = match &answers {
             Some((sort, _)) => Field::new("", *sort, false),
             None => self.fields(std::slice::from_ref(&signature.result))?.remove(0),
@@ -258,7 +272,8 @@ impl Resolver {
             parameters,
             result: result.sort,
             fallible: signature.fallible,
-            effect: signature.attributes.get("effect").is_some(),
+            effect: signature.attributes.get("effect").is_some() || kind != LiftedKind::Declared,
+            kind,
             rust: ancestor.locate(rust),
             answers: answers.map(|(_, answers)| answers),
         });

@@ -2,6 +2,7 @@
 
 use super::grammar::aligned;
 use super::rule::RuleResolver;
+use super::written::{self, Purpose};
 use crate::diagnostics::{Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{Kind, Name, Term};
@@ -51,9 +52,15 @@ impl RuleResolver<'_> {
             _ => None,
         });
         let (others, noun): (Vec<&str>, _) = match is_applied {
-            true => {
-                (machine.lifted.iter().map(|lifted| lifted.name.as_str()).chain(["same_length"]).collect(), "function")
-            }
+            true => (
+                machine
+                    .lifted
+                    .iter()
+                    .map(|lifted| lifted.name.as_str())
+                    .chain(super::built_in::BUILT_IN.map(|(name, _)| name))
+                    .collect(),
+                "function",
+            ),
             false => (
                 machine.metavariables.keys().map(String::as_str).filter(|name| name.chars().count() > 1).collect(),
                 "metavariable",
@@ -97,6 +104,7 @@ impl RuleResolver<'_> {
                 Ok(Pattern::Make(tag, self.field_patterns(tag, &name, fields)?))
             }
             Kind::Form(..) => self.form_pattern(term, place),
+            Kind::Written(_) => self.written_pattern(term, place),
             Kind::Sequence(items) => self.sequence_pattern(span, items, place),
             Kind::AnyFrame(tail) => {
                 let tail = self.pattern(tail, place)?;
@@ -120,7 +128,7 @@ impl RuleResolver<'_> {
                 }
                 Ok(Pattern::Either(frames))
             }
-            Kind::Text(text) if let Some(tag) = self.atom_called(text).filter(|tag| place.tags().contains(tag)) => {
+            Kind::Text(text) if let Some(tag) = self.atom_among(text, &place.tags()) => {
                 Ok(Pattern::Make(tag, Vec::new()))
             }
             Kind::Integer(_) | Kind::Text(_) | Kind::Set(_) => {
@@ -170,12 +178,21 @@ impl RuleResolver<'_> {
     }
 
     pub fn atom_called(&self, text: &str) -> Option<Tag> {
+        self.atom_among(text, &self.machine().tags().collect())
+    }
+
+    /// Two sorts may have the same keyword, as `-` is a unary and a binary operator.
+    pub fn atom_among(&self, text: &str, tags: &Tags) -> Option<Tag> {
         let spelled = |tag: &Tag| matches!(&self.machine().constructor(*tag).role, Role::Syntax { shape: Shape::Keyword(keyword), .. } if keyword == text);
-        self.machine().tags().find(spelled)
+        tags.iter().find(spelled)
     }
 
     fn constructor_pattern(&mut self, name: &Name, fields: &[Term], place: &Ty) -> Fallible<Pattern> {
-        let candidates = [self.resolver.constructor_called(&name.text), self.atom_called(&name.text)];
+        let candidates = [
+            self.resolver.constructor_called(&name.text),
+            self.atom_among(&name.text, &place.tags()),
+            self.atom_called(&name.text),
+        ];
         let mut candidates = candidates.into_iter().flatten();
         let Some(tag) = candidates.clone().find(|tag| place.tags().contains(tag)).or(candidates.next()) else {
             let is_function = self.resolver.function_called(&name.text).is_some()
@@ -275,6 +292,21 @@ impl RuleResolver<'_> {
         Ok(heads.into_iter().rfold(rest, |tail, head| Pattern::Make(tag::CONS, vec![head, tail])))
     }
 
+    fn written_pattern(&mut self, term: &Term, place: &Ty) -> Fallible<Pattern> {
+        let (machine, tags) = (self.machine(), place.tags());
+        let form = written::read(machine, term, &tags, Purpose::Rule)?;
+        let named = machine.tags().find(|tag| {
+            machine.constructor(*tag).notation.is_some() && head(&form) == Some(&machine.constructor(*tag).name)
+        });
+        match named.filter(|tag| !tags.contains(tag)) {
+            Some(tag) if machine.constructor(tag).notation.as_ref().is_some_and(|own| own.is_sugar) => {
+                fail(term.span, "sugar rewrites this form, so no rule sees it")
+            }
+            Some(tag) => self.mismatch(term.span, &Ty::of([tag]), place),
+            None => self.pattern(&form, place),
+        }
+    }
+
     fn form_pattern(&mut self, term: &Term, place: &Ty) -> Fallible<Pattern> {
         let mut first_failure = None;
         let head = head(term);
@@ -302,6 +334,11 @@ impl RuleResolver<'_> {
             match patterns {
                 Ok(patterns) => {
                     let variable = self.bind("", term.span, Ty::of([tag]))?;
+                    if let Some(Pattern::Bind(name, _)) =
+                        self.machine().constructor(tag).imports.map(|field| &patterns[field])
+                    {
+                        self.imported.push(*name);
+                    }
                     self.matched_forms.push((term.spelling(), variable));
                     self.parts_of_forms.push((variable, before.0..variable));
                     return Ok(Pattern::Bind(variable, Box::new(Pattern::Make(tag, patterns))));

@@ -5,7 +5,8 @@ use super::extend::Ancestor;
 use crate::diagnostics::{Fallible, fail};
 use crate::model::*;
 use crate::names::spelled;
-use crate::parse::ast::{Alternative, Attributes, Body, Kind, Name, Term};
+use crate::parse::ast::{Alternative, Attributes, Body, Kind, Name, Signature, Term};
+use crate::parse::primitive::Reading;
 use quote::quote;
 
 /// Gives each `::= cases of f` a keyword for each quoted first argument of a case of `f`, in any layer.
@@ -33,7 +34,15 @@ pub fn declare_keywords(ancestors: &mut [Ancestor]) {
                 let kind = (Name { text: "kind".to_owned(), span: term.span }, quote!("primitive"));
                 let attributes = Attributes { docs: Vec::new(), items: vec![kind] };
                 let name = Some(Name { text, span: term.span });
-                alternatives.push(Alternative { attributes, term: term.clone(), name, binds: Vec::new() });
+                alternatives.push(Alternative {
+                    attributes,
+                    term: term.clone(),
+                    name,
+                    binds: Vec::new(),
+                    imports: None,
+                    items: None,
+                    precedence: None,
+                });
             }
         }
     }
@@ -63,10 +72,51 @@ impl Resolver {
             }
         }
         tags.extend(none);
+        Ok(self.answer_sort(written, tags, none))
+    }
+
+    /// The same for a function that reads code.
+    pub(super) fn reader(
+        &mut self,
+        reading: Reading,
+        signature: &Signature,
+    ) -> Fallible<(LiftedKind, (SortId, Answers))> {
+        let sorts: Vec<_> = signature.answers.iter().map(|term| self.sort_of(&term.name()?.text)).collect();
+        let (sort, message) = match sorts[..] {
+            [Some(sort), Some(message)]
+                if matches!(self.machine.sorts[sort].kind, SortKind::Syntax)
+                    && let Some(base) = self.machine.base(message).filter(|_| message != BOOL) =>
+            {
+                (sort, base.tag)
+            }
+            _ => {
+                return fail(
+                    signature.result.span,
+                    "a function that reads code gives a program or a message, as in `-> e | m`",
+                );
+            }
+        };
+        let mut tags = self.machine.sorts[sort].ty.tags();
+        if !tags.insert(message) {
+            return fail(
+                signature.answers[1].span,
+                "a program may be of this sort too; give messages their own, as in `m: Message = base String;`",
+            );
+        }
+        // The assumption is recorded as one.
+        self.sort_called(&Name { text: "Str".to_owned(), span: reading.assumption.span });
+        let (assumption, stand_in) = (reading.assumption.text, reading.stand_in.map(|text| text.text));
+        Ok((
+            LiftedKind::Reads { sort, message, assumption, stand_in },
+            self.answer_sort(&signature.answers, tags, None),
+        ))
+    }
+
+    fn answer_sort(&mut self, written: &[Term], tags: Tags, none: Option<Tag>) -> (SortId, Answers) {
         let name = written.iter().map(Term::spelling).collect::<Vec<_>>().join(" | ");
         let ty = Ty::Union(tags);
         let known = self.machine.sorts.iter().position(|sort| sort.ty == ty);
         let sort = known.unwrap_or_else(|| self.add_sort(&name, SortKind::Builtin, ty));
-        Ok((sort, Answers { text: name, none }))
+        (sort, Answers { text: name, none })
     }
 }

@@ -70,6 +70,10 @@ impl Resolver {
 
     /// Finds a fact by its name, or adds it.
     pub(super) fn fact(&mut self, name: &Name, is_assumption: bool) -> Fallible<usize> {
+        if name.text.is_empty() {
+            let usual = Name { text: "assumptions".to_owned(), span: name.span };
+            return self.machine.assumptions.map_or_else(|| self.fact(&usual, true), Ok);
+        }
         let facts = &mut self.machine.facts;
         let fact = facts.iter().position(|fact| *fact == name.text).unwrap_or(facts.len());
         facts.extend((fact == facts.len()).then(|| name.text.clone()));

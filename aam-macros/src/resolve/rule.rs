@@ -26,6 +26,7 @@ pub(super) struct RuleResolver<'a> {
     pub parts_of_forms: Vec<(VarId, Range<VarId>)>,
     /// Tests that stand in for the constants in a pattern.
     pub constant_tests: Vec<(Pattern, Expr)>,
+    /// The writes and the warning, which come last.
     pub writes: Vec<Statement>,
     /// The fields added by `with` whose default is being read.
     pub open_defaults: Vec<String>,
@@ -34,6 +35,8 @@ pub(super) struct RuleResolver<'a> {
     /// Whether a part of a pattern that has an error matches anything.
     pub is_rough: bool,
     pub is_case: bool,
+    /// The metavariables that an `imports` form has for the name of its file.
+    pub imported: Vec<VarId>,
     carried: Vec<(Register, VarId)>,
 }
 
@@ -52,6 +55,7 @@ impl<'a> RuleResolver<'a> {
             needed: Vec::new(),
             is_rough: false,
             is_case: false,
+            imported: Vec::new(),
             carried: Vec::new(),
         }
     }
@@ -97,6 +101,7 @@ impl<'a> RuleResolver<'a> {
         let (form, patterns) = if is_case { self.parameters(&rule.left)? } else { self.left_state(&rule.left)? };
         let mut tests = std::mem::take(&mut self.constant_tests);
         let mut body = Vec::new();
+        check_warnings(rule, is_case)?;
         for clause in &rule.clauses {
             self.clause(clause, &mut tests, &mut body)?;
         }
@@ -105,7 +110,7 @@ impl<'a> RuleResolver<'a> {
             Right::Value(value) => Conclusion::Value(self.infer(value)?),
             Right::Outcome => Conclusion::Outcome,
             Right::Impossible => Conclusion::Impossible,
-            Right::Error(message) => self.message(message)?,
+            Right::Error(message) => self.message(message).map(|(pieces, values)| Conclusion::Error(pieces, values))?,
             Right::Return(value) => match self.machine().constructor(form).role.clone() {
                 Role::Function { result } => Conclusion::Return(self.check(value, &self.machine().field_ty(&result))?),
                 _ => return fail(value.span, "expected a state"),
@@ -236,6 +241,11 @@ impl<'a> RuleResolver<'a> {
     }
 
     fn write(&mut self, address: &Term, value: &Term) -> Fallible<()> {
+        if let Kind::Index(map, key) = &address.kind
+            && self.infer(map).is_ok_and(|map| matches!(self.ty(&map), Ty::Map(_)))
+        {
+            return self.put(map, key, value).map(|write| self.writes.push(write));
+        }
         let (target, range) = self.address(address)?;
         let value = self.check(value, &self.machine().sorts[range].ty.clone())?;
         self.writes.push(Statement::Write(target, value));
@@ -249,7 +259,14 @@ impl<'a> RuleResolver<'a> {
                 while let Expr::Apply(Operator::Not, operands) = &subject {
                     (subject, wanted) = (operands[0].clone(), !wanted);
                 }
-                (guard.span, Pattern::Make(if wanted { tag::TRUE } else { tag::FALSE }, Vec::new()), subject)
+                // As a pattern, `d in o` is one test with each `o(d)` of the rule's neighbours.
+                match subject.missing_entry() {
+                    Some((entry, _)) if wanted => (guard.span, Pattern::Make(tag::NOTHING, Vec::new()), entry.clone()),
+                    Some((entry, map)) => (guard.span, Pattern::OneOf(self.machine().entry_tags(map)), entry.clone()),
+                    None => {
+                        (guard.span, Pattern::Make(if wanted { tag::TRUE } else { tag::FALSE }, Vec::new()), subject)
+                    }
+                }
             }
             Clause::Match(pattern, _) if self.is_place(pattern) => {
                 return fail(pattern.span, "`=` matches a pattern; write to an address with `a := d`");
@@ -266,6 +283,11 @@ impl<'a> RuleResolver<'a> {
                 (pattern.span, self.pattern(pattern, &self.ty(&subject))?, subject)
             }
             Clause::Assign(address, value) => return self.write(address, value),
+            Clause::Add { key, set } => return self.add(key, set).map(|write| self.writes.push(write)),
+            Clause::Remove { key, map } => return self.remove(key, map).map(|write| self.writes.push(write)),
+            Clause::Warn(message) => {
+                return self.message(message).map(|(pieces, values)| self.writes.push(Statement::Warn(pieces, values)));
+            }
             Clause::Fresh(name, array) => {
                 return self.fresh(name, array.as_ref()).map(|statement| body.push(statement));
             }
@@ -321,6 +343,12 @@ impl<'a> RuleResolver<'a> {
 
     fn fresh(&mut self, name: &Name, array: Option<&(Term, Term)>) -> Fallible<Statement> {
         let ty = self.resolver.sort_of(&name.text).map(|sort| self.machine().sorts[sort].ty.clone());
+        if let Some(map @ Ty::Map(_)) = ty.clone() {
+            return match array {
+                Some(_) => fail(name.span, format!("a new map is empty; write `fresh {}`", name.text)),
+                None => Ok(Statement::Fresh(self.bind(&name.text, name.span, map)?, Vec::new())),
+            };
+        }
         let Some(Ty::Address(range)) = ty else {
             return fail(name.span, format!("`{}` is not an address; declare one, as in `a: Addr = &d;`", name.text));
         };
@@ -333,7 +361,8 @@ impl<'a> RuleResolver<'a> {
         Ok(Statement::Fresh(self.bind(&name.text, name.span, Ty::Address(range))?, operands))
     }
 
-    fn message(&mut self, message: &Name) -> Fallible<Conclusion> {
+    /// The pieces of a message, and the values that it quotes between them.
+    fn message(&mut self, message: &Name) -> Fallible<(Vec<String>, Vec<Expr>)> {
         let (mut pieces, mut values) = (Vec::new(), Vec::new());
         let mut rest = message.text.as_str();
         while let Some((before, after)) = rest.split_once('{') {
@@ -359,7 +388,7 @@ impl<'a> RuleResolver<'a> {
             rest = after;
         }
         pieces.push(rest.to_owned());
-        Ok(Conclusion::Error(pieces, values))
+        Ok((pieces, values))
     }
 
     /// A bare `#[call]` applies the binding form that the rule matches.
@@ -377,6 +406,25 @@ impl<'a> RuleResolver<'a> {
                 "this rule matches no form with `binds`; add that to the form, or say what is applied, as in `#[call(d)]`",
             ),
         }
+    }
+}
+
+/// A finding is named after its rule, so a rule has at most one.
+fn check_warnings(rule: &ast::Rule, is_case: bool) -> Fallible<()> {
+    let mut warnings =
+        rule.clauses.iter().filter_map(|own| if let Clause::Warn(message) = own { Some(message) } else { None });
+    let goes_on = match rule.right {
+        // Only `start` is a case that steps.
+        Right::Step(_) => !is_case,
+        Right::Return(_) => true,
+        Right::Value(_) | Right::Outcome | Right::Error(_) | Right::Impossible => false,
+    };
+    match (warnings.next(), warnings.next()) {
+        (Some(first), _) if !goes_on => fail(first.span, "only a transition, or a case that gives a value, can warn"),
+        (_, Some(second)) => {
+            fail(second.span, "a rule has one warning, which is named after it; join the two messages")
+        }
+        _ => Ok(()),
     }
 }
 

@@ -21,6 +21,8 @@ impl Resolver {
             report_kind: None,
             value_role: ValueRole::Ordinary,
             role,
+            notation: None,
+            imports: None,
             fields,
         };
         self.machine.constructors.push(constructor);
@@ -64,7 +66,7 @@ impl Resolver {
     }
 
     /// Finds a sort by its name, making a built-in one on first use.
-    fn sort_called(&mut self, name: &Name) -> Option<SortId> {
+    pub(super) fn sort_called(&mut self, name: &Name) -> Option<SortId> {
         if let Some(sort) = self.machine.sorts.iter().position(|sort| sort.name == name.text) {
             return Some(sort);
         }
@@ -206,6 +208,7 @@ impl Resolver {
             Body::Sum(name, _)
             | Body::Tuple(name, _)
             | Body::Map(name, ..)
+            | Body::Keyed { name, .. }
             | Body::Address(name, _)
             | Body::Set(name, _)
             | Body::Base(name, _) => {
@@ -247,8 +250,18 @@ impl Resolver {
                 match &self.machine.sorts[key_sort] {
                     Sort { kind: SortKind::Var, .. } => Ty::Env(range),
                     Sort { ty: Ty::Address(target), .. } if *target == range => Ty::Store(range),
-                    _ => return fail(key.span, "a map is from variables, or from addresses to what they hold"),
+                    _ => {
+                        return fail(
+                            key.span,
+                            "this maps variables, or addresses to what they hold; for other keys, put `map` before it",
+                        );
+                    }
                 }
+            }
+            Body::Keyed { key, by, value, .. } => {
+                let (key, value) = (self.sort_named(key)?, value.as_ref().map(|own| self.sort_named(own)).transpose()?);
+                self.machine.maps.insert(sort, MapSort { key, by: by.as_ref().map(|by| by.text.clone()), value });
+                Ty::Map(sort)
             }
             Body::Set(_, member) => {
                 let member_sort = self.sort_named(member)?;
@@ -288,7 +301,7 @@ impl Resolver {
                     );
                 }
                 for alternative in alternatives {
-                    if declaration.in_syntax && self.is_own {
+                    if declaration.in_syntax && self.is_own && alternative.items.is_none() {
                         self.doubt_keywords(&alternative.term, diagnostics);
                     }
                     let only_form = alternatives.len() == 1 && matches!(declaration.body, Body::Sum(..));
@@ -361,6 +374,9 @@ impl Resolver {
                 }
                 _ => {
                     self.machine.sorts[sort].subsorts.push(subsort);
+                    if let Some((text, precedence)) = self.machine.text.as_mut().zip(alternative.precedence) {
+                        text.inclusions.insert((sort, subsort), precedence);
+                    }
                     self.machine.inclusions.push((
                         sort,
                         subsort,
@@ -374,7 +390,10 @@ impl Resolver {
             if !matches!(self.machine.sorts[sort].kind, SortKind::Syntax) {
                 return fail(term.span, "this sort is a domain; add to it under `domains`");
             }
-            return self.form(sort, alternative, only_form).map(Some);
+            return match self.machine.text {
+                Some(_) => self.text_form(sort, alternative, only_form),
+                None => self.form(sort, alternative, only_form).map(Some),
+            };
         }
         let (name, fields) = match (&term.kind, term.name()) {
             (Kind::Apply(name, fields), _) => (name.clone(), self.fields(fields)?),

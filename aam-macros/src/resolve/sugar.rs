@@ -4,9 +4,10 @@ use super::Resolver;
 use super::extend::Ancestor;
 use super::grammar::aligned;
 use super::pattern::head;
+use super::written::{self, Purpose};
 use crate::diagnostics::{Diagnostics, Fallible, fail};
 use crate::model::*;
-use crate::parse::ast::{Kind, Term};
+use crate::parse::ast::{Kind, Term, Written};
 use crate::shared::Piece;
 use crate::show::text::{Text, text};
 
@@ -31,7 +32,10 @@ impl Resolver {
     pub(super) fn declare_sugar(&mut self, ancestors: &[Ancestor], diagnostics: &mut Diagnostics) {
         let mut written = Vec::new();
         for (pattern, template) in ancestors.iter().rev().flat_map(|ancestor| &ancestor.layer.sugar) {
-            if let Some(sugar) = diagnostics.keep(self.sugar(pattern, template)) {
+            if self.machine.text.is_some() {
+                let sugar = diagnostics.keep(self.text_sugar(pattern, template));
+                self.machine.sugar.extend(sugar);
+            } else if let Some(sugar) = diagnostics.keep(self.sugar(pattern, template)) {
                 self.machine.sugar.push(sugar);
                 written.push((pattern, template));
             }
@@ -49,6 +53,77 @@ impl Resolver {
         for ((_, template), _) in written.iter().zip(&self.machine.sugar).filter(|(_, sugar)| sugar.sorts.is_empty()) {
             diagnostics.error(template.span, format!("no form of this machine looks like `{}`", template.spelling()));
         }
+        if let Some((name, template)) = ancestors.iter().rev().find_map(|ancestor| ancestor.layer.unbound.as_ref()) {
+            self.machine.unbound = diagnostics.keep(self.unbound(name, template));
+        }
+    }
+
+    /// The text of a template for a term of some sort, as an S-expression.
+    fn text_template(&self, template: &Term, sort: SortId) -> Fallible<Term> {
+        if !matches!(template.kind, Kind::Written(_) | Kind::Name(_)) {
+            return fail(template.span, "this machine has text syntax, so a template goes between `[|` and `|]`");
+        }
+        written::read(&self.machine, template, &self.machine.written_forms(sort), Purpose::Template)
+    }
+
+    /// The form that the pattern spells out leaves its sort, unless the template is that form again.
+    fn text_sugar(&mut self, pattern: &Term, template: &Term) -> Fallible<Sugar> {
+        let machine = &self.machine;
+        let from = written::read(machine, pattern, &machine.tags().collect(), Purpose::SugarPattern)?;
+        let declared = |tag: Tag| Some((tag, machine.constructor(tag).notation.as_ref()?.sort));
+        let form =
+            machine.tags().filter_map(declared).find(|(tag, _)| head(&from) == Some(&machine.constructor(*tag).name));
+        let Some((form, sort)) = form else {
+            return fail(pattern.span, "sugar rewrites a form of the grammar that has parts, as in `[|-e|]`");
+        };
+        let (to, mut holes) = (self.text_template(template, sort)?, Holes::default());
+        let sugar = Sugar {
+            pattern: self.sugar_pattern(&from, None, &mut holes)?,
+            template: self.template(&to, None, &mut holes)?,
+            names: self.names(&holes),
+            fresh: holes.fresh,
+            sorts: (0..machine.sorts.len()).filter(|outer| machine.includes(*outer, sort)).collect(),
+            text: [self.written(pattern), self.written(template)],
+        };
+        if head(&to) != head(&from) {
+            self.machine.constructors[usize::from(form)].notation.iter_mut().for_each(|own| own.is_sugar = true);
+            for sort in &mut self.machine.sorts {
+                if let Ty::Union(tags) = &mut sort.ty {
+                    *tags = &*tags - &[form].into();
+                }
+            }
+        }
+        Ok(sugar)
+    }
+
+    fn unbound(&self, name: &Term, template: &Term) -> Fallible<Sugar> {
+        let machine = &self.machine;
+        let sort = name.name().and_then(|name| self.sort_of(&name.text));
+        if !sort.is_some_and(|sort| matches!(machine.sorts[sort].name.as_str(), "Name" | "Str")) {
+            return fail(name.span, "expected a metavariable for the name, of the sort `Name` or `Str`");
+        }
+        let read = |sort: SortId| match machine.text {
+            Some(_) => self.text_template(template, sort).ok(),
+            None => self.is_of(template, sort).then(|| template.clone()),
+        };
+        let has_variables = |sort: &SortId| machine.sorts[*sort].ty.tags().contains(&tag::VAR);
+        let (sorts, read): (Vec<_>, Vec<_>) =
+            (0..machine.sorts.len()).filter(has_variables).filter_map(|sort| Some((sort, read(sort)?))).unzip();
+        let Some(to) = read.first() else {
+            return fail(
+                template.span,
+                format!("no form that may stand for a variable looks like `{}`", template.spelling()),
+            );
+        };
+        let mut holes = Holes::default();
+        Ok(Sugar {
+            pattern: self.sugar_pattern(name, None, &mut holes)?,
+            template: self.template(to, None, &mut holes)?,
+            names: self.names(&holes),
+            fresh: holes.fresh,
+            sorts,
+            text: [self.written(name), self.written(template)],
+        })
     }
 
     fn sugar(&self, pattern: &Term, template: &Term) -> Fallible<Sugar> {
@@ -59,10 +134,17 @@ impl Resolver {
         Ok(Sugar {
             pattern: self.sugar_pattern(pattern, None, &mut holes)?,
             template: self.template(template, None, &mut holes)?,
+            names: self.names(&holes),
             fresh: holes.fresh,
             sorts: (0..self.machine.sorts.len()).filter(|sort| self.machine.is_syntax(*sort)).collect(),
             text: [self.written(pattern), self.written(template)],
         })
+    }
+
+    fn names(&self, holes: &Holes) -> Vec<usize> {
+        let is_name =
+            |hole: &Hole| self.sort_of(&hole.name).is_some_and(|sort| self.machine.sorts[sort].name == "Name");
+        (0..holes.all.len()).filter(|index| self.machine.text.is_some() && is_name(&holes.all[*index])).collect()
     }
 
     fn written(&self, term: &Term) -> Text {
@@ -72,6 +154,23 @@ impl Resolver {
             Kind::Form(items, _) => {
                 text!['(', Text::join(items.iter().map(|item| self.written(item)), Piece::Gap), ')']
             }
+            Kind::Written(tokens) => {
+                let shown = tokens.iter().enumerate().map(|(index, token)| {
+                    let gap = (index > 0 && token.is_apart_from(&tokens[index - 1])).then_some(Piece::Gap);
+                    text![
+                        gap,
+                        match token {
+                            Written::Word(word) if self.sort_of(&word.text).is_some() =>
+                                Piece::Metavariable.of(&word.text),
+                            Written::Term(inner) => self.written(inner),
+                            Written::Dots => text![Piece::Dots],
+                            Written::Word(_) | Written::Sign(..) | Written::Quoted(_) =>
+                                Piece::Keyword.of(token.spelling()),
+                        }
+                    ]
+                });
+                shown.fold(text![Piece::OpenText], Text::then).then(Piece::CloseText)
+            }
             _ => Piece::Keyword.of(term.spelling()),
         }
     }
@@ -79,6 +178,7 @@ impl Resolver {
     fn sugar_pattern(&self, term: &Term, repeat: Option<usize>, holes: &mut Holes) -> Fallible<Shape> {
         match &term.kind {
             Kind::Name(text) if self.sort_of(text).is_none() => Ok(Shape::Keyword(text.clone())),
+            Kind::Text(token) if self.machine.text.is_some() => Ok(Shape::Keyword(token.clone())),
             Kind::Name(text) if holes.all.iter().any(|hole| hole.name == *text) => {
                 fail(term.span, format!("`{text}` occurs twice in this pattern; number one, as in `{text}1`"))
             }
@@ -106,6 +206,7 @@ impl Resolver {
     fn template(&self, term: &Term, mut repeat: Option<&mut Option<usize>>, holes: &mut Holes) -> Fallible<Shape> {
         match &term.kind {
             Kind::Integer(value) => Ok(Shape::Keyword(value.to_string())),
+            Kind::Text(token) if self.machine.text.is_some() => Ok(Shape::Keyword(token.clone())),
             Kind::Name(text) => {
                 let Some(sort) = self.sort_of(text) else { return Ok(Shape::Keyword(text.clone())) };
                 let is_variable = matches!(self.machine.sorts[sort].kind, SortKind::Var);

@@ -160,6 +160,16 @@ enums! {
         Inspects,
     }
 
+    /// What a rule asks of a map.
+    pub enum MapQuery {
+        /// The value under a key, or `nothing`.
+        Get,
+        /// The key after one, or `nothing`. The first key is after `nothing`.
+        NextKey,
+        /// How many keys it has, as a value with the tag of the operand that stands for the key.
+        Size,
+    }
+
     pub enum SetOp {
         Insert,
         InsertAll,

@@ -7,7 +7,7 @@
 //! keeps it as one array of its `Op`, which has the variants of all three. So each crate says for
 //! itself what a `Slot`, an `Index`, a `List`, a `Target` and `Arms` are.
 
-use super::{Data, Holder, SetOp, named, variants_are_data};
+use super::{Data, Holder, MapQuery, SetOp, named, variants_are_data};
 use crate::derive::ops::{Arms, Index, List, Slot, Target};
 use crate::model::Tag;
 use proc_macro2::TokenStream;
@@ -64,6 +64,10 @@ operations! {
         Record { fact: Index, value: Slot },
         /// Writes to an address, or to an element of the array there.
         Write { address: Slot, index: Option<Slot>, value: Slot },
+        /// Gives a key of a map a value, or takes the key away if that is `nothing`.
+        Put { map: Slot, key: Slot, value: Slot },
+        /// The rule's warning, which quotes these values.
+        Warn { rule: Index, values: List<Slot> },
     }
     // Each of these gives its result a new slot. A `place` numbers an allocation within the table.
     values {
@@ -90,6 +94,11 @@ operations! {
         Read { address: Slot, index: Option<Slot> },
         /// A new address; with a length and a fill, that of an array.
         Fresh { place: u32, length: Option<Slot>, fill: Option<Slot> },
+        /// A new map, which is empty.
+        FreshMap { place: u32 },
+        Query { query: MapQuery, map: Slot, key: Slot },
+        /// Whether a run has found more than so many frames here. In an analysis it never has.
+        DeeperThan { frames: Slot, depth: u32 },
         /// Each part is an element, or a sequence to splice in.
         Sequence { place: u32, parts: List<(Slot, bool)> },
         SameLength { left: Slot, right: Slot },

@@ -66,6 +66,8 @@ pieces! {
         OpenSet = "{",
         CloseSet = "}",
         Empty = "{}",
+        OpenText = "[|",
+        CloseText = "|]",
         HasSort = ": ",
         Produces = " ::= ",
         Adds = " += ",

@@ -47,4 +47,6 @@ tags! {
     pub const RAW: Tag = 15;
     /// Left by the collector where an object was.
     pub const FORWARD: Tag = 16;
+    /// A box with the tree of some code that a run has read.
+    pub const LOADED: Tag = 17;
 }

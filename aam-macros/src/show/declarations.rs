@@ -1,9 +1,10 @@
 //! All of a table but its rules, with what it inherits, as it could be written again.
 
 use super::text::{Text, text};
-use super::{Part, applied, call, production, rule};
+use super::{Part, applied, call, notation, production, quoted, rule};
 use crate::model::*;
 use crate::names::camel;
+use crate::notation::{Item, is_word};
 use crate::shared::Piece::{self, *};
 use crate::shared::Section;
 
@@ -11,13 +12,18 @@ pub fn declarations(machine: &Machine) -> Vec<(Section, Text)> {
     let allowance = machine.allows_no_calls.then(|| Detail.of("#[allow(no_calls)] "));
     let mut all = vec![(Section::Header, text![allowance, Word.of("machine"), Gap, Name.of(machine.name.to_string())])];
     all.extend(
+        machine.text.iter().flat_map(|syntax| notation::lexical(machine, syntax)).map(|text| (Section::Syntax, text)),
+    );
+    all.extend(
         (0..machine.sorts.len()).filter(|id| machine.sorts[*id].has_metavariable()).flat_map(|id| sort(machine, id)),
     );
     all.extend(added_fields(machine).map(|text| (Section::Domains, text)));
     let sugar =
         machine.sugar.iter().map(|Sugar { text: [from, to], .. }| text![Word.of("sugar"), Gap, from, Rewrites, to]);
     let lattices = machine.lattices.iter().map(|own| lattice(machine, own));
-    all.extend(sugar.chain(lattices).map(|text| (Section::Sugar, text)));
+    let unbound =
+        machine.unbound.iter().map(|Sugar { text: [name, to], .. }| text![Word.of("unbound"), Gap, name, Rewrites, to]);
+    all.extend(sugar.chain(unbound).chain(lattices).map(|text| (Section::Sugar, text)));
     all.extend(settings(machine).into_iter().map(|text| (Section::Settings, text)));
     all.extend(functions(machine).map(|text| (Section::Functions, text)));
     all
@@ -48,6 +54,12 @@ fn sort(machine: &Machine, id: SortId) -> Vec<(Section, Text)> {
                 Ty::Env(range) => text![named(&|key| matches!(key.kind, SortKind::Var)), To, of(range)],
                 Ty::Store(range) => text![named(&|key| key.ty == Ty::Address(*range)), To, of(range)],
                 Ty::Address(range) => text![AddressOf, of(range)],
+                Ty::Map(map) => {
+                    let MapSort { key, by, value } = &machine.maps[map];
+                    let key = by.as_ref().map_or(of(key), |by| call(by, &[Part::One(of(key))]));
+                    let word = Word.of(if value.is_some() { "map" } else { "set" });
+                    text![word, Gap, key, value.as_ref().map(|value| text![To, of(value)])]
+                }
                 _ => text![OpenSet, named(&|member| member.name == "Name"), Gap, Dots, CloseSet],
             };
             vec![(Section::Domains, text![head, Is, definition])]
@@ -72,10 +84,10 @@ fn attributes(constructor: &crate::model::Constructor) -> Text {
 /// The declaration of a sort of forms or constructors. What no program can write is added under `domains`.
 fn alternatives(machine: &Machine, id: SortId, head: Text) -> Vec<(Section, Text)> {
     let sort = &machine.sorts[id];
-    let inherited: Tags = sort.subsorts.iter().flat_map(|subsort| machine.sorts[*subsort].ty.tags()).collect();
+    let inherited: Tags = sort.subsorts.iter().flat_map(|subsort| machine.written_forms(*subsort)).collect();
     let is_written =
         |tag: &Tag| !matches!(machine.constructor(*tag).role, Role::Literal(_)) && !machine.is_primitive(*tag);
-    let own: Vec<Tag> = (&sort.ty.tags() - &inherited).into_iter().filter(is_written).collect();
+    let own: Vec<Tag> = (&machine.written_forms(id) - &inherited).into_iter().filter(is_written).collect();
     if let [tuple] = own[..]
         && matches!(machine.constructor(tuple).role, Role::Tuple)
     {
@@ -108,7 +120,14 @@ fn alternatives(machine: &Machine, id: SortId, head: Text) -> Vec<(Section, Text
             .iter()
             .zip(&marks)
             .map(|(tag, mark)| text![shared.is_none().then_some(mark), alternative(machine, *tag, only_form)]);
-        let all = Text::join(subsorts.iter().map(|subsort| metavariable(machine, *subsort)).chain(own), Or);
+        let syntax = machine.text.iter().filter(|_| in_syntax);
+        let precedence =
+            |subsort: SortId| notation::precedence(syntax.clone().next()?.inclusions.get(&(id, subsort)).copied());
+        let subsorts = subsorts.iter().map(|subsort| text![metavariable(machine, *subsort), precedence(*subsort)]);
+        let brackets = syntax.clone().flat_map(|syntax| &syntax.brackets).filter(|(own, _)| *own == id);
+        let brackets =
+            brackets.map(|(_, [open, close])| text![quoted(open), Gap, metavariable(machine, id), Gap, quoted(close)]);
+        let all = Text::join(subsorts.chain(brackets).chain(own), Or);
         let start = if lines.is_empty() { text![&head, Produces] } else { text![metavariable(machine, id), Adds] };
         lines.push((section, text![shared, start, all]));
     }
@@ -119,11 +138,17 @@ fn alternatives(machine: &Machine, id: SortId, head: Text) -> Vec<(Section, Text
 fn alternative(machine: &Machine, tag: Tag, only_form: Option<&str>) -> Text {
     let form = machine.constructor(tag);
     let Role::Syntax { shape, scopes } = &form.role else { return production(machine, tag) };
-    let usual_name = only_form.map(str::to_owned).or(shape.keyword().map(camel));
+    let first_token =
+        form.notation.as_ref().map(|own| own.items.iter().flat_map(Item::tokens).next().filter(|own| is_word(own)));
+    let usual_name = only_form.map(str::to_owned).or(first_token.unwrap_or(shape.keyword()).map(camel));
     let name = (usual_name.as_ref() != Some(&form.name)).then(|| Detail.of(format!(" as {}", form.name)));
     let part = |index: usize| Metavariable.of(&form.fields[index].name);
     let clauses = scopes.chunk_by(|left, right| (left.binder, left.per_round) == (right.binder, right.per_round));
-    clauses.fold(text![production(machine, tag), name], |all, scopes| {
+    let written =
+        form.notation.as_ref().map_or_else(|| production(machine, tag), |own| notation::declared(form, &own.items));
+    let precedence = notation::precedence(form.notation.as_ref().and_then(|own| own.precedence));
+    let imports = form.imports.map(|field| text![Gap, Word.of("imports"), Gap, part(field)]);
+    clauses.fold(text![written, name, precedence, imports], |all, scopes| {
         let bodies = Text::join(scopes.iter().map(|scope| part(scope.body)), Comma);
         let binds = words(if scopes[0].per_round { "binds each" } else { "binds" });
         text![all, Gap, binds, Gap, part(scopes[0].binder), Gap, Word.of("in"), Gap, bodies]
@@ -173,11 +198,12 @@ fn functions(machine: &Machine) -> impl Iterator<Item = Text> {
     let signature = |name: &str, parameters: &[Field], result: Text| {
         text![Word.of("fn"), Gap, call(name, &Vec::from_iter(parameters.iter().map(Part::declaring))), To, result]
     };
-    let lifted = machine.lifted.iter().filter(|lifted| lifted.answers.is_none()).map(move |lifted| {
-        let result = text![metavariable(machine, lifted.result), lifted.fallible.then(|| Piece::Word.of("?"))];
-        let effect = lifted.effect.then(|| Detail.of("#[effect] "));
-        text![effect, signature(&lifted.name, &lifted.parameters, result), Is, Verbatim.of(lifted.rust.text())]
-    });
+    let lifted =
+        machine.lifted.iter().filter(|lifted| lifted.answers.is_none() && !lifted.is_built_in()).map(move |lifted| {
+            let result = text![metavariable(machine, lifted.result), lifted.fallible.then(|| Piece::Word.of("?"))];
+            let effect = lifted.effect.then(|| Detail.of("#[effect] "));
+            text![effect, signature(&lifted.name, &lifted.parameters, result), Is, Verbatim.of(lifted.rust.text())]
+        });
     // The function that `start` is a case of has no name.
     let named = machine.constructors.iter().filter(|function| !function.name.is_empty());
     let metafunctions = named.filter_map(move |function| match &function.role {

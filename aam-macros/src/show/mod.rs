@@ -1,6 +1,7 @@
 //! The normal form, written back in the table's notation.
 
 pub mod declarations;
+mod notation;
 pub mod rule;
 mod rust;
 pub mod text;
@@ -41,6 +42,16 @@ impl Part {
         match self {
             Part::One(text) => text.clone(),
             Part::Many(_) => text!['[', self.inside(), ']'],
+        }
+    }
+
+    /// What stands for it in one round of a `...`.
+    fn in_round(&self, round: usize) -> Text {
+        match self {
+            Part::One(text) => text.clone(),
+            Part::Many(elements) => {
+                elements.get(round).or(elements.last()).map_or(text![Wildcard], |(text, _)| text.clone())
+            }
         }
     }
 
@@ -101,6 +112,7 @@ pub fn applied(machine: &Machine, tag: Tag, parts: Vec<Part>) -> Part {
             let is_bare = can_stand_alone(keyword) && !is_confusable(machine, keyword) && !machine.is_primitive(tag);
             if is_bare { Keyword.of(keyword) } else { quoted(keyword) }
         }
+        Role::Syntax { .. } if let Some(own) = &constructor.notation => notation::written(machine, own, &parts),
         Role::Syntax { shape, .. } => form(machine, shape, &parts, 0),
         Role::Tuple => text!['(', commas(written), ')'],
         Role::Literal(_) => commas(written),
@@ -140,12 +152,7 @@ fn form(machine: &Machine, shape: &Shape, parts: &[Part], round: usize) -> Text 
             Keyword.of(keyword)
         }
         Shape::Keyword(keyword) => quoted(keyword),
-        Shape::Hole(index) => match &parts[*index] {
-            Part::One(text) => text.clone(),
-            Part::Many(elements) => {
-                elements.get(round).or(elements.last()).map_or(text![Wildcard], |(text, _)| text.clone())
-            }
-        },
+        Shape::Hole(index) => parts[*index].in_round(round),
         Shape::List(items) => {
             let items = items.iter().map(|item| form(machine, item, parts, round));
             text!['(', Text::join(items.filter(|text| !text.as_str().is_empty()), Gap), ')']
@@ -204,7 +211,7 @@ pub fn operation(machine: &Machine, operator: &Operator, parts: Vec<Part>) -> Pa
             updated(&parts[0], Metavariable.of(&machine.constructor(*tag).fields[*index].name), text(1))
         }
         Operator::EmptyEnv(_) => text![Empty],
-        Operator::Lookup => text![text(0), '(', text(1), ')'],
+        Operator::Lookup | Operator::Get(_) => text![text(0), '(', text(1), ')'],
         Operator::Locate => text![AddressOf, text(0), '(', text(1), ')'],
         Operator::IsBound => text![text(1), Member, text(0)],
         Operator::Extend { many } => {
@@ -221,6 +228,12 @@ pub fn operation(machine: &Machine, operator: &Operator, parts: Vec<Part>) -> Pa
             Lifted { name, .. } => call(name, &parts),
         },
         Operator::SameLength => call("same_length", &parts),
+        Operator::Size => call("size", &parts[..1]),
+        Operator::NextKey(_) if text(1).as_str() == "nothing" => call("first_key", &parts[..1]),
+        Operator::NextKey(_) => call("next_key", &parts),
+        Operator::DeeperThan(depth) => {
+            call("deeper_than", &[Part::One(text(0)), Part::One(Number.of(depth.to_string()))])
+        }
         Operator::Equal => compared(&parts, Equal),
         Operator::Not | Operator::Complement => text![Not, text(0).guarded_from(&INFIX)],
         Operator::SetOf => text![OpenSet, parts[0].inside(), CloseSet],
@@ -235,6 +248,9 @@ pub fn constant(machine: &Machine, constant: &Constant) -> Part {
         Constant::Integer(_, value) => Number.of(value.to_string()),
         Constant::Text(_, text) => quoted(text),
         // As a value, a keyword in quotes would be a string.
+        Constant::Atom(tag) if let Some(own) = &machine.constructor(*tag).notation => {
+            notation::written(machine, own, &[])
+        }
         Constant::Atom(tag) => match &machine.constructor(*tag).role {
             Role::Syntax { shape: Shape::Keyword(keyword), .. } => Keyword.of(keyword),
             _ => production(machine, *tag),
@@ -252,6 +268,18 @@ pub fn guard(condition: &Expr, holds: bool, mut write: impl FnMut(&Expr) -> Part
         (true, _) => write(condition).text(),
         (false, _) => text![Not, write(condition).text().guarded_from(&INFIX)],
     }
+}
+
+/// `key in map`, or its opposite, if a test of this subject that passes these tags says just that.
+pub fn membership(machine: &Machine, subject: &Expr, tags: &Tags, write: impl FnMut(&Expr) -> Part) -> Option<Text> {
+    let Expr::Apply(operator @ Operator::Get(sort), operands) = subject else { return None };
+    // Whether a map lacks a key is better asked with a pattern, as its neighbours do.
+    let is_missing = *tags == Tags::from([tag::NOTHING]) && machine.maps[sort].value.is_none();
+    (is_missing || *tags == machine.entry_tags(*sort)).then(|| {
+        let parts: Vec<Part> = machine.written_operands(operator, operands).into_iter().map(write).collect();
+        let test = text![parts[1].text().guarded_from(&INFIX), Member, parts[0].text()];
+        if is_missing { text![Not, '(', test, ')'] } else { test }
+    })
 }
 
 /// Hands out `ρ`, `ρ1`, `ρ2` and so on.

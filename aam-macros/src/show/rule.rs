@@ -4,7 +4,7 @@
 //! sort is always the address of a frame: a rule reads the store to look at one, and allocates to push one.
 
 use super::text::{Text, text};
-use super::{Namer, Part, applied, call, constant, guard, operation, place, quoted};
+use super::{Namer, Part, applied, call, constant, guard, membership, operation, place, quoted};
 use crate::derive::layout::Layout;
 use crate::model::*;
 use crate::shared::Class;
@@ -112,8 +112,12 @@ impl<'m> Rules<'m> {
             (rule.allows.scope, "allow(scope)"),
             (rule.error_role == ErrorRole::Raised, "raised"),
             (rule.error_role == ErrorRole::Unbound, "unbound"),
-            (self.answering(rule).is_some_and(|lifted| lifted.effect), "effect"),
+            (self.answering(rule).is_some_and(|lifted| lifted.effect && lifted.kind == LiftedKind::Declared), "effect"),
         ];
+        if let Some(Lifted { kind: LiftedKind::Reads { assumption, stand_in, .. }, .. }) = self.answering(rule) {
+            let stand_in = stand_in.as_ref().map(|text| format!(", like = {text:?}"));
+            all.push(format!("reads_code({assumption:?}{})", stand_in.unwrap_or_default()));
+        }
         all.extend(flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, name)| name.to_owned()));
         all.iter().map(|attribute| format!("#[{attribute}]")).collect::<Vec<_>>().join(" ")
     }
@@ -362,6 +366,14 @@ impl<'m> Writer<'m> {
     }
 
     fn test(&mut self, pattern: &Pattern, subject: &Expr) {
+        let passed = match pattern {
+            Pattern::OneOf(tags) => tags.clone(),
+            Pattern::Make(tag::NOTHING, _) => [tag::NOTHING].into(),
+            _ => Tags::new(),
+        };
+        if let Some(clause) = membership(self.machine, subject, &passed, |expr| self.expr(expr)) {
+            return self.clauses.push(clause);
+        }
         let ty = self.rule.ty(self.machine, subject);
         if let Pattern::Make(truth @ (tag::TRUE | tag::FALSE), _) = pattern
             && ty.is_within(&Ty::boolean())
@@ -395,6 +407,22 @@ impl<'m> Writer<'m> {
                 self.has_used_store = true;
                 self.clauses.push(clause);
             }
+            Statement::Write(target, value) if let Ty::Map(sort) = self.rule.ty(self.machine, &target[0]) => {
+                let (map, key) = (self.expr(&target[0]), self.expr(self.machine.written_key(sort, &target[1])));
+                let worded = |verb, preposition| {
+                    text![Word.of(verb), Gap, key.text(), Gap, Word.of(preposition), Gap, map.text()]
+                };
+                let clause = match value {
+                    Expr::Apply(Operator::Make(tag::NOTHING), _) => worded("remove", "from"),
+                    _ if self.machine.maps[&sort].value.is_none() => worded("add", "to"),
+                    _ => text![place(&[map, key]), Assigns, self.expr(value).text()],
+                };
+                self.has_used_store = true;
+                self.clauses.push(clause);
+            }
+            Statement::Warn(pieces, values) => self.clauses.push(self.message("warn", pieces, values)),
+            // The attribute that declares a reader of code says what it assumes.
+            Statement::Record(..) if self.stage == Stage::Written && self.rules.answering(self.rule).is_some() => {}
             Statement::Write(target, value) => {
                 let write = (self.target(target), self.expr(value).text());
                 self.has_used_store = true;
@@ -420,14 +448,15 @@ impl<'m> Writer<'m> {
             Conclusion::Return(value) | Conclusion::Value(value) => self.expr(value).text(),
             Conclusion::Impossible => Word.of("impossible"),
             Conclusion::Outcome => text![Word.of("outcome"), Gap, Name.of(&self.rule.name)],
-            Conclusion::Error(pieces, values) => {
-                let name =
-                    |value: &Expr| if let Expr::Var(own) = value { &self.rule.variables[*own].name[..] } else { "" };
-                let names = values.iter().map(|value| format!("{{{}}}", name(value))).chain([String::new()]);
-                let message: String = pieces.iter().zip(names).map(|(piece, name)| piece.clone() + &name).collect();
-                text![Word.of("error"), Gap, quoted(&message)]
-            }
+            Conclusion::Error(pieces, values) => self.message("error", pieces, values),
         }
+    }
+
+    fn message(&self, word: &str, pieces: &[String], values: &[Expr]) -> Text {
+        let name = |value: &Expr| if let Expr::Var(own) = value { &self.rule.variables[*own].name[..] } else { "" };
+        let names = values.iter().map(|value| format!("{{{}}}", name(value))).chain([String::new()]);
+        let message: String = pieces.iter().zip(names).map(|(piece, name)| piece.clone() + &name).collect();
+        text![Word.of(word), Gap, quoted(&message)]
     }
 
     /// The store of the next state, which takes over the rule's writes, if that state has one.
@@ -521,6 +550,13 @@ impl<'m> Writer<'m> {
         if let Some(read) = self.reading(expr) {
             return self.member(read, expr);
         }
+        if let Expr::Apply(Operator::Not, operands) = expr
+            && let Some((entry, sort)) = operands[0].missing_entry()
+            && let Some(has_key) =
+                membership(self.machine, entry, &self.machine.entry_tags(sort), |expr| self.expr(expr))
+        {
+            return Part::One(has_key);
+        }
         let (operator, operands) = match expr {
             Expr::Var(variable) | Expr::Slot(variable) => {
                 return self.names[*variable].clone().unwrap_or(Part::wildcard());
@@ -532,7 +568,12 @@ impl<'m> Writer<'m> {
             Operator::Make(tag) => self.operands(*tag, operands),
             Operator::Field(..) | Operator::Equal => operands.iter().map(|operand| self.term(operand)).collect(),
             Operator::With(..) => vec![self.term(&operands[0]), self.expr(&operands[1])],
-            _ => operands.iter().map(|operand| self.expr(operand)).collect(),
+            _ => self
+                .machine
+                .written_operands(operator, operands)
+                .into_iter()
+                .map(|operand| self.expr(operand))
+                .collect(),
         };
         match operator {
             Operator::Call(function) => {
@@ -545,6 +586,7 @@ impl<'m> Writer<'m> {
                 self.writes.extend(parts.drain(2..).map(|value| (side(&address), side(&value))));
                 parts.push(address);
             }
+            Operator::Get(_) | Operator::Size | Operator::NextKey(_) => self.has_used_store = true,
             Operator::Locate if self.stage >= Stage::Store => return operation(self.machine, &Operator::Lookup, parts),
             _ => {}
         }

@@ -83,8 +83,8 @@ impl Text {
     pub fn guarded_from(self, signs: &[Piece]) -> Text {
         let mut depth = 0;
         let is_loose = self.pieces.iter().any(|(piece, _)| {
-            depth += i32::from(matches!(piece, Piece::Open | Piece::OpenSet));
-            depth -= i32::from(matches!(piece, Piece::Close | Piece::CloseSet));
+            depth += i32::from(matches!(piece, Piece::Open | Piece::OpenSet | Piece::OpenText));
+            depth -= i32::from(matches!(piece, Piece::Close | Piece::CloseSet | Piece::CloseText));
             depth == 0 && signs.contains(piece)
         });
         if is_loose { text!['(', self, ')'] } else { self }

@@ -1,7 +1,7 @@
 //! A state that reaches a given point of a decision tree, ready to paste as a rule's left side.
 
 use super::text::text;
-use super::{Namer, Part, applied, constant, guard, operation};
+use super::{Namer, Part, applied, constant, guard, membership, operation};
 use crate::derive::tree::Knowledge;
 use crate::model::*;
 use crate::shared::Piece;
@@ -42,6 +42,15 @@ impl Witness<'_> {
         let mut parts = Vec::new();
         root.visit(&mut |expr| parts.extend(machine.owner(expr).cloned()));
         parts.iter().for_each(|part| self.clause(part, clauses));
+        if let Expr::Apply(Operator::Get(sort), _) = root
+            && machine.maps[sort].value.is_none()
+        {
+            clauses.extend(
+                membership(machine, root, &self.knowledge.tags(root), |expr| self.expr(expr))
+                    .map(|own| own.to_string()),
+            );
+            return self.written.push((root.clone(), Part::wildcard()));
+        }
         let computed = self.expr(root);
         let pattern = self.pattern(root).text();
         clauses.push(match pattern.as_str() {
@@ -133,9 +142,11 @@ impl Witness<'_> {
         let machine = self.knowledge.machine;
         match (self.written.iter().find(|(written, _)| written == expr), expr) {
             (Some((_, part)), _) => part.clone(),
-            (None, Expr::Apply(operator, operands)) => {
-                operation(machine, operator, operands.iter().map(|operand| self.expr(operand)).collect())
-            }
+            (None, Expr::Apply(operator, operands)) => operation(
+                machine,
+                operator,
+                machine.written_operands(operator, operands).into_iter().map(|operand| self.expr(operand)).collect(),
+            ),
             (None, Expr::Constant(value)) => constant(machine, value),
             (None, Expr::Var(_) | Expr::Slot(_)) => Part::wildcard(),
         }

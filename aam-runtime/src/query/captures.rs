@@ -36,7 +36,7 @@ impl Captures {
             addresses = used.into_iter().map(|binder| (binder, address(binder))).collect();
         }
         let kept = addresses.into_iter().filter(|(_, address)| *address != Word::UNSET);
-        kept.map(|(key, address)| (&**tree.name_of(key), vec![address])).collect()
+        kept.map(|(key, address)| (tree.name_of(key), vec![address])).collect()
     }
 
     fn free(&self, heap: &Heap, form: Label) -> Rc<[usize]> {

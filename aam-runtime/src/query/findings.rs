@@ -2,18 +2,19 @@
 
 use super::Analysis;
 use crate::Limits;
+use crate::solve::exits::Exit;
 use crate::solve::space::Subject;
 use crate::store::heap::{Fault, Heap};
 use crate::store::text::{abridged, quoted};
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Label, Node, Position, Span};
-use crate::table::{Control, ErrorRole, Role, RuleKind, Sort, Table};
+use crate::table::{Control, ErrorRole, Role, Sort, Table};
 use crate::view::Value;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::fmt;
 
-/// An error that the program may end with.
+/// An error that the program may end with, or a warning that it may give.
 #[derive(Clone, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub struct Finding {
@@ -21,7 +22,7 @@ pub struct Finding {
     pub at: Position,
     /// Its text.
     pub span: Span,
-    /// The name of the error rule, or `stuck` if no rule names this error.
+    /// The name of the rule, or `stuck` if no rule names this error.
     pub rule: &'static str,
     /// What goes wrong.
     pub message: String,
@@ -29,6 +30,8 @@ pub struct Finding {
     pub certainty: Certainty,
     /// The values that the message quotes.
     pub values: Vec<Value>,
+    /// Whether a run goes on after it.
+    pub is_warning: bool,
     pub(crate) role: ErrorRole,
 }
 
@@ -36,7 +39,7 @@ pub struct Finding {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[non_exhaustive]
 pub enum Certainty {
-    /// The expression fails whenever it is reached and its operands return.
+    /// The expression fails, or else gives a warning if this is one, whenever it is reached and its operands return.
     Definite,
     /// The analysis cannot rule the error out.
     Possible,
@@ -84,7 +87,7 @@ impl Finding {
 }
 
 impl Analysis {
-    /// The errors that the program may end with: one for each expression and way to fail. If the
+    /// The errors and warnings that the program may give: one for each expression and way to fail. If the
     /// analysis is incomplete or assumes anything, none is definite.
     pub fn findings(&self) -> Vec<Finding> {
         let (heap, facts) = (&self.space().heap, self.noted());
@@ -92,7 +95,7 @@ impl Analysis {
         // One piece of text may stand for several expressions.
         let mut named: BTreeMap<(Span, u16), Vec<Label>> = BTreeMap::new();
         for (rule, label) in &facts.stops {
-            if let RuleKind::Error(_) = rules[usize::from(*rule)].kind {
+            if rules[usize::from(*rule)].message().is_some() {
                 named.entry((tree.node(*label).span, *rule)).or_default().push(*label);
             }
         }
@@ -100,24 +103,40 @@ impl Analysis {
             return Vec::new();
         }
         let is_certain = self.is_complete() && self.assumptions().is_empty();
-        let dead_ends = if is_certain { self.dead_ends() } else { Default::default() };
-        let finding = |span: Span, rule, role, message, values| {
-            let certainty = if dead_ends.contains(&span) { Certainty::Definite } else { Certainty::Possible };
-            Finding { at: tree.source.position(span), span, rule, message: abridged(message), certainty, values, role }
+        let dead_ends = [Exit::None, Exit::Warned].map(|best| {
+            let is_wanted = best == Exit::None || rules.iter().any(|rule| rule.warning.is_some());
+            if is_certain && is_wanted { self.dead_ends(best) } else { Default::default() }
+        });
+        let finding = |span: Span, rule, role, is_warning: bool, message, values| {
+            let certainty = if dead_ends[usize::from(is_warning)].contains(&span) {
+                Certainty::Definite
+            } else {
+                Certainty::Possible
+            };
+            Finding {
+                at: tree.source.position(span),
+                span,
+                rule,
+                message: abridged(message),
+                certainty,
+                values,
+                is_warning,
+                role,
+            }
         };
         let named = named.into_iter().take_while(|_| Limits::poll().is_ok()).filter_map(|((span, index), labels)| {
             let rule = &rules[usize::from(index)];
-            let RuleKind::Error(pieces) = rule.kind else { return None };
+            let pieces = rule.message()?;
             let words = |place| labels.iter().flat_map(move |at| self.words(Subject::Quoted(index, *at, place)));
             let places = 0..pieces.len() as u8 - 1;
             let quoted = places.clone().map(|place| self.quotation(words(place).collect())).chain([String::new()]);
             let message = pieces.iter().zip(quoted).map(|(piece, value)| format!("{piece}{value}")).collect();
             let mut values = self.values(places.flat_map(words));
             values.retain(|value| !value.is_message());
-            Some(finding(span, rule.name, rule.error_role, message, values))
+            Some(finding(span, rule.name, rule.error_role, rule.warning.is_some(), message, values))
         });
         let unnamed = (facts.faults.iter()).map(|(fault, label)| {
-            finding(tree.node(*label).span, Fault::RULE, ErrorRole::Ordinary, fault.message(tree), Vec::new())
+            finding(tree.node(*label).span, Fault::RULE, ErrorRole::Ordinary, false, fault.message(heap), Vec::new())
         });
         let mut findings: Vec<Finding> = named.chain(unnamed).collect();
         findings.retain(|finding| !(tree.source.is_open() && finding.span.is_empty()));
@@ -160,7 +179,8 @@ impl Analysis {
         };
         let mut rule_counts = FxHashMap::default();
         let mut dead = Vec::new();
-        let mut pending: Vec<(Word, bool)> = self.is_complete().then_some((tree.root, false)).into_iter().collect();
+        let roots = tree.modules.values().copied().chain([tree.root]).filter(|_| self.is_complete());
+        let mut pending: Vec<(Word, bool)> = roots.map(|root| (root, false)).collect();
         while let Some((word, is_expression)) = pending.pop() {
             if word.tag() == tag::CONS {
                 pending.extend(heap.elements(word).map(|element| (element, is_expression)));

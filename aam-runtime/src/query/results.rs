@@ -155,7 +155,7 @@ impl Analysis {
     ) -> impl Iterator<Item = Site<U>> {
         let tree = &self.space().heap.tree;
         let found = found.map(|(label, item)| (tree.node(label).span, item)).collect();
-        grouped(found, |span| span.start).map(move |(span, items)| Site {
+        grouped(found, |span| tree.source.anchor(*span)).map(move |(span, items)| Site {
             at: tree.source.position(span),
             span,
             found: finish(items),
@@ -167,7 +167,7 @@ impl Analysis {
         &self.tree().source
     }
 
-    /// The smallest expression or binder that starts at `LINE:COL`, or at `PATH:LINE:COL` in a file that
+    /// The smallest expression or binder whose [position](Source::position) is `LINE:COL`, or at `PATH:LINE:COL` in a file that
     /// the program loads.
     ///
     /// # Errors
@@ -210,6 +210,7 @@ impl Analysis {
             .stops
             .iter()
             .map(|(rule, _)| &heap.table.rules[usize::from(*rule)])
+            .filter(|rule| rule.warning.is_none())
             .map(|rule| if rule.kind == RuleKind::Final { rule.name } else { "error" });
         named.chain(facts.faults.iter().map(|_| "error")).collect::<BTreeSet<_>>().into_iter().collect()
     }

@@ -4,6 +4,7 @@
 //! its own facts, and a sieve for the values of each subject.
 
 use super::Analysis;
+use crate::solve::exits::Exit;
 use crate::solve::fast::is_stack;
 use crate::solve::global::Global;
 use crate::solve::per_state::PerState;
@@ -74,10 +75,10 @@ impl Analysis {
         self.narrowed().map_or(&self.space().facts, |narrowed| &narrowed.facts)
     }
 
-    /// The pieces of text that are evaluated, and never done.
-    pub(super) fn dead_ends(&self) -> FxHashSet<Span> {
+    /// The pieces of text that are evaluated, and never done in a better way than `best`.
+    pub(super) fn dead_ends(&self, best: Exit) -> FxHashSet<Span> {
         let exits = self.narrowed().map_or(&self.space().exits, |narrowed| &narrowed.exits);
-        exits.as_ref().map(|exits| exits.dead_ends(self.tree())).unwrap_or_default()
+        exits.as_ref().map(|exits| exits.dead_ends(self.tree(), best)).unwrap_or_default()
     }
 
     fn gather(&self) -> Gathered {
@@ -177,6 +178,7 @@ impl Analysis {
         let Some(Global { space, flow, stacks, .. }) = self.global() else { return Vec::new() };
         match word.tag() {
             _ if is_stack(word) => stacks.sources(word).collect(),
+            tag::ADDRESS if space.clock.cells[word.index()].purpose == Purpose::MapKeys => Vec::new(),
             tag::CELL | tag::ADDRESS | tag::MANY => flow.members(CellId::of(word)),
             tag::CONS => space.heap.pair(word).to_vec(),
             _ => Vec::new(),

@@ -42,6 +42,7 @@ impl Analysis {
                     format!("`{}` at {}", tree.binders[binder as usize].name, tree.position(label))
                 }
                 (Purpose::Place(..), label) => format!("an allocation at {}", tree.position(label)),
+                (Purpose::MapValues | Purpose::MapKeys, label) => format!("a map made at {}", tree.position(label)),
                 (Purpose::Register, label) => format!("a value in flight at {}", tree.position(label)),
             };
         let largest = sizes.iter().rev().take(LARGEST_SETS).filter(|(size, _)| *size > 0);

@@ -164,6 +164,11 @@ fn route(heap: &RunHeap, start: u32, mut slots: Slots, wanted: Option<u16>) -> O
             | Op::Impossible
             | Op::Record { .. }
             | Op::Write { .. }
+            | Op::Put { .. }
+            | Op::Warn { .. }
+            | Op::FreshMap { .. }
+            | Op::Query { .. }
+            | Op::DeeperThan { .. }
             | Op::Immediate { .. }
             | Op::Constant { .. }
             | Op::Hold { .. }

@@ -120,10 +120,11 @@ impl Analysis {
     }
 }
 
-/// The topics of all that starts where a span does.
+/// The topics of all that has the position of a span.
 fn topics_at(analysis: &Analysis, span: Span) -> BTreeMap<Topic, Vec<Target>> {
     let mut here: BTreeMap<Topic, Vec<Target>> = BTreeMap::new();
-    for ((_, topic), targets) in topics(analysis, |own| own.start == span.start) {
+    for ((_, topic), targets) in topics(analysis, |own| analysis.source().anchor(own) == analysis.source().anchor(span))
+    {
         here.entry(topic).or_default().extend(targets);
     }
     here

@@ -5,7 +5,7 @@ use crate::query::{AbstractValue, Field, Topic, Vertex};
 use crate::query::{Edge, Explanation, Fate, Graph, NearestRule, Note, Reason, Severity, Step, StepKind, Stuck};
 use crate::table::CALLS;
 use crate::{Analysis, Binding, Certainty, Context, Finding, Finished, Limit, Outcome, Position, RunError};
-use crate::{Site, Span, Value};
+use crate::{Site, Span, Value, Warning};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use std::cell::Cell;
 use std::io::{self, Write};
@@ -95,7 +95,15 @@ objects! {
     [] own: Value { kind: own.kind, at?: own.at, within?: own.within.as_deref(), text?: own.text.as_deref() }
     [T: Serialize] own: Site<T> { at: own.at, found: own.found }
     [] own: Binding { name: &*own.name, at: own.at, values: own.values }
-    [] own: Finding { at: own.at, rule: own.rule, message: own.message, certainty: own.certainty, values: own.values }
+    [] own: Finding {
+        at: own.at,
+        rule: own.rule,
+        message: own.message,
+        certainty: own.certainty,
+        warning?: own.is_warning.then_some(true),
+        values: own.values,
+    }
+    [] own: Warning { at: own.at, rule: own.rule, message: own.message, count: own.count }
     [] own: RunError { at: own.at, rule: own.rule, callers: own.caller_positions, message: own.message }
     [] own: Stuck { state: own.state, nearest: own.nearest }
     [] own: NearestRule { name: own.name, pattern: own.pattern, needs: own.needs, found: own.found }
@@ -155,6 +163,9 @@ pub(super) fn add_ending<M: SerializeMap>(object: &mut M, finished: &Finished) -
         Outcome::Error(error) => object.serialize_entry("error", error)?,
         Outcome::Named(_) => {}
     }
+    if !finished.warnings.is_empty() {
+        object.serialize_entry("warnings", &finished.warnings)?;
+    }
     object.serialize_entry("steps", &finished.steps)?;
     object.serialize_entry("output", &finished.output)
 }
@@ -189,7 +200,7 @@ impl Serialize for AnalysisReport<'_> {
                 single_target: single,
                 bindings: object(bindings),
                 findings: self.findings,
-                unreached: list(analysis.unreached().into_iter().map(|span| analysis.source().position(span))),
+                unreached: list(analysis.unreached().into_iter().map(|span| analysis.source().start(span))),
                 rules: by_position(analysis.rules()),
                 facts: object(facts.map(|(fact, name)| (name, by_position(analysis.recorded(fact))))),
                 seconds: analysis.duration().as_secs_f64(),

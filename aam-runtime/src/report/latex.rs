@@ -108,6 +108,8 @@ fn piece(&(piece, written): &(Piece, &str)) -> String {
         Piece::CloseState => r"\rangle ",
         Piece::OpenSet => r"\{",
         Piece::CloseSet => r"\}",
+        Piece::OpenText => r"{[}\!{[}",
+        Piece::CloseText => r"{]}\!{]}",
         Piece::Empty => r"\emptyset ",
         Piece::HasSort | Piece::Member => r"\in ",
         Piece::Produces => r"\mathrel{::=}",

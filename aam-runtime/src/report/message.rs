@@ -53,7 +53,8 @@ impl<'a> Message<'a> {
     }
 
     pub fn render(self, source: &Source, palette: Palette) -> String {
-        let (text, line, position) = (source.text(), source.line(self.span), source.position(self.span));
+        let line = source.line(Span { start: source.anchor(self.span), ..self.span });
+        let (text, position) = (source.text(), source.position(self.span));
         let (line_start, line_end) = (line.start as usize, line.end as usize);
         let start = (self.span.start as usize).clamp(line_start, line_end);
         let end = text.floor_char_boundary((self.span.end as usize).min(start + MARGIN).clamp(start, line_end));

@@ -36,7 +36,7 @@ fn message(text: &str) -> Value {
 }
 
 fn location(source: &Source, span: Span) -> Value {
-    let (start, end) = (source.position(span), source.position(Span { start: span.end, end: span.end }));
+    let (start, end) = (source.start(span), source.start(Span { start: span.end, end: span.end }));
     json!({
         "artifactLocation": { "uri": uri(source.file_name(span)) },
         "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },

@@ -140,7 +140,8 @@ fn text(table: &Table, stage: ShownStage, out: &mut dyn Write) -> io::Result<()>
         writeln!(out, "/// {}", table.summary)?;
     }
     section(Section::Header).try_for_each(|header| writeln!(out, "{header};"))?;
-    for (name, block) in [("syntax", Section::Syntax), ("domains", Section::Domains)] {
+    let syntax = if table.text.is_some() { "syntax text" } else { "syntax" };
+    for (name, block) in [(syntax, Section::Syntax), ("domains", Section::Domains)] {
         let lines: String = section(block).map(|line| format!("    {line};\n")).collect();
         if !lines.is_empty() {
             writeln!(out, "{name} {{\n{lines}}}")?;

@@ -19,6 +19,11 @@ fn next_frame(heap: &RunHeap, owner: Word, fields: &[Word]) -> Option<Word> {
     Some(heap.follow(fields[index]))
 }
 
+/// A frame and those under it.
+pub(super) fn frames(heap: &RunHeap, top: Word) -> impl Iterator<Item = Word> {
+    std::iter::successors(Some(top), |frame| next_frame(heap, *frame, heap.fields(*frame)))
+}
+
 /// The expression whose value a frame awaits. The parts of its form that are yet to run are in the frame, so it is
 /// the last part that is not. For a frame of a library, it is the program's call.
 fn awaited(heap: &RunHeap, clock: Option<&Clock>, frame: Word) -> Option<Label> {
@@ -41,7 +46,7 @@ impl Runner {
     pub(crate) fn callers(&self, clock: Option<&Clock>, fault: Span) -> Vec<Span> {
         let heap = &self.heap;
         let first = next_frame(heap, Word::immediate(self.form), &self.registers);
-        let frames = std::iter::successors(first, |frame| next_frame(heap, *frame, heap.fields(*frame)));
+        let frames = first.into_iter().flat_map(|top| frames(heap, top));
         let mut callers = Vec::new();
         for span in frames.filter_map(|frame| awaited(heap, clock, frame)).map(|label| heap.tree.node(label).span) {
             if callers.len() < MAX_CALLERS && span != fault && !span.is_empty() && !callers.contains(&span) {

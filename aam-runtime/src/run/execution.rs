@@ -6,7 +6,7 @@ use super::{Finished, Outcome, RunError, Stage};
 use crate::step::clock::{Clock, ORIGIN, stamp};
 use crate::step::execute::Words;
 use crate::store::console::Console;
-use crate::store::heap::{Fault, RunHeap};
+use crate::store::heap::{Fault, Heap, RunHeap};
 use crate::store::text::{abridged, quoted};
 use crate::store::word::Word;
 use crate::syntax::{Label, Tree};
@@ -61,9 +61,11 @@ impl Execution {
             tape: Tape::new(),
             proxy: None,
             depth: 0,
+            warnings: Default::default(),
+            soundings: Vec::new(),
         };
-        let refinement =
-            refinement.map(|(storage, clock)| Refinement::new(storage, clock, stamp(tree.root_label(), ORIGIN)));
+        let refinement = refinement
+            .map(|(storage, clock)| Refinement::new(storage, clock.for_run(tree), stamp(tree.root_label(), ORIGIN)));
         let mut execution =
             Execution { runner, refinement, steps: 0, firings: None, limit: None, limits, started: Instant::now() };
         execution.set_limits(limits);
@@ -147,6 +149,7 @@ impl Execution {
             outcome: self.limit.map_or(outcome, Outcome::Limit),
             steps: self.steps,
             output: self.runner.console.captured.clone(),
+            warnings: self.runner.warnings.all.clone(),
         }
     }
 
@@ -197,15 +200,9 @@ impl Execution {
         match &self.runner.stop {
             _ if let Some(limit) = self.cut_short() => Outcome::Limit(limit),
             None => Outcome::Limit(Limit::Steps),
-            Some((Stop::Fault(fault), _)) => self.error(Fault::RULE, fault.message(&heap.tree)),
+            Some((Stop::Fault(fault), _)) => self.error(Fault::RULE, fault.message(heap)),
             Some((Stop::Rule(rule, values), _)) => match (&heap.table.rules[usize::from(*rule)], values.first()) {
-                (Rule { name, kind: RuleKind::Error(pieces), .. }, _) => {
-                    let values = values.iter().map(|value| heap.term(*value).brief()).chain([String::new()]);
-                    self.error(
-                        name,
-                        pieces.iter().zip(values).map(|(piece, value)| format!("{piece}{value}")).collect(),
-                    )
-                }
+                (rule @ Rule { kind: RuleKind::Error(_), .. }, _) => self.error(rule.name, heap.message(rule, values)),
                 (_, Some(value)) => Outcome::Value(heap.term(*value).values().remove(0)),
                 (rule, None) => Outcome::Named(rule.name),
             },
@@ -213,14 +210,22 @@ impl Execution {
     }
 }
 
+impl RunHeap {
+    /// What a rule's error or warning says of these values.
+    pub(super) fn message(&self, rule: &Rule, values: &[Word]) -> String {
+        let values = values.iter().map(|value| self.term(*value).brief()).chain([String::new()]);
+        rule.message().unwrap_or_default().iter().zip(values).map(|(piece, value)| format!("{piece}{value}")).collect()
+    }
+}
+
 impl Fault {
     /// What reports call an error that no rule names.
     pub(crate) const RULE: &str = "stuck";
 
-    pub(crate) fn message(self, tree: &Tree) -> String {
+    pub(crate) fn message(self, heap: &Heap) -> String {
         match self {
             Fault::NoRule => "no rule applies".to_owned(),
-            Fault::Unbound(variable) => format!("`{}` is not bound", quoted(tree.variable_name(variable))),
+            Fault::Unbound(variable) => format!("`{}` is not bound", quoted(heap.variable_name(variable))),
             Fault::Unset => "a variable or address is read before it has a value".to_owned(),
             Fault::Lengths => "the numbers of variables and of values differ".to_owned(),
             Fault::Index => "an index or a length is out of range".to_owned(),

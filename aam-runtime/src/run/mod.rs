@@ -1,12 +1,15 @@
 //! Running a program, at any stage of the derivation.
 
 mod callers;
+mod depth;
 mod execution;
 pub(crate) mod refined;
 pub(crate) mod runner;
+mod warnings;
 
 pub(crate) use execution::Execution;
 pub use runner::{Interpreter, Runner};
+pub use warnings::Warning;
 
 use crate::view::Term;
 use crate::{Limit, Limits, Machine, Position, Program, Value};
@@ -85,6 +88,8 @@ pub struct Finished {
     pub steps: u64,
     /// What it printed.
     pub output: String,
+    /// Its warnings, in the order in which each was first given.
+    pub warnings: Vec<Warning>,
 }
 
 impl Finished {

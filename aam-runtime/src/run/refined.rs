@@ -36,6 +36,12 @@ pub enum Deed {
     /// The fact, the label, the entry of the time, and the value.
     Recorded(u16, Label, Option<Label>, Word),
     Fired(u16, Label),
+    /// The rule has warned, at the expression that is blamed.
+    Warned(u16, Label),
+    /// What that warning quotes, by its place in the message.
+    Quoted(u16, Label, u8, Word),
+    /// A stack has outgrown its depth, which an analysis assumes that none does.
+    Overflowed(Label),
 }
 
 pub struct Refinement {
@@ -145,6 +151,14 @@ impl Observer for Refined<'_> {
         self.runner.stop(rule, self.node(at), &values);
     }
 
+    fn warn(&mut self, rule: u16, values: &[Word], at: &Moment) {
+        let values: Words = values.iter().map(|value| self.runner.heap.follow(*value)).collect();
+        let blamed = at.blamed(&self.refinement.clock);
+        self.note(Deed::Warned(rule, blamed));
+        values.iter().zip(0..).for_each(|(value, place)| self.note(Deed::Quoted(rule, blamed, place, *value)));
+        self.runner.warn(rule, self.node(at), &values);
+    }
+
     fn fault(&mut self, fault: Fault, at: &Moment) {
         self.runner.fault(fault, self.node(at));
     }
@@ -194,6 +208,14 @@ impl ConcreteWorld for Refined<'_> {
         &mut self.runner.heap
     }
 
+    fn is_deeper_than(&mut self, frames: Word, depth: u32, at: &Moment) -> bool {
+        let is_deeper = self.runner.is_deeper_than(frames, depth, self.fuel);
+        if is_deeper {
+            self.note(Deed::Overflowed(at.blamed(&self.refinement.clock)));
+        }
+        is_deeper
+    }
+
     fn took_arm(&mut self, target: u32) {
         if let Some(arms) = &mut self.refinement.arms {
             arms.push(target);
@@ -217,7 +239,7 @@ impl ConcreteWorld for Refined<'_> {
         let Runner { heap, console, tape, .. } = &mut *self.runner;
         let lifted = &heap.table.lifted[function];
         if let Some((result, boxed)) = tape.pop_front_if(|_| lifted.effect) {
-            return boxed.map_or(result, |boxed| heap.add_boxed(result.tag(), boxed));
+            return heap.replay(result, boxed);
         }
         let arguments: Words = arguments.iter().map(|argument| heap.follow(*argument)).collect();
         lifted.call(heap, console, &arguments)

@@ -1,5 +1,7 @@
 //! The registers and memory of a run. The generated interpreter works on this directly.
 
+use super::depth::Sounding;
+use super::warnings::Warnings;
 use crate::step::execute::Words;
 use crate::store::console::Console;
 use crate::store::heap::{Fault, RunHeap};
@@ -43,6 +45,8 @@ pub struct Runner {
     pub(crate) tape: Tape,
     pub(crate) proxy: Option<Proxy>,
     pub(crate) depth: usize,
+    pub(crate) warnings: Warnings,
+    pub(crate) soundings: Vec<Sounding>,
 }
 
 #[doc(hidden)]

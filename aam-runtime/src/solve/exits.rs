@@ -1,5 +1,5 @@
 //! Which pieces of a program's text may be done, by returning or by handing their continuation on.
-//! An error in any other piece is definite.
+//! An error in any other piece is definite. So is a warning in one that is done only by rules which warn.
 //!
 //! One piece of text may stand for many expressions. It is done only when one that is in its tail
 //! position is. Code of a library counts once for each entry, and has the text of that.
@@ -14,6 +14,20 @@ id! {
     Part
 }
 
+/// The least troubled way out of a part.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Exit {
+    None,
+    Warned,
+    Quiet,
+}
+
+impl Exit {
+    fn by(table: &Table, rule: u16) -> Exit {
+        if table.rules[usize::from(rule)].warning.is_some() { Exit::Warned } else { Exit::Quiet }
+    }
+}
+
 pub struct Exits {
     /// For each rule, whether its expression may be done after it.
     finishing: Vec<bool>,
@@ -25,9 +39,9 @@ pub struct Exits {
     /// For each label, whether it is evaluated on behalf of other text.
     is_entered: Vec<bool>,
     /// For each part, whether it may be done with no other of the same text in tail position.
-    is_left: Vec<bool>,
-    /// A part, and one with the same text that it evaluates in tail position.
-    tails: FxHashSet<(Part, Part)>,
+    is_left: Vec<Exit>,
+    /// A part, and one with the same text that it evaluates in tail position, with how it leaves for that.
+    tails: FxHashSet<(Part, Part, Exit)>,
     in_library: FxHashMap<(Label, Label), Part>,
 }
 
@@ -35,13 +49,13 @@ impl Exits {
     /// `None` for a table that expects no errors, which then pays nothing.
     pub fn new(tree: &Tree) -> Option<Exits> {
         let table = tree.table;
-        let may_fail = table.dynamic_scope || table.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Error(_)));
+        let may_fail = table.dynamic_scope || table.rules.iter().any(|rule| rule.message().is_some());
         may_fail.then(|| Exits {
             finishing: table.finishing_rules(),
             capturing: if tree.library.is_empty() { Vec::new() } else { table.capturing_rules() },
             takes_statement: table.statement_rules(),
             is_entered: vec![false; tree.nodes.len()],
-            is_left: vec![false; tree.nodes.len()],
+            is_left: vec![Exit::None; tree.nodes.len()],
             tails: FxHashSet::default(),
             in_library: FxHashMap::default(),
         })
@@ -53,7 +67,7 @@ impl Exits {
             return Part::new(at.0 as usize);
         }
         *self.in_library.entry((at, blamed)).or_insert_with(|| {
-            self.is_left.push(false);
+            self.is_left.push(Exit::None);
             Part::new(self.is_left.len() - 1)
         })
     }
@@ -61,22 +75,22 @@ impl Exits {
     /// A rule at `at`, for which `blamed` answers, has come to a state. That may evaluate the expression `next`.
     pub fn note_step(&mut self, tree: &Tree, at: Label, blamed: Label, rule: u16, next: Option<Label>) {
         self.note_rule(blamed, rule);
-        let is_start = rule == 0;
+        let (is_start, exit) = (rule == 0, Exit::by(tree.table, rule));
         let next = next.map(|next| (next, if tree.is_library(next) { blamed } else { next }));
         let inner = next.filter(|(_, text)| !is_start && tree.node(*text).span == tree.node(blamed).span);
         if let (Some((next, _)), None) = (next, inner) {
             self.is_entered[next.0 as usize] = true;
         }
         if at != blamed && self.capturing[usize::from(rule)] {
-            self.note_end(at, blamed);
+            self.note_end(at, blamed, exit);
         }
         match inner {
             _ if !self.finishing[usize::from(rule)] => {}
             Some((next, text)) => {
-                let tail = (self.part(at, blamed), self.part(next, text));
+                let tail = (self.part(at, blamed), self.part(next, text), exit);
                 self.tails.insert(tail);
             }
-            None => self.note_end(at, blamed),
+            None => self.note_end(at, blamed, exit),
         }
     }
 
@@ -90,22 +104,23 @@ impl Exits {
         self.is_entered[at.0 as usize]
     }
 
-    /// A final or error rule has fired.
+    /// A final, error or warning rule has fired.
     pub fn note_stop(&mut self, table: &Table, at: Label, blamed: Label, rule: u16) {
         self.note_rule(blamed, rule);
         if table.rules[usize::from(rule)].kind == RuleKind::Final {
-            self.note_end(at, blamed);
+            self.note_end(at, blamed, Exit::Quiet);
         }
     }
 
-    fn note_end(&mut self, at: Label, blamed: Label) {
+    fn note_end(&mut self, at: Label, blamed: Label, exit: Exit) {
         let part = self.part(at, blamed);
-        self.is_left[part.index()] = true;
+        self.is_left[part.index()] = exit.max(self.is_left[part.index()]);
     }
 
-    /// The spans that are evaluated, and never done.
-    pub fn dead_ends(&self, tree: &Tree) -> FxHashSet<Span> {
-        let mut tails: Vec<(Part, Part)> = self.tails.iter().copied().collect();
+    /// The spans that are evaluated, and never done in a better way than `best`.
+    pub fn dead_ends(&self, tree: &Tree, best: Exit) -> FxHashSet<Span> {
+        let better = self.tails.iter().filter(|(.., exit)| *exit > best);
+        let mut tails: Vec<(Part, Part)> = better.map(|(from, to, _)| (*from, *to)).collect();
         tails.sort_unstable();
         let mut is_seen = self.is_entered.clone();
         let entered = (0..).zip(&is_seen).filter(|(_, seen)| **seen);
@@ -113,7 +128,7 @@ impl Exits {
         let mut spans: FxHashSet<Span> = pending.iter().map(|(_, span)| *span).collect();
         is_seen.resize(self.is_left.len(), false);
         while let Some((part, span)) = pending.pop() {
-            if self.is_left[part.index()] {
+            if self.is_left[part.index()] > best {
                 spans.remove(&span);
             }
             let own = tails[tails.partition_point(|(from, _)| *from < part)..].iter();

@@ -29,6 +29,16 @@ pub struct Move {
     pub at: Option<Label>,
 }
 
+/// A member of a cell that a Rust function was given at an expression.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Operand {
+    pub at: Label,
+    pub from: CellId,
+    pub member: Word,
+    /// The function gave nothing but truth values.
+    pub is_test: bool,
+}
+
 /// A member that the running rule has read, and the reader that it went on from.
 #[derive(Clone, Copy)]
 struct Read {
@@ -41,6 +51,7 @@ struct Read {
 #[derive(Default)]
 pub struct Provenance {
     pub moves: FxHashSet<Move>,
+    pub operands: FxHashSet<Operand>,
     /// Each call of a metafunction: its arguments, its stamp, and the cell for its results.
     pub calls: Vec<Word>,
     /// For each reader, its cell and what its rule read before.
@@ -83,8 +94,20 @@ impl Provenance {
 
     /// These are new values, even if they equal a member that the rule has read.
     #[cold]
-    pub fn compute(&mut self, results: &[Word]) {
+    pub fn compute(&mut self, arguments: &[Word], results: &[Word]) {
         self.computed.extend(results);
+        let is_test = results.iter().all(|result| matches!(*result, Word::TRUE | Word::FALSE));
+        // A function may be given a join of members, or any value of their sort, in place of the one that was read.
+        let reads = std::iter::successors(self.read, |read| self.readers.get(&read.reader)?.1);
+        for read in reads.filter(|read| arguments.iter().any(|argument| argument.tag() == read.member.tag())) {
+            let source = self.at.zip(self.readers.get(&read.reader));
+            self.operands.extend(source.map(|(at, (from, _))| Operand {
+                at,
+                from: *from,
+                member: read.member,
+                is_test,
+            }));
+        }
     }
 
     /// Some members of a reader's cell go to another cell; what that holds tells which.
@@ -110,6 +133,9 @@ impl Provenance {
     }
 
     pub fn bytes(&self) -> usize {
-        self.moves.capacity() * size_of::<Move>() + self.readers.capacity() * 48 + size_of_val(self.calls.as_slice())
+        self.moves.capacity() * size_of::<Move>()
+            + self.operands.capacity() * size_of::<Operand>()
+            + self.readers.capacity() * 48
+            + size_of_val(self.calls.as_slice())
     }
 }

@@ -92,6 +92,10 @@ impl<S: Solver> Observer for S {
         values.iter().enumerate().for_each(|(index, value)| self.note(subject(index), *value));
     }
 
+    fn warn(&mut self, rule: u16, values: &[Word], at: &Moment) {
+        self.stop(rule, values, at);
+    }
+
     fn fault(&mut self, fault: Fault, at: &Moment) {
         let space = self.space();
         space.facts.faults.insert((fault, at.blamed(&space.clock)));
@@ -114,8 +118,8 @@ impl<S: Solver + World> AbstractWorld for S {
         self.follow(activation, next);
     }
 
-    fn computed(&mut self, results: &[Word]) {
-        self.space().log(|log| log.compute(results));
+    fn computed(&mut self, arguments: &[Word], results: &[Word]) {
+        self.space().log(|log| log.compute(arguments, results));
     }
 
     fn note_read(&mut self, address: Word, at: Label) {

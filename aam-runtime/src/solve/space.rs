@@ -122,7 +122,7 @@ pub struct Facts {
     /// A value may be a cell of the global store, which stands for its final members.
     pub values: Vec<(Subject, Word)>,
     pub fired: Vec<(Label, u16)>,
-    /// The final and error rules reached.
+    /// The final, error and warning rules reached.
     pub stops: FxHashSet<(u16, Label)>,
     pub faults: FxHashSet<(Fault, Label)>,
 }
@@ -362,7 +362,7 @@ impl Space {
         }
     }
 
-    /// Notes a final or error rule, and says what each of its values is a fact about.
+    /// Notes a final, error or warning rule, and says what each of its values is a fact about.
     pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
         let (table, blamed) = (self.heap.table, at.blamed(&self.clock));
         self.facts.stops.insert((rule, blamed));

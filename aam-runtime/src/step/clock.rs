@@ -7,7 +7,7 @@
 
 use crate::step::policy::{Allocation, Call, Event, Policy, Time};
 use crate::store::ids::id;
-use crate::store::word::Word;
+use crate::store::word::{Tag, Word};
 use crate::syntax::{Label, Tree};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -41,6 +41,21 @@ pub enum Purpose {
     Place(u32, u8),
     /// A register of a state of the fast engine, or the result of a metafunction.
     Register,
+    /// Some of the values of a map, and its keys.
+    MapValues,
+    MapKeys,
+}
+
+/// What one cell of a map holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum MapPart {
+    /// The values that are put under this constant key.
+    Under(Word),
+    /// Those under a key with this tag that is no constant.
+    UnderVague(Tag),
+    /// Those under any key with this tag.
+    UnderAny(Tag),
+    Keys,
 }
 
 /// An abstract address.
@@ -74,6 +89,8 @@ pub struct Clock {
     /// Cell `n` is the binding of binder `n` at the origin.
     pub cells: Vec<CellName>,
     cell_ids: FxHashMap<CellName, CellId>,
+    map_parts: FxHashMap<(CellId, MapPart), CellId>,
+    binders: usize,
 }
 
 impl Clock {
@@ -101,7 +118,14 @@ impl Clock {
             contexts: FxHashMap::default(),
             cells: tree.binders.iter().zip(0..).map(binding).collect(),
             cell_ids: FxHashMap::default(),
+            map_parts: FxHashMap::default(),
+            binders: tree.binders.len(),
         }
+    }
+
+    /// The same, for a run. That may read code, which counts as a library's.
+    pub fn for_run(self, tree: &Tree) -> Clock {
+        Clock { has_library: self.has_library || tree.table.reads_code(), ..self }
     }
 
     /// Whether every time is the origin.
@@ -230,7 +254,8 @@ impl Clock {
     #[inline]
     pub fn binding(&mut self, binder: usize, label: Label, before: TimeId, after: TimeId) -> CellId {
         let is_library = self.library_binders.get(binder) == Some(&true);
-        if self.is_constant && !is_library {
+        // No analysis sees code that a run has read, so any number will do for its variables.
+        if self.is_constant && !is_library || binder >= self.binders {
             return CellId::new(binder);
         }
         let (name, after) = (self.cells[binder], self.evaluating(is_library, label, before, after));
@@ -244,6 +269,14 @@ impl Clock {
     pub fn cell(&mut self, name: CellName) -> CellId {
         *self.cell_ids.entry(name).or_insert_with(|| {
             self.cells.push(name);
+            CellId::new(self.cells.len() - 1)
+        })
+    }
+
+    pub fn map_part(&mut self, map: CellId, part: MapPart) -> CellId {
+        *self.map_parts.entry((map, part)).or_insert_with(|| {
+            let purpose = if part == MapPart::Keys { Purpose::MapKeys } else { Purpose::MapValues };
+            self.cells.push(CellName { purpose, ..self.cells[map.index()] });
             CellId::new(self.cells.len() - 1)
         })
     }
@@ -267,7 +300,7 @@ impl Clock {
     pub fn bytes(&self) -> usize {
         let calls = self.times.last().map_or(0, |time| time.calls.len());
         self.cells.len() * 24
-            + self.cell_ids.len() * 40
+            + (self.cell_ids.len() + self.map_parts.len()) * 40
             + (self.ticks.len() + self.contexts.len()) * 32
             + self.times.len() * (144 + 16 * calls)
     }

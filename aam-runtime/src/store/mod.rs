@@ -6,6 +6,7 @@ pub(crate) mod heap;
 pub(crate) mod ids;
 pub(crate) mod interface;
 pub mod lattice;
+pub(crate) mod lexer;
 pub(crate) mod limits;
 pub(crate) mod numbering;
 pub(crate) mod source;

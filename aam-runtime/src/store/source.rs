@@ -2,6 +2,7 @@
 
 use super::interface::Interface;
 use super::text::abridged;
+use rustc_hash::FxHashMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -65,6 +66,8 @@ pub struct Source {
     line_starts: Vec<u32>,
     /// The bytes that start no character, so that a column takes no scan of its line.
     continuations: Vec<u32>,
+    /// For a form of text syntax that starts with a part, the byte that tells it from that part.
+    anchors: FxHashMap<Span, u32>,
     interface: Interface,
     /// Whether the machine's reader has asked for the interface, and so can model unknown code.
     pub(crate) may_be_open: bool,
@@ -142,8 +145,8 @@ impl Source {
         }
         let message = format!("the machine `{machine}` analyzes only closed programs, with no entries or externs");
         Err(self.error(Span::default(), message).with_help(
-            "what unknown code can do depends on the language; a machine says so in a reader of its own \
-             (`read = …;`) that calls `Source::accept_interface`",
+            "what unknown code can do depends on the language; a table says so with `each_extern = …;` and \
+             `each_entry = …;`, or in a reader of its own that calls `Source::accept_interface`",
         ))
     }
 
@@ -160,6 +163,11 @@ impl Source {
     /// The name and first byte of each file.
     pub(crate) fn files(&self) -> impl Iterator<Item = (&str, u32)> {
         self.files.iter().map(|(name, start)| (&**name, *start))
+    }
+
+    /// Where the file with this name lies.
+    pub(crate) fn file(&self, name: &str) -> Option<Span> {
+        self.files.iter().position(|(own, _)| **own == *name).map(|file| self.extent(file))
     }
 
     /// Where a file lies. A line break parts it from the next.
@@ -185,8 +193,23 @@ impl Source {
         Span::new(start as usize, start as usize + self.slice(whole).trim_end_matches(['\r', '\n']).len())
     }
 
-    /// Where a span starts.
+    pub(crate) fn set_anchor(&mut self, form: Span, byte: u32) {
+        self.anchors.entry(form).or_insert(byte);
+    }
+
+    /// The byte at the [position](Self::position) of a span.
+    pub(crate) fn anchor(&self, span: Span) -> u32 {
+        self.anchors.get(&span).copied().unwrap_or(span.start)
+    }
+
+    /// Where reports place a span: at its start. A form of text syntax that starts with one of its parts, as
+    /// `f(x) + 1` does, is placed at the first token of its own.
     pub fn position(&self, span: Span) -> Position {
+        self.start(Span { start: self.anchor(span), ..span })
+    }
+
+    /// Where a span starts.
+    pub(crate) fn start(&self, span: Span) -> Position {
         let file = self.file_index(span.start);
         let lines_through = |offset: u32| self.line_starts.partition_point(|start| *start <= offset);
         let characters_before = |offset: u32| offset - self.continuations.partition_point(|byte| *byte < offset) as u32;

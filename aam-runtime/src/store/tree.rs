@@ -5,6 +5,7 @@ use super::word::{Tag, Word, tag};
 use crate::table::base::Boxed;
 use crate::table::{Role, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// Names one expression of a program.
@@ -43,6 +44,12 @@ pub(crate) struct Tree {
     pub spellings: Vec<Rc<str>>,
     /// For each node of a library, the name of its definition.
     pub library: FxHashMap<Label, Rc<str>>,
+    /// The program in each file that is imported, by the name that the import has.
+    pub modules: BTreeMap<Rc<str>, Word>,
+    /// For a Rust function that reads code, by its number, what an analysis takes for that code.
+    pub stand_ins: FxHashMap<usize, Word>,
+    /// In text syntax, where the program first writes each value of a base sort.
+    pub tokens: FxHashMap<Word, Span>,
     pub constants: Vec<Word>,
     /// The base values that the program or the table mentions. Only these stay exact in an analysis.
     pub literals: FxHashSet<Word>,
@@ -50,12 +57,26 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    /// The label of a node; literals that a rule computed have none.
+    /// The label of a node. Literals that a rule computed have none, nor has code that a run has read.
     #[inline]
     pub fn label(&self, word: Word) -> Option<Label> {
         let is_node = word.tag() == tag::VAR
             || matches!(self.table.constructor(word.tag()).role, Role::Syntax { .. } | Role::Literal(_));
-        is_node.then(|| super::heap::header::label_in(&self.words, word))
+        (is_node && !word.is_loaded()).then(|| super::heap::header::label_in(&self.words, word))
+    }
+
+    /// The elements of a sequence in the program.
+    pub fn elements(&self, sequence: Word) -> impl Iterator<Item = Word> + '_ {
+        let link = |word: Word| (word.tag() == tag::CONS).then_some(word);
+        std::iter::successors(link(sequence), move |own| link(self.words[own.index() + 1]))
+            .map(|own| self.words[own.index()])
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        let values: usize = self.boxes.iter().map(|value| value.0.owned_bytes()).sum();
+        let parts = size_of_val(&self.words[..]) + size_of_val(&self.nodes[..]) + size_of_val(&self.binders[..]);
+        size_of::<Tree>() + parts + values + self.source.text().len()
     }
 
     pub fn root_label(&self) -> Label {
@@ -82,17 +103,20 @@ impl Tree {
     }
 
     pub fn variable_name(&self, variable: Word) -> &Rc<str> {
-        self.name_of(self.words[variable.index()].index())
+        let key = self.words[variable.index()].index();
+        if self.table.dynamic_scope { &self.spellings[key] } else { &self.binders[key].name }
     }
 
     /// The spelling of what an environment binds: a binder or, under dynamic scope, a symbol.
-    pub fn name_of(&self, key: usize) -> &Rc<str> {
-        if self.table.dynamic_scope { &self.spellings[key] } else { &self.binders[key].name }
+    /// A variable of code that a run has read has none here.
+    pub fn name_of(&self, key: usize) -> &str {
+        let binder = || self.binders.get(key).map_or("_", |binder| &binder.name);
+        if self.table.dynamic_scope { &self.spellings[key] } else { binder() }
     }
 
     /// Whether a binder or any use of it lies among the labels `first..=last`.
     pub fn is_mentioned(&self, binder: usize, (first, last): (u32, u32)) -> bool {
-        let mentions = &self.binders[binder].mentions;
+        let Some(Binder { mentions, .. }) = self.binders.get(binder) else { return false };
         mentions.get(mentions.partition_point(|label| *label < first)).is_some_and(|label| *label <= last)
     }
 }

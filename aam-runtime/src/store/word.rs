@@ -23,6 +23,8 @@ pub enum Payload {
 const SMALL_SHIFT: u32 = 18;
 /// In the spare bits of a node: it is code of a library. No value of a base sort has these bits.
 const LIBRARY: usize = 3;
+/// The same, with one more bit, for code that a run has read.
+const LOADED: usize = 7;
 
 impl Word {
     pub const UNSET: Word = Word::immediate(tag::UNSET);
@@ -81,10 +83,20 @@ impl Word {
         self.with_spare(LIBRARY)
     }
 
-    /// Whether this expression is code of a library.
+    pub(crate) const fn loaded(tag: Tag, index: usize) -> Word {
+        Word::new(tag, index).with_spare(LOADED)
+    }
+
+    /// Whether this expression is code of a library, or was [loaded](super::heap::loaded).
     #[inline(always)]
     pub(crate) const fn is_library(self) -> bool {
-        self.spare() == LIBRARY
+        self.spare() | (LOADED - LIBRARY) == LOADED
+    }
+
+    /// Whether this node was loaded.
+    #[inline(always)]
+    pub(crate) const fn is_loaded(self) -> bool {
+        self.spare() == LOADED
     }
 
     /// The node that an interpreter at this one works on once it turns to `next`. In a library that is

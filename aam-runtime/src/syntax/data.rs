@@ -32,6 +32,8 @@ pub struct Data {
     implied: Vec<bool>,
     /// The code of a library, each piece with the name of its definition.
     library: FxHashMap<Datum, Symbol>,
+    /// It was read by a table's text syntax, so its symbols are names and never other literals.
+    pub(crate) is_text: bool,
     pub(crate) spellings: Vec<Rc<str>>,
     is_interned: Vec<bool>,
     symbols: FxHashMap<Rc<str>, Symbol>,
@@ -48,7 +50,7 @@ impl Data {
         self.children.reserve(count);
     }
 
-    fn add(&mut self, item: Item, span: Span) -> Datum {
+    pub(crate) fn add(&mut self, item: Item, span: Span) -> Datum {
         self.items.push((item, span));
         self.implied.push(false);
         Datum(self.items.len() as u32 - 1)
@@ -161,9 +163,9 @@ impl Data {
         !self.library.is_empty()
     }
 
-    /// Whether some token has this spelling.
-    pub(crate) fn spells(&self, spelling: &str) -> bool {
-        self.symbols.contains_key(spelling)
+    /// The symbol of a spelling, if some token has it.
+    pub(crate) fn spelled(&self, spelling: &str) -> Option<Symbol> {
+        self.symbols.get(spelling).copied()
     }
 
     pub(crate) fn is_implied(&self, datum: Datum) -> bool {
@@ -177,6 +179,10 @@ impl Data {
     /// Where a datum lies in its source.
     pub fn span(&self, datum: Datum) -> Span {
         self.items[datum.0 as usize].1
+    }
+
+    pub(crate) fn set_span(&mut self, datum: Datum, span: Span) {
+        self.items[datum.0 as usize].1 = span;
     }
 
     /// The items of a list.

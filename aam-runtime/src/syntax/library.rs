@@ -1,12 +1,15 @@
 //! Puts the definitions that a program needs of its table's library around it.
 //!
 //! A library is a series of binding forms that lack their last part, such as `(letrec ((name code) ...))`.
-//! Each gets the next for that part, and the last gets the program.
+//! Each gets the next for that part, and the last gets the program. In text syntax a library is instead a
+//! program, which is [grafted](graft) on whole.
 
 use super::data::{Data, Datum, Item};
+use super::graft;
 use super::source::{Source, Span, SyntaxError};
 use crate::table::Table;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
 
 /// `(keyword (binding ...))`
 struct Group<'a> {
@@ -36,7 +39,7 @@ fn needed<'a>(library: &'a Data, groups: &[Group<'a>], program: &Data) -> FxHash
     for binding in groups.iter().flat_map(|group| &group.bindings) {
         unread.entry(binding.name).or_default().push(binding.whole);
     }
-    let spelled = unread.iter().filter(|(name, _)| program.spells(name));
+    let spelled = unread.iter().filter(|(name, _)| program.spelled(name).is_some());
     let mut pending: Vec<Datum> = spelled.flat_map(|(_, definitions)| definitions).copied().collect();
     let mut needed = FxHashSet::default();
     while let Some(datum) = pending.pop() {
@@ -65,12 +68,24 @@ fn import(library: &Data, datum: Datum, definition: &str, data: &mut Data) -> Da
 }
 
 /// The program within the definitions that it needs, if it needs any.
-pub fn link(table: &Table, source: &Source, data: &Data, root: Datum) -> Result<Option<(Data, Datum)>, SyntaxError> {
+pub fn link(
+    table: &'static Table,
+    source: &Source,
+    data: &mut Cow<Data>,
+    mut root: Datum,
+) -> Result<Datum, SyntaxError> {
     let texts = table.library.texts();
     if texts.is_empty() {
-        return Ok(None);
+        return Ok(root);
     }
     let refuse = |message: String| source.error(Span::default(), format!("in the machine's library: {message}"));
+    if table.text.is_some() {
+        let around = |root, text| {
+            let library = graft::quote(table, text, "", data.to_mut())?;
+            graft::within_library(table, data.to_mut(), library, root)
+        };
+        return texts.into_iter().try_rfold(root, around).map_err(refuse);
+    }
     let (mut library, mut forms) = (Data::new(), Vec::new());
     for text in texts {
         // The bracket has a line of its own, so that a message can give the text's own position.
@@ -82,16 +97,16 @@ pub fn link(table: &Table, source: &Source, data: &Data, root: Datum) -> Result<
     let groups = groups.ok_or_else(|| refuse("each form must be `(keyword ((name code) ...))`".to_owned()))?;
     let needed = needed(&library, &groups, data);
     if needed.is_empty() {
-        return Ok(None);
+        return Ok(root);
     }
-    let (mut data, mut root) = (data.clone(), root);
+    let data = data.to_mut();
     let (nowhere, everywhere) = (Span::default(), data.span(root));
     for Group { keyword, bindings } in groups.iter().rev() {
         let binding = |&Binding { name, parts, .. }: &Binding| {
             // The variable belongs to the program, which has one for all its calls.
             let variable = data.token(name, nowhere);
             let mut items = vec![data.imply(variable)];
-            items.extend(parts.iter().map(|part| import(&library, *part, name, &mut data)));
+            items.extend(parts.iter().map(|part| import(&library, *part, name, data)));
             data.list(&items, nowhere)
         };
         let bindings: Vec<Datum> = bindings.iter().filter(|each| needed.contains(each.name)).map(binding).collect();
@@ -102,5 +117,5 @@ pub fn link(table: &Table, source: &Source, data: &Data, root: Datum) -> Result<
             root = data.imply(form);
         }
     }
-    Ok(Some((data, root)))
+    Ok(root)
 }

@@ -1,23 +1,30 @@
 //! Programs: their text, their S-expressions, and their checked syntax trees.
 
+pub(crate) mod code;
 mod data;
+mod graft;
 mod grammar;
 mod index;
 mod library;
+mod open;
 mod parser;
 mod reader;
 mod rewrite;
 mod sugar;
+mod text;
 
 pub use crate::store::interface::Interface;
 pub use crate::store::tree::Label;
 pub(crate) use crate::store::tree::{Binder, Node, Tree};
+pub use code::Code;
 pub use data::{Data, Datum, Symbol};
 pub use grammar::{Grammar, Operand};
+pub(crate) use parser::Purpose;
 pub(crate) use printer::production;
 pub use reader::MAX_NESTING;
 pub(crate) use reader::ends_token;
 pub use source::{MAX_SOURCE_BYTES, Position, Source, Span, SyntaxError};
+pub(crate) use text::token_value;
 
 use crate::Machine;
 use crate::store::heap::Heap;
@@ -40,25 +47,28 @@ impl Table {
 
 impl Tree {
     pub fn read(table: &'static Table, source: &mut Source) -> Result<Rc<Tree>, SyntaxError> {
-        source.may_be_open = false;
-        if let Some(read) = table.reader() {
-            let (data, root) = read(source, Grammar(table))?;
-            source.refuse_interface(table.name)?;
-            return parser::parse(table, source, &data, root).map(Rc::new);
-        }
-        Tree::read_forms(table, source)
+        Tree::read_as(Purpose::Program, table, source)
     }
 
-    /// Reads the forms of the table's own grammar as S-expressions, even if the machine has a reader.
-    pub fn read_forms(table: &'static Table, source: &mut Source) -> Result<Rc<Tree>, SyntaxError> {
+    pub fn read_as(purpose: Purpose, table: &'static Table, source: &mut Source) -> Result<Rc<Tree>, SyntaxError> {
+        source.may_be_open = false;
+        let Some(read) = table.reader() else { return Tree::read_forms(purpose, table, source) };
+        let (data, root) = read(source, Grammar(table))?;
         source.refuse_interface(table.name)?;
-        let mut data = Data::new();
-        let root = data.read(source)?;
-        parser::parse(table, source, &data, root).map(Rc::new)
+        parser::parse(purpose, table, source, &data, root).map(Rc::new)
+    }
+
+    /// Reads the forms of the table's own grammar, even if the machine has a reader.
+    pub fn read_forms(purpose: Purpose, table: &'static Table, source: &mut Source) -> Result<Rc<Tree>, SyntaxError> {
+        let (mut data, first) = (Data::new(), source.file(source.file_name(Span::default())).unwrap_or_default());
+        let root = text::read(table, source, first, false, &mut data)?;
+        let root = open::close(table, source, &mut data, root)?;
+        source.refuse_interface(table.name)?;
+        parser::parse(purpose, table, source, &data, root).map(Rc::new)
     }
 }
 
-/// A closed program in the language of the machine `M`. It displays as an S-expression.
+/// A closed program in the language of the machine `M`. It displays in the syntax of the machine's table.
 pub struct Program<M> {
     pub(crate) tree: Rc<Tree>,
     heap: std::cell::OnceCell<Heap>,
@@ -78,7 +88,8 @@ impl<M: Machine> Program<M> {
         Tree::read(M::table(), &mut Source::new("", text)).map(Self::new)
     }
 
-    /// Like [`parse`](Self::parse), for a named file. The files that it includes are added to `source`.
+    /// Like [`parse`](Self::parse), for a named file. The files that it includes or imports are added to `source`;
+    /// one that `source` has already is not read again.
     ///
     /// # Errors
     /// If the text is not a closed program of the machine's language.
@@ -91,7 +102,8 @@ impl<M: Machine> Program<M> {
     /// # Errors
     /// If it is not a closed program of the machine's language.
     pub fn from_data(source: &Source, data: &Data, root: Datum) -> Result<Self, SyntaxError> {
-        parser::parse(M::table(), source, data, root).map(|tree| Self::new(Rc::new(tree)))
+        parser::parse(Purpose::Program, M::table(), &mut source.clone(), data, root)
+            .map(|tree| Self::new(Rc::new(tree)))
     }
 
     /// The syntax tree.

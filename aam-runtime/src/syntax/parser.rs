@@ -1,6 +1,7 @@
 //! Gives S-expressions meaning by a table's grammar, and resolves each variable to its binder.
 
 mod forms;
+mod modules;
 
 use super::data::{Data, Datum, Item, Symbol};
 use super::index::{GrammarIndex, usual_spelling};
@@ -14,7 +15,9 @@ use crate::table::base::Boxed;
 use crate::table::{Constant, Constructor, Table};
 use forms::Form;
 use smallvec::SmallVec;
+use std::any::TypeId;
 use std::borrow::Cow;
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 type Parsed<T> = Result<T, SyntaxError>;
@@ -26,6 +29,17 @@ pub const MAX_NODES: usize = 1 << 26;
 const SUGAR_GROWTH: usize = 64;
 const SUGAR_ALLOWANCE: usize = 1 << 21;
 
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    Program,
+    /// Code that a run has read.
+    Loaded,
+    /// A random program. Each file that it imports has this text.
+    Trial {
+        module: &'a str,
+    },
+}
+
 struct Parser<'a> {
     tree: Tree,
     grammar: GrammarIndex,
@@ -34,21 +48,26 @@ struct Parser<'a> {
     rewriter: Rewriter,
     /// The size that sugar may make it grow to.
     most_data: usize,
+    /// The size of the data that `most_data` allows for: what was read, and what sugar made of earlier files.
+    counted_data: usize,
     /// How many nodes there will be at the next look at the limits.
     next_poll: usize,
     /// For each symbol, the binders in scope, innermost last.
     scopes: Vec<SmallVec<[u32; 2]>>,
     /// The definition of a library that is being parsed.
     definition: Option<Rc<str>>,
+    /// The names of the files that are yet to be parsed.
+    imports: VecDeque<(Rc<str>, Datum)>,
 }
 
-pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -> Parsed<Tree> {
+/// Adds the files that the program imports to `source`.
+pub fn parse(purpose: Purpose, table: &'static Table, source: &mut Source, data: &Data, root: Datum) -> Parsed<Tree> {
     if data.has_library() && !table.may_have_library {
         let message = format!("the machine `{}` has no reader or library, so it takes no library's code", table.name);
         return Err(source.error(data.span(root), message));
     }
-    let linked = library::link(table, source, data, root)?;
-    let (data, root) = linked.as_ref().map_or((data, root), |(data, root)| (data, *root));
+    let mut data = Cow::Borrowed(data);
+    let root = library::link(table, source, &mut data, root)?;
     let tree = Tree {
         table,
         source: source.clone(),
@@ -57,30 +76,62 @@ pub fn parse(table: &'static Table, source: &Source, data: &Data, root: Datum) -
         root: Word::UNSET,
         nodes: Vec::with_capacity(data.size() / 2),
         binders: Vec::new(),
-        spellings: if table.dynamic_scope { data.spellings.clone() } else { Vec::new() },
+        spellings: Vec::new(),
         library: Default::default(),
+        modules: Default::default(),
+        stand_ins: Default::default(),
+        tokens: Default::default(),
         constants: Vec::new(),
         literals: Default::default(),
         boxed_literals: Default::default(),
     };
-    let most_data = SUGAR_ALLOWANCE + SUGAR_GROWTH * data.size();
     let mut parser = Parser {
         tree,
         grammar: GrammarIndex::new(table),
-        data: Cow::Borrowed(data),
-        rewriter: Rewriter::new(data),
-        most_data,
+        rewriter: Rewriter::new(&data),
+        data,
+        most_data: SUGAR_ALLOWANCE,
+        counted_data: 0,
         next_poll: POLL_INTERVAL,
-        scopes: vec![SmallVec::new(); data.spellings.len()],
+        scopes: Vec::new(),
         definition: None,
+        imports: VecDeque::new(),
     };
-    parser.tree.root = parser.term(root, table.program_sort())?;
-    parser.tree.constants =
-        table.constants.iter().map(|constant| parser.constant(constant, root)).collect::<Parsed<_>>()?;
-    Ok(parser.tree)
+    let parsed = parser.all(purpose, root);
+    if parser.tree.source.text().len() > source.text().len() {
+        source.clone_from(&parser.tree.source);
+    }
+    parsed.map(|()| parser.tree)
 }
 
 impl Parser<'_> {
+    fn all(&mut self, purpose: Purpose, root: Datum) -> Parsed<()> {
+        self.tree.root = self.file(root)?;
+        if !matches!(purpose, Purpose::Loaded) {
+            self.stand_ins()?;
+        }
+        self.modules(purpose)?;
+        let constants = self.tree.table.constants.iter();
+        self.tree.constants = constants.map(|constant| self.constant(constant, root)).collect::<Parsed<_>>()?;
+        Ok(())
+    }
+
+    /// A closed program, whose data are the newest.
+    fn file(&mut self, root: Datum) -> Parsed<Word> {
+        self.most_data += SUGAR_GROWTH * (self.data.size() - self.counted_data);
+        self.meet_symbols();
+        let program = self.term(root, self.tree.table.program_sort());
+        self.counted_data = self.data.size();
+        program
+    }
+
+    fn meet_symbols(&mut self) {
+        self.scopes.resize(self.data.spellings.len(), SmallVec::new());
+        if self.tree.table.dynamic_scope {
+            self.tree.spellings.extend_from_slice(&self.data.spellings[self.tree.spellings.len()..]);
+        }
+    }
+
     fn error(&self, datum: Datum, message: impl Into<String>) -> SyntaxError {
         match self.definition_of(datum) {
             Some(name) => {
@@ -150,6 +201,11 @@ impl Parser<'_> {
     fn read_base(&self, tag: Tag, datum: Datum) -> Option<Boxed> {
         let sort = self.tree.table.base_sort(tag)?;
         match self.data.item(datum) {
+            Item::Symbol(_) if self.data.is_text && (sort.type_id)() != TypeId::of::<crate::Name>() => None,
+            // A template of text syntax keeps the quotes of a string.
+            Item::Keyword(token) if let [b'"', .., b'"'] = token.as_bytes() => {
+                (sort.from_text)(&token[1..token.len() - 1])
+            }
             Item::Symbol(_) | Item::Keyword(_) => (sort.from_token)(self.data.spelling(datum)?),
             Item::Text(text) => (sort.from_text)(text),
             Item::Value(value) => (sort.contains)(value).then(|| value.clone()),
@@ -209,10 +265,7 @@ impl Parser<'_> {
                 return Err(self.error(datum, "the sugar here makes the program too large; does its rewriting end?"));
             }
             self.tree.source.room_for(self.data.span(datum), self.data.bytes())?;
-            self.scopes.resize(self.data.spellings.len(), SmallVec::new());
-            if self.tree.table.dynamic_scope {
-                self.tree.spellings.extend_from_slice(&self.data.spellings[self.tree.spellings.len()..]);
-            }
+            self.meet_symbols();
             datum = rewritten;
         }
     }
@@ -234,9 +287,31 @@ impl Parser<'_> {
         }
         if let Some((node, base, value)) = self.read_literal(datum, sort) {
             let value = self.literal(base, value);
+            if self.data.is_text && matches!(self.data.item(datum), Item::Value(_)) && !self.data.span(datum).is_empty()
+            {
+                self.tree.tokens.entry(value).or_insert(self.data.span(datum));
+            }
             return Ok(node.map_or(value, |tag| self.leaf(tag, &[value], datum)));
         }
-        match variable {
+        let named = match self.data.item(datum) {
+            // A template of text syntax may name a variable of the program.
+            Item::Keyword(name) if tags.contains(&tag::VAR) && table.text.is_some() => {
+                let symbol = self.data.spelled(name).filter(|symbol| !self.scopes[symbol.0 as usize].is_empty());
+                Some(symbol.ok_or_else(|| self.error(datum, format!("this needs a variable `{name}` in scope")))?)
+            }
+            _ => variable,
+        };
+        match named {
+            Some(symbol) if let Some(binder) = self.scopes[symbol.0 as usize].last() => {
+                Ok(self.variable(datum, symbol, *binder as usize))
+            }
+            Some(symbol) if let Some(meaning) = table.unbound.filter(|own| own.sorts.contains(&sort)) => {
+                let (name, span) = (self.data.spellings[symbol.0 as usize].clone(), self.data.span(datum));
+                let name = self.data.to_mut().text(&name, span);
+                let meant = self.rewriter.rewrite(meaning, self.data.to_mut(), name).expect("its pattern is one hole");
+                self.meet_symbols();
+                self.term(meant, sort)
+            }
             Some(symbol) if table.dynamic_scope => Ok(self.new_binder(datum, symbol, true)),
             Some(symbol) => Err(self.unbound(datum, &self.data.spellings[symbol.0 as usize], sort)),
             None => Err(self.unexpected(datum, sort)),
@@ -244,7 +319,13 @@ impl Parser<'_> {
     }
 
     fn unbound(&self, datum: Datum, name: &str, sort: usize) -> SyntaxError {
+        if self.data.is_text && self.definition_of(datum).is_none() && self.data.span(datum).is_empty() {
+            return self.error(datum, format!("`{name}` is not defined where unknown code could call it"));
+        }
         let error = self.error(datum, format!("unbound variable `{name}`"));
+        if self.data.is_text {
+            return error;
+        }
         let is_numeral = name.trim_start_matches(['+', '-', '.']).starts_with(|first: char| first.is_ascii_digit());
         let truth = [("true", "#t"), ("false", "#f")].into_iter().find(|(word, _)| *word == name);
         let has_literals = !self.grammar.alternatives(sort).literals.is_empty();
@@ -296,7 +377,7 @@ impl Parser<'_> {
 
     fn build(&mut self, datum: Datum, &Form { tag, scopes, ref holes }: &Form) -> Parsed<Word> {
         let table = self.tree.table;
-        let Constructor { fields, per_round, .. } = *table.constructor(tag);
+        let Constructor { fields, per_round, imports, .. } = *table.constructor(tag);
         let first_descendant = self.tree.nodes.len();
         let is_binder = |field: usize| scopes.iter().any(|(binder, _)| *binder == field);
         let mut parsed: SmallVec<[SmallVec<[Word; 2]>; 3]> = fields.iter().map(|_| SmallVec::new()).collect();
@@ -330,6 +411,9 @@ impl Parser<'_> {
             for (_, symbol, _) in visible() {
                 self.scopes[symbol.0 as usize].pop();
             }
+        }
+        if let Some(field) = imports {
+            holes[field].iter().for_each(|name| self.import(*name, fields[field].sort));
         }
         for (_, field) in table.assigned_fields.unwrap_or_default().iter().filter(|(form, _)| *form == tag) {
             for variable in parsed[*field].iter().filter(|word| word.tag() == tag::VAR) {

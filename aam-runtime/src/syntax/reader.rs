@@ -36,16 +36,24 @@ impl Data {
     /// # Errors
     /// If it holds none or several, or is not well bracketed.
     pub fn read(&mut self, source: &Source) -> Result<Datum, SyntaxError> {
-        let text = source.text();
-        if text.len() > MAX_SOURCE_BYTES {
-            return Err(source.error(
-                Span::default(),
-                format!("the program is larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20),
-            ));
+        self.read_file(source, Span::new(0, source.text().len()))
+    }
+
+    /// Makes room for the data of a file, unless the program is too large.
+    pub(super) fn expect(&mut self, source: &Source, file: Span) -> Result<(), SyntaxError> {
+        if source.text().len() > MAX_SOURCE_BYTES {
+            let message = format!("the program is larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20);
+            return Err(source.error(Span { end: file.start, ..file }, message));
         }
-        self.reserve((text.len() / BYTES_PER_DATUM).min(MOST_RESERVED));
+        self.reserve((source.slice(file).len() / BYTES_PER_DATUM).min(MOST_RESERVED));
+        Ok(())
+    }
+
+    pub(super) fn read_file(&mut self, source: &Source, file: Span) -> Result<Datum, SyntaxError> {
+        self.expect(source, file)?;
+        let text = &source.text()[..file.end as usize];
         let (mut open, mut items) = (Vec::<Open>::new(), Vec::new());
-        let (mut offset, mut line_start, mut starts_line) = (0, 0, true);
+        let (mut offset, mut line_start, mut starts_line) = (file.start as usize, file.start as usize, true);
         // The first list with an item that starts a line no further right than its bracket.
         let mut outdented = None;
         let mut next_poll = POLL_INTERVAL;
@@ -64,18 +72,10 @@ impl Data {
             }
             match letter {
                 '\n' | '\r' => (line_start, starts_line) = (offset, true),
-                _ if is_curly(letter) => {
-                    let error = source.error(here, format!("`{letter}` is a curly quote"));
-                    return Err(error.with_help("a word processor may have put it in; write a straight `\"`"));
-                }
+
                 ';' => offset = until(|letter| matches!(letter, '\n' | '\r')),
                 _ if letter.is_whitespace() => {}
-                _ if letter.is_control() => {
-                    return Err(source.error(
-                        here,
-                        format!("unexpected control character U+{:04X}; is this a text file?", letter as u32),
-                    ));
-                }
+                _ if is_curly(letter) || letter.is_control() => return Err(stray(source, start)),
                 ')' | ']' => {
                     let Some(list) = open.pop() else {
                         return Err(source.error(here, format!("this `{letter}` closes nothing")));
@@ -94,11 +94,7 @@ impl Data {
                 _ if open.is_empty() && !items.is_empty() => {
                     return Err(source.error(here, "a program is one expression, but a second starts here"));
                 }
-                '(' | '[' if open.len() == MAX_NESTING => {
-                    return Err(
-                        source.error(here, format!("the program is nested deeper than the limit of {MAX_NESTING}"))
-                    );
-                }
+                '(' | '[' if open.len() == MAX_NESTING => return Err(too_deep(source, here)),
                 '(' | '[' => open.push(Open {
                     offset: start,
                     closer: if letter == '(' { ')' } else { ']' },
@@ -106,7 +102,7 @@ impl Data {
                     column: start - line_start,
                 }),
                 '"' => {
-                    let (content, end) = quoted(source, start)?;
+                    let (content, end) = quoted(source, Span::new(start, text.len()))?;
                     offset = end;
                     items.push(self.text(&content, Span::new(start, end)));
                 }
@@ -116,8 +112,7 @@ impl Data {
                 }
             }
             if let Some(index) = text[start..offset].find(Source::UNDECODED).filter(|_| letter != ';') {
-                let error = source.error(Span::new(start + index, start + index), "this is not UTF-8 text");
-                return Err(error.with_help("save the program as UTF-8"));
+                return Err(stray(source, start + index));
             }
         }
         match (open.last(), items.first()) {
@@ -128,16 +123,37 @@ impl Data {
                 Err(if likely == list.offset { error } else { error.with_help(help) })
             }
             (None, Some(datum)) => Ok(*datum),
-            (None, None) => Err(source.error(Span::default(), "the program is empty")),
+            (None, None) => Err(source.error(Span { end: file.start, ..file }, "the program is empty")),
         }
     }
 }
 
-/// The content of the string that starts at `start`, and where it ends.
-fn quoted(source: &Source, start: usize) -> Result<(String, usize), SyntaxError> {
-    let mut content = String::new();
+pub(super) fn too_deep(source: &Source, span: Span) -> SyntaxError {
+    source.error(span, format!("the program is nested deeper than the limit of {MAX_NESTING}"))
+}
+
+/// The error for a character that starts no token.
+pub(super) fn stray(source: &Source, start: usize) -> SyntaxError {
+    let letter = source.text()[start..].chars().next().unwrap_or_default();
+    let error = |message: String| source.error(Span::new(start, start + letter.len_utf8()), message);
+    match letter {
+        Source::UNDECODED => {
+            source.error(Span::new(start, start), "this is not UTF-8 text").with_help("save the program as UTF-8")
+        }
+        _ if is_curly(letter) => error(format!("`{letter}` is a curly quote"))
+            .with_help("a word processor may have put it in; write a straight `\"`"),
+        _ if letter.is_control() => {
+            error(format!("unexpected control character U+{:04X}; is this a text file?", letter as u32))
+        }
+        _ => error(format!("no token starts with `{letter}`")),
+    }
+}
+
+/// The content of the string at the start of a span, and where it ends.
+pub(super) fn quoted(source: &Source, within: Span) -> Result<(String, usize), SyntaxError> {
+    let (mut content, start) = (String::new(), within.start as usize);
     let mut letters =
-        source.text()[start + 1..].char_indices().map(|(index, letter)| (start + 1 + index, letter)).peekable();
+        source.slice(within)[1..].char_indices().map(|(index, letter)| (start + 1 + index, letter)).peekable();
     while let Some((offset, letter)) = letters.next() {
         match letter {
             '"' => return Ok((content, offset + 1)),

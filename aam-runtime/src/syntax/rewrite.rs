@@ -5,7 +5,7 @@
 //! would be quadratic, and so would matching it again. But a template uses each piece of syntax once, so a
 //! list that sugar made is garbage once it is rewritten, and the next list can take over its items in place.
 
-use super::data::{Data, Datum};
+use super::data::{Data, Datum, Item};
 use super::source::Span;
 use super::sugar::split;
 use crate::table::{Shape, Sugar};
@@ -170,7 +170,13 @@ impl Rewriting<'_> {
                 self.holes[hole].push(self.data.imply(variable));
             }
         }
-        self.holes[hole][round]
+        let part = self.holes[hole][round];
+        match *self.data.item(part) {
+            Item::Symbol(name) if self.sugar.names.contains(&hole) => {
+                self.data.add(Item::Text(self.data.spellings[name.0 as usize].clone()), self.data.span(part))
+            }
+            _ => part,
+        }
     }
 
     /// Builds a list in the place of the one that its repeated items come from, if it fits there.
@@ -185,6 +191,7 @@ impl Rewriting<'_> {
         // captured. Neither shows when this same sugar is about to take the group apart again.
         let is_unchanged = are_alike(repeated, shape)
             && repeated.holes() == shape.holes()
+            && self.sugar.names.is_empty()
             && (is_recursive || matches!(shape, Shape::Hole(_)));
         if !(is_own && has_room && is_unchanged) {
             return None;

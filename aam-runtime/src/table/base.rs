@@ -225,6 +225,12 @@ impl BaseSort {
 }
 
 impl Table {
+    /// A value as this machine's programs would write it.
+    pub(crate) fn literal(&self, value: &Boxed) -> String {
+        let truth = value.get::<bool>().filter(|_| self.text.is_some());
+        truth.map_or_else(|| value.0.literal_text(), bool::to_string)
+    }
+
     pub(crate) fn base_sort(&self, tag: Tag) -> Option<BaseSort> {
         match self.constructor(tag).role {
             Role::Base(sort) => Some(sort),

@@ -30,6 +30,11 @@ impl Op {
             | Op::Tick
             | Op::Record { .. }
             | Op::Write { .. }
+            | Op::Put { .. }
+            | Op::Warn { .. }
+            | Op::FreshMap { .. }
+            | Op::Query { .. }
+            | Op::DeeperThan { .. }
             | Op::Immediate { .. }
             | Op::Constant { .. }
             | Op::Field { .. }
@@ -170,7 +175,7 @@ impl Table {
         let keeps = |op: &&Op| match op {
             Op::Make { tag, .. } => !is_frame(tag) && takes_frames(tag),
             Op::Call { function, .. } => takes_frames(function),
-            _ => matches!(op, Op::Write { .. }),
+            _ => matches!(op, Op::Write { .. } | Op::Put { .. }),
         };
         let mut captures = vec![are_frames_values; self.rules.len()];
         for (next, op) in (1..).zip(self.code) {

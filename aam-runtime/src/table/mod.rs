@@ -3,6 +3,7 @@
 pub(crate) mod base;
 mod code;
 mod shown;
+pub mod text;
 
 pub use shown::{Declaration, Pieces, Shown};
 
@@ -50,6 +51,13 @@ pub struct Table {
     /// The fact that a rule records when the analysis takes something on trust.
     pub assumptions: Option<u16>,
     pub sugar: &'static [Sugar],
+    /// What a variable that nothing binds stands for. Its pattern is the name.
+    pub unbound: Option<&'static Sugar>,
+    /// If programs are not S-expressions.
+    pub text: Option<&'static text::Text>,
+    /// Where an imported file may be. `?` stands for the name.
+    pub modules: &'static [&'static str],
+    pub unknown: Unknown,
     /// The store's `Lattices`.
     pub lattices: Compiled,
     /// The function from a program to its first state.
@@ -72,6 +80,14 @@ pub struct Table {
     pub programs: Option<fn() -> &'static Table>,
 }
 
+/// What unknown code may do, in the machine's own language.
+#[derive(Clone, Copy)]
+pub struct Unknown {
+    pub model: Option<&'static str>,
+    pub each_extern: Option<&'static str>,
+    pub each_entry: Option<&'static str>,
+}
+
 /// The texts of `library = …;`.
 #[derive(Clone, Copy)]
 pub struct Library {
@@ -90,6 +106,10 @@ impl Library {
 pub const CALLS: u16 = 0;
 
 impl Table {
+    pub(crate) fn reads_code(&self) -> bool {
+        self.lifted.iter().any(|function| matches!(function.gives, Gives::Code(_)))
+    }
+
     pub(crate) fn program_sort(&self) -> usize {
         self.constructor(self.start).fields[0].sort
     }
@@ -130,6 +150,8 @@ pub struct Constructor {
     pub role: Role,
     /// One more word follows the fields: the label and time at which the frame was pushed.
     pub stamped: bool,
+    /// The field of a form that names a file of the program.
+    pub imports: Option<usize>,
     /// The scopes of a form in which each variable is bound only in the body of its own round of a `...`.
     pub per_round: &'static [(usize, usize)],
     pub fields: &'static [Field],
@@ -182,6 +204,8 @@ pub struct Sugar {
     pub pattern: Shape,
     pub template: Shape,
     pub fresh: &'static [&'static str],
+    /// In text syntax, the holes that take a `Name`. In the template it is no variable, and may stand for a string.
+    pub names: &'static [usize],
     /// Where it may stand.
     pub sorts: &'static [usize],
     /// The pattern as written.
@@ -204,6 +228,8 @@ pub struct Rule {
     pub name: &'static str,
     pub summary: &'static str,
     pub kind: RuleKind,
+    /// The message of its `warn` clause, cut where it quotes each value.
+    pub warning: Option<&'static [&'static str]>,
     pub error_role: ErrorRole,
     /// Whether it belongs to a metafunction.
     pub is_case: bool,
@@ -219,6 +245,13 @@ pub struct Rule {
     pub answer: Option<&'static str>,
     /// At each concrete stage, then abstracted.
     pub shown: [Shown; 5],
+}
+
+impl Rule {
+    /// The message of its error or its warning, cut where it quotes each value.
+    pub(crate) fn message(&self) -> Option<&'static [&'static str]> {
+        if let RuleKind::Error(pieces) = self.kind { Some(pieces) } else { self.warning }
+    }
 }
 
 #[derive(PartialEq)]
@@ -246,10 +279,21 @@ pub struct Lifted {
     /// What `None` and `()` give.
     pub none: Option<Tag>,
     pub effect: bool,
+    pub gives: Gives,
     /// The store's `OwnTransfer`.
     pub transfer: Compiled,
     /// The store's `Wrapper`.
     pub run: Compiled,
+}
+
+/// The syntax that a Rust function may give besides its `results`.
+#[derive(PartialEq)]
+pub enum Gives {
+    Values,
+    /// The program in a file that is imported.
+    Module,
+    /// Code that it has read. An analysis takes this text for it, if there is one.
+    Code(Option<&'static str>),
 }
 
 /// Indexes the stack of a running rule. The registers come first, and each operation that has a

@@ -30,7 +30,7 @@ impl Claims {
 
     /// Checks the step that the timed run has just taken with these deeds, or how it ended.
     pub fn follow(&mut self, deeds: &[Deed], timed: &mut Execution) -> Result<(), String> {
-        (self.definite.follow(timed))
+        (self.definite.follow(deeds, timed))
             .and_then(|()| self.places.follow(timed))
             .and_then(|()| self.coverage.as_mut().map_or(Ok(()), |coverage| coverage.follow(deeds, timed)))
             .map_err(|reason| format!("{}{reason}", self.heading))

@@ -104,6 +104,7 @@ impl Coverage {
             Deed::Recorded(fact, at, entry, _) if Some(*fact) == assumptions => {
                 Some((timed.steps, entry.unwrap_or(*at)))
             }
+            Deed::Overflowed(at) => Some((timed.steps, *at)),
             _ => None,
         });
         self.assumption = self.assumption.or(assumed);
@@ -147,7 +148,15 @@ impl Coverage {
                 tree.table.rules[usize::from(rule)].name,
                 tree.position(label)
             )),
-            Deed::Fired(..) => Ok(()),
+            Deed::Warned(rule, label) if !self.analysis.noted().stops.contains(&(rule, label)) => Err(format!(
+                "the analysis misses the warning `{}` at {}",
+                tree.table.rules[usize::from(rule)].name,
+                tree.position(label)
+            )),
+            Deed::Quoted(rule, label, place, value) if self.analysis.narrowed().is_some() => {
+                self.quoted(Subject::Quoted(rule, label, place), heap, value)
+            }
+            Deed::Fired(..) | Deed::Warned(..) | Deed::Quoted(..) | Deed::Overflowed(_) => Ok(()),
             Deed::Read { reading, at, value, .. } => self.read(reading, at, heap, value),
             Deed::Recorded(fact, label, entry, value) => {
                 self.value(Subject::recorded(fact, label, entry), heap, value, || {
@@ -204,7 +213,7 @@ impl Coverage {
     fn stop(&mut self, stop: &Stop, timed: &Execution) -> Result<(), String> {
         let (facts, heap, label) = (self.analysis.noted(), &timed.runner.heap, timed.last_label());
         let missed = match stop {
-            Stop::Fault(fault) if !facts.faults.contains(&(*fault, label)) => fault.message(&heap.tree),
+            Stop::Fault(fault) if !facts.faults.contains(&(*fault, label)) => fault.message(heap),
             Stop::Rule(rule, _) if !facts.stops.contains(&(*rule, label)) => {
                 format!("`{}`", heap.table.rules[usize::from(*rule)].name)
             }

@@ -1,8 +1,9 @@
-//! A form with a definite finding must not return in the run.
+//! A form with a definite finding must not return in the run, unless that is a warning and the run has given it.
 //!
 //! The analysis tells that from what its rules push; this watches the run's own continuations.
 
 use crate::run::Execution;
+use crate::run::refined::Deed;
 use crate::store::word::tag;
 use crate::syntax::Span;
 use crate::table::{Control, Holds};
@@ -11,22 +12,32 @@ use rustc_hash::FxHashSet;
 
 pub struct DefiniteForms {
     spans: FxHashSet<Span>,
+    /// Those of them that have a definite error.
+    failing: FxHashSet<Span>,
     /// Each such form that was entered, with the addresses of its continuations.
     entered: FxHashSet<(Span, Vec<u64>)>,
 }
 
 impl DefiniteForms {
     pub fn new(analysis: &Analysis) -> DefiniteForms {
-        let findings = analysis.findings().into_iter();
-        let spans = findings.filter(|finding| finding.certainty == Certainty::Definite).map(|finding| finding.span);
-        DefiniteForms { spans: spans.collect(), entered: FxHashSet::default() }
+        let mut findings = analysis.findings();
+        findings.retain(|finding| finding.certainty == Certainty::Definite);
+        let spans = findings.iter().map(|finding| finding.span).collect();
+        let failing = findings.iter().filter(|finding| !finding.is_warning).map(|finding| finding.span).collect();
+        DefiniteForms { spans, failing, entered: FxHashSet::default() }
     }
 
     /// Checks the step that the timed run has just taken.
-    pub fn follow(&mut self, timed: &Execution) -> Result<(), String> {
+    pub fn follow(&mut self, deeds: &[Deed], timed: &Execution) -> Result<(), String> {
         let (runner, heap) = (&timed.runner, &timed.runner.heap);
         if self.spans.is_empty() || runner.stop.is_some() {
             return Ok(());
+        }
+        for deed in deeds {
+            if let Deed::Warned(_, at) = deed {
+                let warned = heap.tree.node(*at).span;
+                self.entered.retain(|(form, _)| *form != warned || self.failing.contains(form));
+            }
         }
         let span = |word| heap.tree.label(word).map(|label| heap.tree.node(label).span);
         let from = span(runner.label).filter(|_| timed.steps > 0);
@@ -64,9 +75,9 @@ mod tests {
     fn follow(program: &str, form: &str) -> Result<(), String> {
         let start = program.find(form).unwrap();
         let spans = [Span::new(start, start + form.len())].into_iter().collect();
-        let mut forms = DefiniteForms { spans, entered: FxHashSet::default() };
+        let mut forms = DefiniteForms { spans, failing: FxHashSet::default(), entered: FxHashSet::default() };
         let mut timed = Execution::new(&Lambda::parse(program).unwrap().tree, Stage::Timed);
-        (0..20).try_for_each(|_| forms.follow(&timed).map(|()| _ = timed.step()))
+        (0..20).try_for_each(|_| forms.follow(&[], &timed).map(|()| _ = timed.step()))
     }
 
     #[test]

@@ -29,9 +29,7 @@ pub fn follow(stages: &Rc<RefCell<Stages>>, mut fused: Execution) {
         let call = crate::with_stack(|| stages.next_call(most_steps.get()));
         match call.filter(|call| is_same(heap.table, call, function, operands)) {
             _ if stages.halt.is_some() => Word::UNSET,
-            Some(Call { result, boxed, .. }) if lifted.effect => {
-                boxed.map_or(result, |boxed| heap.add_boxed(result.tag(), boxed))
-            }
+            Some(Call { result, boxed, .. }) if lifted.effect => heap.replay(result, boxed),
             Some(_) => lifted.call(heap, console, operands),
             None => {
                 let reason = format!("{SUBJECT} calls `{}` as the machine as written does not", lifted.name);

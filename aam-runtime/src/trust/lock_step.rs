@@ -24,7 +24,11 @@ pub fn compare(written: &mut Execution, refined: &mut Execution, subject: &str) 
         (Some((Stop::Fault(ours), _)), Some((Stop::Fault(theirs), _))) => ours == theirs,
         _ => false,
     };
-    if agree && written.steps != refined.steps {
+    let [our_warnings, their_warnings] = [left, right]
+        .map(|runner| runner.warnings.all.iter().map(|warning| (warning.rule, warning.span, warning.count)));
+    if agree && !our_warnings.eq(their_warnings) {
+        return Err(format!("{subject} warns otherwise than the machine as written"));
+    } else if agree && written.steps != refined.steps {
         return Err(format!("{subject} takes {} steps, but the machine as written {}", refined.steps, written.steps));
     } else if agree && !left.heap.tree.library.is_empty() && has_failed(written) {
         // The interpreter finds the call to blame in one way, and the stages with times in another.
@@ -50,9 +54,15 @@ fn same(left_heap: &RunHeap, left: Word, right_heap: &RunHeap, right: Word, dept
         (tag::RIB | tag::EMPTY_ENV, _) => matches!(right.tag(), tag::RIB | tag::EMPTY_ENV),
         (tag::ADDRESS | tag::LOCATION, _) => right.tag() == tag::ADDRESS || right.tag() == left.tag(),
         _ if left.tag() != right.tag() => false,
+        (tag::ARRAY, _) if left.is_map() => left_heap.map_size(left) == right_heap.map_size(right),
         (tag::ARRAY, _) => left_heap.field(left, 0) == right_heap.field(right, 0),
         (tag::SET, _) => left_heap.set_members(left) == right_heap.set_members(right),
-        (tag::VAR, _) | (_, Role::Syntax { .. } | Role::Literal(_)) => left == right,
+        (tag::VAR, _) | (_, Role::Syntax { .. } | Role::Literal(_)) => {
+            let homes = left_heap.home(left).zip(right_heap.home(right));
+            homes.is_some_and(|((ours, our_label), (theirs, their_label))| {
+                std::ptr::eq(ours, theirs) && our_label == their_label
+            })
+        }
         (_, Role::Base(_)) => {
             left == right && left.spare() & 3 == 0 || left_heap.boxed(left) == right_heap.boxed(right)
         }

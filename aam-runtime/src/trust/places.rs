@@ -20,7 +20,7 @@ impl Places {
         let mut starts: FxHashMap<Position, u32> = FxHashMap::default();
         for node in &tree.nodes {
             // Only loaded files can clash, when two of them have one name.
-            let position = tree.source.position(node.span);
+            let position = tree.source.start(node.span);
             if position.file.is_some() && *starts.entry(position.clone()).or_insert(node.span.start) != node.span.start
             {
                 return Err(format!("two pieces of text have the position {position}"));

@@ -5,7 +5,7 @@ use super::lock_step;
 use crate::run::Execution;
 use crate::run::runner::Tape;
 use crate::step::clock::Clock;
-use crate::store::word::{Payload, Word, Words};
+use crate::store::word::{Word, Words};
 use crate::syntax::Tree;
 use crate::table::base::Boxed;
 use crate::{Limit, Limits, Stage};
@@ -47,14 +47,13 @@ impl Stages {
         let [mut written, store, pointer, mut timed] = [Stage::Written, Stage::Store, Stage::Pointer, Stage::Timed]
             .map(|stage| Execution::unstarted(tree, stage, limits, seed));
         if let Some(refinement) = &mut timed.refinement {
-            (refinement.clock, refinement.deeds) = (clock, Some(Vec::new()));
+            (refinement.clock, refinement.deeds) = (clock.for_run(tree), Some(Vec::new()));
         }
         let calls: Rc<RefCell<VecDeque<Call>>> = Rc::default();
         let log = calls.clone();
         written.runner.proxy = Some(Box::new(move |heap, console, function, operands| {
             let result = heap.table.lifted[function].call(heap, console, operands);
-            let boxed =
-                if let Payload::Boxed(index) = result.payload() { Some(heap.boxes[index].clone()) } else { None };
+            let boxed = heap.box_of(result);
             log.borrow_mut().push_back(Call { function, operands: operands.into(), result, boxed });
             result
         }));

@@ -75,14 +75,14 @@ impl Term<'_> {
         };
         let most = if holes.is_some() { OUTLINE_LINKS } else { usize::MAX };
         match (word.tag(), &constructor.role) {
-            _ if heap.tree.label(word).is_some() => {
-                write_syntax(&heap.tree, word, out.len() + SYNTAX_BYTES, out);
+            _ if let Some((tree, label)) = heap.home(word) => {
+                write_syntax(tree, tree.node(label).word, out.len() + SYNTAX_BYTES, out);
                 Ok(())
             }
             (tag::UNSET, _) => out.write_str("_"),
             (tag::FALSE | tag::TRUE, _) | (_, Role::Base(_)) => match heap.boxed(word) {
-                Some(value) if holes.is_some() => out.write_str(&value.0.literal_text()),
-                Some(value) => out.write_str(&quoted(&value.0.literal_text())),
+                Some(value) if holes.is_some() => out.write_str(&heap.table.literal(&value)),
+                Some(value) => out.write_str(&quoted(&heap.table.literal(&value))),
                 None => out.write_str(&self.element_text().unwrap_or_else(|| format!("any {}", constructor.name))),
             },
             // The fast engine numbers its stacks apart from its cells.
@@ -95,6 +95,14 @@ impl Term<'_> {
             }
             (tag::ADDRESS | tag::LOCATION, _) => {
                 list("&", "", &mut run::read(heap, word).into_iter().map(|value| (String::new(), value)), out)
+            }
+            (tag::ARRAY, _) if word.is_map() => {
+                let entry = |(key, value)| {
+                    let mut text = String::new();
+                    _ = self.at(key).write(depth.saturating_sub(1), None, &mut text);
+                    (text + " -> ", value)
+                };
+                list("&{", "}", &mut heap.entries(word).map(entry), out)
             }
             (tag::ARRAY, _) => list(
                 "&[",

@@ -92,9 +92,14 @@ impl<'a> Term<'a> {
         self.elements.is_some()
     }
 
-    /// Where the term starts, if it is syntax of the program and not of a library.
+    /// Where the term is, if it is syntax of the program or of code that a run has read, and not of a library.
     pub fn position(self) -> Option<Position> {
-        self.span().map(|span| self.heap.tree.source.position(span))
+        let (tree, label) = self.heap.home(self.word).filter(|(tree, label)| !tree.is_library(*label))?;
+        let mut position = tree.position(label);
+        if self.word.is_loaded() {
+            position.file = Some(tree.source.file_name(tree.node(label).span).into());
+        }
+        Some(position)
     }
 
     /// Where the term lies in the source, if it is syntax of the program and not of a library.
@@ -241,13 +246,13 @@ pub struct Variable<'a>(Term<'a>);
 impl<'a> Variable<'a> {
     /// Its spelling.
     pub fn name(self) -> &'a str {
-        self.0.heap.tree.variable_name(self.0.word)
+        self.0.heap.variable_name(self.0.word)
     }
 
     /// Where it is bound; nowhere, for a free variable under dynamic scope.
     pub fn binder(self) -> Option<Position> {
-        let tree = &self.0.heap.tree;
-        tree.binder_of(self.0.word).map(|binder| tree.position(binder.label))
+        let (tree, label) = self.0.heap.home(self.0.word)?;
+        tree.binder_of(tree.node(label).word).map(|binder| tree.position(binder.label))
     }
 }
 
@@ -292,7 +297,7 @@ impl<'a> Env<'a> {
         let (term, heap) = (self.0, self.0.heap);
         let all = heap.ribs(term.word).take(ribs).flat_map(move |rib| heap.keys(rib).zip(heap.rib_values(rib)));
         all.filter(|(_, value)| **value != Word::UNSET)
-            .map(move |(key, value)| (&**heap.tree.name_of(key), term.at(*value)))
+            .map(move |(key, value)| (heap.tree.name_of(key), term.at(*value)))
     }
 }
 
@@ -359,7 +364,27 @@ impl std::hash::Hash for Address<'_> {
 
 impl<'a> View<'a> for Address<'a> {
     fn view(term: Term<'a>) -> Option<Self> {
-        matches!(term.word.tag(), tag::ADDRESS | tag::LOCATION | tag::ARRAY).then_some(Address(term))
+        let is_address = matches!(term.word.tag(), tag::ADDRESS | tag::LOCATION | tag::ARRAY);
+        (is_address && !term.word.is_map()).then_some(Address(term))
+    }
+}
+
+/// A map, or a set that is declared with `set`.
+#[derive(Clone, Copy, Debug)]
+pub struct Map<'a>(Term<'a>);
+
+impl<'a> Map<'a> {
+    /// In a run, its keys in their order, each with its value. That of a set's member is `true`.
+    pub fn entries(self) -> impl Iterator<Item = (Term<'a>, Term<'a>)> {
+        let term = self.0;
+        let entries = term.word.is_map().then(|| term.heap.entries(term.word));
+        entries.into_iter().flatten().map(move |(key, value)| (term.at(key), term.at(value)))
+    }
+}
+
+impl<'a> View<'a> for Map<'a> {
+    fn view(term: Term<'a>) -> Option<Self> {
+        (term.word.is_map() || term.is_abstract() && term.word.tag() == tag::ADDRESS).then_some(Map(term))
     }
 }
 

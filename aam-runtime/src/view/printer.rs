@@ -1,4 +1,6 @@
-//! Syntax trees as S-expressions.
+//! Syntax trees as programs write them.
+
+pub(crate) mod text;
 
 use crate::store::text::quoted;
 use crate::store::tree::Tree;
@@ -19,6 +21,9 @@ pub fn production(table: &Table, tag: Tag) -> Option<String> {
     }
     let constructor = table.constructor(tag);
     match &constructor.role {
+        Role::Syntax { .. } if let Some(syntax) = table.text => {
+            Some(text::production(syntax.forms[usize::from(tag)], constructor.fields))
+        }
         Role::Syntax { shape, .. } => Some(text(shape, constructor.fields)),
         Role::Literal(base) => Some(format!("<{}>", table.base_sort(*base)?.kind)),
         _ => (tag == tag::VAR).then(|| "<variable>".to_owned()),
@@ -27,6 +32,9 @@ pub fn production(table: &Table, tag: Tag) -> Option<String> {
 
 /// Appends a node, with `…` for the rest of each list once `out` is `limit` bytes long.
 pub fn write_syntax(tree: &Tree, word: Word, limit: usize, out: &mut String) {
+    if tree.table.text.is_some() {
+        return text::write(tree, word, limit, out);
+    }
     let constructor = tree.table.constructor(word.tag());
     let mut write_atom =
         |text: &str| if limit == usize::MAX { out.push_str(text) } else { out.push_str(&quoted(text)) };
@@ -37,16 +45,18 @@ pub fn write_syntax(tree: &Tree, word: Word, limit: usize, out: &mut String) {
             let mut fields = tree.words[word.index()..][..constructor.fields.len()].to_vec();
             crate::with_stack(|| write_shape(tree, shape, &mut fields, limit, out));
         }
-        _ => {
-            let value = match word.payload() {
-                Payload::Boxed(index) => tree.boxes.get(index).cloned(),
-                _ if word.tag() <= tag::TRUE => Some(crate::table::base::Boxed::new(word == Word::TRUE)),
-                Payload::Small(packed) => tree.table.base_sort(word.tag()).and_then(|sort| (sort.unpack)(packed)),
-                Payload::Any => None,
-            };
-            value.iter().for_each(|value| write_atom(&value.0.literal_text()));
-        }
+        _ => write_atom(&literal(tree, word)),
     }
+}
+
+fn literal(tree: &Tree, word: Word) -> String {
+    let value = match word.payload() {
+        Payload::Boxed(index) => tree.boxes.get(index).cloned(),
+        _ if word.tag() <= tag::TRUE => Some(crate::table::base::Boxed::new(word == Word::TRUE)),
+        Payload::Small(packed) => tree.table.base_sort(word.tag()).and_then(|sort| (sort.unpack)(packed)),
+        Payload::Any => None,
+    };
+    value.map(|value| tree.table.literal(&value)).unwrap_or_default()
 }
 
 /// Takes the next element of each sequence in `fields` that the shape mentions.

@@ -86,6 +86,9 @@ impl Term<'_> {
         let terms = |words: &mut dyn Iterator<Item = Word>| words.take(TEXT_BYTES).map(|word| term.at(word)).collect();
         let (open, parts, close): (String, Vec<Term>, _) = match (term.word.tag(), term.get::<Address>()) {
             (tag::NIL | tag::CONS, _) => ("[".into(), terms(&mut heap.elements(term.word)), "]"),
+            _ if term.word.is_map() => {
+                ("&{".into(), terms(&mut heap.entries(term.word).flat_map(<[Word; 2]>::from)), "}")
+            }
             (tag::ARRAY, Some(array)) => ("&[".into(), array.contents(), "]"),
             (_, Some(address)) => ("&".into(), address.contents(), ""),
             _ if term.is_plain_data() && !constructor.fields.is_empty() => {
@@ -95,7 +98,14 @@ impl Term<'_> {
         };
         out.push_str(&open);
         for (index, part) in parts.into_iter().enumerate() {
-            out.push_str(if index == 0 { "" } else { ", " });
+            let follows_key = term.word.is_map() && index % 2 == 1;
+            out.push_str(if index == 0 {
+                ""
+            } else if follows_key {
+                " -> "
+            } else {
+                ", "
+            });
             // Each level writes something, so this also ends a cycle.
             if out.len() >= TEXT_BYTES {
                 out.push('…');
@@ -112,7 +122,7 @@ impl Term<'_> {
         let constructor = heap.table.constructor(word.tag());
         // To the program, a library's procedure is built in, and goes by the name of its definition.
         let code = |term: Term, kind| {
-            let definition = heap.tree.label(term.word).and_then(|label| heap.tree.library.get(&label));
+            let definition = heap.home(term.word).and_then(|(tree, label)| tree.library.get(&label));
             Value {
                 kind: if kind == "closure" && definition.is_some() { "primitive" } else { kind },
                 at: term.position(),
@@ -134,7 +144,9 @@ impl Term<'_> {
             _ if self.is_abstract() && matches!(word.tag(), tag::NIL | tag::CONS) => {
                 return heap.elements(word).flat_map(|element| self.at(element).values()).collect();
             }
-            (_, Some(sort)) => vec![atom(sort.kind, heap.boxed(word).map(|value| value.0.literal_text()).as_deref())],
+            (_, Some(sort)) => {
+                vec![atom(sort.kind, heap.boxed(word).map(|value| heap.table.literal(&value)).as_deref())]
+            }
             (Role::Tuple, _) => self.at(heap.field(word, 0)).values(),
             (Role::Syntax { shape: Shape::Keyword(keyword), .. }, _) => vec![atom(constructor.name, Some(keyword))],
             (Role::Syntax { scopes, .. }, _) => {

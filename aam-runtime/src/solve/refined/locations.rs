@@ -62,6 +62,8 @@ pub struct Singles {
     numbers: FxHashMap<MemberId, usize>,
     first_values: FxHashMap<MemberId, SmallVec<[(MemberId, usize); 2]>>,
     first_value_count: usize,
+    /// For a map and a constant key, the bit which says that the key has been put there.
+    present_keys: FxHashMap<(MemberId, MemberId), usize>,
     /// The first values that may be written again.
     revived: Bits,
     gone_at_birth: FxHashMap<MemberId, Bits>,
@@ -95,6 +97,14 @@ impl Singles {
             gone.remove_all(&self.revived);
         }
         gone
+    }
+
+    /// Its absence is a key's first value.
+    pub fn present_key(&mut self, map: MemberId, key: MemberId) -> usize {
+        *self.present_keys.entry((map, key)).or_insert_with(|| {
+            self.first_value_count += 1;
+            self.first_value_count - 1
+        })
     }
 
     /// The values of an address that some path has overwritten, each with its bit.

@@ -10,7 +10,7 @@ use crate::Limit;
 use crate::solve::global::Global;
 use crate::step::clock::{Clock, ORIGIN};
 use crate::store::heap::Fault;
-use crate::table::{Op, RuleKind};
+use crate::table::Op;
 use std::rc::Rc;
 
 /// The work that all passes together may do for any program, and for each node of its syntax.
@@ -64,7 +64,7 @@ fn base_work(nodes: u64) -> u64 {
 
 fn has_errors(plain: &Global) -> bool {
     let (table, facts) = (plain.space.heap.table, &plain.space.facts);
-    let is_error = |rule: u16| matches!(table.rules[usize::from(rule)].kind, RuleKind::Error(_));
+    let is_error = |rule: u16| table.rules[usize::from(rule)].message().is_some();
     !facts.faults.is_empty() || facts.stops.iter().any(|(rule, _)| is_error(*rule))
 }
 

@@ -40,6 +40,10 @@ pub enum Flaw {
     LostPart,
     /// A stretch does not know which addresses those before it have shared.
     SharedBeforeStretch,
+    /// A key that has been put in a single map stays there, though something removes it.
+    RemovedKeys,
+    /// A map is taken to have the keys with which the first of its site was published.
+    FirstKeys,
 }
 
 #[cfg(test)]
@@ -51,7 +55,7 @@ thread_local! {
 
 impl Flaw {
     #[cfg(test)]
-    pub const ALL: [Flaw; 23] = [
+    pub const ALL: [Flaw; 25] = [
         Flaw::Aliases,
         Flaw::OtherIndices,
         Flaw::CalleeWrites,
@@ -75,6 +79,8 @@ impl Flaw {
         Flaw::FirstCase,
         Flaw::LostPart,
         Flaw::SharedBeforeStretch,
+        Flaw::RemovedKeys,
+        Flaw::FirstKeys,
     ];
 
     #[cfg(test)]

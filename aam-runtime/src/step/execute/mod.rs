@@ -5,6 +5,7 @@ mod activation;
 pub(crate) mod approximate;
 pub(crate) mod bindings;
 mod hazards;
+mod maps;
 mod path;
 mod sides;
 mod world;
@@ -79,6 +80,8 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, next: u32) -> Opt
             Op::Record { fact, value } => path.world.record(fact, path.this.get(value), &path.this.at),
             Op::Write { address, index, value } => path.write(address, index, value)?,
 
+            Op::Put { map, key, value } => W::Side::put(path, path.get(map), path.get(key), path.get(value)),
+            Op::Warn { rule, values } => path.world.warn(rule, &path.this.gather(values), &path.this.at),
             Op::Immediate { tag } => push!(Word::immediate(tag)),
             Op::Constant { index } => push!(path.world.heap().constant(index)),
             Op::Field { of, index } => push!(path.world.heap().field(path.this.get(of), usize::from(index))),
@@ -96,6 +99,11 @@ pub fn execute<W: World>(world: &mut W, this: &mut Activation, next: u32) -> Opt
                 push!(W::Side::read(path, path.get(address), index.map(|slot| path.get(slot)))?)
             }
             Op::Fresh { place, length, fill } => push!(path.fresh(place, length, fill)?),
+            Op::FreshMap { place } => push!(W::Side::fresh_map(path, place)),
+            Op::Query { query, map, key } => push!(W::Side::query(path, query, path.get(map), path.get(key))?),
+            Op::DeeperThan { frames, depth } => {
+                push!(Word::boolean(W::Side::is_deeper_than(path, path.get(frames), depth)))
+            }
             Op::Sequence { place, parts } => push!(W::Side::sequence(path, place, parts)),
             Op::SameLength { left, right } => push!(W::Side::same_length(path, path.get(left), path.get(right))?),
             Op::Equal { left, right } => push!(W::Side::equal(path, path.get(left), path.get(right))?),

@@ -1,9 +1,9 @@
 //! The operations that mean one thing in a run and another in an analysis.
 
-use super::{AbstractWorld, Activation, ConcreteWorld, Path, Reading, approximate, hazards, named};
+use super::{AbstractWorld, Activation, ConcreteWorld, Path, Reading, approximate, hazards, maps, named};
 use crate::store::heap::Fault;
 use crate::store::word::{Word, tag};
-use crate::table::{Arm, Slot};
+use crate::table::{Arm, MapQuery, Slot};
 
 /// Each operation gives its result on this path, or `None` if the path ends. An analysis follows the
 /// paths of any other results before it returns.
@@ -16,6 +16,10 @@ pub trait Side<W> {
     fn write_element(path: &mut Path<W>, array: Word, index: Word, value: Word) -> Option<()>;
     fn fresh(path: &mut Path<W>, place: u32) -> Word;
     fn fresh_array(path: &mut Path<W>, place: u32, length: Word, fill: Word) -> Option<Word>;
+    fn fresh_map(path: &mut Path<W>, place: u32) -> Word;
+    fn put(path: &mut Path<W>, map: Word, key: Word, value: Word);
+    fn query(path: &mut Path<W>, query: MapQuery, map: Word, key: Word) -> Option<Word>;
+    fn is_deeper_than(path: &mut Path<W>, frames: Word, depth: u32) -> bool;
     fn sequence(path: &mut Path<W>, place: u32, parts: &[(Slot, bool)]) -> Word;
     fn same_length(path: &mut Path<W>, left: Word, right: Word) -> Option<Word>;
     fn equal(path: &mut Path<W>, left: Word, right: Word) -> Option<Word>;
@@ -77,6 +81,27 @@ impl<W: ConcreteWorld> Side<W> for Concrete {
         path.world.run_heap().set_abstraction(array, cell);
         path.world.wrote(array, fill);
         Some(array)
+    }
+
+    fn fresh_map(path: &mut Path<W>, place: u32) -> Word {
+        let cell = named(path.world, place, 0, &path.this.at);
+        let map = path.world.run_heap().fresh_map();
+        path.world.run_heap().set_abstraction(map, cell);
+        map
+    }
+
+    fn put(path: &mut Path<W>, map: Word, key: Word, value: Word) {
+        path.world.run_heap().put(map, key, value);
+    }
+
+    fn query(path: &mut Path<W>, query: MapQuery, map: Word, key: Word) -> Option<Word> {
+        let answer = path.world.run_heap().query(query, map, key);
+        path.world.has_read(Reading::Operation(path.next - 1), map, answer, &path.this.at);
+        Some(answer)
+    }
+
+    fn is_deeper_than(path: &mut Path<W>, frames: Word, depth: u32) -> bool {
+        path.world.is_deeper_than(frames, depth, &path.this.at)
     }
 
     #[inline(always)]
@@ -200,6 +225,23 @@ impl<W: AbstractWorld> Side<W> for Abstract {
         Some(address)
     }
 
+    fn fresh_map(path: &mut Path<W>, place: u32) -> Word {
+        path.new_address(place)
+    }
+
+    fn put(path: &mut Path<W>, map: Word, key: Word, value: Word) {
+        maps::put(path.world, map, key, value);
+    }
+
+    fn query(path: &mut Path<W>, query: MapQuery, map: Word, key: Word) -> Option<Word> {
+        let answers = maps::query(path.world, query, map, key);
+        each(path, &answers)
+    }
+
+    fn is_deeper_than(_: &mut Path<W>, _: Word, _: u32) -> bool {
+        false
+    }
+
     #[inline(always)]
     fn sequence(path: &mut Path<W>, place: u32, parts: &[(Slot, bool)]) -> Word {
         approximate::sequence(path.world, place, parts, path.this)
@@ -220,7 +262,7 @@ impl<W: AbstractWorld> Side<W> for Abstract {
     #[inline(always)]
     fn lifted(path: &mut Path<W>, function: usize, arguments: &[Word]) -> Option<Word> {
         let results = approximate::lifted(path.world.abstract_heap(), function, arguments);
-        path.world.computed(&results);
+        path.world.computed(arguments, &results);
         each(path, &results)
     }
 

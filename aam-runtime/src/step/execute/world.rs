@@ -53,6 +53,7 @@ pub trait Observer {
     fn fire(&mut self, at: &Moment) -> bool;
     /// A final or error rule ends the run.
     fn stop(&mut self, rule: u16, values: &[Word], at: &Moment);
+    fn warn(&mut self, rule: u16, values: &[Word], at: &Moment);
     fn fault(&mut self, fault: Fault, at: &Moment);
     fn record(&mut self, fact: u16, value: Word, at: &Moment);
 }
@@ -81,6 +82,7 @@ pub trait ConcreteWorld: World {
     fn choose(&mut self, count: usize) -> usize;
     /// Calls a Rust function. It gives `UNSET` if a limit refuses the call.
     fn perform(&mut self, function: usize, arguments: &[Word]) -> Word;
+    fn is_deeper_than(&mut self, frames: Word, depth: u32, at: &Moment) -> bool;
     /// Notes the arm of a switch that the run takes.
     fn took_arm(&mut self, target: u32);
     /// Notes that an address, or an element of the array there, has got a value.
@@ -94,8 +96,8 @@ pub trait AbstractWorld: World {
     fn abstract_heap(&mut self) -> &mut AbstractHeap;
     /// Follows one of several paths to its end, and leaves the world ready for the next.
     fn branch(&mut self, activation: Activation, next: u32);
-    /// Notes what a Rust function may give.
-    fn computed(&mut self, results: &[Word]);
+    /// Notes what a Rust function may give for these arguments.
+    fn computed(&mut self, arguments: &[Word], results: &[Word]);
     /// Notes a read without an index, which is a fault if the address turns out to be risky.
     fn note_read(&mut self, address: Word, at: Label);
     /// Notes that reading an address without an index may be this fault.

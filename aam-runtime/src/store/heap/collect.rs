@@ -6,7 +6,7 @@
 
 use super::env::VALUES;
 use super::live::Marks;
-use super::{Heap, RunHeap};
+use super::{Heap, RunHeap, loaded};
 use crate::store::tree::Tree;
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::table::Role;
@@ -25,6 +25,8 @@ enum Size {
     Rib,
     Array,
     Base,
+    /// A node with so many words. One of the program never moves, and one that was [loaded](super::loaded) does.
+    Node(u16),
 }
 
 pub struct Collector {
@@ -41,6 +43,9 @@ pub struct Collector {
     remembered: Vec<usize>,
     survivors: Vec<Word>,
     next_full_collection: usize,
+    /// How often the young terms have been moved, and after which of those times all terms last were.
+    pub(super) collections: u64,
+    pub(super) last_full_collection: u64,
 }
 
 impl Collector {
@@ -48,11 +53,15 @@ impl Collector {
         let sizes = tree.table.constructors.iter().zip(0..).map(|(constructor, tag): (_, Tag)| {
             match (tag, &constructor.role) {
                 (tag::CONS, _) => Size::Fixed(2),
+                (tag::LOADED, _) => Size::Base,
                 (tag::RIB | tag::LOCATION, _) => Size::Rib,
                 (tag::ARRAY, _) => Size::Array,
                 // With a store, a cell also holds its abstract address and its serial number.
                 (tag::ADDRESS | tag::CELL, _) => Size::Fixed(if has_store { 3 } else { 1 }),
                 (_, Role::Base(_)) => Size::Base,
+                (tag::VAR, _) | (_, Role::Syntax { .. } | Role::Literal(_)) => {
+                    Size::Node(loaded::width(tree.table, tag))
+                }
                 (_, Role::Data | Role::Frame | Role::Tuple) if !constructor.fields.is_empty() => {
                     Size::Fixed(constructor.fields.len() as u16 + u16::from(constructor.stamped))
                 }
@@ -69,6 +78,8 @@ impl Collector {
             remembered: Vec::new(),
             survivors: Vec::new(),
             next_full_collection: SMALLEST_OLD_GENERATION,
+            collections: 0,
+            last_full_collection: 0,
         }
     }
 }
@@ -109,6 +120,8 @@ impl Copier<'_> {
         let width = match size {
             Size::Immediate => return word,
             Size::Base => return self.copy_box(word),
+            Size::Node(_) if !word.is_loaded() => return word,
+            Size::Node(width) => return self.copy_node(word, usize::from(width)),
             _ if from < self.young => return word,
             _ if self.words[from].tag() == tag::FORWARD => return word.with_index(self.words[from].index()),
             Size::Fixed(width) => usize::from(width),
@@ -124,6 +137,21 @@ impl Copier<'_> {
         self.survivors.extend_from_slice(&self.words[from..from + width]);
         self.words[from] = Word::new(tag::FORWARD, to);
         word.with_index(to)
+    }
+
+    /// A node's words start before the one that it points to.
+    #[cold]
+    fn copy_node(&mut self, node: Word, width: usize) -> Word {
+        let from = node.index() - loaded::HEADER;
+        if from < self.young {
+            return node;
+        }
+        if self.words[from].tag() != tag::FORWARD {
+            let to = self.young + self.survivors.len();
+            self.survivors.extend_from_slice(&self.words[from..node.index() + width]);
+            self.words[from] = Word::new(tag::FORWARD, to);
+        }
+        node.with_index(self.words[from].index() + loaded::HEADER)
     }
 
     fn copy_box(&mut self, word: Word) -> Word {
@@ -179,6 +207,7 @@ impl RunHeap {
             self.copy_young(registers, is_traced.then_some(live));
             self.collector.next_full_collection = (3 * self.dynamic_words()).max(SMALLEST_OLD_GENERATION);
             self.collector.survivors = Vec::new();
+            self.collector.last_full_collection = self.collector.collections;
             // In a heap that is nearly full, a run would do little but collect.
             return self.dynamic_words() <= room - room / 8;
         }
@@ -191,6 +220,7 @@ impl RunHeap {
 
     fn copy_young(&mut self, roots: &mut [Word], live: Option<Bits>) {
         self.terms.spine.forget_from(self.collector.young);
+        self.collector.collections += 1;
         let Collector { sizes, young, young_boxes, old_box_bytes, largest_old_box, remembered, survivors, .. } =
             &mut self.collector;
         let moved_boxes = vec![0; self.terms.boxes.len() - *young_boxes];

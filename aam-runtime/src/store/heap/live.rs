@@ -38,6 +38,7 @@ impl Heap {
                 .map(|link| (link.tag() == tag::CONS).then(|| of_node(self.field(link, 0)))?)
                 .collect(),
             tag::MANY | tag::CELL => None,
+            _ if self.is_node(syntax) && syntax.is_loaded() => None,
             _ => Some(of_node(syntax).into_iter().collect()),
         }
     }

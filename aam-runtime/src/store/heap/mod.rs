@@ -11,6 +11,8 @@ mod far;
 pub(crate) mod header;
 pub(crate) mod layout;
 pub(crate) mod live;
+pub(crate) mod loaded;
+mod map;
 pub(crate) mod run;
 pub(crate) mod sequence;
 mod sets;
@@ -151,6 +153,11 @@ impl Heap {
     }
 
     #[inline(always)]
+    pub fn root(&self) -> Word {
+        self.tree.root
+    }
+
+    #[inline(always)]
     pub(crate) fn label(&self, word: Word) -> Option<Label> {
         self.is_node(word).then(|| self.label_of_node(word))
     }
@@ -170,7 +177,7 @@ impl Heap {
     /// Whether the word is part of the program, and so the same in every heap.
     #[inline]
     pub(crate) fn is_static(&self, word: Word) -> bool {
-        self.is_node(word) || word.tag() == tag::CONS && word.index() < self.tree.words.len()
+        self.is_node(word) && !word.is_loaded() || word.tag() == tag::CONS && word.index() < self.tree.words.len()
     }
 
     /// The value of a literal; any other word stands for itself.

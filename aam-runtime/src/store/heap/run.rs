@@ -79,9 +79,13 @@ impl RunHeap {
         if self.words.len() + length > self.max_words {
             return Err(Fault::Memory);
         }
+        Ok(self.array(length, fill))
+    }
+
+    pub(super) fn array(&mut self, length: usize, fill: Word) -> Word {
         let array = self.make(tag::ARRAY, [Word::new(tag::RAW, length), Word::new(tag::RAW, 0)]);
         self.terms.words.resize(self.terms.words.len() + length, fill);
-        Ok(array)
+        array
     }
 
     #[inline]

@@ -8,8 +8,8 @@ use super::elements::Operand;
 use crate::store::console::Console;
 use crate::store::heap::AbstractHeap;
 use crate::store::word::{Payload, Tag, Word, Words, tag};
-use crate::table::Role;
 use crate::table::base::Boxed;
+use crate::table::{Gives, Lifted, Role};
 use std::any::TypeId;
 use std::cmp::Ordering;
 
@@ -49,10 +49,32 @@ impl AbstractHeap {
         }
     }
 
+    /// The one word for a key of a map, if all keys that are equal to it have this word or are vague.
+    pub(crate) fn constant_key(&self, key: Word) -> Option<Word> {
+        let key = self.unwrap_literal(key);
+        let constructor = self.table.constructor(key.tag());
+        match constructor.role {
+            _ if matches!(key, Word::FALSE | Word::TRUE) => Some(key),
+            Role::Base(_) => (key.payload() != Payload::Any).then_some(key),
+            Role::Data | Role::Frame if constructor.fields.is_empty() => Some(key),
+            // Each occurrence of a keyword is a node, and they are all equal.
+            Role::Syntax { .. } => (!constructor.fields.is_empty()).then_some(key),
+            _ => None,
+        }
+    }
+
+    /// Any size of a map, in the sort of this zero.
+    pub(crate) fn any_size(&mut self, zero: Word) -> Word {
+        let most = Word::small(zero.tag(), i64::from(u32::MAX)).unwrap_or(zero);
+        self.join_exactly(zero, most)
+    }
+
     /// All that a function's signature allows.
     pub(crate) fn any_results(&self, function: usize) -> Words {
         let any = |tag: &Tag| if self.is_base(*tag) { Word::any(*tag) } else { Word::immediate(*tag) };
-        self.table.lifted[function].results.iter().map(any).collect()
+        let Lifted { results, gives, .. } = &self.table.lifted[function];
+        let modules = self.tree.modules.values().copied().filter(|_| *gives == Gives::Module);
+        results.iter().map(any).chain(modules).chain(self.tree.stand_ins.get(&function).copied()).collect()
     }
 
     /// The word for a value that needs no box, or that the program mentions.

@@ -1,7 +1,9 @@
 //! A program under construction: a syntax tree that is cheap to change and prints as source text.
 
-use crate::store::word::Tag;
+use crate::store::lexer::Lexer;
+use crate::store::word::{Tag, tag};
 use crate::table::{Role, Shape, Table};
+use crate::view::printer::text::{PartId, Sketch};
 use std::rc::Rc;
 
 #[derive(Clone, PartialEq)]
@@ -34,6 +36,16 @@ pub fn repeats(shape: &Shape) -> Vec<Vec<usize>> {
         Shape::List(items) => items.iter().flat_map(repeats).collect(),
         Shape::Repeat(item) => vec![item.holes()],
     }
+}
+
+/// The fewest and the most elements that a program can give a sequence of a form.
+pub fn rounds(table: &Table, tag: Tag, field: usize) -> (usize, usize) {
+    table.text.and_then(|text| text.rounds(tag, field)).unwrap_or((0, usize::MAX))
+}
+
+fn name(variable: u8) -> String {
+    const NAMES: [&str; 6] = ["x", "y", "z", "f", "g", "h"];
+    NAMES.get(usize::from(variable)).map_or_else(|| format!("x{variable}"), |name| (*name).into())
 }
 
 /// The variables that a form binds in one element of one of its fields.
@@ -93,7 +105,7 @@ impl Draft {
 
     pub fn tag(&self) -> Tag {
         match self {
-            Draft::Variable(_) => crate::store::word::tag::VAR,
+            Draft::Variable(_) => tag::VAR,
             Draft::Literal(tag, _) | Draft::Form(tag, _) => *tag,
         }
     }
@@ -102,10 +114,29 @@ impl Draft {
         table.sorts[sort].tags.contains(&self.tag())
     }
 
-    pub fn text(&self, table: &Table) -> String {
-        const NAMES: [&str; 6] = ["x", "y", "z", "f", "g", "h"];
+    fn sketch(&self, lexer: &Lexer, sketch: &mut Sketch) -> PartId {
         match self {
-            Draft::Variable(name) => NAMES.get(usize::from(*name)).map_or_else(|| format!("x{name}"), |x| (*x).into()),
+            Draft::Variable(variable) => {
+                let spelled = lexer.text.identifier().and_then(|terminal| lexer.spelled(terminal, &name(*variable)));
+                sketch.atom(tag::VAR, spelled.unwrap_or_default())
+            }
+            Draft::Literal(tag, text) => sketch.atom(*tag, text.to_string()),
+            Draft::Form(tag, parts) => {
+                let fields =
+                    parts.iter().map(|field| field.iter().map(|part| part.sketch(lexer, sketch)).collect()).collect();
+                sketch.form(*tag, fields)
+            }
+        }
+    }
+
+    pub fn text(&self, table: &'static Table) -> String {
+        match self {
+            _ if let Some(text) = table.text => {
+                let mut sketch = Sketch::default();
+                let root = self.sketch(&Lexer::of(text), &mut sketch);
+                sketch.text(table, root)
+            }
+            Draft::Variable(variable) => name(*variable),
             Draft::Literal(_, text) => (**text).to_owned(),
             Draft::Form(tag, parts) => {
                 form_of(table, *tag).map(|(shape, _)| write(table, shape, parts, 0)).unwrap_or_default()
@@ -114,7 +145,7 @@ impl Draft {
     }
 }
 
-fn write(table: &Table, shape: &Shape, parts: &[Vec<Draft>], round: usize) -> String {
+fn write(table: &'static Table, shape: &Shape, parts: &[Vec<Draft>], round: usize) -> String {
     match shape {
         Shape::Keyword(keyword) => (*keyword).to_owned(),
         Shape::Hole(field) => parts[*field][round].text(table),

@@ -1,8 +1,11 @@
 //! Well-scoped programs from a table's grammar, made from nothing or by changing another.
 
-use super::draft::{Draft, Place, bound_in, form_of, repeats};
+use super::draft::{Draft, Place, bound_in, form_of, repeats, rounds};
+use crate::store::lexer::Lexer;
 use crate::store::word::{Tag, tag};
+use crate::syntax::token_value;
 use crate::table::base::Boxed;
+use crate::table::text::{Scanner, Terminal};
 use crate::table::{Constant, Role, Table};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
@@ -49,11 +52,26 @@ impl Table {
     }
 }
 
+/// The samples of a sort as a program writes them. In text syntax each must be one token of that sort.
+fn literals(table: &'static Table, tag: Tag) -> Vec<Rc<str>> {
+    let base = if let Role::Literal(base) = table.constructor(tag).role { base } else { tag };
+    let texts = table.samples(tag).into_iter().map(|value| table.literal(&value));
+    let Some(text) = table.text.filter(|_| base > tag::TRUE) else { return texts.map(Rc::from).collect() };
+    let (lexer, Some(terminal), Some(sort)) = (Lexer::of(text), text.literal(base), table.base_sort(base)) else {
+        return Vec::new();
+    };
+    let token = |sample: String| match text.terminals[terminal] {
+        _ if lexer.starts(&sample, sample.len()) == Some(terminal) => Some(sample),
+        Terminal::Literal(_, Scanner::Digits | Scanner::Quoted) => None,
+        _ => lexer.spelled(terminal, sample.trim_matches('"')).filter(|token| token_value(sort, token).is_some()),
+    };
+    texts.filter_map(token).map(Rc::from).collect()
+}
+
 impl Generator {
     pub fn new(table: &'static Table, seed: u64) -> Generator {
         let tags = 0..table.constructors.len() as Tag;
-        let texts = |tag| table.samples(tag).iter().map(|value| value.0.literal_text().into()).collect();
-        let samples: Vec<Vec<Rc<str>>> = tags.clone().map(texts).collect();
+        let samples: Vec<Vec<Rc<str>>> = tags.clone().map(|tag| literals(table, tag)).collect();
         let closed: Vec<usize> = samples.iter().map(|samples| if samples.is_empty() { NEVER } else { 1 }).collect();
         let mut generator = Generator {
             table,
@@ -79,8 +97,9 @@ impl Generator {
     fn least_form(&self, tag: Tag, is_open: bool) -> usize {
         let Some((_, scopes)) = form_of(self.table, tag) else { return NEVER };
         let fields = self.table.constructor(tag).fields;
-        let sizes = fields.iter().enumerate().filter(|(_, field)| !field.many).map(|(index, field)| {
-            let gains = scopes.iter().any(|(binder, body)| *binder == index || *body == index && !fields[*binder].many);
+        let is_needed = |index: usize| !fields[index].many || rounds(self.table, tag, index).0 > 0;
+        let sizes = fields.iter().enumerate().filter(|(index, _)| is_needed(*index)).map(|(index, field)| {
+            let gains = scopes.iter().any(|(binder, body)| *binder == index || *body == index && is_needed(*binder));
             self.least_of(field.sort, is_open || gains)
         });
         (1 + sizes.sum::<usize>()).min(NEVER)
@@ -157,7 +176,8 @@ impl Generator {
         let mut lengths = vec![1; fields.len()];
         for repeated in repeats(shape) {
             let length = if size <= 1 { 0 } else { [0, 1, 1, 1, 2, 2, 2, 3][self.below(8)] };
-            repeated.into_iter().for_each(|field| lengths[field] = length);
+            let (least, most) = repeated.first().map_or((0, 0), |field| rounds(self.table, tag, *field));
+            repeated.into_iter().for_each(|field| lengths[field] = length.clamp(least, most));
         }
         let is_binder = |field: &usize| scopes.iter().any(|(binder, _)| binder == field);
         let mut parts = vec![Vec::new(); fields.len()];
@@ -231,7 +251,7 @@ impl Generator {
         let copy = (*self.pick(&originals)?).clone();
         let (&(field, element), around) = place.path.split_last()?;
         let Draft::Form(tag, parts) = program.at(around) else { return None };
-        if !repeats(form_of(table, *tag)?.0).contains(&vec![field]) {
+        if !repeats(form_of(table, *tag)?.0).contains(&vec![field]) || rounds(table, *tag, field).1 == 1 {
             return self.close(program.with(&place.path, copy));
         }
         let mut parts = parts.clone();
@@ -246,6 +266,10 @@ impl Generator {
         let (mut parts, repeated) = (parts.clone(), self.pick(&repeats(shape))?.clone());
         let length = parts[repeated[0]].len();
         let (element, shrinks) = (self.below(length + 1), self.below(3) == 0);
+        let (least, most) = rounds(self.table, *tag, repeated[0]);
+        if length == if shrinks && element < length { least } else { most } {
+            return None;
+        }
         for field in repeated {
             if shrinks && element < length {
                 parts[field].remove(element);

@@ -159,8 +159,10 @@ impl<M: Machine> Random<M> {
     pub fn agrees_with<N: Machine>(&self) -> Result<Tally, Counterexample> {
         let (own, other) = (M::table().name, N::table().name);
         self.search.test(Aim::Rules, |trial| {
-            let tree =
-                search::read(N::table(), &trial.text).map_err(|error| format!("`{other}` cannot read it: {error}"))?;
+            let tree = self
+                .search
+                .read(N::table(), &trial.text)
+                .map_err(|error| format!("`{other}` cannot read it: {error}"))?;
             let (ours, theirs) = (&trial.run, self.search.start(&tree, crate::Stage::Written).finish());
             match (&ours.outcome, &theirs.outcome) {
                 (Outcome::Limit(_), _) | (_, Outcome::Limit(_)) => Ok(()),

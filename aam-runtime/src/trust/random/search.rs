@@ -5,8 +5,9 @@ use super::pool::{ATTEMPTS, Aim, Feature, Pool};
 use super::shapes::shapes;
 use super::{Counterexample, Tally, shrink::shrink};
 use crate::run::Execution;
+use crate::run::refined::Deed;
 use crate::run::runner::Stop;
-use crate::syntax::{Source, SyntaxError, Tree};
+use crate::syntax::{Purpose, Source, SyntaxError, Tree};
 use crate::table::{Rule, RuleKind, Table};
 use crate::{Finished, Limits, Stage};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -25,6 +26,8 @@ pub struct Search {
     pub filter: Box<Filter>,
     /// When to stop before `count` programs. `limits` bounds the work on each.
     pub overall: Limits,
+    /// The text of every file that a program imports.
+    module: String,
 }
 
 /// One program, with its run.
@@ -42,9 +45,13 @@ pub struct Trial {
 impl Search {
     pub fn new(table: &'static Table, count: usize) -> Search {
         let limits = Limits::default().steps(200).states(1000).memory(64 << 20);
+        let grammar = table.programs.map_or(table, |grammar| grammar());
+        let imports = table.constructors.iter().any(|form| form.imports.is_some());
+        let module = imports.then(|| Generator::new(grammar, 0).term(grammar.program_sort(), &[], 1)).flatten();
         Search {
             table,
-            grammar: table.programs.map_or(table, |grammar| grammar()),
+            grammar,
+            module: module.map(|draft| draft.text(grammar)).unwrap_or_default(),
             count,
             seed: 0,
             limits,
@@ -60,8 +67,17 @@ impl Search {
         execution
     }
 
+    /// A machine's own reader may not take the text of a random program, but its grammar does.
+    pub fn read(&self, table: &'static Table, text: &str) -> Result<Rc<Tree>, SyntaxError> {
+        let purpose = Purpose::Trial { module: &self.module };
+        Tree::read_as(purpose, table, &mut Source::new("", text)).or_else(|error| match table.reader() {
+            Some(_) => Tree::read_forms(purpose, table, &mut Source::new("", text)).map_err(|_| error),
+            None => Err(error),
+        })
+    }
+
     pub fn trial(&self, text: &str, index: usize) -> Option<Trial> {
-        let tree = read(self.table, text).ok().filter(|tree| (self.filter)(tree))?;
+        let tree = self.read(self.table, text).ok().filter(|tree| (self.filter)(tree))?;
         let (mut execution, mut rules) = (self.start(&tree, Stage::Store), Vec::new());
         execution.refinement.as_mut()?.arms = Some(Vec::new());
         execution.refinement.as_mut()?.deeds = Some(Vec::new());
@@ -75,6 +91,8 @@ impl Search {
             execution.refinement.as_mut()?.arms.take()?.into_iter().map(Feature::Arm).collect();
         features.extend(rules.windows(2).map(|pair| Feature::Follows(pair[0], pair[1])));
         let deeds = execution.refinement.as_mut()?.deeds.take()?;
+        let warned = deeds.iter().filter_map(|deed| if let Deed::Warned(rule, _) = deed { Some(*rule) } else { None });
+        rules.extend(warned.filter(|rule| self.table.rules[usize::from(*rule)].is_case));
         features.extend(shapes(&execution.runner.heap, &deeds).into_iter().map(Feature::Read));
         rules.sort_unstable();
         // Any endless loop repeats its rules, and tells little.
@@ -128,18 +146,10 @@ impl Search {
     }
 }
 
-/// A random program is an S-expression. A machine's own reader may not take those, but its grammar does.
-pub fn read(table: &'static Table, text: &str) -> Result<Rc<Tree>, SyntaxError> {
-    Tree::read(table, &mut Source::new("", text)).or_else(|error| match table.reader() {
-        Some(_) => Tree::read_forms(table, &mut Source::new("", text)).map_err(|_| error),
-        None => Err(error),
-    })
-}
-
 /// What a tally calls a rule, if it counts it.
 fn title(rule: &Rule) -> Option<String> {
     match rule.kind {
-        RuleKind::Start | RuleKind::Case => None,
+        RuleKind::Start | RuleKind::Case if rule.warning.is_none() => None,
         RuleKind::Final => Some(format!("final {}", rule.shown[0].left)),
         _ => Some(if rule.is_case { rule.shown[0].left } else { rule.name }.to_owned()),
     }

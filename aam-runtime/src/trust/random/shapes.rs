@@ -72,7 +72,7 @@ pub fn shapes(heap: &Heap, deeds: &[Deed]) -> Vec<Shape> {
                     binder = Some(heap.binder_of(variable));
                 }
             }
-            Deed::Recorded(..) | Deed::Fired(..) => {}
+            Deed::Recorded(..) | Deed::Fired(..) | Deed::Warned(..) | Deed::Quoted(..) | Deed::Overflowed(_) => {}
         }
     }
     shapes

@@ -1,6 +1,6 @@
 //! Makes a failing program as small as single changes can.
 
-use super::draft::{Draft, Place, form_of, repeats};
+use super::draft::{Draft, Place, form_of, repeats, rounds};
 use super::generate::Generator;
 use crate::table::Table;
 
@@ -38,7 +38,7 @@ fn replacements(table: &Table, generator: &mut Generator, program: &Draft, place
     if let Draft::Form(tag, fields) = program.at(&place.path)
         && let Some((shape, _)) = form_of(table, *tag)
     {
-        for repeated in repeats(shape) {
+        for repeated in repeats(shape).into_iter().filter(|own| fields[own[0]].len() > rounds(table, *tag, own[0]).0) {
             parts.extend((0..fields[repeated[0]].len()).map(|element| {
                 let mut fields = fields.clone();
                 repeated.iter().for_each(|field| drop(fields[*field].remove(element)));

@@ -4,7 +4,8 @@ use super::growth::Pace;
 use super::members::{Held, Member, MemberId};
 use super::sets::{MemberList, SetId};
 use super::{RegionId, Summary};
-use crate::store::word::{Word, tag};
+use crate::solve::refined::planted::Flaw;
+use crate::store::word::{Tag, Word, tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
@@ -24,6 +25,15 @@ pub enum Selector {
     Element(u8),
     AnyElement,
     Length,
+    /// Of a map: what is put under this constant key. Reading it also gives `UnderVague` for the key's tag, and
+    /// `nothing` unless the map had the key whenever it was published.
+    Under(MemberId),
+    /// What is put under a key with this tag that is no constant, and under any key with it.
+    UnderVague(Tag),
+    UnderAny(Tag),
+    /// The keys that are put in it, and those that are removed.
+    Keys,
+    Removed,
     /// What is written outside the program's outermost region.
     Later,
     /// What is written in it, once the address is shared.
@@ -124,6 +134,16 @@ impl Summary<'_> {
             self.postpone(cell, set);
             self.settle(thresholds);
         }
+    }
+
+    /// A map is published, and surely has these constant keys, which are sorted.
+    pub fn note_first_keys(&mut self, map: MemberId, keys: &[MemberId]) {
+        let before = self.first_keys.get(&map).map_or_else(|| keys.into(), |before| self.list(*before));
+        let (kept, lost): (MemberList, MemberList) =
+            before.into_iter().partition(|key| keys.binary_search(key).is_ok() || Flaw::FirstKeys.is_planted());
+        let (kept, nothing) = (self.intern_set(&kept), self.set_of_word(Word::NOTHING));
+        self.first_keys.insert(map, kept);
+        lost.into_iter().for_each(|key| self.write(map, Selector::Under(key), nothing, &[]));
     }
 
     pub fn mark(&mut self, member: MemberId, selector: Selector) {
@@ -285,6 +305,13 @@ impl Summary<'_> {
                 (Member::Env { keys, .. }, Selector::Variable(key)) if keys.binary_search(&key).is_err() => {
                     let around = self.watch(load, member, Selector::Outer);
                     outer.extend(self.list(around).into_iter().filter(|env| outer_envs.insert(*env)));
+                }
+                (_, Selector::Under(key)) => {
+                    let vague = Selector::UnderVague(self.members.traits(key).tag);
+                    sets.extend([selector, vague].map(|selector| self.watch(load, member, selector)));
+                    if self.first_keys.get(&member).is_none_or(|keys| !self.has(*keys, key)) {
+                        sets.push(self.set_of_word(Word::NOTHING));
+                    }
                 }
                 (_, Selector::Element(_)) => {
                     sets.extend([selector, Selector::AnyElement].map(|selector| self.watch(load, member, selector)));

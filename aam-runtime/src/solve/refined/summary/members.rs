@@ -39,6 +39,7 @@ pub enum AddressKind {
     Variable { binder: u32 },
     Scalar,
     Array,
+    Map,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]

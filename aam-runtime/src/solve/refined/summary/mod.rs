@@ -15,6 +15,7 @@ pub use sets::{MemberList, SetId};
 
 use crate::store::heap::AbstractHeap;
 use crate::store::word::{Word, tag};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -25,6 +26,8 @@ pub struct Summary<'h> {
     pub members: members::Members,
     sets: sets::Sets,
     cells: cells::Cells,
+    /// For each map, the constant keys that it has had whenever it was published.
+    first_keys: FxHashMap<MemberId, SetId>,
     /// The literals -1, 0 and 1 of each sort with a lattice, at which rounding always stops.
     units: Vec<Word>,
     /// The regions that have read something that has grown since.
@@ -44,7 +47,18 @@ impl<'h> Summary<'h> {
         units.sort_unstable();
         let (mut members, sets, cells, stale): (members::Members, _, _, _) = Default::default();
         let every_env = (is_closed && heap.table.lexical).then(|| members.intern(Member::Crowd(tag::RIB)));
-        Summary { heap, members, sets, cells, units, stale, work: 0, is_hasty: false, every_env }
+        Summary {
+            heap,
+            members,
+            sets,
+            cells,
+            first_keys: FxHashMap::default(),
+            units,
+            stale,
+            work: 0,
+            is_hasty: false,
+            every_env,
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -107,7 +107,7 @@ impl Walk<'_, '_> {
     }
 
     /// The member, if these addresses are just one location in any run.
-    fn single(&mut self, addresses: SetId) -> Option<MemberId> {
+    pub(super) fn single(&mut self, addresses: SetId) -> Option<MemberId> {
         let member = addresses.only().filter(|member| !self.summary.members.traits(*member).is_vague)?;
         self.load(addresses, Selector::Several).is_empty().then_some(member)
     }
@@ -129,6 +129,27 @@ impl Walk<'_, '_> {
     }
 
     fn read_shared(&mut self, path: &mut Path, address: NameId, index: Option<Value>) -> Option<Value> {
+        self.recall(path, address, index, Source::Read, |walk, path, single| {
+            match single.filter(|_| index.is_none()).and_then(|member| walk.remaining(path, member)) {
+                Some(set) => walk.one_of(set),
+                None => {
+                    let others = if constant(index).is_some() { Selector::AnyElement } else { Selector::Content };
+                    walk.content(path, address, own_cell(index).unwrap_or(others))
+                }
+            }
+        })
+    }
+
+    /// What the path knows to be at a shared place, or else what `fetch` finds in the summary. That is told the
+    /// address's member, if it is single.
+    pub(super) fn recall(
+        &mut self,
+        path: &mut Path,
+        address: NameId,
+        index: Option<Value>,
+        source: Source,
+        fetch: impl FnOnce(&mut Self, &mut Path, Option<MemberId>) -> Option<Value>,
+    ) -> Option<Value> {
         let addresses = self.publish(path, Value::Named(address));
         let single = self.single(addresses);
         let is_here = |known: &&Remembered| {
@@ -138,18 +159,9 @@ impl Walk<'_, '_> {
         if let Some(known) = path.memory.iter().rev().find(is_here) {
             return self.resolved(path, known.value);
         }
-        let value = match single.filter(|_| index.is_none()).and_then(|member| self.remaining(path, member)) {
-            Some(set) => self.one_of(set)?,
-            None => {
-                let others = if constant(index).is_some() { Selector::AnyElement } else { Selector::Content };
-                self.content(path, address, own_cell(index).unwrap_or(others))?
-            }
-        };
+        let value = fetch(self, path, single)?;
         if self.is_worth_remembering(path, value) {
-            self.remember(
-                path,
-                Remembered { address, index, addresses, is_single: single.is_some(), value, source: Source::Read },
-            );
+            self.remember(path, Remembered { address, index, addresses, is_single: single.is_some(), value, source });
         }
         Some(value)
     }
@@ -218,8 +230,6 @@ impl Walk<'_, '_> {
     fn write_shared(&mut self, path: &mut Path, address: NameId, index: Option<Value>, value: Value) {
         let [addresses, set] = [Value::Named(address), value].map(|value| self.publish(path, value));
         let single = self.single(addresses);
-        // No region that waits for this one can know an address that this one has allocated.
-        let is_own = self.is_outermost() || matches!(self.names.get(address), Definition::Address { .. });
         for member in self.summary.list(addresses) {
             let is_crowd = self.summary.members.traits(member).is_vague;
             self.store(member, Selector::Content, set);
@@ -236,9 +246,7 @@ impl Walk<'_, '_> {
             if self.is_outermost() && self.summary.peek(member, Selector::Several).is_empty() {
                 self.note_rewritten(member, set);
             }
-            if !is_own {
-                self.summary.mark(member, if is_crowd { Selector::OverwrittenInCrowd } else { Selector::Overwritten });
-            }
+
             for (first, bit) in self.shared.singles.first_values(member) {
                 path.gone.set(
                     *bit,
@@ -249,21 +257,33 @@ impl Walk<'_, '_> {
                 );
             }
         }
-        if !is_own {
+
+        if let Some(member) = single.filter(|_| index.is_none()) {
+            self.replace_first_values(path, member, set);
+        }
+        self.note_written(
+            path,
+            Remembered { address, index, addresses, is_single: single.is_some(), value, source: Source::Written },
+        );
+    }
+
+    /// Tells the path, and the regions that wait for this one, that a shared place has a new value.
+    pub(super) fn note_written(&mut self, path: &mut Path, written: Remembered) {
+        let Remembered { address, index, addresses, .. } = written;
+        // No region that waits for this one can know an address that this one has allocated.
+        if !self.is_outermost() && !matches!(self.names.get(address), Definition::Address { .. }) {
+            for member in self.summary.list(addresses) {
+                let is_crowd = self.summary.members.traits(member).is_vague;
+                self.summary.mark(member, if is_crowd { Selector::OverwrittenInCrowd } else { Selector::Overwritten });
+            }
             self.store(self.entry, Selector::Writes, addresses);
             let singles = self.summary.filter(addresses, |summary, member| {
                 summary.members.binder(member).is_some() && summary.peek(member, Selector::Several).is_empty()
             });
             self.store(self.entry, Selector::SingleWrites, singles);
         }
-        if let Some(member) = single.filter(|_| index.is_none()) {
-            self.replace_first_values(path, member, set);
-        }
         self.forget_aliases(path, address, addresses, index);
-        self.remember(
-            path,
-            Remembered { address, index, addresses, is_single: single.is_some(), value, source: Source::Written },
-        );
+        self.remember(path, written);
     }
 
     /// A single address now holds one of `set`, so what else the outermost region has put there is gone.
@@ -285,9 +305,9 @@ impl Walk<'_, '_> {
 
     fn forget_aliases(&mut self, path: &mut Path, address: NameId, addresses: SetId, index: Option<Value>) {
         path.writes = self.new_stamp();
-        let is_allocated = |name| matches!(self.names.get(name), Definition::Address { .. });
         path.memory.retain(|known| {
-            constant(index).zip(constant(known.index)).is_some_and(|(written, own)| written != own)
+            let is_allocated = |name| matches!(self.names.get(name), Definition::Address { .. });
+            self.constant_key(index).zip(self.constant_key(known.index)).is_some_and(|(written, own)| written != own)
                 || known.address != address && is_allocated(address) && is_allocated(known.address)
                 || self.summary.meet(addresses, known.addresses).is_empty()
                 || Flaw::Aliases.is_planted() && known.address != address

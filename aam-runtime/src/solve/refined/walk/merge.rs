@@ -166,6 +166,12 @@ impl Walk<'_, '_> {
                     let elements = own.into_iter().zip(other).map(|both| self.unify(merge, both.into(), 0)).collect();
                     Some(self.holding_each(elements))
                 }
+                (Some(Custody::HoldsEntries(own)), Some(Custody::HoldsEntries(other))) => {
+                    merge.addresses.push(name);
+                    let both = self.paired_entries([own, other]).into_iter();
+                    let entries = both.map(|(key, both)| (key, self.unify(merge, both, 0))).collect();
+                    Some(self.holding_entries(entries))
+                }
                 (Some(Custody::Shared(_)), Some(Custody::Shared(_))) if own == other => continue,
                 // A term is then published again when need be. An address is of one path only.
                 (Some(_), None) | (Some(Custody::Shared(_)), Some(Custody::Shared(_))) => {

@@ -8,6 +8,7 @@ mod bounds;
 mod calls;
 mod cycles;
 mod dispatch;
+mod entries;
 mod functions;
 mod given;
 mod maps;
@@ -54,6 +55,8 @@ pub struct Walk<'s, 'h> {
     custodies: maps::Maps<path::Custody>,
     /// The elements of private arrays.
     arrays: Vec<Vec<Value>>,
+    /// The entries of private maps.
+    entries: Vec<entries::Entries>,
     trails: calls::Trails,
     waiting: states::Waiting,
     /// The form, label and registers of the state whose rules are running.
@@ -98,6 +101,7 @@ pub fn walk(summary: &mut Summary, shared: &mut Shared, id: RegionId) {
         narrowings: Default::default(),
         custodies: Default::default(),
         arrays: Vec::new(),
+        entries: Vec::new(),
         trails: Default::default(),
         waiting: Default::default(),
         running: None,

@@ -35,6 +35,8 @@ pub enum Custody {
     Holds(Value),
     /// Likewise, for an array with a value for each index: their number among the walk's arrays.
     HoldsEach(u32),
+    /// Likewise, for a map with only constant keys: the number of its entries among the walk's.
+    HoldsEntries(u32),
     /// The summary has it, as this set.
     Shared(SetId),
 }

@@ -50,7 +50,7 @@ impl Walk<'_, '_> {
     }
 
     /// The set of a value. It leaves jobs to fill the cells of what is new.
-    fn abstraction(&mut self, path: &mut Path, value: Value) -> SetId {
+    pub fn abstraction(&mut self, path: &mut Path, value: Value) -> SetId {
         let (Value::Named(name), None) = (value, self.names.opaque(value)) else { return self.set_of(path, value) };
         let (member, job) = match (self.names.get(name).clone(), self.custodies.get(path.custody, name)) {
             (_, Some(Custody::Shared(set))) => return set,
@@ -232,6 +232,7 @@ impl Walk<'_, '_> {
                 .map(|index| Some(Selector::Element(index)))
                 .zip(self.arrays[array as usize].iter().copied())
                 .collect(),
+            Custody::HoldsEntries(entries) => return self.publish_entries(path, member, entries),
             Custody::Shared(_) => return,
         };
         for (cell, value) in contents {

@@ -230,6 +230,13 @@ impl Walk<'_, '_> {
                     .map(done);
             }
 
+            Op::Put { map, key, value } => {
+                return self.put(this, this.get(map), this.get(key), this.get(value)).map(done);
+            }
+            Op::Warn { rule, values } => {
+                self.stop::<()>(this, rule, values);
+                return Some(None);
+            }
             Op::Immediate { tag } => Value::Known(Word::immediate(tag)),
             Op::Constant { index } => Value::Known(self.summary.heap.constant(index)),
             Op::Field { of, index } => self.field(this, this.get(of), index)?,
@@ -252,6 +259,12 @@ impl Walk<'_, '_> {
             Op::Fresh { length, fill, .. } => {
                 self.fresh(this, length.zip(fill).map(|(length, fill)| (this.get(length), this.get(fill))))?
             }
+            Op::FreshMap { .. } => self.fresh_map(this),
+            Op::Query { query, map, key } => {
+                let answer = self.query(this, query, this.get(map), this.get(key))?;
+                self.note_read(this, Subject::read(this.at.label, this.position()), answer)
+            }
+            Op::DeeperThan { .. } => Value::Known(Word::FALSE),
             Op::Sequence { parts, .. } => self.sequence(this, parts)?,
             Op::SameLength { left, right } => self.same_length(this, this.get(left), this.get(right))?,
             Op::Equal { left, right } => self.ask(this, Question::Equal, &this.gather(&[left, right]))?,
