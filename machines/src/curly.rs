@@ -38,14 +38,14 @@ aam_runtime::machine! {
     // `all` evaluates the operands of a form, and `ap` has their values.
     state ev<t, ρ, κ>, run<[s ...], ρ, κ>, all<t, [d ...], [e ...], ρ, κ>, ap<t, [d ...], ρ, κ>, co<d, κ>, leave<d, κ>;
     start P => ev<P, {}, mt>;
-    final co<_, mt>    => [|null|];
+    final co<_, mt>    => "null";
     final leave<d, mt> => d;
 
     file:    ev<[|s ...|], ρ, κ>                => run<[s ...], ρ, κ>;
     block:   ev<[|{ s ... }|], ρ, κ>            => run<[s ...], ρ, κ>;
     first:   run<[s, s1 ...], ρ, κ>             => ev<s, ρ, then([s1 ...], ρ, κ)>;
     next:    co<_, then([s ...], ρ, κ)>         => run<[s ...], ρ, κ>;
-    end:     run<[], _, κ>                      => co<[|null|], κ>;
+    end:     run<[], _, κ>                      => co<"null", κ>;
     drop:    ev<[|e;|], ρ, κ>                   => ev<e, ρ, κ>;
     define:  ev<[|function x lam s ...|], ρ, κ> => run<[s ...], ρ1, κ> where ρ1 = ρ[x -> _], &ρ1(x) := closure(lam, ρ1);
     import:  ev<[|import m|], _, κ>             => ev<module(m), {}, called(κ)>;
@@ -75,15 +75,15 @@ aam_runtime::machine! {
     bind:    ap<[|var x = _; s ...|], [d], ρ, κ>           => run<[s ...], ρ[x -> d], κ>;
     store:   ap<[|x = _;|], [d], ρ, κ>                     => co<d, κ> where &ρ(x) := d;
     again:   ap<s @ [|while (_) B|], [true], ρ, κ>         => ev<B, ρ, then([s], ρ, κ)>;
-    done:    ap<[|while (_) _|], [false], _, κ>            => co<[|null|], κ>;
+    done:    ap<[|while (_) _|], [false], _, κ>            => co<"null", κ>;
     then:    ap<[|if (_) B else _ ...|], [true], ρ, κ>     => ev<B, ρ, κ>;
     else:    ap<[|if (_) _ else c|], [false], ρ, κ>        => ev<c, ρ, κ>;
-    skip:    ap<[|if (_) _|], [false], _, κ>               => co<[|null|], κ>;
+    skip:    ap<[|if (_) _|], [false], _, κ>               => co<"null", κ>;
     yes:     ap<[|_ ? e : _|], [true], ρ, κ>               => ev<e, ρ, κ>;
     no:      ap<[|_ ? _ : e|], [false], ρ, κ>              => ev<e, ρ, κ>;
     compute: ap<[|_ op _|], [d0, d1], _, κ>                => co<arithmetic(op, d0, d1), κ>;
     collect: ap<[|[_ ...]|], [d ...], _, κ>                => co<fill(vector(a, n), 0, [d ...]), κ>
-                 where n = count(0, [d ...]), fresh a[n] = [|null|];
+                 where n = count(0, [d ...]), fresh a[n] = "null";
     element: ap<[|_[_]|], [vector(a, n0), n], _, κ>        => co<*a[n], κ> where within(n, n0);
     replace: ap<[|_[_] = _;|], [vector(a, n0), n, d], _, κ> => co<d, κ> where within(n, n0), a[n] := d;
     build:   ap<[|{y: _ ...}|], [d ...], _, κ>             => co<fields(M, [y ...], [d ...]), κ> where fresh M;
@@ -96,7 +96,7 @@ aam_runtime::machine! {
     leave:   ap<[|return _;|], [d], _, κ>                  => leave<d, κ>;
     unwind:  leave<d, _(.., κ)>                            => leave<d, κ> otherwise;
     result:  leave<d, called(κ)>                           => co<d, κ>;
-    void:    co<_, called(κ)>                              => co<[|null|], κ>;
+    void:    co<_, called(κ)>                              => co<"null", κ>;
 
     missing:    ap<[|_.y|], [object(M)], _, _>            => error "the record has no field `{y}`" where nothing = M(y);
     bad_index:  ap<[|_[_]|], [vector(_, _), n], _, _>     => error "the array has no element {n}" otherwise;

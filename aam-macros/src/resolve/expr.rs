@@ -35,6 +35,13 @@ impl RuleResolver<'_> {
         match &term.kind {
             Kind::Name(text) => self.name(&Name { text: text.clone(), span }, hint),
             Kind::Integer(value) => Ok(Expr::Constant(Constant::Integer(self.literal_tag(span, hint, "Int")?, *value))),
+            // As in a pattern, a keyword comes before a string.
+            Kind::Text(text)
+                if self.machine().text.is_some()
+                    && let Some(atom) = hint.and_then(|place| self.atom_among(text, &place.tags())) =>
+            {
+                Ok(Expr::Constant(Constant::Atom(atom)))
+            }
             Kind::Text(text) => Ok(Expr::Constant(Constant::Text(self.literal_tag(span, hint, "Str")?, text.clone()))),
             Kind::Apply(name, operands) => self.application(name, operands),
             Kind::Tuple(fields) => {

@@ -36,7 +36,7 @@ pub(crate) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
             output::take_failure().map_or(Ok(()), Err)?;
             report.write_result(&finished, out)?;
             out.flush()?;
-            report.complaint(&finished).iter().for_each(|complaint| terminal::complain(complaint));
+            report.complaints(&finished).iter().for_each(|complaint| terminal::complain(complaint));
             finished
         }
     };

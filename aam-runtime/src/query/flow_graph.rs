@@ -129,7 +129,7 @@ impl<'a> FlowGraph<'a> {
     }
 
     /// The set of the values to trace from some targets: a culprit, where there is one, in place of its like.
-    fn set(&mut self, targets: &[Target]) -> usize {
+    pub(super) fn set(&mut self, targets: &[Target]) -> usize {
         if let Some(set) = self.traced_sets.get(targets) {
             return *set;
         }

@@ -2,6 +2,7 @@
 
 use super::flow_graph::{FlowGraph, Inflow, Node};
 use super::number_set::NumberSet;
+use super::shown::Shown;
 use super::topics::Topic;
 use crate::solve::provenance::Target;
 use crate::syntax::{Position, Span};
@@ -38,7 +39,7 @@ impl fmt::Display for StepKind {
 #[derive(Clone, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub struct Step {
-    /// Where the expression or binder starts.
+    /// The position of the expression or binder.
     pub at: Position,
     /// Its text.
     pub span: Span,
@@ -47,6 +48,8 @@ pub struct Step {
     /// How many other values join it there.
     pub merges: usize,
 }
+
+type Paths = Vec<(Value, Vec<Step>)>;
 
 /// An inflow that some values take, and where they go on from its node.
 struct Link<'a> {
@@ -66,15 +69,40 @@ impl FlowGraph<'_> {
         topic: Topic,
         targets: &[Target],
         is_wanted: impl Fn(&Value) -> bool,
-    ) -> Result<Vec<(Value, Vec<Step>)>, Limit> {
-        let ends = targets.iter().map(|target| self.node(*target)).collect::<Result<Vec<usize>, _>>()?;
+    ) -> Result<Paths, Limit> {
+        let ends = self.nodes_of(targets)?;
         let shown = self.shown(end, topic, targets);
+        self.paths_of(end, &ends, &shown, is_wanted)
+    }
+
+    /// The same for all that the traced analysis has at some targets.
+    pub fn plain_paths(
+        &mut self,
+        end: Span,
+        targets: &[Target],
+        is_wanted: impl Fn(&Value) -> bool,
+    ) -> Result<Paths, Limit> {
+        let (ends, shown) = (self.nodes_of(targets)?, Shown::whole(self.set(targets)));
+        self.paths_of(end, &ends, &shown, is_wanted)
+    }
+
+    fn nodes_of(&mut self, targets: &[Target]) -> Result<Vec<usize>, Limit> {
+        targets.iter().map(|target| self.node(*target)).collect()
+    }
+
+    fn paths_of(
+        &self,
+        end: Span,
+        ends: &[usize],
+        shown: &Shown,
+        is_wanted: impl Fn(&Value) -> bool,
+    ) -> Result<Paths, Limit> {
         let value = |number: &usize| &self.sets.values[*number].0;
         let mut wanted: Vec<usize> = self.sets.sets[shown.set].iter().filter(|own| is_wanted(value(own))).collect();
         wanted.sort_unstable_by_key(value);
         let stand_ins: FxHashMap<usize, usize> = shown.stand_ins.iter().copied().collect();
         let traced = |number: &usize| *stand_ins.get(number).unwrap_or(number);
-        let (links, origins) = self.search(&ends, &wanted.iter().map(traced).collect())?;
+        let (links, origins) = self.search(ends, &wanted.iter().map(traced).collect())?;
         let mut step_count = 0;
         let path = |number: &usize| {
             let steps = self.steps(value(number), &links, origins.get(&traced(number)).copied(), end);

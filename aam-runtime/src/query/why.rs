@@ -1,6 +1,7 @@
 //! How each value gets to an expression, and whether a finer context keeps it away.
 
 use super::flow_graph::FlowGraph;
+use super::operands::{Operand, Operands};
 use super::shown::{Overlay, overlaps};
 use super::topics::{Topic, held, topics};
 use super::{Analysis, Finding, QueryError, Step, StepKind};
@@ -45,6 +46,9 @@ pub struct Reason {
     pub value: Value,
     /// A shortest way from where it is made to the expression, through every binder between.
     pub path: Vec<Step>,
+    /// If Rust functions computed it: what they were given, and what that was computed from in turn. These are the
+    /// nearest twelve, as the plain analysis has them.
+    pub operands: Vec<Operand>,
     /// What became of it in each [finer context](Explanation::try_finer_contexts) that was tried.
     pub finer: Vec<(Context, Fate)>,
 }
@@ -90,7 +94,7 @@ impl Analysis {
     }
 
     /// For each finding, its first few offending values with where each was made.
-    pub(crate) fn origins<'f>(&self, findings: &[&'f Finding]) -> Vec<Vec<(&'f Value, Span)>> {
+    pub(crate) fn origins<'f>(&self, findings: &[&'f Finding]) -> Vec<Vec<Origin<'f>>> {
         let offending = |finding: &'f Finding| &finding.values[..finding.values.len().min(ORIGINS)];
         let needs_trace = |finding: &'f Finding| offending(finding).iter().any(|value| value.span.is_none());
         let may_trace = self.is_complete() && self.states() <= TRACED_STATES && Limits::poll().is_ok();
@@ -98,26 +102,45 @@ impl Analysis {
             let spans: FxHashSet<Span> = findings.iter().map(|finding| finding.span).collect();
             (FlowGraph::new(self), topics(self.traced(), |span| spans.contains(&span)))
         });
+        let mut computed = Operands::default();
         let of_finding = |finding: &&'f Finding| {
             let paths = traced.as_mut().filter(|_| needs_trace(finding)).and_then(|(graph, topics)| {
-                let topic = Topic::Offending(finding.rule);
+                let (graph, topic) = (graph.as_mut().ok()?, Topic::Offending(finding.rule));
                 let targets = topics.get(&(finding.span, topic))?;
-                graph
-                    .as_mut()
-                    .ok()?
-                    .paths(finding.span, topic, targets, |value| offending(finding).contains(value))
-                    .ok()
+                let mut paths =
+                    graph.paths(finding.span, topic, targets, |value| offending(finding).contains(value)).ok()?;
+                // A warning is about where a value has been, as that of a leak is.
+                for (value, path) in paths.iter_mut().filter(|_| finding.is_warning) {
+                    *path = computed.whole_way(graph, value, std::mem::take(path)).ok()?;
+                }
+                Some(paths)
             });
-            let origin = |value: &Value| {
-                let first = paths.iter().flatten().find(|(own, _)| own == value)?.1.first()?;
+            let origin = |value: &'f Value| {
+                if let Some(span) = value.span {
+                    return Some(Origin { value, span, way: Vec::new() });
+                }
+                let (first, later) = paths.iter().flatten().find(|(own, _)| own == value)?.1.split_first()?;
                 // What the faulty form itself spells out needs no note.
                 let is_plain = first.span == finding.span || value.text.is_some() && finding.span.holds(first.span);
-                (first.kind == StepKind::Made && !is_plain).then_some(first.span)
+                let way = later.iter().map(|step| step.span).filter(|span| finding.is_warning && *span != finding.span);
+                (first.kind == StepKind::Made && !is_plain).then(|| Origin {
+                    value,
+                    span: first.span,
+                    way: way.collect(),
+                })
             };
-            offending(finding).iter().filter_map(|value| Some((value, value.span.or_else(|| origin(value))?))).collect()
+            offending(finding).iter().filter_map(origin).collect()
         };
         findings.iter().map(of_finding).collect()
     }
+}
+
+/// Where an offending value is made.
+pub(crate) struct Origin<'f> {
+    pub value: &'f Value,
+    pub span: Span,
+    /// For a warning, what it passes from there on.
+    pub way: Vec<Span>,
 }
 
 /// The topics of all that has the position of a span.
@@ -151,11 +174,13 @@ fn reasons(analysis: &Analysis, span: Span) -> Result<Vec<Reason>, Limit> {
     let is_callee = |value: &Value| {
         callees.binary_search(value).is_ok() || value.text.as_deref().is_some_and(|text| names.contains(text))
     };
-    let mut reasons = Vec::new();
+    let (mut reasons, mut computed) = (Vec::new(), Operands::default());
     for (topic, targets) in here {
         let is_wanted = |value: &Value| !matches!(topic, Topic::Offending(_)) || !is_callee(value);
-        let paths = graph.paths(span, topic, &targets, is_wanted)?;
-        reasons.extend(paths.into_iter().map(|(value, path)| Reason { topic, value, path, finer: Vec::new() }));
+        for (value, path) in graph.paths(span, topic, &targets, is_wanted)? {
+            let operands = computed.behind(&mut graph, &value, &path)?;
+            reasons.push(Reason { topic, value, path, operands, finer: Vec::new() });
+        }
     }
     Ok(reasons)
 }

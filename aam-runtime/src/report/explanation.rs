@@ -50,13 +50,28 @@ impl<'a> ExplanationReport<'a> {
         }
         // What the form itself spells out needs no path, and would hide the answer.
         let is_within = |step: &Step| span.holds(step.span) && step.merges == 0;
-        let is_plain = |reason: &Reason| reason.path.len() <= 2 && reason.path.iter().all(is_within);
+        let is_plain =
+            |reason: &Reason| reason.path.len() <= 2 && reason.path.iter().all(is_within) && reason.operands.is_empty();
         let (plain, mut traced): (Vec<&Reason>, Vec<&Reason>) = reasons.iter().partition(|reason| is_plain(reason));
         traced.sort_by_key(|reason| !matches!(reason.topic, Topic::Offending(_)));
+        let title = |topic: Topic| match topic {
+            Topic::Offending(name)
+                if analysis.tree().table.rules.iter().any(|rule| rule.name == name && rule.warning.is_some()) =>
+            {
+                format!("may warn ({name}) of")
+            }
+            _ => topic.title(),
+        };
+        let mut told = FxHashSet::default();
         for (index, reason) in traced.iter().enumerate() {
-            let (gap, value) = (if index == 0 { "" } else { "\n" }, value(source, &reason.value));
-            writeln!(out, "{gap}{subject} {} {}", reason.topic.title(), self.palette.bold(&value))?;
-            self.write_path(&reason.path, out)?;
+            let (gap, shown) = (if index == 0 { "" } else { "\n" }, value(source, &reason.value));
+            writeln!(out, "{gap}{subject} {} {}", title(reason.topic), self.palette.bold(&shown))?;
+            self.write_path(&reason.path, "  ", out)?;
+            for operand in reason.operands.iter().filter(|own| told.insert((own.span, &own.value))) {
+                let (form, at) = (quote(source, operand.span), position(source, operand.span));
+                writeln!(out, "  {form} at {at} is computed from {}", value(source, &operand.value))?;
+                self.write_path(&operand.path[..operand.path.len() - 1], "    ", out)?;
+            }
             verdict(reason).map_or(Ok(()), |verdict| writeln!(out, "  {verdict}"))?;
         }
         if !plain.is_empty() {
@@ -68,20 +83,20 @@ impl<'a> ExplanationReport<'a> {
             let removed = reason.removed_by().map(|context| format!("; not so with `--context {context}`"));
             // Beside a value that has come a long way, this one is seldom at fault.
             let is_bystander = matches!(reason.topic, Topic::Offending(_)) && traced_topics.contains(&reason.topic);
-            let title = if is_bystander { "is also given".to_owned() } else { reason.topic.title() };
+            let title = if is_bystander { "is also given".to_owned() } else { title(reason.topic) };
             let value = value(source, &reason.value);
             writeln!(out, "  it {title} {value}, which is made there{}", removed.unwrap_or_default())?;
         }
         Ok(())
     }
 
-    fn write_path(&self, path: &[Step], out: &mut Out) -> io::Result<()> {
+    fn write_path(&self, path: &[Step], indent: &str, out: &mut Out) -> io::Result<()> {
         let positions: Vec<String> = path.iter().map(|step| harmless(&step.at.to_string())).collect();
         let width = positions.iter().map(|position| position.chars().count()).max().unwrap_or_default();
         for (step, position) in path.iter().zip(positions) {
             write!(
                 out,
-                "  {position:width$}  {:8}  {}",
+                "{indent}{position:width$}  {:8}  {}",
                 step.kind,
                 quote(self.explanation.analysis.source(), step.span)
             )?;

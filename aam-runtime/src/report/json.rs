@@ -2,7 +2,9 @@
 
 use super::{AnalysisReport, buffered};
 use crate::query::{AbstractValue, Field, Topic, Vertex};
-use crate::query::{Edge, Explanation, Fate, Graph, NearestRule, Note, Reason, Severity, Step, StepKind, Stuck};
+use crate::query::{
+    Edge, Explanation, Fate, Graph, NearestRule, Note, Operand, Reason, Severity, Step, StepKind, Stuck,
+};
 use crate::table::CALLS;
 use crate::{Analysis, Binding, Certainty, Context, Finding, Finished, Limit, Outcome, Position, RunError};
 use crate::{Site, Span, Value, Warning};
@@ -125,7 +127,9 @@ objects! {
         merges: list(own.path.iter().filter(|step| step.merges > 0).map(|step| &step.at)),
         kept_by: list(own.finer.iter().filter(|(_, fate)| *fate == Fate::Kept).map(|(context, _)| context)),
         removed_by: own.removed_by(),
+        operands?: (!own.operands.is_empty()).then_some(&own.operands),
     }
+    [] own: Operand { at: own.at, value: own.value, path: list(own.path.iter().map(|step| &step.at)) }
     /// As `aam why --format json` has it.
     [] own: Explanation<'_> {
         complete: own.limit.is_none(),

@@ -8,7 +8,7 @@ use crate::run::Execution;
 use crate::step::clock::unstamp;
 use crate::syntax::Span;
 use crate::table::ValueRole;
-use crate::{Finished, Machine, Outcome, Run, Stage};
+use crate::{Finished, Machine, Outcome, Run, Stage, Warning};
 use annotate_snippets::Level;
 use serde::ser::{SerializeMap, Serializer};
 use std::io::{self, Write};
@@ -60,7 +60,7 @@ impl<'a> RunReport<'a> {
         buffered(out, |out| {
             let finished = self.play(out)?;
             self.write_result(&finished, out)?;
-            self.complaint(&finished).map_or(Ok(()), |complaint| writeln!(out, "{complaint}"))?;
+            self.complaints(&finished).iter().try_for_each(|complaint| writeln!(out, "{complaint}"))?;
             Ok(finished)
         })
     }
@@ -126,10 +126,25 @@ impl<'a> RunReport<'a> {
         writeln!(out, "{gap}{}", value(&runner.heap.tree.source, result))
     }
 
-    /// Says why a run has no value.
-    pub(crate) fn complaint(&mut self, finished: &Finished) -> Option<String> {
+    /// The warnings of a run, and why it has no value.
+    pub(crate) fn complaints(&mut self, finished: &Finished) -> Vec<String> {
+        let source = &self.execution.runner.heap.tree.source;
+        let warning = |own: &Warning| {
+            let notes = Vec::from_iter((own.count > 1).then(|| format!("this happened {} times", own.count)));
+            Message { level: Level::WARNING, id: Some(own.rule), notes, ..Message::error(own.span, &own.message) }
+                .render(source, self.palette)
+        };
+        let mut all: Vec<String> = finished.warnings.iter().map(warning).collect();
+        all.extend(self.failure(finished));
+        if let Some(first) = all.first_mut().filter(|_| self.execution.runner.console.is_mid_line) {
+            first.insert(0, '\n');
+        }
+        all
+    }
+
+    fn failure(&mut self, finished: &Finished) -> Option<String> {
         let (tree, steps) = (self.execution.runner.heap.tree.clone(), count(finished.steps, "step"));
-        let message = match &finished.outcome {
+        Some(match &finished.outcome {
             Outcome::Value(_) => return None,
             Outcome::Error(error) => {
                 // A machine with its own reader runs a core language, whose states the user never wrote.
@@ -150,7 +165,6 @@ impl<'a> RunReport<'a> {
                     (tree.node(self.execution.last_label()).span, format!("the run ended as `{name}` after {steps}"));
                 Message::error(span, &title).render(&tree.source, self.palette)
             }
-        };
-        Some(if self.execution.runner.console.is_mid_line { format!("\n{message}") } else { message })
+        })
     }
 }

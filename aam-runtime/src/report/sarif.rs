@@ -1,8 +1,8 @@
 //! The findings as SARIF 2.1.0, for code review tools.
 
 use super::{AnalysisReport, buffered};
-use crate::query::Severity;
 use crate::query::wording::harmless;
+use crate::query::{Origin, Severity};
 use crate::syntax::{Source, Span};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -81,7 +81,7 @@ impl Sarif {
                 Severity::Possible => "warning",
                 Severity::Raised => "note",
             };
-            let related = origins.iter().enumerate().map(|(id, (value, span))| {
+            let related = origins.iter().enumerate().map(|(id, Origin { value, span, .. })| {
                 let text = message(&format!("{value} is made here"));
                 json!({ "id": id, "physicalLocation": location(source, *span), "message": text })
             });

@@ -2,8 +2,8 @@
 
 use super::message::Message;
 use super::{AnalysisReport as Report, Out};
-use crate::query::Severity;
 use crate::query::wording::{self, count, harmless};
+use crate::query::{Origin, Severity};
 use crate::store::text::{quoted, shortened};
 use crate::syntax::Span;
 use crate::table::{CALLS, ErrorRole};
@@ -17,6 +17,8 @@ const SCREEN_LINES: usize = 40;
 const FOOTER_LINES: usize = 3;
 /// The fewest that a finding takes.
 const FINDING_LINES: usize = 6;
+/// So many stops of a value on its way to a warning are listed.
+const WAY_SHOWN: usize = 6;
 const RESULT_LINES: usize = 4;
 const LINE_WIDTH: usize = 100;
 const INDENT: &str = "\n      ";
@@ -219,21 +221,31 @@ impl Screen<'_> {
         let mut shown = 0;
         for (finding, origins) in all.iter().zip(report.analysis.origins(&all[..tried])) {
             let source = report.analysis.source();
-            let note = |(value, span): &(&Value, Span)| {
+            let note = |Origin { value, span, way }: &Origin| {
                 let (maker, at) = (wording::quote(source, *span), wording::position(source, *span));
                 let shown = shortened(&value.to_string(), LINE_WIDTH);
-                match &value.text {
+                let origin = match &value.text {
                     Some(text) if source.slice(*span) == &**text => format!("{shown} is written at {at}"),
                     None if value.at.is_some() => format!("the {} comes from {maker} at {at}", value.kind),
                     _ => format!("{shown} comes from {maker} at {at}"),
-                }
+                };
+                let stop = |span: &Span| {
+                    format!("it passes {} at {}", wording::quote(source, *span), wording::position(source, *span))
+                };
+                let more = (way.len() > WAY_SHOWN).then(|| format!("and {} more", way.len() - WAY_SHOWN));
+                [origin].into_iter().chain(way.iter().take(WAY_SHOWN).map(stop)).chain(more).collect::<Vec<_>>()
             };
             let is_definite = wanted == Severity::Definite;
             let message = Message {
                 level: if is_definite { Level::ERROR } else { Level::WARNING },
                 id: Some(finding.rule),
-                label: if is_definite { "definite: fails whenever it is reached" } else { "possible: may fail" },
-                notes: origins.iter().map(note).collect(),
+                label: match (is_definite, finding.is_warning) {
+                    (true, false) => "definite: fails whenever it is reached",
+                    (false, false) => "possible: may fail",
+                    (true, true) => "definite: happens whenever it is reached",
+                    (false, true) => "possible: may happen",
+                },
+                notes: origins.iter().flat_map(note).collect(),
                 ..Message::error(finding.span, &finding.message)
             };
             let text = format!("\n{}", message.render(source, report.palette));

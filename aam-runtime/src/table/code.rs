@@ -110,7 +110,8 @@ impl Table {
             }
             _ => None,
         };
-        self.state_forms().filter_map(of_form).flatten().collect()
+        // A later form of state that holds the expression only goes on with it.
+        self.state_forms().filter_map(of_form).find(|rules| !rules.is_empty()).unwrap_or_default()
     }
 
     /// Whether a form of state runs a block, and so goes from the label that it carries to those of its statements.

@@ -74,7 +74,8 @@ pub fn record(report: &mut RunReport, out: &mut dyn Write) -> io::Result<Finishe
         json!([number, heading(rule), shown.left, is_case, shown.right, conditions.join(" "), rule.summary])
     };
     page.plain("settings", format!("{}, {:?}", tree.table.name, report.stage).to_lowercase());
-    page.plain("outcome", harmless(&outcome));
+    let warnings = finished.warnings.iter().map(|warning| format!("; warns at {}: {}", warning.at, warning.message));
+    page.plain("outcome", harmless(&[outcome].into_iter().chain(warnings).collect::<String>()));
     page.plain("incomplete", cut);
     page.plain("rules", groups(tree.table).into_iter().flatten().map(row).collect::<Value>());
     page.write(&[include_str!("run.js")], out)?;

@@ -126,7 +126,9 @@ impl Lattice for Interval {
     /// Zero and each bound of the others stand alone, with the ranges between them.
     fn parts(&self, others: &[Interval]) -> Vec<Interval> {
         let mut cuts = Vec::new();
-        for cut in others.iter().flat_map(|other| [other.low, other.high]).chain([0]) {
+        // The outermost bounds come first, since they decide a comparison with all of the others.
+        let outermost = others.iter().cloned().reduce(|all, other| all.join(&other));
+        for cut in outermost.iter().chain(others).flat_map(|other| [other.low, other.high]).chain([0]) {
             if self.contains(&cut) && !cuts.contains(&cut) && cuts.len() < MOST_CUTS {
                 cuts.push(cut);
             }

@@ -15,7 +15,7 @@ use crate::step::policy::Event;
 use crate::store::heap::Fault;
 use crate::store::tree::Label;
 use crate::store::word::{Word, tag};
-use crate::table::{Control, Op, SetOp, Slot};
+use crate::table::{Control, MapQuery, Op, SetOp, Slot};
 
 /// What a running rule knows besides its slots.
 #[derive(Clone, Copy)]
@@ -261,6 +261,10 @@ impl Walk<'_, '_> {
             }
             Op::FreshMap { .. } => self.fresh_map(this),
             Op::Query { query, map, key } => {
+                if query == MapQuery::NextKey {
+                    // That answer goes on along a path of its own.
+                    self.note_read(this, Subject::read(this.at.label, this.position()), Value::Known(Word::NOTHING));
+                }
                 let answer = self.query(this, query, this.get(map), this.get(key))?;
                 self.note_read(this, Subject::read(this.at.label, this.position()), answer)
             }
