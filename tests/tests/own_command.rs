@@ -66,7 +66,11 @@ fn a_value_is_made_where_it_is_written_or_computed() {
     // The rule for `pair` stands beside one that computes with numbers.
     let stored = "(let id (fn (x) x) (fst (snd (pair (id #t) (id 1)))))";
     assert_says("why --at 1:20 -", stored, &["(wrong) on 1\n  1:48  made", "1:14  bound     x  <- merges"]);
-    assert_says("why --at 1:12 -", "(let one 1 (fst (+ 0 one)))", &["on 1, which is made there"]);
+    assert_says(
+        "why --at 1:12 -",
+        "(let one 1 (fst (+ 0 one)))",
+        &["on 1\n  1:17  made", "at 1:17 is computed from 1\n    1:10  made"],
+    );
     assert_says("why --at 1:27 -", "(let y 1 (let one (+ 0 y) (fst one)))", &["(wrong) on 1\n  1:19  made"]);
 }
 

@@ -31,6 +31,8 @@ struct Survey {
     debts: BTreeSet<(Tag, usize, usize, bool)>,
     /// The fields in which some rule puts a variable that is bound already.
     bound: HashSet<(Tag, usize)>,
+    /// The registers and parameters, and with `None` the results, that may be given more than a closed program.
+    unclosed: HashSet<(Tag, Option<usize>)>,
 }
 
 impl Survey {
@@ -38,14 +40,14 @@ impl Survey {
         let mut survey = Survey::default();
         let open = open_tags(machine);
         loop {
-            let known = (survey.debts.len(), survey.bound.len());
+            let known = (survey.debts.len(), survey.bound.len(), survey.unclosed.len());
             (survey.is_lexical, survey.warnings) = (true, Vec::new());
             for (index, rule) in machine.rules.iter().enumerate() {
                 let (sources, shapes, aliases) = Default::default();
                 Walk { machine, open: &open, rule, survey: &mut survey, sources, shapes, aliases, warned: false }
                     .run(index == 0);
             }
-            if known == (survey.debts.len(), survey.bound.len()) {
+            if known == (survey.debts.len(), survey.bound.len(), survey.unclosed.len()) {
                 return survey;
             }
         }
@@ -154,9 +156,26 @@ impl<'m> Walk<'m> {
             }
             _ => {}
         });
-        if let Conclusion::Step(form, operands) = &rule.conclusion {
-            self.built(*form, operands);
+        match &rule.conclusion {
+            Conclusion::Step(form, operands) => self.built(*form, operands),
+            Conclusion::Value(result) if !self.is_closed(result) => _ = self.survey.unclosed.insert((rule.form, None)),
+            _ => {}
         }
+    }
+
+    /// Whether all the syntax that an expression may be is a file or code that a run has read, and so closed.
+    fn is_closed(&self, expr: &Expr) -> bool {
+        let is_read = |lifted: &Lifted| matches!(lifted.kind, LiftedKind::Module | LiftedKind::Reads { .. });
+        let has_no_syntax =
+            || matches!(self.rule.ty(self.machine, expr), Ty::Union(tags) if tags.is_disjoint(self.open));
+        self.machine.lifted.iter().any(is_read)
+            && match self.source(expr).map_or(self.meaning(expr), |source| &source.path) {
+                Expr::Apply(Operator::Lifted(function), _) if is_read(&self.machine.lifted[*function]) => true,
+                _ if has_no_syntax() => true,
+                Expr::Apply(Operator::Call(function), _) => !self.survey.unclosed.contains(&(*function, None)),
+                Expr::Slot(index) => !self.survey.unclosed.contains(&(self.rule.form, Some(*index))),
+                _ => false,
+            }
     }
 
     fn fields(&mut self, owner: Tag, patterns: &[Pattern], whole: Option<&Source>, path: &dyn Fn(usize) -> Expr) {
@@ -257,6 +276,8 @@ impl<'m> Walk<'m> {
     fn built(&mut self, owner: Tag, operands: &[Expr]) {
         let machine = self.machine;
         let fields = || machine.constructor(owner).fields.iter().zip(operands).enumerate();
+        let unclosed: Vec<_> = (0..operands.len()).filter(|index| !self.is_closed(&operands[*index])).collect();
+        self.survey.unclosed.extend(unclosed.into_iter().map(|index| (owner, Some(index))));
         let envs: Vec<&Expr> =
             fields().filter(|(_, (field, _))| machine.is_env(field)).map(|(_, (_, env))| env).collect();
         let syntax = fields().filter(|(_, (field, _))| machine.is_syntax(field.sort));
@@ -311,6 +332,9 @@ impl<'m> Walk<'m> {
             return;
         }
         let (home, paid) = self.origin(env);
+        if matches!(self.meaning(env), Expr::Apply(Operator::EmptyEnv(_), _)) && self.is_closed(syntax) {
+            return;
+        }
         let Some(source) =
             self.source(syntax).filter(|source| source.home != Home::Unknown && home != Home::Unknown).cloned()
         else {

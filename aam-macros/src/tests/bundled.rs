@@ -21,7 +21,7 @@ fn the_bundled_tables_are_clean() {
 #[test]
 fn the_main_tables_are_shown_to_be_lexical() {
     let library = Library::bundled();
-    for name in ["Cek", "Lk", "Ceshk", "Cm", "Scheme"] {
+    for name in ["Cek", "Lk", "Ceshk", "Cm", "Scheme", "Curly", "Prototypes"] {
         assert!(scope::is_lexical(&library.judge(&library.0[name]).machine.unwrap()), "{name}");
     }
 }

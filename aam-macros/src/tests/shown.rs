@@ -10,6 +10,7 @@ use crate::show::rule::{Rules, Shown, Stage};
 /// Each statement of the table, in an order that keeps its meaning.
 fn statements(machine: &Machine, stage: Stage) -> Vec<String> {
     let declarations = declarations(machine).into_iter().map(|(section, text)| match section {
+        Section::Syntax if machine.text.is_some() => format!("syntax text {{ {text}; }}"),
         Section::Syntax => format!("syntax {{ {text}; }}"),
         Section::Domains => format!("domains {{ {text}; }}"),
         _ => format!("{text};"),

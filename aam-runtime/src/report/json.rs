@@ -204,7 +204,7 @@ impl Serialize for AnalysisReport<'_> {
                 single_target: single,
                 bindings: object(bindings),
                 findings: self.findings,
-                unreached: list(analysis.unreached().into_iter().map(|span| analysis.source().start(span))),
+                unreached: list(analysis.unreached().into_iter().map(|span| analysis.source().position(span))),
                 rules: by_position(analysis.rules()),
                 facts: object(facts.map(|(fact, name)| (name, by_position(analysis.recorded(fact))))),
                 seconds: analysis.duration().as_secs_f64(),

@@ -24,8 +24,9 @@ impl Code {
         Code(Form::Text(Source::new(name, text)))
     }
 
-    /// An S-expression in the table's grammar. It has no text, so its spans must be empty.
-    pub fn from_data(data: Data, root: Datum) -> Code {
+    /// An S-expression in the table's grammar. It has no text, so its spans are dropped.
+    pub fn from_data(mut data: Data, root: Datum) -> Code {
+        data.drop_spans();
         Code(Form::Data(data, root))
     }
 

@@ -181,6 +181,10 @@ impl Data {
         self.items[datum.0 as usize].1
     }
 
+    pub(crate) fn drop_spans(&mut self) {
+        self.items.iter_mut().for_each(|(_, span)| *span = Span::default());
+    }
+
     pub(crate) fn set_span(&mut self, datum: Datum, span: Span) {
         self.items[datum.0 as usize].1 = span;
     }

@@ -50,8 +50,7 @@ pub trait Host {
     fn open(&mut self, path: &Path) -> Result<(String, usize), String>;
     /// Whether the table has this primitive, and it takes so many operands if a count is given.
     fn has_primitive(&self, name: &str, operands: Option<usize>) -> bool;
-    /// The names of all the table's primitives.
-    fn primitives(&self) -> Vec<&'static str>;
+
     /// If an extension of the table adds a form with this keyword, what each of its operands is.
     fn form(&self, keyword: &str, operands: usize) -> Option<Vec<Operand>>;
 }

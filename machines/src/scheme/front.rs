@@ -79,12 +79,6 @@ impl Host for Language<'_> {
         self.primitives.get(name).is_some_and(|count| operands.is_none() || operands == *count)
     }
 
-    fn primitives(&self) -> Vec<&'static str> {
-        let mut names: Vec<_> = self.primitives.keys().copied().collect();
-        names.sort_unstable();
-        names
-    }
-
     fn form(&self, keyword: &str, operands: usize) -> Option<Vec<Operand>> {
         // The table's parser rewrites sugar, and says what is wrong with any other count.
         let roles =

@@ -215,13 +215,6 @@ pub fn parse(port: &Port) -> Fallible<bool> {
     })
 }
 
-/// A port that has just parsed `datum`.
-pub fn holding(datum: &Datum) -> Fallible<Port> {
-    let port = Port::reading(Input::new(String::new(), None));
-    port.input(|_, parts| push_parts(datum, parts))?;
-    Ok(port)
-}
-
 fn push_parts(datum: &Datum, parts: &mut Vec<Part>) -> Fallible<()> {
     let (items, tail) = match (datum.shape(), datum.atom()) {
         (_, Some(atom)) if atom != Atom::Eof => {

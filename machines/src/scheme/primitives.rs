@@ -7,9 +7,7 @@
 
 use aam_runtime::machine;
 
-use super::{
-    Char, Number, Real, Reals, SchemeControl, Text, equality, eval, lengths, number, port, print, system, text,
-};
+use super::{Char, Real, Reals, SchemeControl, Text, equality, eval, lengths, number, port, print, system, text};
 
 machine! {
     /// Scheme: R5RS, with the records, exceptions and parameters of R7RS.
@@ -314,10 +312,17 @@ machine! {
     #[effect] nullary("%perhaps") -> b = |_| false;
     #[effect] nullary("%any-atom") -> b | z | c | s | y | null = |_| false;
 
-    #[effect] binary("%eval", d1, d2) -> device | m = eval::expand;
-    #[effect] binary("%record-type", y, n) -> τ = |_, name, serial: &Number| eval::record_type(name, serial);
-    nullary("%evaluating?") = evaluating()
-        where #[assumptions] record assumptions("`eval` returns plain data, and neither calls nor changes anything of the program's");
+    unary("%unbound", y) = unbound(y);
+    binary("%eval", d1, d2) = closed(expand(d1, d2));
+    domains { code: Expansion ::= e | m; }
+    fn expand(d, d) -> code;
+    #[reads_code("`eval` returns plain data, and neither calls nor changes anything of the program's", like = "#f")]
+    expand(d1, d2) -> e | m = eval::code;
+    fn closed(code) -> r;
+    closed(lam) = closure(lam, {});
+    closed(m) = m;
+    closed(_) = false;
+
     /// True in a run. The signature hides that from an analysis, which so stays out of what only a run does.
     fn evaluating() -> b;
     #[effect] evaluating() -> false = |_| true;

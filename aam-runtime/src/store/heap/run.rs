@@ -75,7 +75,9 @@ impl RunHeap {
     }
 
     pub fn fresh_array(&mut self, length: Word, fill: Word) -> Result<Word, Fault> {
-        let length = self.integer(length).ok_or(Fault::Index)?;
+        // A length that does not fit a word is no mistake, but more than any memory holds.
+        let is_huge = || self.try_base::<i64>(self.follow(length)).is_some_and(|length| length > 0);
+        let length = self.integer(length).ok_or_else(|| if is_huge() { Fault::Memory } else { Fault::Index })?;
         if self.words.len() + length > self.max_words {
             return Err(Fault::Memory);
         }

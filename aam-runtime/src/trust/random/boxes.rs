@@ -26,7 +26,7 @@ impl Base for Switch {
 }
 
 machine! {
-    /// Boxes, arrays, procedures, continuations and loops. A statement with an operand of the wrong kind does
+    /// Boxes, arrays, maps, procedures, continuations and loops. A statement with an operand of the wrong kind does
     /// nothing, so that every program runs.
     pub(super) machine Boxes;
     syntax {
@@ -34,9 +34,9 @@ machine! {
         /// The first variable starts as a box, and the others as numbers that an analysis does not know.
         m: Program ::= (main (x0 x1 x2) n1 n2 s0 s1 s ...) binds x0, x1, x2 in s0, s1, s;
         t: Atom ::= x | n;
-        e: Exp ::= t | (box t) | (row t) | (get x t) | (switch) | (lambda (x) q) binds x in q;
+        e: Exp ::= t | (box t) | (row t) | (get x t) | (switch) | (table) | (lambda (x) q) binds x in q;
         q: Block ::= (do s0 s ...);
-        s: Statement ::= (set x e) | (put x t0 t1) | (flip x) | (call x t) | (mark x) | (see x t)
+        s: Statement ::= (set x e) | (put x t0 t1) | (flip x) | (call x t) | (mark x) | (see x t) | (drop x t)
             | (let x e q) binds x in q | (each x (t0 t ...) q) binds x in q
             | (less x t q0 q1) | (same x t q0 q1) | (count x t q);
     }
@@ -44,8 +44,9 @@ machine! {
         n: Int;
         b: Bool;
         w: Switch = base Switch;
-        d: Value ::= n | w | cell(a) | cells(a) | closure(e, ρ) | continuation(κ);
+        d: Value ::= n | w | cell(a) | cells(a) | entries(M) | closure(e, ρ) | continuation(κ);
         a: Addr = &d;
+        M: Entries = map d -> d;
         ρ: Env = x -> d;
         κ: Kont ::= halt | then([s ...], ρ, κ) | again(x, s, ρ, κ) | others(s, [t ...], ρ, κ);
     }
@@ -66,6 +67,7 @@ machine! {
     mark:   do<(mark x), ρ, κ>          => go<κ> where &ρ(x) := continuation(κ);
     see:    do<(see x t), ρ, κ>         => go<κ> where _d = content(ρ(x), atom(t, ρ));
     put:    do<(put x t0 t1), ρ, κ>     => go<κ> where _b = fill(ρ(x), atom(t0, ρ), atom(t1, ρ));
+    drop:   do<(drop x t), ρ, κ>        => go<κ> where _b = dropped(ρ(x), atom(t, ρ));
     flip:   do<(flip x), ρ, κ>          => go<κ> where _b = flipped(ρ(x));
     less:   do<(less x t q0 q1), ρ, κ>  => block<pick(below(ρ(x), atom(t, ρ)), q0, q1), ρ, κ>;
     same:   do<(same x t q0 q1), ρ, κ>  => block<pick(ρ(x) == atom(t, ρ), q0, q1), ρ, κ>;
@@ -94,17 +96,23 @@ machine! {
     value((box t), ρ) = cell(a) where fresh a, a := atom(t, ρ);
     value((row t), ρ) = cells(a) where fresh a[2] = atom(t, ρ);
     value((get x t), ρ) = content(ρ(x), atom(t, ρ));
+    value((table), _) = entries(M) where fresh M;
     value((switch), _) = new_switch(0);
     value(e @ (lambda (_) _), ρ) = closure(e, ρ);
 
     fn content(d, d) -> d;
     content(cell(a), _) = *a;
     content(cells(a), n) = *a[parity(n)];
+    content(entries(M), d0) = d where d = M(d0);
     content(d, _) = d;
     fn fill(d, d, d) -> b;
     fill(cell(a), _, d) = true where a := d;
     fill(cells(a), n, d) = true where a[parity(n)] := d;
+    fill(entries(M), d0, d) = true where M[d0] := d;
     fill(_, _, _) = false;
+    fn dropped(d, d) -> b;
+    dropped(entries(M), d) = true where remove d from M;
+    dropped(_, _) = false;
     fn below(d, d) -> b;
     below(n0, n1) = is_less(n0, n1);
     below(_, _) = false;

@@ -26,6 +26,10 @@ machine! {
                 (less "z 0" (do w0 "(call x 0)") (do w1 "(call x 0)")) end) as Births
             | (main "(x y z) 0" h "(set y 5)" call (set "x" (lambda "(p)" (do (less "p 1" (do w0) (do w1)))))
                 (less "z 0" (do (go0 k0)) (do (go1 k1))) "(each f (0) (do (flip y)))") as Exits
+            // Keys that come and go, in one map and in two from one site.
+            | (main "(x y z) 0 1 (set x (table))" call entry0 entry1 entry2 look) as Keys
+            | (main "(x y z) 0 2 (set y 0)" (count "y 2" (do "(set x (table))"
+                (less "y 1" (do entry0 call0 look0) (do entry1 call1 look1))))) as MapsOfOneSite
             // Tests that are made again.
             | (main "(x y z)" h0 h1 t0 t1) as Tests
             | (main "(x y z)" h0 h1 t0 (test (do t1) (do t2))) as NestedTests
@@ -39,6 +43,10 @@ machine! {
         made: Made ::= "(each f (0) (do (set x (box 0))))" as OneBox | "(each f (0) (do (set x (row 0))))" as OneRow;
         name: Name ::= "x 0" as ByX | "p 0" as ByP | "x y" as AtY;
         b: Either ::= "(put x 0 7)" as Restore | "(put x 0 6)" as Replace | "(each f (0) (do (see z 0)))" as SeeOld;
+
+        entry: Entry ::= "(put x 0 5)" as Put | "(put x z 6)" as PutAny | "(drop x 0)" as Drop | "(drop x y)" as DropAny
+            | "(each f (0) (do (drop x 0)))" as DropInCallee;
+        look: Look ::= "(see x 0)" as Here | "(each f (0) (do (see x 0)))" as There;
 
         w: Write ::= "(flip y)" as Read | "(set y 5)" as SetFirst | "(set y 6)" as SetOther;
         close: Close ::= "(set z (lambda (p) (do (flip y))))" as Closure | "(mark z)" as Continuation;

@@ -50,7 +50,7 @@ impl Expander<'_> {
                 let procedure = self.expression(procedure)?;
                 Ok(self.tree.implied(Core::Library(Symbol::new(CONTINUATION), procedure), at))
             }
-            (K::AllPrimitives, []) => Ok(self.all_primitives(at)),
+
             (K::IfMentioned, [names, yes, no]) if let Some(names) = names.items() => {
                 let names = names.iter().filter_map(|name| Some(name.identifier()?.symbol.name()));
                 self.expression(if self.mentions(names) { yes } else { no })

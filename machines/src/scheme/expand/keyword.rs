@@ -35,7 +35,6 @@ pub enum Keyword {
     Tag,
     IfMentioned,
     Continuation,
-    AllPrimitives,
 }
 
 use Keyword as K;
@@ -80,7 +79,6 @@ pub const KEYWORDS: &[(&str, Keyword, &str)] = &[
     ("cond-expand", K::Modules, ""),
     ("include-ci", K::Modules, ""),
     (CONTINUATION, K::Continuation, "(%continuation procedure)"),
-    ("%all-primitives", K::AllPrimitives, "(%all-primitives)"),
     ("%tag", K::Tag, "(%tag name)"),
     ("%if-mentioned", K::IfMentioned, "(%if-mentioned (name ...) consequent alternative)"),
 ];

@@ -8,24 +8,11 @@ use crate::scheme::text::Symbol;
 use crate::scheme::tree::{Core, Exp, Tree, Var};
 
 /// The library's state, which evaluated code shares with the program.
-const LIBRARY_VARIABLES: [&str; 8] = [
-    "%extent",
-    "%input",
-    "%output",
-    "%error",
-    "%interaction",
-    "%program-variables",
-    "%library-variables",
-    "%primitives",
-];
+const LIBRARY_VARIABLES: [&str; 7] =
+    ["%extent", "%input", "%output", "%error", "%interaction", "%program-variables", "%library-variables"];
 
-/// Expands `form` where `globals` are bound. Also returns the variables that outlive it, by name.
-pub fn evaluated(
-    form: &Datum,
-    globals: &[Datum],
-    record_types: u32,
-    host: &mut dyn Host,
-) -> Parsed<(Tree, Exp, FxHashMap<Var, Symbol>)> {
+/// Expands `form` where `globals` are bound, to a procedure of the two that read and assign what outlives it.
+pub fn evaluated(form: &Datum, globals: &[Datum], record_types: u32, host: &mut dyn Host) -> Parsed<(Tree, Exp)> {
     let mut expander = Expander::new(host);
     let at = form.origin();
     expander.record_types = record_types;
@@ -39,7 +26,24 @@ pub fn evaluated(
     let body = expander.top_level(std::slice::from_ref(form), globals, at)?;
     external.extend(expander.top_variables().into_iter().map(|(name, x)| (x, name)));
     let root = expander.link(body, at)?;
-    Ok((expander.tree, root, external))
+    let procedure = reaching_out(&mut expander.tree, root, &external, at);
+    Ok((expander.tree, procedure))
+}
+
+/// Turns each use of an external variable, or of a name that a later `eval` may define, into a call.
+fn reaching_out(tree: &mut Tree, body: Exp, external: &FxHashMap<Var, Symbol>, at: Origin) -> Exp {
+    let [get, set] = ["get", "set"].map(|name| tree.temporary(name, at));
+    for e in tree.expressions() {
+        let (accessor, name, value) = match &tree[e] {
+            Core::Unbound(name) => (get, name, None),
+            Core::Variable(x) if let Some(name) = external.get(x) => (get, name, None),
+            Core::Set(x, value) if let Some(name) = external.get(x) => (set, name, Some(*value)),
+            _ => continue,
+        };
+        let call = [tree.constant(Atom::Symbol(name.clone()), at), tree.read(accessor, at)];
+        tree[e] = Core::Call(call.into_iter().rev().chain(value).collect());
+    }
+    tree.lambda(vec![get, set], body, at)
 }
 
 impl Expander<'_> {
@@ -77,12 +81,6 @@ impl Expander<'_> {
         let set = tree.set(x, value, at);
         let clauses = vec![tree.lambda(Vec::new(), get, at), tree.lambda(vec![new], set, at)];
         tree.implied(Core::CaseLambda(clauses), at)
-    }
-
-    pub(super) fn all_primitives(&mut self, at: Origin) -> Exp {
-        let names = self.host.primitives().into_iter().map(Symbol::new);
-        let entries = names.map(|name| (name.clone(), self.tree.implied(Core::Primitive(name), at))).collect();
-        self.association_list(entries, at)
     }
 
     fn association_list(&mut self, entries: Vec<(Symbol, Exp)>, at: Origin) -> Exp {

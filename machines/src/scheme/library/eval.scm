@@ -1,6 +1,6 @@
-;;; `eval`. The expander turns the datum into core forms, and each of those is handed to the
-;;; machine's own form of that name. An environment lists its variables, each with a procedure
-;;; that reads it or, given a value, assigns it.
+;;; `eval`. The expander turns the datum into code, which the table reads and runs as it does the
+;;; program. An environment lists its variables, each with a procedure that
+;;; reads it or, given a value, assigns it.
 
 (define-shared %program-variables '())
 (define-shared %library-variables '())
@@ -15,62 +15,18 @@
   (or %interaction
       (let ((made (%environment %program-variables))) (set! %interaction made) made)))
 
-;; An analysis takes the second branch, which gives any datum.
+;; An analysis gets no code, and takes any datum for the result.
 (define (eval datum environment)
   (let* ((globals (%unseal %who (%tag environment) environment))
-         (port (%eval datum (map (lambda (entry) (car entry)) (car globals)))))
-    (if (%evaluating?)
-        (%interpret (%build port) globals)
-        (if (%parsed? port 'pair) (%build port)))))
-
-(define (%interpret program globals)
-  (define (global name)
-    (let ((entry (or (assq name (car globals)) (assq name %library-variables))))
-      (and entry (cdr entry))))
-  (define (accepts? parameters operands)
-    (cond ((pair? parameters) (and (pair? operands) (accepts? (cdr parameters) (cdr operands))))
-          (else (or (number? parameters) (null? operands)))))
-  (define (bind parameters operands locals)
-    (cond ((null? parameters) locals)
-          ((number? parameters) (cons (cons parameters operands) locals))
-          (else (bind (cdr parameters) (cdr operands) (cons (cons (car parameters) (car operands)) locals)))))
-  (define (procedure clauses locals)
-    (lambda operands
-      (let try ((clauses clauses))
-        (cond ((null? clauses) (error "wrong number of arguments:" operands))
-              ((accepts? (cadar clauses) operands) (run (caddar clauses) (bind (cadar clauses) operands locals)))
-              (else (try (cdr clauses)))))))
-  (define (assign name value)
-    (let ((variable (global name)))
-      (if variable
-          (variable value)
-          (set-car! globals (cons (cons name (case-lambda (() value) ((new) (set! value new)))) (car globals))))))
-  (define (run form locals)
-    (let ((detail (cadr form)) (parts (cddr form)))
-      (case (car form)
-        ((get) (cond ((number? detail) (cdr (assv detail locals)))
-                     ((global detail) => (lambda (variable) (variable)))
-                     (else (error "a name is not defined:" detail))))
-        ((quote) detail)
-        ((call) (let ((items (map (lambda (part) (run part locals)) parts))) (apply (car items) (cdr items))))
-        ((primitive) (cdr (assq detail %primitives)))
-        ((if) (run (if (run (car parts) locals) (cadr parts) (caddr parts)) locals))
-        ((or) (or (run (car parts) locals) (run (cadr parts) locals)))
-        ((lambda) (procedure (list form) locals))
-        ((cases) (procedure parts locals))
-        ((begin) (let next ((parts parts))
-                   (cond ((null? parts) (begin))
-                         ((null? (cdr parts)) (run (car parts) locals))
-                         (else (run (car parts) locals) (next (cdr parts))))))
-        ((let) (let next ((parts parts) (operands '()))
-                 (if (null? (cdr parts))
-                     (run (car parts) (bind detail (reverse operands) locals))
-                     (next (cdr parts) (cons (run (car parts) locals) operands)))))
-        ((declare) (run (car parts) (bind detail detail locals)))
-        ((set) (let ((value (run (car parts) locals)))
-                 (if (number? detail) (set-cdr! (assv detail locals) value) (assign detail value))))
-        ((tag) (%record-type (car detail) (cadr detail)))
-        ((eof) #!eof))))
-  (run program '()))
-
-(define-shared %primitives (%all-primitives))
+         (code (%eval datum (map (lambda (entry) (car entry)) (car globals)))))
+    (define (entry name) (or (assq name (car globals)) (assq name %library-variables)))
+    (if code
+        (code (lambda (name) (let ((known (entry name))) (if known ((cdr known)) (%unbound name))))
+              (lambda (name value)
+                (let ((known (entry name)))
+                  (if known
+                      ((cdr known) value)
+                      (set-car! globals (cons (cons name (case-lambda (() value) ((new) (set! value new))))
+                                              (car globals)))))))
+        (let ((port (open-input-string "")))
+          (if (%parsed? port 'pair) (%build port))))))
