@@ -51,3 +51,15 @@ pub struct Architecture;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/precision.md")]
 pub struct Precision;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/text.md")]
+pub struct Text;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/maps.md")]
+pub struct Maps;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/programs.md")]
+pub struct Programs;

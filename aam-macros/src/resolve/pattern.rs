@@ -21,6 +21,11 @@ impl RuleResolver<'_> {
                 let (found, wanted) = (machine.describe(found), machine.describe(wanted));
                 return fail(span, format!("expected `{wanted}`, found `{found}`; read what it holds with `*`"));
             }
+            (Ty::Union(own), ..)
+                if own.contains(&tag::NOTHING) && Ty::Union(own - &[tag::NOTHING].into()).is_within(wanted) =>
+            {
+                return fail(span, "this may be `nothing`; match it in a clause, as in `where d = …`");
+            }
             (.., [tag]) if matches!(machine.constructor(*tag).role, Role::Tuple) => {
                 format!(", which is written `{}`", self.production(*tag))
             }

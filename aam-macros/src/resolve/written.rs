@@ -158,7 +158,19 @@ impl Reader<'_> {
                 return Some(Read { edges: [None; 2], ..inner });
             }
         }
-        forms.iter().find_map(|tag| self.form(tag, range.clone()))
+        // A form with no token, such as a program that is a list of statements, looks like its one part.
+        let has_token = |tag: &Tag| {
+            machine
+                .constructor(*tag)
+                .notation
+                .iter()
+                .flat_map(|own| &own.items)
+                .any(|item| matches!(item, Item::Token(_)))
+        };
+        let (marked, bare): (Vec<Tag>, Vec<Tag>) = forms.iter().partition(has_token);
+        let (lists, joined): (Vec<Tag>, Vec<Tag>) =
+            bare.into_iter().partition(|tag| machine.constructor(*tag).fields.iter().all(|field| field.many));
+        [marked, joined, lists].concat().into_iter().find_map(|tag| self.form(tag, range.clone()))
     }
 
     fn single(&self, forms: &Tags, piece: &Piece) -> Option<Kind> {

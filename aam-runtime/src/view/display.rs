@@ -26,6 +26,10 @@ impl Term<'_> {
             return term.described();
         }
         let constructor = self.heap.table.constructor(term.word.tag());
+        if let Some(words) = term.get::<String>().filter(|_| constructor.value_role == crate::table::ValueRole::Message)
+        {
+            return quoted(&words);
+        }
         let is_closure = matches!(constructor.fields, [code, env] if code.holds == crate::table::Holds::Syntax && env.holds == crate::table::Holds::Env);
         if is_closure { term.at(self.heap.field(term.word, 0)) } else { term }.to_string()
     }

@@ -38,6 +38,8 @@ fn samples_take_the_same_steps() {
     assert_of_samples::<Effects>("effects");
     assert_of_samples::<Objects>("objects");
     assert_of_samples::<Amb>("amb");
+    assert_of_samples::<Taint>("taint");
+    assert_of_samples::<Prototypes>("prototypes");
 }
 
 #[test]

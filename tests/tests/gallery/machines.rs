@@ -1,4 +1,5 @@
-//! The samples' answers come from Racket, by `confirm.rkt`. The analyses' are worked out on paper.
+//! The samples' answers come from Racket, by `confirm.rkt`. Those of text syntax, and the analyses', are worked out on
+//! paper.
 
 use super::*;
 use aam_machines::*;
@@ -9,7 +10,7 @@ fn assert_samples<M: Machine>(machine: &str, seeds: u64) {
     assert!(files.len() >= 2);
     for file in files {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
-        let stated = text.lines().find_map(|line| line.strip_prefix("; answer: ")).unwrap();
+        let stated = text.lines().find_map(|line| Some(line.split_once(" answer: ")?.1)).unwrap();
         let program = Program::<M>::parse(&text).unwrap();
         let found = (0..seeds).map(|seed| answer(&Run::new(&program, Stage::Written).seed(seed).finish().outcome));
         assert_eq!(found.collect::<BTreeSet<_>>(), stated.split(" or ").map(String::from).collect(), "{text}");
@@ -28,6 +29,10 @@ fn the_samples_give_their_answers() {
     assert_samples::<Blame>("blame", 1);
     assert_samples::<DynamicScope>("dynamic-scope", 1);
     assert_samples::<Amb>("amb", 1000);
+    assert_samples::<Curly>("curly", 1);
+    assert_samples::<Prototypes>("prototypes", 1);
+    assert_samples::<Taint>("taint", 1);
+    assert_samples::<Bytecode>("bytecode", 1);
 }
 
 #[test]
@@ -86,4 +91,17 @@ fn letrec_leaves_other_variables_to_flat_closures() {
     let program = Iswim::parse(text).unwrap();
     assert_eq!(texts(&Iswim::analyze(&program, Context::Mcfa(1)).results()), ["1", "2"]);
     assert_eq!(texts(&Iswim::analyze(&program, Context::Mcfa(2)).results()), ["2"]);
+}
+
+#[test]
+fn a_counted_loop_over_an_array_is_safe() {
+    assert_eq!(Curly::analyze(&Curly::parse(&sample("curly", "fill")).unwrap(), Context::Auto).outcomes(), ["value"]);
+    assert_eq!(errors(&analyze::<Curly>(&sample("curly", "overrun"))), ["6:4 bad_store"]);
+}
+
+#[test]
+fn a_stack_that_runs_dry_is_found_and_a_jump_needs_its_label() {
+    assert_eq!(errors(&analyze::<Bytecode>(&sample("bytecode", "underflow"))), ["7:9 underflow"]);
+    assert_eq!(errors(&analyze::<Bytecode>(&sample("bytecode", "sum"))), [""; 0]);
+    assert_eq!(Bytecode::parse("top: push 1\njump tip").unwrap_err().to_string(), "2:6: unbound variable `tip`");
 }

@@ -6,14 +6,18 @@ mod growth;
 mod lattices;
 mod library;
 mod machines;
+mod maps;
 mod paper;
 mod precision;
+mod programs;
 mod queries;
 mod random;
 #[path = "../../support/rounds.rs"]
 mod rounds;
 mod sugar;
+mod text;
 mod tutorial;
+mod warnings;
 
 use aam_runtime::{Analysis, Analyzer, Context, Engine, Limits, Machine, Outcome, Program, Run, Site, Stage, Verdict};
 use aam_runtime::{Random, Tally};

@@ -27,6 +27,13 @@ fn the_gallery_is_sound() {
 }
 
 #[test]
+fn the_languages_of_text_are_sound() {
+    assert_sound::<Taint>(1000);
+    assert_sound::<Prototypes>(500);
+    assert_sound::<Bytecode>(200);
+}
+
+#[test]
 fn a_seed_fixes_the_programs() {
     let programs = |seed| {
         let mut texts = Vec::new();

@@ -10,7 +10,7 @@ fn the_commands_print_what_the_page_shows() {
     std::fs::create_dir_all(&folder).unwrap();
     let (pieces, mut commands) = (page.split("```").collect::<Vec<_>>(), 0);
     for pair in pieces.chunks_exact(2) {
-        if let Some(program) = pair[1].strip_prefix("scheme\n") {
+        if let Some(program) = pair[1].strip_prefix("text\n") {
             std::fs::write(folder.join(pair[0].rsplit('`').nth(1).unwrap()), program).unwrap();
         } else if let Some(session) = pair[1].strip_prefix("console\n$ cargo run -q -- ") {
             let (arguments, shown) = session.split_once('\n').unwrap();

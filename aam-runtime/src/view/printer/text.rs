@@ -239,7 +239,8 @@ impl<'a> Printer<'a> {
                     let is_prefix = index == 0 && slots.len() == 2 && !token.contains(char::is_alphabetic);
                     self.token(token, is_prefix || token == ".");
                     let follows_part = index > 0 && matches!(slots[index - 1].0, Piece::Part(..));
-                    self.leans_left |= follows_part && matches!(token, "(" | "[" | "." | ":");
+                    let is_label = token == ":" && follows_part && (index == 1 || slots[index - 1].1 == *count);
+                    self.leans_left |= is_label || follows_part && matches!(token, "(" | "[" | ".");
                 }
                 Piece::Part(inner, sort, _) => {
                     let own = self.lexer.text.ending((tag, operator, *count)).map_or(&[][..], |ending| ending.stops);
