@@ -62,6 +62,9 @@ fn expand(input: TokenStream) -> TokenStream {
 fn referee(ancestors: &mut [extend::Ancestor], diagnostics: &mut Diagnostics) -> Option<model::Machine> {
     resolve::primitive::declare_keywords(ancestors);
     let mut machine = resolve::machine(ancestors, diagnostics)?;
+    if ancestors.last()?.layer.is_partial {
+        return Some(machine);
+    }
     machine.parser = grammar::parser(&machine, diagnostics).map(std::rc::Rc::new);
     check::check(&machine, diagnostics);
     Some(machine)

@@ -279,7 +279,9 @@ pub enum Operator {
     /// `[map, key]`, for a map of this sort: the value there, or `nothing`.
     Get(SortId),
     /// `[map, 0]`. The constant tells the operation which sort is `Int`.
-    Size,
+    Size {
+        is_border: bool,
+    },
     /// `[map, key]`: the key after that one, or `nothing`. The first key is after `nothing`.
     NextKey(SortId),
     /// `[frames]`: whether a run has found more than so many.
@@ -493,13 +495,15 @@ pub enum LiftedKind {
     BuiltIn,
     /// `module(name)`, which gives the program in one of the files.
     Module,
+    /// `library()`
+    Library,
     /// It reads a program of this sort, or else gives a message with that tag.
     Reads { sort: SortId, message: Tag, assumption: String, stand_in: Option<String> },
 }
 
 impl Lifted {
     pub fn is_built_in(&self) -> bool {
-        matches!(self.kind, LiftedKind::BuiltIn | LiftedKind::Module)
+        matches!(self.kind, LiftedKind::BuiltIn | LiftedKind::Module | LiftedKind::Library)
     }
 
     /// An analysis never runs an effect, so it needs the operands of one only for an approximation.
@@ -549,6 +553,9 @@ pub struct Machine {
     pub docs: Vec<String>,
     pub nondeterministic: bool,
     pub dynamic_scope: bool,
+    pub repeats_binders: bool,
+    /// What a library calls back counts as called at its entry.
+    pub lists_callbacks: bool,
     pub allows_no_calls: bool,
     /// The sorts that `stack` names. If there are none, they are inferred.
     pub stacks: Vec<SortId>,
@@ -573,6 +580,8 @@ pub struct Machine {
     pub sugar: Vec<Sugar>,
     /// What stands for a name that is not bound. Its pattern is that name.
     pub unbound: Option<Sugar>,
+    /// The forms that import a file if there is one. Each template is the hole that names it.
+    pub imports: Vec<Sugar>,
     pub text: Option<TextSyntax>,
     pub parser: Option<std::rc::Rc<crate::grammar::Parser>>,
     pub lattices: Vec<Lattice>,
@@ -745,7 +754,7 @@ impl Machine {
             },
             Operator::Get(map) => Ty::Union(&self.entry_tags(*map) | &[tag::NOTHING].into()),
             Operator::NextKey(map) => Ty::Union(&self.key_tags(*map) | &[tag::NOTHING].into()),
-            Operator::Size => self.ty(&operands[1], known),
+            Operator::Size { .. } => self.ty(&operands[1], known),
             Operator::DeeperThan(_) => Ty::boolean(),
             Operator::Call(function) => match &self.constructor(*function).role {
                 Role::Function { result } => self.field_ty(result),

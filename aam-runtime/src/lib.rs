@@ -115,12 +115,13 @@ pub mod generated {
     pub use crate::store::lattice::transfer::{Known, OwnTransfer, Transfer};
     pub use crate::store::limits::refusal;
     pub use crate::store::word::Word;
-    pub use crate::syntax::Read;
-    pub use crate::syntax::code::{line, load, module, position};
+    pub use crate::syntax::code::{library, line, load, module, position};
+    pub use crate::syntax::{Read, Validate};
     pub use crate::table::base::BaseSort;
     pub use crate::table::*;
     pub use crate::view::answer::{WordReceiver, viewed};
     pub use crate::view::value::Describe;
+    pub use crate::view::value::Wording;
     pub use crate::{Machine, Name};
     pub use Option::{None, Some};
     pub use Result::{Err, Ok};

@@ -5,6 +5,7 @@ aam_runtime::machine! {
         comment "//"; comment "/*" "*/";
         x: Var; y: Name; n: Int; m: Str; b: Bool;
         f: Builtin ::= cases of builtin;
+        #[message]
         op: Operator ::= "==" as Equal, nonassoc 4 | "<" as Less, nonassoc 4 | "+" as Add, left 6
                        | "-" as Subtract, left 6 | "*" as Multiply, left 7 | "/" as Divide, left 7;
         v: Constant ::= n | m | b | f | "null";

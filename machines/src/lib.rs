@@ -45,3 +45,11 @@ pub use annotate::annotate;
 
 pub mod scheme;
 pub use scheme::Scheme;
+
+#[cfg(feature = "lua")]
+pub mod lua;
+#[cfg(feature = "lua")]
+pub use lua::Lua;
+
+mod stream;
+mod waiting;

@@ -8,7 +8,7 @@ use aam_machines::*;
 static ALLOCATOR: allocator::BySize = allocator::BySize;
 
 fn main() -> std::process::ExitCode {
-    aam_runtime::cli::Cli::new()
+    let cli = aam_runtime::cli::Cli::new()
         .machine::<Cek>()
         .machine::<Lk>()
         .machine::<LkOpt>()
@@ -28,7 +28,9 @@ fn main() -> std::process::ExitCode {
         .machine::<Curly>()
         .machine::<Prototypes>()
         .machine::<Taint>()
-        .machine::<Bytecode>()
-        .rewriter("annotate", "Prepare a `cm` program to run with a principal's permissions", "PERMISSION", annotate)
+        .machine::<Bytecode>();
+    #[cfg(feature = "lua")]
+    let cli = cli.machine::<Lua>();
+    cli.rewriter("annotate", "Prepare a `cm` program to run with a principal's permissions", "PERMISSION", annotate)
         .main()
 }

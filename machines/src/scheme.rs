@@ -22,7 +22,7 @@ mod reals;
 mod report;
 mod sampler;
 mod sorts;
-mod stream;
+
 mod system;
 mod text;
 mod tree;

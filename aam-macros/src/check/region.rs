@@ -98,6 +98,19 @@ fn widen(region: &mut Knowledge, still_holds: impl Fn(&Knowledge) -> bool) {
         let sorts = (0..machine.sorts.len()).filter(|sort| machine.sorts[*sort].has_metavariable());
         let mut sorts: Vec<Tags> = sorts.map(|sort| &machine.matched_by(sort) & &possible).collect();
         sorts.retain(|tags| own.is_subset(tags) && *tags != own);
+        for (later, _) in &region.tested[index + 1..] {
+            later.visit(&mut |expr| {
+                let Expr::Apply(operator, operands) = expr else { return };
+                let parameters = match operator {
+                    Operator::Call(function) => &machine.constructor(*function).fields[..],
+                    Operator::Lifted(function) => &machine.lifted[*function].parameters,
+                    _ => &[],
+                };
+                for (parameter, _) in parameters.iter().zip(operands).filter(|(_, operand)| **operand == subject) {
+                    sorts.retain(|tags| tags.is_subset(&machine.matched_by(parameter.sort)));
+                }
+            });
+        }
         sorts.sort_by_key(|tags| std::cmp::Reverse(tags.len()));
         let fitting = sorts.into_iter().find(|tags| {
             region.tested[index].1.clone_from(tags);

@@ -25,6 +25,7 @@ pub fn check(machine: &Machine, diagnostics: &mut Diagnostics) {
 
 #[derive(Default)]
 struct Survey {
+    reads_code: bool,
     is_lexical: bool,
     warnings: Vec<(Span, String)>,
     /// `(constructor, field, field of binders, per round)`: some rule passes this debt on.
@@ -37,7 +38,7 @@ struct Survey {
 
 impl Survey {
     fn of(machine: &Machine) -> Survey {
-        let mut survey = Survey::default();
+        let mut survey = Survey { reads_code: machine.lifted.iter().any(is_read), ..Survey::default() };
         let open = open_tags(machine);
         loop {
             let known = (survey.debts.len(), survey.bound.len(), survey.unclosed.len());
@@ -52,6 +53,10 @@ impl Survey {
             }
         }
     }
+}
+
+fn is_read(function: &Lifted) -> bool {
+    matches!(function.kind, LiftedKind::Module | LiftedKind::Library | LiftedKind::Reads { .. })
 }
 
 /// The forms that may have a free variable.
@@ -128,8 +133,8 @@ impl<'m> Walk<'m> {
                     self.aliases.insert(*variable, subject);
                 }
                 _ => {
-                    let unknown =
-                        || Source { path: subject.clone(), home: Home::Unknown, owes: Vec::new(), is_new: false };
+                    let home = if self.is_closed(subject) { Home::Program } else { Home::Unknown };
+                    let unknown = || Source { path: subject.clone(), home, owes: Vec::new(), is_new: false };
                     self.pattern(pattern, self.source(subject).cloned().unwrap_or_else(unknown));
                 }
             }
@@ -165,17 +170,30 @@ impl<'m> Walk<'m> {
 
     /// Whether all the syntax that an expression may be is a file or code that a run has read, and so closed.
     fn is_closed(&self, expr: &Expr) -> bool {
-        let is_read = |lifted: &Lifted| matches!(lifted.kind, LiftedKind::Module | LiftedKind::Reads { .. });
         let has_no_syntax =
             || matches!(self.rule.ty(self.machine, expr), Ty::Union(tags) if tags.is_disjoint(self.open));
-        self.machine.lifted.iter().any(is_read)
+        self.survey.reads_code
             && match self.source(expr).map_or(self.meaning(expr), |source| &source.path) {
                 Expr::Apply(Operator::Lifted(function), _) if is_read(&self.machine.lifted[*function]) => true,
                 _ if has_no_syntax() => true,
                 Expr::Apply(Operator::Call(function), _) => !self.survey.unclosed.contains(&(*function, None)),
-                Expr::Slot(index) => !self.survey.unclosed.contains(&(self.rule.form, Some(*index))),
-                _ => false,
+                path => self.holds_closed(path),
             }
+    }
+
+    /// Whether every rule puts a closed program in this register, parameter or field of a domain.
+    fn holds_closed(&self, path: &Expr) -> bool {
+        let is_domain = |owner: Tag| matches!(self.machine.constructor(owner).role, Role::Data);
+        let (owner, index) = match path {
+            Expr::Slot(index) => (self.rule.form, *index),
+            Expr::Apply(Operator::Field(owner, index), _)
+                if is_domain(*owner) && self.machine.added_fields.is_empty() =>
+            {
+                (*owner, *index)
+            }
+            _ => return false,
+        };
+        !self.survey.unclosed.contains(&(owner, Some(index)))
     }
 
     fn fields(&mut self, owner: Tag, patterns: &[Pattern], whole: Option<&Source>, path: &dyn Fn(usize) -> Expr) {
@@ -213,6 +231,9 @@ impl<'m> Walk<'m> {
                     }
                 }
                 _ => {}
+            }
+            if part.home == Home::Unknown && self.survey.reads_code && self.holds_closed(&part.path) {
+                part.home = Home::Program;
             }
             self.pattern(pattern, part);
         }

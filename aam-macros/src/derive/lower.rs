@@ -473,7 +473,11 @@ impl Path<'_> {
                 Value::Read { address: forced(0), index: operands.get(1).map(|index| self.value(ops, index)) }
             }
             Operator::Get(_) => Value::Query { query: MapQuery::Get, map: forced(0), key: forced(1) },
-            Operator::Size => Value::Query { query: MapQuery::Size, map: forced(0), key: forced(1) },
+            Operator::Size { is_border } => Value::Query {
+                query: if *is_border { MapQuery::Border } else { MapQuery::Size },
+                map: forced(0),
+                key: forced(1),
+            },
             // An analysis does not know the order of the keys, and so need not look at this one.
             Operator::NextKey(_) => {
                 Value::Query { query: MapQuery::NextKey, map: forced(0), key: self.value(ops, &operands[1]) }

@@ -199,7 +199,7 @@ impl Writer<'_> {
         Some(match op {
             Op::Force(subject) => self.force(block, index, *subject, point),
             Op::Let(to, value) => {
-                let (to, value) = (slot(to), self.value(value, hand_over)?);
+                let (to, value) = (slot(to), self.value(value, block.position(index + 1), hand_over)?);
                 quote!(let #to = #value;)
             }
             Op::Pop(subject) | Op::Arrive(subject) => {
@@ -233,7 +233,7 @@ impl Writer<'_> {
         })
     }
 
-    fn value(&self, value: &Value, hand_over: &TokenStream) -> Option<TokenStream> {
+    fn value(&self, value: &Value, next: usize, hand_over: &TokenStream) -> Option<TokenStream> {
         let or_hand_over =
             |call: TokenStream| quote!(match #call { __aam::Some(__word) => __word, __aam::None => { #hand_over } });
         Some(match value {
@@ -269,8 +269,8 @@ impl Writer<'_> {
                 quote!(__w.flatten_env::<__TIMELESS>(#env, #body, &__at))
             }
             Value::Call { function, arguments } => {
-                let arguments = slots(arguments);
-                quote!(__w.call_function(#function, &[#(#arguments),*], __at))
+                let (arguments, next) = (slots(arguments), number(next));
+                quote!(__w.call_function(#function, &[#(#arguments),*], #next, __at))
             }
             Value::With { .. }
             | Value::Lookup { .. }

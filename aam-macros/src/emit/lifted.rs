@@ -58,9 +58,10 @@ impl Emitter<'_> {
         let (typed, wrapper) = (format_ident!("__aam_{}", lifted.name), wrapper_name(index));
         if let (true, Rust::Here(function)) = (lifted.is_built_in(), &lifted.rust) {
             let tag = self.written.base(lifted.result).map(|base| base.tag).into_iter();
+            let operands = 0..lifted.parameters.len();
             return quote! {
                 fn #wrapper(__heap: &mut __aam::Heap, _: &mut #runtime::Console, __operands: &[__aam::Word]) -> __aam::Word {
-                    #function(__heap, __operands[0] #(, #tag)*)
+                    #function(__heap #(, __operands[#operands])* #(, #tag)*)
                 }
             };
         }
@@ -127,6 +128,7 @@ impl Emitter<'_> {
                     (self.written.sorts[lifted.result].ty.tags(), quote!(Values))
                 }
                 LiftedKind::Module => (Default::default(), quote!(Module)),
+                LiftedKind::Library => (Default::default(), quote!(Library)),
                 LiftedKind::Reads { message, stand_in, .. } => {
                     let stand_in = stand_in.as_ref().map_or(quote!(None), |text| quote!(Some(#text)));
                     ([*message].into(), quote!(Code(__aam::#stand_in)))

@@ -23,10 +23,11 @@ use crate::parse::ast::Layer;
 use crate::resolve::extend::{self, Ancestor};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
+use std::cell::LazyCell;
 
 struct Emitter<'m> {
     written: &'m Machine,
-    derived: Derived,
+    derived: LazyCell<Derived, Box<dyn FnOnce() -> Derived>>,
     /// The path of the runtime's crate.
     runtime: &'m TokenStream,
 
@@ -37,8 +38,16 @@ struct Emitter<'m> {
 
 impl<'m> Emitter<'m> {
     fn new(written: &'m Machine, runtime: &'m TokenStream) -> Self {
+        // A layer is never derived.
+        let copy = written.clone();
         let has_warnings = written.rules.iter().any(|rule| rule.warning().is_some());
-        Emitter { written, derived: derive::derive(written), runtime, has_warnings, labels: 0.into() }
+        Emitter {
+            written,
+            derived: LazyCell::new(Box::new(move || derive::derive(&copy))),
+            runtime,
+            has_warnings,
+            labels: 0.into(),
+        }
     }
 }
 
@@ -66,6 +75,17 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) ->
     let (name, visibility) = (&own.name, &own.visibility);
     let module = ident(&lowercase(&name.to_string(), '_'));
     let docs = if own.docs.is_empty() { vec![format!(" The machine `{name}`.")] } else { own.docs.clone() };
+    if own.is_partial {
+        let (lifted, lattices, export) =
+            (emitter.lifted(), emitter.lattices(), export(own, &extend::answer(ancestors), runtime));
+        return quote! {
+            #(#[doc = #docs])*
+            #visibility struct #name;
+            #[allow(unused, non_snake_case, non_local_definitions, private_interfaces, clippy::all, clippy::pedantic)]
+            const _: () = { use #runtime::generated as __aam; #lifted #lattices };
+            #export
+        };
+    }
     let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
     let (views, table, run, lifted) =
         (emitter.views(own.non_exhaustive), emitter.table(), emitter.run(), emitter.lifted());

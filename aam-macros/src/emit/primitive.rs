@@ -59,7 +59,10 @@ impl Emitter<'_> {
             text("unknown"),
             text("each_extern"),
             text("each_entry"),
+            text("returned"),
             hook("read", quote!(::core::option::Option<__aam::Read>), optional, quote!(__aam::None)),
+            hook("validate", quote!(::core::option::Option<__aam::Validate>), optional, quote!(__aam::None)),
+            hook("wording", quote!(::core::option::Option<__aam::Wording>), optional, quote!(__aam::None)),
             hook("describe", quote!(::core::option::Option<__aam::Describe>), optional, quote!(__aam::None)),
             hook(
                 "programs",

@@ -78,6 +78,8 @@ impl Emitter<'_> {
         let unbound =
             machine.unbound.as_ref().map(sugar_data).map_or(quote!(__aam::None), |own| quote!(__aam::Some(&#own)));
         let text = self.text_data();
+        let lists_callbacks = machine.lists_callbacks;
+        let (imports, repeats_binders) = (machine.imports.iter().map(sugar_data), machine.repeats_binders);
         let lattices = self.lattice_data();
         let assumptions = machine.assumptions.data();
         let (hazards, trusts_indices) = (self.derived.hazards().data(), self.derived.trusts_indices());
@@ -100,12 +102,17 @@ impl Emitter<'_> {
             assumptions: #assumptions,
             sugar: &[#(#sugar),*],
             unbound: #unbound,
+            imports: &[#(#imports),*],
+            repeats_binders: #repeats_binders,
+            lists_callbacks: #lists_callbacks,
+            validate: __aam::Compiled(&#ident::__AAM_VALIDATE),
             text: #text,
             modules: #ident::__AAM_MODULES,
             unknown: __aam::Unknown {
                 model: #ident::__AAM_UNKNOWN,
                 each_extern: #ident::__AAM_EACH_EXTERN,
                 each_entry: #ident::__AAM_EACH_ENTRY,
+                returned: #ident::__AAM_RETURNED,
             },
             lattices: __aam::Compiled(&(&[#(#lattices),*] as __aam::Lattices)),
             start: #start,
@@ -114,6 +121,7 @@ impl Emitter<'_> {
             analyze: __aam::Compiled(&(__analyze as __aam::FastCode)),
             read: __aam::Compiled(&#ident::__AAM_READ),
             describe: __aam::Compiled(&#ident::__AAM_DESCRIBE),
+            wording: __aam::Compiled(&#ident::__AAM_WORDING),
             extensions: #ident::__AAM_EXTENSIONS,
             library: #ident::__AAM_LIBRARY,
             may_have_library: #may_have_library,

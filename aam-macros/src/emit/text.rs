@@ -66,7 +66,7 @@ impl Emitter<'_> {
         });
         let productions = grammar.productions.iter().map(|own| {
             let (left, length) = (number(grammar.number(Symbol::Nonterminal(own.left))), number(own.right.len()));
-            let build = self.build(&own.build);
+            let build = self.build(&own.build, own.rest.is_some());
             quote!(__aam::text::Production { left: #left, length: #length, build: __aam::text::Build::#build })
         });
         // One literal, since the compiler would take long over an expression for each action.
@@ -130,7 +130,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn build(&self, build: &Build) -> TokenStream {
+    fn build(&self, build: &Build, has_rest: bool) -> TokenStream {
         let keyword = |tag: &Tag| match &self.written.constructor(*tag).role {
             Role::Syntax { shape, .. } => shape.keyword(),
             _ => None,
@@ -151,7 +151,7 @@ impl Emitter<'_> {
                     }
                 });
                 let (head, anchor) = (keyword(tag), anchor.data());
-                quote!(Form { head: #head, parts: &[#(__aam::text::Part::#parts),*], anchor: #anchor })
+                quote!(Form { head: #head, parts: &[#(__aam::text::Part::#parts),*], anchor: #anchor, has_rest: #has_rest })
             }
         }
     }
@@ -162,13 +162,14 @@ fn closer<'m>(machine: &'m Machine, token: &str) -> Option<&'m str> {
     let usual =
         [("(", ")"), ("[", "]"), ("{", "}")].into_iter().find(|(open, _)| *open == token).map(|(_, close)| close);
     let forms = machine.constructors.iter().filter_map(|form| form.notation.as_ref());
-    let mut started = forms.filter(|form| matches!(&form.items[0], Item::Token(first) if first == token));
-    usual.or_else(|| {
-        started.find_map(|form| match &form.items[..] {
-            [_, .., Item::Token(last)] if is_word(token) && is_word(last) => Some(last.as_str()),
+    let started = forms.filter(|form| matches!(&form.items[0], Item::Token(first) if first == token));
+    let mut last_words = started.map(|form| {
+        form.items[1..].iter().rev().find_map(|item| match item {
+            Item::Token(last) if is_word(token) && is_word(last) => Some(last.as_str()),
             _ => None,
         })
-    })
+    });
+    usual.or_else(|| last_words.next()?.filter(|first| last_words.all(|other| other == Some(first))))
 }
 
 /// Those of the productions with a conflict, by where the printer looks for them.

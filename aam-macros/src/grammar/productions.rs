@@ -284,7 +284,7 @@ impl Builder<'_> {
         let forms = machine.constructors.iter().filter(|each| matches!(each.role, Role::Syntax { .. }));
         let mut places = forms.flat_map(|form| &form.fields).map(|field| machine.sorts[field.sort].ty.tags());
         machine.is_primitive(tag)
-            && is_word(keyword)
+            && is_word(keyword.strip_prefix('$').unwrap_or(keyword))
             && places.all(|tags| !tags.contains(&tag) || tags.contains(&tag::VAR))
     }
 
@@ -296,7 +296,7 @@ impl Builder<'_> {
             }
             _ => None,
         };
-        self.machine.sorts[sort].ty.tags().iter().map(operator).collect()
+        self.machine.written_forms(sort).iter().map(operator).collect()
     }
 
     fn form(&mut self, left: usize, tag: Tag, notation: &Notation) -> Fallible<()> {

@@ -20,6 +20,14 @@ pub struct Layer {
     pub parents: Vec<TokenStream>,
     pub nondeterministic: bool,
     pub dynamic_scope: bool,
+    /// It is marked `#[layer]`, and so is only a part of the machines that extend it.
+    pub is_partial: bool,
+    /// `repeated binders;`
+    pub repeats_binders: bool,
+    /// `listed callbacks;`
+    pub lists_callbacks: bool,
+    /// `imports pattern;`
+    pub imports: Vec<Term>,
     pub non_exhaustive: bool,
     pub allows_no_calls: bool,
     /// `stack κ, η;`

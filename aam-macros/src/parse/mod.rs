@@ -22,8 +22,20 @@ use term::term;
 const VALUE_ATTRIBUTES: [&str; 3] = ["kind", "message", "unspecified"];
 
 /// The statements that give a Rust expression, as in `read = path;`.
-const HOOKS: [&str; 9] =
-    ["read", "describe", "extensions", "programs", "library", "modules", "unknown", "each_extern", "each_entry"];
+const HOOKS: [&str; 12] = [
+    "read",
+    "validate",
+    "describe",
+    "wording",
+    "extensions",
+    "programs",
+    "library",
+    "modules",
+    "unknown",
+    "each_extern",
+    "each_entry",
+    "returned",
+];
 
 /// Takes `@runtime(path)` off the macro's input. The user's crate may call the runtime by any name.
 pub fn runtime(input: TokenStream) -> (TokenStream, TokenStream) {
@@ -135,7 +147,7 @@ fn hash_tokens(tokens: TokenStream, hasher: &mut DefaultHasher) {
 
 fn header(input: &mut Cursor, diagnostics: &mut Diagnostics) -> Option<Layer> {
     let earlier = diagnostics.errors.len();
-    let attributes = diagnostics.keep(input.attributes(&["non_exhaustive", "allow"])).unwrap_or_default();
+    let attributes = diagnostics.keep(input.attributes(&["non_exhaustive", "allow", "layer"])).unwrap_or_default();
     let (visibility, name) = diagnostics.keep(machine_name(input))?;
     let allows_no_calls = diagnostics.keep(allows_no_calls(&attributes)).unwrap_or_default();
     let parents = diagnostics.keep(parents(input)).unwrap_or_default();
@@ -145,6 +157,10 @@ fn header(input: &mut Cursor, diagnostics: &mut Diagnostics) -> Option<Layer> {
         stacks: Vec::new(),
         stray_rust: Vec::new(),
         non_exhaustive: attributes.get("non_exhaustive").is_some(),
+        is_partial: attributes.get("layer").is_some(),
+        repeats_binders: false,
+        lists_callbacks: false,
+        imports: Vec::new(),
         docs: attributes.docs,
         visibility,
         name,
@@ -431,6 +447,14 @@ fn statement(input: &mut Cursor, layer: &mut Layer) -> Fallible<()> {
         if layer.unbound.replace((name, term::form_item(input)?)).is_some() {
             return fail(span, "a table has one `unbound`");
         }
+    } else if matches!(input.peek_at(1), Some(TokenTree::Group(_))) && input.count("=") == 0 && input.eat("imports") {
+        layer.imports.push(term::form_item(input)?);
+    } else if input.sees_at(1, "binders") && input.eat("repeated") {
+        input.advance();
+        layer.repeats_binders = true;
+    } else if input.sees_at(1, "callbacks") && input.eat("listed") {
+        input.advance();
+        layer.lists_callbacks = true;
     } else if input.eat("lattice") {
         layer.lattices.push(lattice(input, &attributes)?);
     } else if input.eat("nondeterministic") {

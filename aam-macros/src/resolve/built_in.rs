@@ -9,15 +9,17 @@ use crate::parse::ast::{Kind, Name, Term};
 use quote::{format_ident, quote};
 
 /// Each with a call of it.
-pub const BUILT_IN: [(&str, &str); 8] = [
+pub const BUILT_IN: [(&str, &str); 10] = [
     ("same_length", "two sequences, as in `same_length([x ...], [d ...])`"),
     ("size", "a map, as in `size(o)`"),
+    ("border", "a map, as in `border(o)`"),
+    ("library", "nothing, as in `library()`"),
     ("first_key", "a map, as in `first_key(o)`"),
     ("next_key", "a map and one of its keys, as in `next_key(o, d)`"),
     ("deeper_than", "a stack and a number above zero, as in `deeper_than(κ, 10000)`"),
     ("line", "a form of the program, as in `line(e)`"),
     ("position", "a form of the program, as in `position(e)`"),
-    ("module", "a `Str` or a `Name`, as in `module(s)`"),
+    ("module", "a value of a base sort, as in `module(s)`"),
 ];
 
 impl RuleResolver<'_> {
@@ -31,10 +33,11 @@ impl RuleResolver<'_> {
                 let fits = operands.iter().all(|operand| matches!(self.ty(operand), Ty::Seq(_)));
                 fits.then_some(Expr::Apply(Operator::SameLength, operands))
             }
-            ("size", [map]) => {
+            ("library", []) => self.library(name),
+            ("size" | "border", [map]) => {
                 let zero = self.index(&Term { span: name.span, kind: Kind::Integer(0) });
                 let zero = zero.or_else(|_| fail(name.span, "a size is an `Int`, and this machine declares none"))?;
-                Some(Expr::Apply(Operator::Size, vec![self.map(map)?.0, zero]))
+                Some(Expr::Apply(Operator::Size { is_border: name.text == "border" }, vec![self.map(map)?.0, zero]))
             }
             ("first_key", [map]) => {
                 let (map, sort) = self.map(map)?;
@@ -66,12 +69,31 @@ impl RuleResolver<'_> {
         Ok(depth.map(|depth| Expr::Apply(Operator::DeeperThan(depth), vec![frames])))
     }
 
+    fn library(&mut self, name: &Name) -> Option<Expr> {
+        let lifted = Lifted {
+            name: name.text.clone(),
+            span: name.span,
+            parameters: Vec::new(),
+            result: self.machine().program_sort()?,
+            fallible: false,
+            effect: false,
+            rust: Rust::Here(quote!(__aam::library)),
+            answers: None,
+            approximation: None,
+            kind: LiftedKind::Library,
+        };
+        let all = &mut self.resolver.machine.lifted;
+        let index = all.iter().position(|own| matches!(own.kind, LiftedKind::Library)).unwrap_or(all.len());
+        all.extend((index == all.len()).then_some(lifted));
+        Some(Expr::Apply(Operator::Lifted(index), Vec::new()))
+    }
+
     /// A call of one of the runtime's Rust functions, which is declared for each sort that it is given.
     fn of_the_program(&mut self, name: &Name, term: &Term) -> Fallible<Option<Expr>> {
         let operand = self.infer(term)?;
         let (machine, ty, is_module) = (self.machine(), self.ty(&operand), name.text == "module");
         let takes = |sort: &Sort| match sort.kind {
-            SortKind::Base(_) => is_module && matches!(sort.name.as_str(), "Str" | "Name"),
+            SortKind::Base(_) => is_module,
             SortKind::Syntax | SortKind::Var => !is_module,
             SortKind::Data | SortKind::Builtin => false,
         };
@@ -101,7 +123,11 @@ impl RuleResolver<'_> {
         let all = &mut self.resolver.machine.lifted;
         let index = all
             .iter()
-            .position(|own| own.name == name.text && own.parameters[0].sort == sort && own.fallible == fallible)
+            .position(|own| {
+                own.name == name.text
+                    && own.parameters.first().is_some_and(|own| own.sort == sort)
+                    && own.fallible == fallible
+            })
             .unwrap_or(all.len());
         all.extend((index == all.len()).then_some(lifted));
         Ok(Some(Expr::Apply(Operator::Lifted(index), vec![operand])))

@@ -195,6 +195,13 @@ impl RuleResolver<'_> {
         match (fitting.iter().find(|tag| machine.constructor(**tag).name == usual), fitting.as_slice()) {
             (Some(tag), _) => Ok(*tag),
             (None, [tag]) if !is_other_builtin(*tag) => Ok(*tag),
+            // Of several sorts of the table's own, a text is of the first.
+            (None, _)
+                if usual == "Str"
+                    && let Some(tag) = fitting.iter().find(|tag| !is_other_builtin(**tag)) =>
+            {
+                Ok(*tag)
+            }
             _ => match hint {
                 Some(hint) => fail(span, format!("expected `{}`, found a literal `{usual}`", machine.describe(hint))),
                 None => fail(span, format!("this machine has no sort `{usual}` for this literal")),

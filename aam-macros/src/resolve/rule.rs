@@ -5,6 +5,7 @@ use crate::diagnostics::{Diagnostics, Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{self, Clause, Kind, Name, Right, Term};
 use crate::parse::{cursor::Cursor, term::term};
+use crate::shared::SILENT;
 use crate::show::Namer;
 use proc_macro2::Span;
 use std::ops::Range;
@@ -369,6 +370,7 @@ impl<'a> RuleResolver<'a> {
             let Some((name, after)) = after.split_once('}') else {
                 return fail(message.span, "this message has a `{` without its `}`");
             };
+            let (name, mark) = name.strip_suffix(":silent").map_or((name, None), |name| (name, Some(SILENT)));
             let Some(variable) = self.variable_called(name) else {
                 let bound = self.variables.iter().map(|variable| variable.name.as_str());
                 return unknown(
@@ -383,7 +385,7 @@ impl<'a> RuleResolver<'a> {
             }
             self.needed.push(variable);
             self.first_class(&Expr::Var(variable), message.span)?;
-            pieces.push(before.to_owned());
+            pieces.push(before.chars().chain(mark).collect());
             values.push(Expr::Var(variable));
             rest = after;
         }

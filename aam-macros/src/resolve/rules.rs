@@ -38,7 +38,8 @@ impl Resolver {
             self.add_constructor("", name.span, Role::Function { result: Field::new("", BOOL, false) }, Vec::new());
         let rule = self.start_rule(form, ancestors, views, diagnostics).unwrap_or_else(|error| {
             // A `start` that does not parse has been reported.
-            if !self.lost.contains(&name.text) {
+            let is_left_out = ancestors.iter().all(|each| each.layer.is_partial && each.layer.start.is_none());
+            if !self.lost.contains(&name.text) && !is_left_out {
                 self.report(error, &name, diagnostics);
             }
             self.stand_in(form, None)

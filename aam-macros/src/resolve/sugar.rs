@@ -53,6 +53,10 @@ impl Resolver {
         for ((_, template), _) in written.iter().zip(&self.machine.sugar).filter(|(_, sugar)| sugar.sorts.is_empty()) {
             diagnostics.error(template.span, format!("no form of this machine looks like `{}`", template.spelling()));
         }
+        for pattern in ancestors.iter().flat_map(|ancestor| &ancestor.layer.imports) {
+            let import = diagnostics.keep(self.import(pattern));
+            self.machine.imports.extend(import);
+        }
         if let Some((name, template)) = ancestors.iter().rev().find_map(|ancestor| ancestor.layer.unbound.as_ref()) {
             self.machine.unbound = diagnostics.keep(self.unbound(name, template));
         }
@@ -71,10 +75,13 @@ impl Resolver {
         let machine = &self.machine;
         let from = written::read(machine, pattern, &machine.tags().collect(), Purpose::SugarPattern)?;
         let declared = |tag: Tag| Some((tag, machine.constructor(tag).notation.as_ref()?.sort));
-        let form =
-            machine.tags().filter_map(declared).find(|(tag, _)| head(&from) == Some(&machine.constructor(*tag).name));
+        let spells = |term: &Term, tag: Tag| match (&term.kind, &machine.constructor(tag).role) {
+            (Kind::Text(token), Role::Syntax { shape: Shape::Keyword(own), .. }) => token == own,
+            _ => head(term) == Some(&machine.constructor(tag).name),
+        };
+        let form = machine.tags().filter_map(declared).find(|(tag, _)| spells(&from, *tag));
         let Some((form, sort)) = form else {
-            return fail(pattern.span, "sugar rewrites a form of the grammar that has parts, as in `[|-e|]`");
+            return fail(pattern.span, "sugar rewrites a form of the grammar, as in `[|-e|]`");
         };
         let (to, mut holes) = (self.text_template(template, sort)?, Holes::default());
         let sugar = Sugar {
@@ -85,7 +92,17 @@ impl Resolver {
             sorts: (0..machine.sorts.len()).filter(|outer| machine.includes(*outer, sort)).collect(),
             text: [self.written(pattern), self.written(template)],
         };
-        if head(&to) != head(&from) {
+        // A pattern that spells out an operator rewrites only that operator.
+        let parts = if let Kind::Form(items, _) = &from.kind { &items[1..] } else { &[] };
+        let operator = |(part, field): (&Term, &Field)| {
+            let own = machine.written_forms(field.sort);
+            let are_tokens = own
+                .iter()
+                .all(|tag| matches!(machine.constructor(tag).role, Role::Syntax { shape: Shape::Keyword(_), .. }));
+            own.iter().find(|tag| are_tokens && spells(part, *tag))
+        };
+        let operator = parts.iter().zip(&machine.constructor(form).fields).find_map(operator);
+        if let Some(form) = operator.or(Some(form).filter(|form| !spells(&to, *form))) {
             self.machine.constructors[usize::from(form)].notation.iter_mut().for_each(|own| own.is_sugar = true);
             for sort in &mut self.machine.sorts {
                 if let Ty::Union(tags) = &mut sort.ty {
@@ -94,6 +111,22 @@ impl Resolver {
             }
         }
         Ok(sugar)
+    }
+
+    fn import(&self, written: &Term) -> Fallible<Sugar> {
+        let (machine, mut holes) = (&self.machine, Holes::default());
+        let pattern = self.sugar_pattern(
+            &written::read(machine, written, &machine.tags().collect(), Purpose::SugarPattern)?,
+            None,
+            &mut holes,
+        )?;
+        let Some(sort) =
+            holes.all.first().and_then(|hole| self.sort_of(&hole.name)).filter(|sort| machine.base(*sort).is_some())
+        else {
+            return fail(written.span, "the first metavariable here must be of a base sort, for the name of the file");
+        };
+        let text = [self.written(written), text![]];
+        Ok(Sugar { pattern, template: Shape::Hole(0), fresh: Vec::new(), names: Vec::new(), sorts: vec![sort], text })
     }
 
     fn unbound(&self, name: &Term, template: &Term) -> Fallible<Sugar> {

@@ -84,6 +84,9 @@ fn pieces(machine: &Machine, written: &[Written], purpose: Purpose) -> Fallible<
             Written::Quoted(Name { text, span }) if tokens.contains(text.as_str()) => {
                 (Piece::Token(text.clone()), *span)
             }
+            Written::Quoted(Name { text, span }) if text.strip_prefix('$').is_some_and(is_word) => {
+                (Piece::Word(text.clone()), *span)
+            }
             Written::Quoted(Name { text, span }) => (Piece::Text(text.clone()), *span),
             Written::Dots => (Piece::Dots, Span::call_site()),
             Written::Term(term) => (Piece::Term(nested(machine, term, purpose)?), term.span),
@@ -91,7 +94,12 @@ fn pieces(machine: &Machine, written: &[Written], purpose: Purpose) -> Fallible<
                 let run = 1 + rest[1..].iter().take_while(|next| matches!(next, Written::Sign(_, true))).count();
                 let spelled = |length: usize| rest[..length].iter().map(Written::spelling).collect::<String>();
                 let Some(longest) = (1..=run).rfind(|length| tokens.contains(spelled(*length).as_str())) else {
-                    return fail(*span, format!("the grammar has no token `{}`", spelled(run)));
+                    let help = if spelled(run) == "?" {
+                        "; an optional part that may be missing is written with `...`"
+                    } else {
+                        ""
+                    };
+                    return fail(*span, format!("the grammar has no token `{}`{help}", spelled(run)));
                 };
                 length = longest;
                 (Piece::Token(spelled(length)), *span)
@@ -170,7 +178,13 @@ impl Reader<'_> {
         let (marked, bare): (Vec<Tag>, Vec<Tag>) = forms.iter().partition(has_token);
         let (lists, joined): (Vec<Tag>, Vec<Tag>) =
             bare.into_iter().partition(|tag| machine.constructor(*tag).fields.iter().all(|field| field.many));
-        [marked, joined, lists].concat().into_iter().find_map(|tag| self.form(tag, range.clone()))
+        // A wildcard is a whole part, and not the first of a list.
+        let is_wild = matches!(self.pieces.get(range.start), Some((Piece::Term(Term { kind: Kind::Wildcard, .. }), _)));
+        let is_whole = range.len() == self.pieces.len();
+        [marked, joined, if is_wild && !is_whole { Vec::new() } else { lists }]
+            .concat()
+            .into_iter()
+            .find_map(|tag| self.form(tag, range.clone()))
     }
 
     fn single(&self, forms: &Tags, piece: &Piece) -> Option<Kind> {
@@ -201,7 +215,7 @@ impl Reader<'_> {
                 .then(|| Kind::Name(if is_sugar { format!("#{}", &word[..1]) } else { word.clone() })),
             // A template may name a variable of the program or of its library.
             Piece::Word(word) => {
-                let is_variable = self.purpose == Purpose::Template && forms.contains(&tag::VAR) && is_word(word);
+                let is_variable = is_sugar && forms.contains(&tag::VAR);
                 (has_base("Name") || is_variable).then(|| Kind::Text(word.clone()))
             }
             Piece::Text(text) => {
@@ -236,7 +250,7 @@ impl Reader<'_> {
     fn edges(&self, form: &Constructor, notation: &Notation, parts: &[Read]) -> Option<[Option<Precedence>; 2]> {
         let operator = |part: &Read| {
             let Kind::Text(token) = &part.term.kind else { return None };
-            let sorts = form.fields.iter().map(|field| self.machine.sorts[field.sort].ty.tags());
+            let sorts = form.fields.iter().map(|field| self.machine.written_forms(field.sort));
             sorts.into_iter().find_map(|forms| self.atom(&forms, token)?.notation.as_ref()?.precedence)
         };
         let Some(own) = notation.precedence.or_else(|| parts.iter().find_map(operator)) else { return Some([None; 2]) };

@@ -168,6 +168,8 @@ enums! {
         NextKey,
         /// How many keys it has, as a value with the tag of the operand that stands for the key.
         Size,
+        /// Likewise zero or a key, such that the next integer is no key.
+        Border,
     }
 
     pub enum SetOp {
@@ -209,3 +211,6 @@ enums! {
         Unbound,
     }
 }
+
+/// Ends the piece of a message before a value that it quotes, but does not show. The runtime has its twin.
+pub const SILENT: char = '\0';

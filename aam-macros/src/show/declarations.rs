@@ -23,7 +23,8 @@ pub fn declarations(machine: &Machine) -> Vec<(Section, Text)> {
     let lattices = machine.lattices.iter().map(|own| lattice(machine, own));
     let unbound =
         machine.unbound.iter().map(|Sugar { text: [name, to], .. }| text![Word.of("unbound"), Gap, name, Rewrites, to]);
-    all.extend(sugar.chain(unbound).chain(lattices).map(|text| (Section::Sugar, text)));
+    let imports = machine.imports.iter().map(|Sugar { text: [form, _], .. }| text![Word.of("imports"), Gap, form]);
+    all.extend(sugar.chain(unbound).chain(imports).chain(lattices).map(|text| (Section::Sugar, text)));
     all.extend(settings(machine).into_iter().map(|text| (Section::Settings, text)));
     all.extend(functions(machine).map(|text| (Section::Functions, text)));
     all
@@ -176,6 +177,8 @@ fn settings(machine: &Machine) -> Vec<Text> {
     let flags = [
         (machine.nondeterministic, "nondeterministic"),
         (machine.dynamic_scope, "dynamic scope"),
+        (machine.repeats_binders, "repeated binders"),
+        (machine.lists_callbacks, "listed callbacks"),
         (machine.assumes.initialized, "assume initialized"),
         (machine.assumes.in_range, "assume in range"),
     ];

@@ -228,7 +228,7 @@ pub fn operation(machine: &Machine, operator: &Operator, parts: Vec<Part>) -> Pa
             Lifted { name, .. } => call(name, &parts),
         },
         Operator::SameLength => call("same_length", &parts),
-        Operator::Size => call("size", &parts[..1]),
+        Operator::Size { is_border } => call(if *is_border { "border" } else { "size" }, &parts[..1]),
         Operator::NextKey(_) if text(1).as_str() == "nothing" => call("first_key", &parts[..1]),
         Operator::NextKey(_) => call("next_key", &parts),
         Operator::DeeperThan(depth) => {

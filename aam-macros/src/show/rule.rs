@@ -454,8 +454,11 @@ impl<'m> Writer<'m> {
 
     fn message(&self, word: &str, pieces: &[String], values: &[Expr]) -> Text {
         let name = |value: &Expr| if let Expr::Var(own) = value { &self.rule.variables[*own].name[..] } else { "" };
-        let names = values.iter().map(|value| format!("{{{}}}", name(value))).chain([String::new()]);
-        let message: String = pieces.iter().zip(names).map(|(piece, name)| piece.clone() + &name).collect();
+        let before = |(piece, value): (&String, &Expr)| match piece.strip_suffix(crate::shared::SILENT) {
+            Some(piece) => format!("{piece}{{{}:silent}}", name(value)),
+            None => format!("{piece}{{{}}}", name(value)),
+        };
+        let message: String = pieces.iter().zip(values).map(before).chain(pieces.last().cloned()).collect();
         text![Word.of(word), Gap, quoted(&message)]
     }
 
@@ -586,7 +589,7 @@ impl<'m> Writer<'m> {
                 self.writes.extend(parts.drain(2..).map(|value| (side(&address), side(&value))));
                 parts.push(address);
             }
-            Operator::Get(_) | Operator::Size | Operator::NextKey(_) => self.has_used_store = true,
+            Operator::Get(_) | Operator::Size { .. } | Operator::NextKey(_) => self.has_used_store = true,
             Operator::Locate if self.stage >= Stage::Store => return operation(self.machine, &Operator::Lookup, parts),
             _ => {}
         }

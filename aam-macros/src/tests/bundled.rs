@@ -42,7 +42,7 @@ fn compare(scratch: &mut Machine, rules: [&Rule; 2]) -> (bool, bool) {
 fn deleting_a_rule_leaves_a_witness_that_it_matches() {
     let library = Library::bundled();
     let (mut witnessed, mut taken_over) = (0, 0);
-    for (name, table) in &library.0 {
+    for (name, table) in library.machines() {
         let whole = library.judge(table).machine.unwrap();
         let (mut deletions, mut extension) = (Vec::new(), format!("machine Pasted extends {name};"));
         let (mut machine, mut scratch) = (whole.clone(), whole.clone());

@@ -1,6 +1,6 @@
 //! Tables as an editor may hand them over, with one position for all their tokens.
 
-use super::{Library, examples};
+use super::{Library, examples, is_machine};
 use crate::parse::ast::Term;
 use crate::parse::{cursor::Cursor, term::term};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
@@ -25,8 +25,11 @@ fn compare(library: &Library, names: &[String]) {
     for name in names {
         let [compiled, edited] = [library, &blurred].map(|library| {
             let verdict = library.judge(&library.0[name]);
-            let code =
-                verdict.machine.filter(|_| verdict.errors.is_empty()).map(|machine| crate::emit::table(&machine));
+            let is_whole = is_machine(&library.0[name]);
+            let code = verdict
+                .machine
+                .filter(|_| verdict.errors.is_empty() && is_whole)
+                .map(|machine| crate::emit::table(&machine));
             (verdict.errors, verdict.warnings, code.map(|code| code.to_string()))
         });
         assert_eq!((&compiled.0, &compiled.1), (&edited.0, &edited.1), "{name}");
@@ -38,7 +41,7 @@ fn compare(library: &Library, names: &[String]) {
 fn the_bundled_tables_mean_the_same() {
     let library = Library::bundled();
     assert!(library.0.len() > 15);
-    compare(&library, &Vec::from_iter(library.0.keys().cloned()));
+    compare(&library, &Vec::from_iter(library.machines().map(|(name, _)| name.clone())));
 }
 
 #[test]

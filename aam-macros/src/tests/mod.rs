@@ -42,6 +42,11 @@ impl Library {
         library
     }
 
+    /// The tables that are machines, and not only layers of others.
+    fn machines(&self) -> impl Iterator<Item = (&String, &TokenStream)> {
+        self.0.iter().filter(|(_, table)| is_machine(table))
+    }
+
     /// Adds the tables in some Rust, and returns their names.
     fn add(&mut self, rust: &str) -> Vec<String> {
         let tokens: Vec<TokenTree> = rust.parse::<TokenStream>().unwrap().into_iter().collect();
@@ -103,4 +108,8 @@ fn examples(fence: &str) -> Vec<String> {
 fn pasted(witness: &str, name: &str, is_case: bool) -> String {
     let (left, clauses) = witness.split_at(witness.find(" where ").unwrap_or(witness.len()));
     if is_case { format!("{left} = error \"\"{clauses};") } else { format!("{name}: {left} => error \"\"{clauses};") }
+}
+
+fn is_machine(table: &TokenStream) -> bool {
+    crate::parse::layer(table.clone(), &mut Diagnostics::default()).is_some_and(|layer| !layer.is_partial)
 }

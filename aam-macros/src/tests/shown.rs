@@ -59,7 +59,7 @@ fn assert_same_when_pasted(library: &Library, name: &str) {
 #[test]
 fn a_table_that_is_pasted_is_the_same_table() {
     let mut library = Library::bundled();
-    library.0.keys().for_each(|name| assert_same_when_pasted(&library, name));
+    library.machines().for_each(|(name, _)| assert_same_when_pasted(&library, name));
     let mut pasted = library.0.len();
     let tested = include_str!("../../../tests/tests/notation/main.rs").to_owned();
     for rust in examples("```rust\n").into_iter().chain([tested]) {

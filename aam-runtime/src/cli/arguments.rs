@@ -228,6 +228,9 @@ pub struct RunOptions {
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
     pub format: RunFormat,
+    /// For the program, if its language has a way to read them. Put `--` before one that starts with `-`
+    #[arg(value_name = "ARGUMENT")]
+    pub arguments: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

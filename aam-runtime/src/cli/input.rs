@@ -52,5 +52,7 @@ pub(crate) fn read(path: &Path) -> Result<Source, Failure> {
     if bytes.len() > MAX_SOURCE_BYTES {
         return Err(Failure::usage(&format!("{name} is larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20), ""));
     }
-    Ok(Source::new(&name, &Source::decode(&bytes)))
+    let mut source = Source::default();
+    source.add_bytes(&name, &bytes);
+    Ok(source)
 }

@@ -14,6 +14,7 @@ pub(crate) fn run(tree: &Rc<Tree>, options: &RunOptions, out: &mut dyn Write) ->
     let mut execution = Execution::new(tree, options.stage);
     execution.set_limits(options.bounds.limits(options.max_steps));
     execution.runner.seed = options.seed;
+    execution.runner.console.arguments.extend_from_slice(&options.arguments);
     execution.firings = options.stats.then(|| vec![0; tree.table.rules.len()]);
     match options.format {
         RunFormat::Json => execution.runner.console.stream = Some(Box::new(CapturedOutput)),

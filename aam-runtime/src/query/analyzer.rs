@@ -6,8 +6,9 @@ use crate::solve::per_state::PerState;
 use crate::solve::space::Space;
 use crate::solve::{fast, refined, widened};
 use crate::step::clock::Clock;
-use crate::syntax::Tree;
+use crate::syntax::{Label, Tree};
 use crate::{Context, Engine, Limits, Machine, Policy, Program};
+use rustc_hash::FxHashSet;
 use std::fmt;
 use std::rc::Rc;
 use std::time::Instant;
@@ -24,6 +25,10 @@ pub struct Analyzer {
     pub(crate) keeps_provenance: bool,
     /// The refined engine notes what each variable and each read of an address gives.
     pub(crate) keeps_reads: bool,
+    /// The only rules that the fast engine fires when it records, each at its label.
+    pub(crate) guide: Option<Rc<FxHashSet<(Label, u16)>>>,
+    /// How much work the fast engine may do, if that is not refined.
+    pub(crate) patience: u32,
 }
 
 impl fmt::Debug for Analyzer {
@@ -50,6 +55,8 @@ impl Analyzer {
             keeps_graph: false,
             keeps_provenance: false,
             keeps_reads: false,
+            guide: None,
+            patience: u32::MAX,
         }
     }
 
@@ -89,8 +96,36 @@ impl Analyzer {
 
     pub(super) fn space(&self, tree: &Rc<Tree>) -> Space {
         let mut space = Space::new(tree, self.clock(tree), self.limits, self.keeps_graph);
+        (space.guide, space.patience) = (self.guide.clone(), self.patience);
         space.provenance = self.keeps_provenance.then(Box::default);
         space
+    }
+
+    /// The plain pass comes first. If it is slow to end, the refined one tries alone, since it goes to fewer places.
+    fn refine(&self, tree: &Rc<Tree>, mut space: Space) -> Solution {
+        let solve = |space| {
+            let mut plain = Box::new(fast::solve(space));
+            plain.space.finish();
+            plain
+        };
+        // A graph is one of plain states.
+        if !self.keeps_graph {
+            space.patience = refined::patience(tree);
+        }
+        let mut plain = solve(space);
+        if plain.space.limit.is_some() && !plain.space.has_given_up {
+            return Solution::Global(plain, None);
+        }
+        let given = (self.context != Some(Context::Auto)).then(|| self.clock(tree));
+        let refinement = refined::refine(&mut plain, given, self.keeps_reads);
+        plain.space.limit = refinement.as_ref().err().copied();
+        if plain.space.has_given_up && refinement.as_ref().is_ok_and(|own| own.narrowed.is_none()) {
+            let space = self.space(tree).since(&plain.space);
+            drop(plain);
+            plain = solve(space);
+        }
+        let refinement = refinement.ok().filter(|_| plain.space.limit.is_none());
+        Solution::Global(plain, refinement.map(Box::new))
     }
 
     pub(crate) fn analyze_tree(&self, tree: &Rc<Tree>) -> Analysis {
@@ -98,22 +133,14 @@ impl Analyzer {
         let space = self.space(tree);
         let solve = || {
             let mut solution = match engine {
-                Engine::Fast | Engine::Refined => Solution::Global(Box::new(fast::solve(space)), None),
+                Engine::Refined => return self.refine(tree, space),
+                Engine::Fast => Solution::Global(Box::new(fast::solve(space)), None),
                 Engine::Widened => Solution::Global(Box::new(widened::solve(space)), None),
                 Engine::PerState | Engine::Collecting => {
                     Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))
                 }
             };
             solution.space_mut().finish();
-            if let (Solution::Global(plain, refinement), Engine::Refined) = (&mut solution, engine)
-                && plain.space.limit.is_none()
-            {
-                let given = (self.context != Some(Context::Auto)).then(|| self.clock(tree));
-                match refined::refine(plain, given, self.keeps_reads) {
-                    Ok(found) => *refinement = Some(Box::new(found)),
-                    Err(limit) => plain.space.limit = Some(limit),
-                }
-            }
             solution
         };
         let (mut solution, refusal) = self.limits.enforce(started, 0, solve);

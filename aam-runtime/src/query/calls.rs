@@ -27,7 +27,7 @@ impl Calls {
         for subject in analysis.subjects().take_while(|_| Limits::poll().is_ok()) {
             let (Subject::Recorded(CALLS, label) | Subject::LibraryCalls(label)) = subject else { continue };
             let node = analysis.tree().node(label);
-            if !node.implied && subject != Subject::LibraryCalls(label) {
+            if !node.implied && (subject != Subject::LibraryCalls(label) || analysis.tree().table.lists_callbacks) {
                 calls.written.entry(node.span).or_default().push(subject);
             }
             let callees = analysis.values(analysis.words(subject)).into_iter().filter_map(|value| value.span);

@@ -1,6 +1,7 @@
 //! What may go wrong in a program, and what never runs.
 
 use super::Analysis;
+use super::misspellings::Misspellings;
 use crate::Limits;
 use crate::solve::exits::Exit;
 use crate::solve::space::Subject;
@@ -9,7 +10,7 @@ use crate::store::text::{abridged, quoted};
 use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Label, Node, Position, Span};
 use crate::table::{Control, ErrorRole, Role, Sort, Table};
-use crate::view::Value;
+use crate::view::{Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -28,6 +29,10 @@ pub struct Finding {
     pub message: String,
     /// Whether the expression can do anything but fail.
     pub certainty: Certainty,
+    /// Whether there is good evidence that it is real. Every definite one is likely.
+    pub is_likely: bool,
+    /// A call from which it fails whenever it is reached.
+    pub call: Option<Span>,
     /// The values that the message quotes.
     pub values: Vec<Value>,
     /// Whether a run goes on after it.
@@ -102,35 +107,47 @@ impl Analysis {
         if named.is_empty() && facts.faults.is_empty() {
             return Vec::new();
         }
-        let is_certain = self.is_complete() && self.assumptions().is_empty();
+        let is_certain = self.assumptions().is_empty();
         let dead_ends = [Exit::None, Exit::Warned].map(|best| {
             let is_wanted = best == Exit::None || rules.iter().any(|rule| rule.warning.is_some());
-            if is_certain && is_wanted { self.dead_ends(best) } else { Default::default() }
+            if self.is_complete() && is_wanted { self.dead_ends(best) } else { Default::default() }
         });
+        let dooms = self.narrowed().into_iter().flat_map(|narrowed| narrowed.dooms.iter().rev());
+        let written = |call: Label| Some(tree.node(call).span).filter(|span| !span.is_empty());
+        let dooms: FxHashMap<Span, Option<Span>> =
+            dooms.map(|doom| (tree.node(doom.at).span, doom.call.and_then(written))).collect();
         let finding = |span: Span, rule, role, is_warning: bool, message, values| {
-            let certainty = if dead_ends[usize::from(is_warning)].contains(&span) {
-                Certainty::Definite
-            } else {
-                Certainty::Possible
-            };
+            let is_dead_end = dead_ends[usize::from(is_warning)].contains(&span);
+            let doom = dooms.get(&span).filter(|_| !is_dead_end && !is_warning);
+            let certainty = if is_dead_end && is_certain { Certainty::Definite } else { Certainty::Possible };
             Finding {
                 at: tree.source.position(span),
                 span,
                 rule,
                 message: abridged(message),
                 certainty,
+                is_likely: is_dead_end || doom.is_some(),
+                call: doom.copied().flatten(),
                 values,
                 is_warning,
                 role,
             }
         };
+        let misspellings = Misspellings::new(self);
         let named = named.into_iter().take_while(|_| Limits::poll().is_ok()).filter_map(|((span, index), labels)| {
             let rule = &rules[usize::from(index)];
             let pieces = rule.message()?;
             let words = |place| labels.iter().flat_map(move |at| self.words(Subject::Quoted(index, *at, place)));
             let places = 0..pieces.len() as u8 - 1;
-            let quoted = places.clone().map(|place| self.quotation(words(place).collect())).chain([String::new()]);
-            let message = pieces.iter().zip(quoted).map(|(piece, value)| format!("{piece}{value}")).collect();
+            let quoted =
+                places.clone().map(|place| self.quotation(words(place).collect(), labels[0])).chain([String::new()]);
+            let mut message: String =
+                pieces.iter().zip(quoted).map(|(piece, value)| crate::table::phrase(piece, || value)).collect();
+            if rule.error_role != ErrorRole::Raised
+                && let Some(misspelling) = misspellings.within(labels[0])
+            {
+                message += &format!("; {misspelling}");
+            }
             let mut values = self.values(places.flat_map(words));
             values.retain(|value| !value.is_message());
             Some(finding(span, rule.name, rule.error_role, rule.warning.is_some(), message, values))
@@ -146,14 +163,21 @@ impl Analysis {
     }
 
     /// What a message says in place of a value. A sequence is told element by element.
-    fn quotation(&self, words: Vec<Word>) -> String {
+    fn quotation(&self, words: Vec<Word>, at: Label) -> String {
         let heap = &self.space().heap;
+        let told = |words: Vec<Word>| {
+            let (mut worded, mut others) = (Vec::new(), self.spread(words));
+            let term = |word: Word| Term::new(heap, Some(self.store()), word);
+            others.retain(|word| term(*word).worded(heap.tree.node(at).word).map(|text| worded.push(text)).is_none());
+            worded.sort_unstable();
+            either(worded.into_iter().chain(self.values(others).iter().map(Value::to_string)))
+        };
         if !words.iter().all(|word| matches!(word.tag(), tag::NIL | tag::CONS)) {
-            return either(&self.values(words));
+            return told(words);
         }
         let column = |index| words.iter().filter_map(|word| heap.elements(*word).nth(index)).collect::<Vec<Word>>();
         let columns = (0..).map(column).take_while(|column| !column.is_empty());
-        let mut told: Vec<String> = columns.map(|column| either(&self.values(column))).collect();
+        let mut told: Vec<String> = columns.map(told).collect();
         told.extend(
             words.iter().flat_map(|word| heap.links(*word)).any(|end| end.tag() == tag::MANY).then(|| "…".into()),
         );
@@ -199,6 +223,9 @@ impl Analysis {
                 let fields = table.constructor(word.tag()).fields.iter().zip(heap.fields(word));
                 // Where rules tell the shapes of a form apart, one may use a variable without a step for it.
                 let fields = fields.filter(|(_, part)| rules < 2 || part.tag() != tag::VAR);
+                // Text syntax has such literals too, as the key of `t.name`.
+                let is_literal = |part: &Word| matches!(table.constructor(part.tag()).role, Role::Literal(_));
+                let fields = fields.filter(|(_, part)| table.text.is_none() || !is_literal(part));
                 pending.extend(fields.map(|(field, part)| (*part, is_evaluated[field.sort])));
             }
         }
@@ -228,10 +255,10 @@ pub(crate) fn operands(heap: &Heap, is_evaluated: &[bool], form: Label) -> impl 
     parts.flat_map(|(_, part)| heap.elements(*part).chain([*part])).filter_map(|part| heap.tree.label(part))
 }
 
-fn either(values: &[Value]) -> String {
+fn either(texts: impl Iterator<Item = String>) -> String {
     const SHOWN: usize = 3;
     let mut shown = Vec::new();
-    for text in values.iter().map(|value| quoted(&value.to_string())) {
+    for text in texts.filter(|text| !text.is_empty()).map(|text| quoted(&text)) {
         if !shown.contains(&text) {
             if shown.len() == SHOWN {
                 return shown.join(" or ") + " or others";
@@ -239,5 +266,6 @@ fn either(values: &[Value]) -> String {
             shown.push(text);
         }
     }
-    shown.join(" or ")
+    // A table may word a value so that it starts with a space.
+    shown.join(" or ").replace(" or  ", " or ")
 }

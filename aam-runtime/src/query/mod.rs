@@ -26,6 +26,7 @@ pub(crate) mod findings;
 pub(crate) mod flow_graph;
 mod flows;
 mod graphs;
+mod misspellings;
 mod notes;
 mod number_set;
 mod operands;

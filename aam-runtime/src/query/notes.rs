@@ -27,6 +27,12 @@ pub enum Note {
     IdleContext,
     /// The program has entries or externs, so unknown code may do anything with what it is given.
     Open,
+    /// The program always ends before unknown code can call this entry.
+    #[non_exhaustive]
+    IdleEntry {
+        /// Its name.
+        name: String,
+    },
     /// One of the [assumptions](Analysis::assumptions).
     #[non_exhaustive]
     Assumed {
@@ -60,6 +66,10 @@ impl fmt::Display for Note {
             Note::Open => {
                 out.write_str("the program is open: unknown code may call, change or return anything that it is given")
             }
+            Note::IdleEntry { name } => write!(
+                out,
+                "the entry `{name}` is not analyzed, since the program always ends before unknown code can call it"
+            ),
             Note::Assumed { at, what } => write!(out, "assumed at {at}: {what}"),
             Note::FewerContexts => {
                 out.write_str("the budget of work cut refinement short, so fewer calls are told apart than usual")
@@ -92,7 +102,33 @@ impl Analysis {
             }
         });
         let open = source.is_open().then_some(Note::Open);
-        unbound.into_iter().chain(idle).chain(open).chain(assumed).chain(cut).collect()
+        unbound.into_iter().chain(idle).chain(open).chain(self.idle_entries()).chain(assumed).chain(cut).collect()
+    }
+
+    fn idle_entries(&self) -> Vec<Note> {
+        let tree = self.tree();
+        if tree.source.entries().is_empty() || tree.table.unknown.each_entry.is_none() || !self.is_complete() {
+            return Vec::new();
+        }
+        // Those forms of the model at which a rule fires, and which hold nothing of the program.
+        let is_model = |label: u32| tree.nodes[label as usize].span.is_empty();
+        let fired = self.noted().fired.iter().map(|(label, _)| tree.node(*label).first_descendant..=label.0);
+        let fired: Vec<_> = fired.filter(|labels| labels.clone().rev().all(is_model)).collect();
+        let uses = |name: &str| {
+            let binders = tree.binders.iter().filter(|binder| *binder.name == *name);
+            binders
+                .flat_map(|binder| binder.mentions.iter().copied())
+                .filter(|label| is_model(*label))
+                .collect::<Vec<u32>>()
+        };
+        let is_idle =
+            |uses: Vec<u32>| !uses.is_empty() && !uses.iter().any(|label| fired.iter().any(|own| own.contains(label)));
+        tree.source
+            .entries()
+            .iter()
+            .filter(|name| is_idle(uses(name)))
+            .map(|name| Note::IdleEntry { name: name.clone() })
+            .collect()
     }
 
     fn unbound_names(&self) -> Vec<String> {

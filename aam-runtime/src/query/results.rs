@@ -5,6 +5,7 @@ use super::calls::Calls;
 use super::descriptions::Descriptions;
 use super::solution::{Gathered, Solution};
 use super::wording::quote;
+use crate::solve::refined;
 use crate::solve::space::Subject;
 use crate::store::word::Word;
 use crate::syntax::{Label, Position, Source, Span, Tree};
@@ -15,8 +16,12 @@ use rustc_hash::FxHashSet;
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::fmt;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
+
+/// Paths are worth so many times the work of a plain pass.
+const TRACING_PATIENCE: u32 = 10;
 
 /// All that a program may do. Every list is in a fixed order, with no repeats.
 pub struct Analysis {
@@ -89,7 +94,15 @@ impl Analysis {
         if self.space().provenance.is_some() {
             return self;
         }
-        self.traced.get_or_init(|| Box::new(self.analyzer.tracer().analyze_tree(self.tree())))
+        self.traced.get_or_init(|| {
+            let (mut tracer, patience) = (self.analyzer.tracer(), refined::patience(self.tree()));
+            // Where the fast engine may lose its way, it goes only where the refined one has been.
+            if let Some(narrowed) = self.narrowed().filter(|_| patience < u32::MAX) {
+                tracer.guide = Some(Rc::new(narrowed.facts.fired.iter().copied().collect()));
+                tracer.patience = patience.saturating_mul(TRACING_PATIENCE);
+            }
+            Box::new(tracer.analyze_tree(self.tree()))
+        })
     }
 
     /// An analysis that knows the transitions between its states. It too is made on demand.
@@ -144,7 +157,17 @@ impl Analysis {
     }
 
     pub(super) fn values_of(&self, subjects: Vec<Subject>) -> Vec<Value> {
-        self.values(subjects.into_iter().flat_map(|subject| self.words(subject)))
+        let heap = &self.space().heap;
+        // What a library calls of its own is no concern of the program's, and a file is no procedure.
+        let is_callback = |word: &Word| match heap.kind(*word).1 {
+            Word::UNSET => heap.code_field(word.tag()).is_some(),
+            code => !code.is_library() && !heap.tree.modules.values().any(|module| *module == code),
+        };
+        self.values(subjects.into_iter().flat_map(|subject| {
+            let mut words = self.words(subject);
+            words.retain(|word| !matches!(subject, Subject::LibraryCalls(_)) || is_callback(word));
+            words
+        }))
     }
 
     /// Groups by position, since one piece of text may stand for several expressions.
@@ -257,11 +280,15 @@ impl Analysis {
     /// One site at a time, so that a report need not hold them all.
     pub(crate) fn recorded(&self, fact: u16) -> impl Iterator<Item = Site<Value>> {
         let found = self.subjects().filter_map(move |subject| match subject {
-            Subject::Recorded(CALLS, label) if self.space().heap.tree.node(label).implied => None,
+            Subject::Recorded(CALLS, label) | Subject::LibraryCalls(label) if self.tree().node(label).implied => None,
+            Subject::LibraryCalls(label) if fact == CALLS && self.tree().table.lists_callbacks => {
+                Some((label, subject))
+            }
             Subject::Recorded(own, label) if own == fact => Some((label, subject)),
             _ => None,
         });
         self.sites(found, |subjects| self.values_of(subjects))
+            .filter(|site| !site.found.is_empty() || !self.tree().table.lists_callbacks)
     }
 
     /// For each expression that is reached, the names of the rules that may fire there.

@@ -62,6 +62,11 @@ impl Analysis {
         self.refinement()?.narrowed.as_ref()
     }
 
+    /// Whether the plain engine was given up for this program, so that asking it for paths is in vain.
+    pub(crate) fn is_alone(&self) -> bool {
+        self.narrowed().is_some_and(|narrowed| narrowed.is_alone)
+    }
+
     /// What each cell may hold, in any state.
     pub(super) fn store(&self) -> &dyn Cells {
         match &self.solution {
@@ -83,7 +88,7 @@ impl Analysis {
 
     fn gather(&self) -> Gathered {
         let mut found = self.noted().values.clone();
-        if let Some(global) = self.global() {
+        if let Some(global) = self.global().filter(|_| !self.is_alone()) {
             found.extend(global.space.clock.cells.iter().enumerate().filter_map(|(cell, name)| match name.purpose {
                 Purpose::Binding(binder) => Some((Subject::Binding(binder), Word::new(tag::CELL, cell))),
                 _ => None,

@@ -97,7 +97,8 @@ impl Analysis {
     pub(crate) fn origins<'f>(&self, findings: &[&'f Finding]) -> Vec<Vec<Origin<'f>>> {
         let offending = |finding: &'f Finding| &finding.values[..finding.values.len().min(ORIGINS)];
         let needs_trace = |finding: &'f Finding| offending(finding).iter().any(|value| value.span.is_none());
-        let may_trace = self.is_complete() && self.states() <= TRACED_STATES && Limits::poll().is_ok();
+        let may_trace =
+            self.is_complete() && !self.is_alone() && self.states() <= TRACED_STATES && Limits::poll().is_ok();
         let mut traced = (may_trace && findings.iter().copied().any(needs_trace)).then(|| {
             let spans: FxHashSet<Span> = findings.iter().map(|finding| finding.span).collect();
             (FlowGraph::new(self), topics(self.traced(), |span| spans.contains(&span)))

@@ -21,7 +21,7 @@ pub fn position(source: &Source, span: Span) -> String {
 
 /// The start of an expression, on one line.
 pub fn quote(source: &Source, span: Span) -> String {
-    let text = source.slice(span);
+    let text = source.slice(source.head(span));
     let head = &text[..text.floor_char_boundary(QUOTE_WIDTH * 8)];
     let line = head.split_whitespace().collect::<Vec<_>>().join(" ");
     harmless(&shortened(&if head.len() == text.len() { line } else { line + "…" }, QUOTE_WIDTH))

@@ -2,9 +2,9 @@
 
 use super::message::Palette;
 use super::{Advice, Out, buffered, json, limit_reached};
-use crate::Limit;
 use crate::query::wording::{count, harmless, position, quote, value};
 use crate::query::{Explanation, Fate, Reason, Step, Topic};
+use crate::{Finding, Limit};
 use rustc_hash::FxHashSet;
 use std::io::{self, Write};
 
@@ -44,7 +44,16 @@ impl<'a> ExplanationReport<'a> {
         if let Some(limit) = limit {
             writeln!(out, "INCOMPLETE, so values may be missing: {}\n", (self.advice)(limit))?;
         }
-        if reasons.is_empty() {
+        let mut unexplained = analysis.findings();
+        unexplained.retain(|finding| finding.span == span && finding.values.is_empty());
+        for Finding { rule, message, .. } in &unexplained {
+            writeln!(
+                out,
+                "{subject} has the finding `{rule}`, whose message quotes no value to trace: {}",
+                harmless(message)
+            )?;
+        }
+        if reasons.is_empty() && unexplained.is_empty() {
             let is_dead = analysis.unreached().iter().any(|dead| dead.holds(span));
             return writeln!(out, "{subject} {}", if is_dead { "is never reached" } else { "has no flow to explain" });
         }
@@ -85,7 +94,9 @@ impl<'a> ExplanationReport<'a> {
             let is_bystander = matches!(reason.topic, Topic::Offending(_)) && traced_topics.contains(&reason.topic);
             let title = if is_bystander { "is also given".to_owned() } else { title(reason.topic) };
             let value = value(source, &reason.value);
-            writeln!(out, "  it {title} {value}, which is made there{}", removed.unwrap_or_default())?;
+            let is_made = reason.path.first().is_some_and(|step| step.kind == crate::query::StepKind::Made);
+            let origin = if source.is_open() && !is_made { "comes from unknown code" } else { "is made there" };
+            writeln!(out, "  it {title} {value}, which {origin}{}", removed.unwrap_or_default())?;
         }
         Ok(())
     }

@@ -102,6 +102,7 @@ objects! {
         rule: own.rule,
         message: own.message,
         certainty: own.certainty,
+        likely: own.is_likely,
         warning?: own.is_warning.then_some(true),
         values: own.values,
     }

@@ -57,7 +57,8 @@ impl<'a> Message<'a> {
         let (text, position) = (source.text(), source.position(self.span));
         let (line_start, line_end) = (line.start as usize, line.end as usize);
         let start = (self.span.start as usize).clamp(line_start, line_end);
-        let end = text.floor_char_boundary((self.span.end as usize).min(start + MARGIN).clamp(start, line_end));
+        let end =
+            text.floor_char_boundary((source.head(self.span).end as usize).min(start + MARGIN).clamp(start, line_end));
         let from = if start - line_start < 2 * MARGIN { line_start } else { text.floor_char_boundary(start - MARGIN) };
         let to = text.floor_char_boundary((end + MARGIN).min(line_end));
         let before = if from > line_start { "…" } else { "" }.to_owned() + &harmless(&text[from..start]);

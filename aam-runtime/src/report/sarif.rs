@@ -36,6 +36,7 @@ fn message(text: &str) -> Value {
 }
 
 fn location(source: &Source, span: Span) -> Value {
+    let span = source.head(span);
     let (start, end) = (source.start(span), source.start(Span { start: span.end, end: span.end }));
     json!({
         "artifactLocation": { "uri": uri(source.file_name(span)) },

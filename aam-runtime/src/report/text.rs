@@ -109,7 +109,10 @@ pub fn write(report: &Report, out: &mut Out) -> io::Result<()> {
         screen.list(Section::Facts, name, analysis.recorded(fact).map(site))?;
     }
     let choices = choices(report).into_iter().map(|(span, choice)| format!("{}  ->  {choice}", form(span)));
-    screen.list(Section::Choices, "forms with a choice of rules", choices)?;
+    // In text syntax most choices only tell the shapes of a form apart, so they come only when asked for.
+    if tree.table.text.is_none() || !report.sections.is_empty() {
+        screen.list(Section::Choices, "forms with a choice of rules", choices)?;
+    }
     screen.list(Section::Unreached, "never reached", unreached.into_iter().map(form))?;
     screen.list(Section::Calls, "calls", analysis.recorded(CALLS).map(site))?;
     let bindings = analysis.each_binding();
@@ -161,7 +164,7 @@ fn choices(report: &Report) -> Vec<(Span, String)> {
     for (label, rule) in &report.analysis.noted().fired {
         let node = tree.node(*label);
         let rules = candidates.entry(node.word.tag()).or_insert_with(|| table.steps_for(node.word.tag()));
-        if rules.len() > 1 && rules.contains(rule) && !tree.is_library(*label) {
+        if rules.len() > 1 && rules.contains(rule) && !node.span.is_empty() {
             let (fired, possible) = forms.entry(node.span).or_default();
             fired.insert(*rule);
             possible.extend(rules.iter());

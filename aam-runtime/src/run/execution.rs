@@ -50,7 +50,7 @@ impl Execution {
         };
         let runner = Runner {
             heap: RunHeap::new(tree, refinement.is_some()),
-            console: Console::default(),
+            console: Console::of_program(tree.source.file_name(Default::default())),
             form: tree.table.start,
             label: tree.root,
             rule: 0,
@@ -148,7 +148,7 @@ impl Execution {
         Finished {
             outcome: self.limit.map_or(outcome, Outcome::Limit),
             steps: self.steps,
-            output: self.runner.console.captured.clone(),
+            output: String::from_utf8_lossy(&self.runner.console.captured).into_owned(),
             warnings: self.runner.warnings.all.clone(),
         }
     }
@@ -202,7 +202,9 @@ impl Execution {
             None => Outcome::Limit(Limit::Steps),
             Some((Stop::Fault(fault), _)) => self.error(Fault::RULE, fault.message(heap)),
             Some((Stop::Rule(rule, values), _)) => match (&heap.table.rules[usize::from(*rule)], values.first()) {
-                (rule @ Rule { kind: RuleKind::Error(_), .. }, _) => self.error(rule.name, heap.message(rule, values)),
+                (rule @ Rule { kind: RuleKind::Error(_), .. }, _) => {
+                    self.error(rule.name, heap.message(rule, values, self.last_label()))
+                }
                 (_, Some(value)) => Outcome::Value(heap.term(*value).values().remove(0)),
                 (rule, None) => Outcome::Named(rule.name),
             },
@@ -212,9 +214,15 @@ impl Execution {
 
 impl RunHeap {
     /// What a rule's error or warning says of these values.
-    pub(super) fn message(&self, rule: &Rule, values: &[Word]) -> String {
-        let values = values.iter().map(|value| self.term(*value).brief()).chain([String::new()]);
-        rule.message().unwrap_or_default().iter().zip(values).map(|(piece, value)| format!("{piece}{value}")).collect()
+    pub(super) fn message(&self, rule: &Rule, values: &[Word], at: Label) -> String {
+        let said = |value: Term| value.worded(self.tree.node(at).word).unwrap_or_else(|| value.brief());
+        let value = |index: usize| values.get(index).map(|value| said(self.term(*value))).unwrap_or_default();
+        rule.message()
+            .unwrap_or_default()
+            .iter()
+            .zip(0..)
+            .map(|(piece, index)| crate::table::phrase(piece, || value(index)))
+            .collect()
     }
 }
 

@@ -34,10 +34,11 @@ impl Runner {
     #[cold]
     pub fn warn(&mut self, rule: u16, node: Word, values: &[Word]) {
         let (tree, Warnings { all, places }) = (&self.heap.tree, &mut self.warnings);
-        let span = tree.node(tree.label(node).unwrap_or(tree.root_label())).span;
+        let at = tree.label(node).unwrap_or(tree.root_label());
+        let span = tree.node(at).span;
         let place = *places.entry((rule, span)).or_insert_with(|| {
             let rule = &tree.table.rules[usize::from(rule)];
-            let message = abridged(self.heap.message(rule, values));
+            let message = abridged(self.heap.message(rule, values, at));
             all.push(Warning { rule: rule.name, at: tree.source.position(span), span, message, count: 0 });
             all.len() - 1
         });

@@ -34,6 +34,8 @@ pub struct Exits {
     /// For each rule, whether it may keep the continuation for a library's code to return to, out of tail position.
     /// It is empty if there is no library.
     capturing: Vec<bool>,
+    /// Likewise, whether it puts its expression in tail position by dropping what was left to do.
+    escaping: Vec<bool>,
     /// For each rule, whether it takes up a statement of a block. No state was entered for that statement.
     takes_statement: Vec<bool>,
     /// For each label, whether it is evaluated on behalf of other text.
@@ -53,6 +55,7 @@ impl Exits {
         may_fail.then(|| Exits {
             finishing: table.finishing_rules(),
             capturing: if tree.library.is_empty() { Vec::new() } else { table.capturing_rules() },
+            escaping: if tree.library.is_empty() { Vec::new() } else { table.escaping_rules() },
             takes_statement: table.statement_rules(),
             is_entered: vec![false; tree.nodes.len()],
             is_left: vec![Exit::None; tree.nodes.len()],
@@ -81,9 +84,7 @@ impl Exits {
         if let (Some((next, _)), None) = (next, inner) {
             self.is_entered[next.0 as usize] = true;
         }
-        if at != blamed && self.capturing[usize::from(rule)] {
-            self.note_end(at, blamed, exit);
-        }
+        self.note_capture(at, blamed, rule, exit);
         match inner {
             _ if !self.finishing[usize::from(rule)] => {}
             Some((next, text)) => {
@@ -92,6 +93,25 @@ impl Exits {
             }
             None => self.note_end(at, blamed, exit),
         }
+    }
+
+    /// A rule has returned to a frame that its own expression pushed, which so is not done yet.
+    pub fn note_stay(&mut self, at: Label, blamed: Label, rule: u16) {
+        self.note_rule(blamed, rule);
+        self.note_capture(at, blamed, rule, Exit::Quiet);
+    }
+
+    fn note_capture(&mut self, at: Label, blamed: Label, rule: u16, exit: Exit) {
+        if at != blamed && self.capturing[usize::from(rule)] {
+            self.note_end(at, blamed, exit);
+        }
+        if at != blamed && self.escaping[usize::from(rule)] {
+            let tail = (self.part(blamed, blamed), self.part(at, blamed), exit);
+            self.tails.insert(tail);
+        }
+    }
+    pub fn finishes(&self, rule: u16) -> bool {
+        self.finishing[usize::from(rule)]
     }
 
     pub fn note_rule(&mut self, at: Label, rule: u16) {
@@ -112,7 +132,7 @@ impl Exits {
         }
     }
 
-    fn note_end(&mut self, at: Label, blamed: Label, exit: Exit) {
+    pub fn note_end(&mut self, at: Label, blamed: Label, exit: Exit) {
         let part = self.part(at, blamed);
         self.is_left[part.index()] = exit.max(self.is_left[part.index()]);
     }

@@ -83,8 +83,12 @@ impl<S: Solver> Memory for S {
 impl<S: Solver> Observer for S {
     #[inline]
     fn fire(&mut self, at: &Moment) -> bool {
-        self.space().fire(at);
-        true
+        let space = self.space();
+        let may_fire = space.guide.as_ref().is_none_or(|guide| guide.contains(&(at.label, at.rule)));
+        if may_fire {
+            space.fire(at);
+        }
+        may_fire
     }
 
     fn stop(&mut self, rule: u16, values: &[Word], at: &Moment) {

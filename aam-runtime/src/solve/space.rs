@@ -144,6 +144,11 @@ pub struct Space {
     pub firings: Vec<u64>,
     pub calls: Vec<u64>,
     pub limit: Option<Limit>,
+    /// After so many units of work the engine gives up, as if at the limit on states.
+    pub patience: u32,
+    pub has_given_up: bool,
+    /// If there is one, no other rules fire.
+    pub guide: Option<Rc<FxHashSet<(Label, u16)>>>,
     /// What has fired at each label: a bit for each of the table's first 16 rules, and the last of the other
     /// rules. Those go in `facts.fired`, and knowing the last keeps most repeats out of it.
     fired: Vec<(u16, u16)>,
@@ -176,6 +181,9 @@ impl Space {
             firings: vec![0; tree.table.rules.len()],
             calls: vec![0; tree.table.constructors.len()],
             limit: None,
+            patience: u32::MAX,
+            has_given_up: false,
+            guide: None,
             fired: vec![(0, 0); tree.nodes.len()],
             first_terms: vec![Word::UNSET; tree.nodes.len()],
             passed: 0,
@@ -183,6 +191,11 @@ impl Space {
             started: Instant::now(),
             work: 0,
         }
+    }
+
+    /// Its time counts from the start of an earlier one's.
+    pub fn since(self, earlier: &Space) -> Space {
+        Space { started: earlier.started, ..self }
     }
 
     /// The one term with these fields, so that equal terms are equal words.
@@ -391,6 +404,8 @@ impl Space {
                 + graph;
             if own + bytes() > self.room() || self.heap.words.len() > u32::MAX as usize / 2 {
                 self.limit = Some(Limit::Memory);
+            } else if self.work > self.patience {
+                (self.limit, self.has_given_up) = (Some(Limit::States), true);
             } else {
                 self.limit = self.limits.look(self.started, self.states.len() as u64);
             }

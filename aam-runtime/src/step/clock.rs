@@ -90,6 +90,7 @@ pub struct Clock {
     pub cells: Vec<CellName>,
     cell_ids: FxHashMap<CellName, CellId>,
     map_parts: FxHashMap<(CellId, MapPart), CellId>,
+    joins: FxHashMap<(u32, Label, u32, TimeId), u8>,
     binders: usize,
 }
 
@@ -119,6 +120,7 @@ impl Clock {
             cells: tree.binders.iter().zip(0..).map(binding).collect(),
             cell_ids: FxHashMap::default(),
             map_parts: FxHashMap::default(),
+            joins: FxHashMap::default(),
             binders: tree.binders.len(),
         }
     }
@@ -273,6 +275,13 @@ impl Clock {
         })
     }
 
+    /// How often a place in the table has joined sequences at a label, an anchor and a time, counting this once.
+    pub fn count_join(&mut self, place: u32, label: Label, anchor: u32, time: TimeId) -> u8 {
+        let count = self.joins.entry((place, label, anchor, time)).or_default();
+        *count = count.saturating_add(1);
+        *count
+    }
+
     pub fn map_part(&mut self, map: CellId, part: MapPart) -> CellId {
         *self.map_parts.entry((map, part)).or_insert_with(|| {
             let purpose = if part == MapPart::Keys { Purpose::MapKeys } else { Purpose::MapValues };
@@ -300,7 +309,7 @@ impl Clock {
     pub fn bytes(&self) -> usize {
         let calls = self.times.last().map_or(0, |time| time.calls.len());
         self.cells.len() * 24
-            + (self.cell_ids.len() + self.map_parts.len()) * 40
+            + (self.cell_ids.len() + self.map_parts.len() + self.joins.len()) * 40
             + (self.ticks.len() + self.contexts.len()) * 32
             + self.times.len() * (144 + 16 * calls)
     }

@@ -14,7 +14,8 @@ const LARGE: usize = 1 << 14;
 /// Where a program's output goes. A Rust function marked `#[effect]` gets it as its first argument.
 #[derive(Default)]
 pub struct Console {
-    pub(crate) captured: String,
+    pub(crate) captured: Vec<u8>,
+    pub(crate) arguments: Vec<String>,
     pub(crate) stream: Option<Box<dyn io::Write>>,
     /// The last line printed has no ending yet.
     pub(crate) is_mid_line: bool,
@@ -26,6 +27,10 @@ pub struct Console {
 }
 
 impl Console {
+    pub(crate) fn of_program(file: &str) -> Console {
+        Console { arguments: vec![file.to_owned()], ..Console::default() }
+    }
+
     /// Shows an unfinished line now, as before waiting for input. A run also does so now and then.
     pub fn flush(&mut self) {
         if let Some(stream) = self.stream.as_mut().filter(|_| self.is_mid_line) {
@@ -35,14 +40,24 @@ impl Console {
 
     /// Prints text.
     pub fn print(&mut self, text: &str) {
+        self.print_bytes(text.as_bytes());
+    }
+
+    /// The program's file, and then what follows that on the command line.
+    pub fn arguments(&self) -> &[String] {
+        &self.arguments
+    }
+
+    /// Prints bytes. Where output is kept as text, what is no UTF-8 is replaced.
+    pub fn print_bytes(&mut self, text: &[u8]) {
         if limits::refusal().is_some() || text.len() >= LARGE && Limits::room_for(self.captured.len()).is_err() {
             return;
         }
-        self.is_mid_line = text.chars().next_back().map_or(self.is_mid_line, |last| last != '\n');
+        self.is_mid_line = text.last().map_or(self.is_mid_line, |last| *last != b'\n');
         match &mut self.stream {
             // A reader that has gone away is no reason to stop the program.
-            Some(stream) => drop(stream.write_all(text.as_bytes())),
-            None => self.captured.push_str(text),
+            Some(stream) => drop(stream.write_all(text)),
+            None => self.captured.extend_from_slice(text),
         }
     }
 

@@ -43,6 +43,11 @@ fn word(text: &str) -> Option<usize> {
     text.starts_with(|first| first == '_' || is_xid_start(first)).then(|| length_while(text, is_xid_continue))
 }
 
+/// Whether only the table's own texts can spell a token.
+pub fn is_reserved(token: &str) -> bool {
+    token.strip_prefix('$').is_some_and(|rest| word(rest) == Some(rest.len()))
+}
+
 /// With the letters that touch them, so that `12ab` is one bad number and not two tokens.
 fn digits(text: &str) -> Option<usize> {
     text.starts_with(|first: char| first.is_ascii_digit()).then(|| length_while(text, is_xid_continue))
@@ -77,6 +82,7 @@ impl Lexer {
         for (symbol, terminal) in text.terminals.iter().enumerate() {
             match terminal {
                 Terminal::End => {}
+                Terminal::Keyword { text, .. } if is_reserved(text) => {}
                 Terminal::Keyword { text, .. } => keywords[usize::from(text.as_bytes()[0])].push((*text, symbol)),
                 Terminal::Identifier(scanner) | Terminal::Literal(_, scanner) => match scanner {
                     Scanner::Word => usual.push((symbol, Finder::Function(word))),
@@ -136,7 +142,7 @@ impl Lexer {
             .min_by_key(|(_, length)| Reverse(*length))
     }
 
-    /// The first token from `start` on. With `has_dollars`, a word after `$` is an identifier.
+    /// The first token from `start` on. With `has_dollars`, `$` may start a word.
     pub fn next(&self, text: &str, mut start: usize, has_dollars: bool) -> Result<Token, Stray> {
         loop {
             start += length_while(&text[start..], char::is_whitespace);
@@ -146,10 +152,20 @@ impl Lexer {
             }
         }
         let rest = &text[start..];
-        let reserved = || Some((self.text.identifier()?, 1 + word(rest.strip_prefix('$')?)?));
+        let reserved = || {
+            let token = &rest[..1 + word(rest.strip_prefix('$')?)?];
+            let keyword = self
+                .text
+                .terminals
+                .iter()
+                .position(|own| matches!(own, Terminal::Keyword { text, .. } if *text == token));
+            Some((keyword.or_else(|| self.text.identifier())?, token.len()))
+        };
         let found = if rest.is_empty() { Some((0, 0)) } else { has_dollars.then(reserved).flatten() };
         let (symbol, length) = found.or_else(|| self.longest(rest)).ok_or(Stray::Character(start))?;
-        match rest[..length].find(Source::UNDECODED) {
+        let may_be_bytes =
+            matches!(self.text.terminals[symbol], Terminal::Literal(_, Scanner::Pattern(_) | Scanner::Rust(_)));
+        match rest[..length].find(Source::UNDECODED).filter(|_| !may_be_bytes) {
             Some(index) => Err(Stray::Character(start + index)),
             None => Ok(Token { symbol, bytes: start..start + length }),
         }

@@ -68,6 +68,10 @@ pub struct Source {
     continuations: Vec<u32>,
     /// For a form of text syntax that starts with a part, the byte that tells it from that part.
     anchors: FxHashMap<Span, u32>,
+    /// For a declaration, where the rest of its block starts.
+    heads: FxHashMap<Span, u32>,
+    /// Where each [`UNDECODED`](Self::UNDECODED) is, with the bytes that it stands for.
+    undecoded: Vec<(u32, Box<[u8]>)>,
     interface: Interface,
     /// Whether the machine's reader has asked for the interface, and so can model unknown code.
     pub(crate) may_be_open: bool,
@@ -123,6 +127,34 @@ impl Source {
         Span::new(start, self.text.len())
     }
 
+    /// Like [`add_file`](Self::add_file) after [`decode`](Self::decode), but a token of a sort with
+    /// [`Base::from_bytes`](crate::Base::from_bytes) gets the bytes that are no text.
+    pub fn add_bytes(&mut self, name: &str, bytes: &[u8]) -> Span {
+        let (known, file) = (self.text.len(), self.add_file(name, &Source::decode(bytes)));
+        if self.text.len() > known && !matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+            // Decoding has left one of these for each piece that is no UTF-8, and for each that the file had.
+            let marks = [Source::UNDECODED, char::REPLACEMENT_CHARACTER];
+            let originals = bytes
+                .utf8_chunks()
+                .flat_map(|chunk| chunk.valid().matches(marks).map(str::as_bytes).chain([chunk.invalid()]));
+            let places = self.text[file.start as usize..].match_indices(marks).map(|(at, _)| file.start + at as u32);
+            self.undecoded.extend(places.zip(originals.filter(|own| !own.is_empty()).map(Box::from)));
+        }
+        file
+    }
+
+    /// The bytes of a span, as its file has them.
+    pub(crate) fn bytes(&self, span: Span) -> Vec<u8> {
+        let (mut bytes, mut start) = (Vec::new(), span.start);
+        let later = &self.undecoded[self.undecoded.partition_point(|(at, _)| *at < span.start)..];
+        for (at, original) in later.iter().take_while(|(at, _)| *at < span.end) {
+            bytes.extend(self.slice(Span { start, end: *at }).bytes().chain(original.iter().copied()));
+            start = at + Source::UNDECODED.len_utf8() as u32;
+        }
+        bytes.extend(self.slice(Span { start, ..span }).bytes());
+        bytes
+    }
+
     /// Asks for the program to be read as an open one, for analysis. A machine whose reader does not
     /// accept the interface refuses the program.
     pub fn set_interface(&mut self, interface: Interface) {
@@ -133,6 +165,10 @@ impl Source {
     pub fn accept_interface(&mut self) -> Interface {
         self.may_be_open = true;
         self.interface.clone()
+    }
+
+    pub(crate) fn entries(&self) -> &[String] {
+        &self.interface.entries
     }
 
     pub(crate) fn is_open(&self) -> bool {
@@ -195,6 +231,15 @@ impl Source {
 
     pub(crate) fn set_anchor(&mut self, form: Span, byte: u32) {
         self.anchors.entry(form).or_insert(byte);
+    }
+
+    pub(crate) fn set_head(&mut self, declaration: Span, end: u32) {
+        self.heads.insert(declaration, end);
+    }
+
+    /// What reports show of a form: a declaration without the rest of its block, and any other whole.
+    pub(crate) fn head(&self, span: Span) -> Span {
+        Span { end: self.heads.get(&span).copied().unwrap_or(span.end), ..span }
     }
 
     /// The byte at the [position](Self::position) of a span.

@@ -50,6 +50,8 @@ pub(crate) struct Tree {
     pub stand_ins: FxHashMap<usize, Word>,
     /// In text syntax, where the program first writes each value of a base sort.
     pub tokens: FxHashMap<Word, Span>,
+    /// The library, if a rule asks for it as a program of its own.
+    pub own_library: Word,
     pub constants: Vec<Word>,
     /// The base values that the program or the table mentions. Only these stay exact in an analysis.
     pub literals: FxHashSet<Word>,

@@ -1,7 +1,7 @@
 //! Code as a value: programs that a run reads, the files of a program, and the positions of forms.
 
 use super::{Data, Datum, Source, SyntaxError, Tree, parser};
-use crate::Name;
+
 use crate::store::heap::Heap;
 use crate::store::word::{Tag, Word};
 use crate::table::Table;
@@ -13,21 +13,28 @@ pub struct Code(Form);
 
 #[derive(Debug)]
 enum Form {
-    Text(Source),
-    Data(Data, Datum),
+    Text(Box<Source>),
+    Data(Box<Data>, Datum),
     Refusal(String),
 }
 
 impl Code {
     /// A text, with the name that its positions have in place of a file's.
     pub fn new(name: &str, text: &str) -> Code {
-        Code(Form::Text(Source::new(name, text)))
+        Code(Form::Text(Box::new(Source::new(name, text))))
+    }
+
+    /// The same from bytes, as [`Source::add_bytes`] takes them.
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Code {
+        let mut source = Source::default();
+        source.add_bytes(name, bytes);
+        Code(Form::Text(Box::new(source)))
     }
 
     /// An S-expression in the table's grammar. It has no text, so its spans are dropped.
     pub fn from_data(mut data: Data, root: Datum) -> Code {
         data.drop_spans();
-        Code(Form::Data(data, root))
+        Code(Form::Data(Box::new(data), root))
     }
 
     /// No program, but this message.
@@ -43,7 +50,7 @@ impl Code {
             }
             Form::Data(data, root) => {
                 let tree = parser::parse(parser::Purpose::Loaded, table, &mut Source::new("", ""), &data, root);
-                tree.map(Rc::new).map_err(|error| error.message)
+                tree.map_err(|error| error.message)
             }
             Form::Refusal(message) => Err(message),
         }
@@ -66,8 +73,13 @@ pub fn load(heap: &mut Heap, messages: Tag, code: Code) -> Word {
 
 /// The program in the file that is imported by this name, or `nothing`.
 pub fn module(heap: &mut Heap, name: Word) -> Word {
-    let name = heap.try_base::<String>(name).or_else(|| Some(heap.try_base::<Name>(name)?.to_string()));
+    let name = heap.boxed(heap.unwrap_literal(name)).map(|name| name.0.text());
     name.and_then(|name| heap.tree.modules.get(&*name).copied()).unwrap_or(Word::NOTHING)
+}
+
+/// The table's library, as a program of its own.
+pub fn library(heap: &mut Heap) -> Word {
+    heap.tree.own_library
 }
 
 /// Code of a library is on line 0.

@@ -90,6 +90,19 @@ fn rebuilt(data: &mut Data, way: &Way, mut parts: Vec<Datum>, span: Span) -> Dat
     parts[0]
 }
 
+/// A declaration with more statements at the end of its block.
+pub fn appended(table: &Table, data: &mut Data, declaration: Datum, statements: Vec<Datum>) -> Datum {
+    way_to_end(table, data, declaration).map_or(declaration, |way| rebuilt(data, &way, statements, Span::default()))
+}
+
+/// What a statement defines: the last of the names that it starts with, as in `function a.b(…)`.
+fn defined(data: &Data, statement: Datum) -> Option<&str> {
+    let is_name = |datum: &&Datum| matches!(data.item(**datum), Item::Symbol(_));
+    let parts = data.items(statement)?.iter().skip(1);
+    let parts = parts.flat_map(|part| data.items(*part).unwrap_or(std::slice::from_ref(part)));
+    parts.take_while(is_name).last().map_or_else(|| first_name(data, statement), |name| data.spelling(*name))
+}
+
 fn first_name(data: &Data, datum: Datum) -> Option<&str> {
     match data.item(datum) {
         Item::Symbol(_) => data.spelling(datum),
@@ -113,7 +126,10 @@ fn mark_beside(data: &mut Data, way: &Way) {
         let declared = items.iter().find(|item| matches!(data.item(**item), Item::Symbol(_))).copied();
         for (_, item) in items.into_iter().enumerate().filter(|(own, _)| own != index) {
             if !matches!(data.item(item), Item::Symbol(_) | Item::Keyword(_)) {
-                let definition = first_name(data, declared.unwrap_or(item)).unwrap_or("library").to_owned();
+                let definition = declared
+                    .map_or_else(|| defined(data, item), |name| data.spelling(name))
+                    .unwrap_or("library")
+                    .to_owned();
                 mark(data, item, &definition);
             }
         }
@@ -122,7 +138,12 @@ fn mark_beside(data: &mut Data, way: &Way) {
 
 /// Where a text takes a program, and what of the program goes there.
 fn place(table: &Table, data: &Data, outer: Datum, program: Datum) -> Result<(Way, Vec<Datum>), String> {
-    let in_hole = way_to_hole(data, outer).map(|way| (way, vec![program]));
+    let in_hole = way_to_hole(data, outer).map(|way| {
+        // In a list of statements, the hole stands for those of the program.
+        let first = way.last().and_then(|(list, _)| data.items(*list)?.first());
+        let is_statement = first.is_some_and(|first| !matches!(data.item(*first), Item::Keyword(_)));
+        (way, statements(table, data, program).filter(|_| is_statement).unwrap_or(vec![program]))
+    });
     let found = in_hole.or_else(|| way_to_end(table, data, outer).zip(statements(table, data, program)));
     found.ok_or_else(|| "it needs `$program`, where the program goes".to_owned())
 }

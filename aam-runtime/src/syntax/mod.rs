@@ -39,6 +39,10 @@ use std::rc::Rc;
 #[doc(hidden)]
 pub type Read = fn(&mut Source, Grammar) -> Result<(Data, Datum), SyntaxError>;
 
+/// A machine's own checks of a file's syntax. It gives the form at fault, and what is wrong.
+#[doc(hidden)]
+pub type Validate = for<'a> fn(crate::Term<'a>) -> Result<(), (crate::Term<'a>, String)>;
+
 impl Table {
     pub(crate) fn reader(&self) -> Option<Read> {
         self.read.get()
@@ -55,7 +59,7 @@ impl Tree {
         let Some(read) = table.reader() else { return Tree::read_forms(purpose, table, source) };
         let (data, root) = read(source, Grammar(table))?;
         source.refuse_interface(table.name)?;
-        parser::parse(purpose, table, source, &data, root).map(Rc::new)
+        parser::parse(purpose, table, source, &data, root)
     }
 
     /// Reads the forms of the table's own grammar, even if the machine has a reader.
@@ -64,7 +68,7 @@ impl Tree {
         let root = text::read(table, source, first, false, &mut data)?;
         let root = open::close(table, source, &mut data, root)?;
         source.refuse_interface(table.name)?;
-        parser::parse(purpose, table, source, &data, root).map(Rc::new)
+        parser::parse(purpose, table, source, &data, root)
     }
 }
 
@@ -102,8 +106,7 @@ impl<M: Machine> Program<M> {
     /// # Errors
     /// If it is not a closed program of the machine's language.
     pub fn from_data(source: &Source, data: &Data, root: Datum) -> Result<Self, SyntaxError> {
-        parser::parse(Purpose::Program, M::table(), &mut source.clone(), data, root)
-            .map(|tree| Self::new(Rc::new(tree)))
+        parser::parse(Purpose::Program, M::table(), &mut source.clone(), data, root).map(Self::new)
     }
 
     /// The syntax tree.

@@ -8,12 +8,14 @@ use super::index::{GrammarIndex, usual_spelling};
 use super::printer::production;
 use super::rewrite::Rewriter;
 use super::source::{POLL_INTERVAL, Source, SyntaxError};
-use super::{Binder, Label, Node, Span, Tree, library, sugar};
+use super::{Binder, Label, Node, Span, Tree, graft, library, sugar};
 use crate::store::heap::header::label_header;
 use crate::store::word::{Tag, Word, tag};
 use crate::table::base::Boxed;
+use crate::table::text::Text;
 use crate::table::{Constant, Constructor, Table};
 use forms::Form;
+use modules::Import;
 use smallvec::SmallVec;
 use std::any::TypeId;
 use std::borrow::Cow;
@@ -57,17 +59,25 @@ struct Parser<'a> {
     /// The definition of a library that is being parsed.
     definition: Option<Rc<str>>,
     /// The names of the files that are yet to be parsed.
-    imports: VecDeque<(Rc<str>, Datum)>,
+    imports: VecDeque<Import>,
+    /// The heads of the forms whose last part is the rest of their block.
+    declarations: Vec<&'static str>,
 }
 
 /// Adds the files that the program imports to `source`.
-pub fn parse(purpose: Purpose, table: &'static Table, source: &mut Source, data: &Data, root: Datum) -> Parsed<Tree> {
+pub fn parse(
+    purpose: Purpose,
+    table: &'static Table,
+    source: &mut Source,
+    data: &Data,
+    root: Datum,
+) -> Parsed<Rc<Tree>> {
     if data.has_library() && !table.may_have_library {
         let message = format!("the machine `{}` has no reader or library, so it takes no library's code", table.name);
         return Err(source.error(data.span(root), message));
     }
     let mut data = Cow::Borrowed(data);
-    let root = library::link(table, source, &mut data, root)?;
+    let root = if table.runs_library() { root } else { library::link(table, source, &mut data, root)? };
     let tree = Tree {
         table,
         source: source.clone(),
@@ -81,6 +91,7 @@ pub fn parse(purpose: Purpose, table: &'static Table, source: &mut Source, data:
         modules: Default::default(),
         stand_ins: Default::default(),
         tokens: Default::default(),
+        own_library: Word::UNSET,
         constants: Vec::new(),
         literals: Default::default(),
         boxed_literals: Default::default(),
@@ -96,12 +107,25 @@ pub fn parse(purpose: Purpose, table: &'static Table, source: &mut Source, data:
         scopes: Vec::new(),
         definition: None,
         imports: VecDeque::new(),
+        declarations: table.text.map(Text::declarations).unwrap_or_default(),
     };
     let parsed = parser.all(purpose, root);
     if parser.tree.source.text().len() > source.text().len() {
         source.clone_from(&parser.tree.source);
     }
-    parsed.map(|()| parser.tree)
+    parsed?;
+    let tree = Rc::new(parser.tree);
+    validate(&tree).map(|()| tree)
+}
+
+/// Puts each file to the table's own checks.
+fn validate(tree: &Rc<Tree>) -> Parsed<()> {
+    let Some(check) = tree.table.validate.get::<Option<super::Validate>>() else { return Ok(()) };
+    let heap = crate::store::heap::Heap::new(tree);
+    [&tree.root].into_iter().chain(tree.modules.values()).try_for_each(|root| {
+        check(heap.exact_term(*root))
+            .map_err(|(form, message)| tree.source.error(form.span().unwrap_or_default(), message))
+    })
 }
 
 impl Parser<'_> {
@@ -146,9 +170,16 @@ impl Parser<'_> {
         self.definition.as_ref().or_else(|| self.data.definition(datum))
     }
 
+    /// What sugar has wrapped around one piece of a library's code belongs to that library.
+    fn inherited_definition(&self, fields: &[Word], datum: Datum) -> Option<&Rc<str>> {
+        let [only] = fields else { return None };
+        let label = self.tree.label(*only).filter(|_| self.data.is_text && self.data.span(datum).is_empty())?;
+        self.tree.library.get(&label)
+    }
+
     fn node(&mut self, tag: Tag, fields: &[Word], datum: Datum, first_descendant: usize) -> Word {
         let (mut span, mut implied) = (self.data.span(datum), self.data.is_implied(datum));
-        let definition = self.definition_of(datum).cloned();
+        let definition = self.definition_of(datum).or_else(|| self.inherited_definition(fields, datum)).cloned();
         let tree = &mut self.tree;
         let label = Label(tree.nodes.len() as u32);
         tree.words.push(label_header(label));
@@ -248,7 +279,29 @@ impl Parser<'_> {
         if self.data.items(datum).is_none() {
             return self.atom(datum, sort);
         }
-        crate::with_stack(|| self.form(datum, sort).and_then(|form| self.build(datum, &form)))
+        self.tree.table.imports.iter().for_each(|form| self.import_by(form, datum));
+        crate::with_stack(|| {
+            self.form(datum, sort).and_then(|mut form| {
+                form.holes.iter_mut().for_each(|statements| self.nest(statements));
+                self.build(datum, &form)
+            })
+        })
+    }
+
+    /// A template may put statements after a declaration. They go in its scope, as they would in a program's text.
+    fn nest(&mut self, statements: &mut SmallVec<[Datum; 2]>) {
+        if self.declarations.is_empty() {
+            return;
+        }
+        for index in (0..statements.len().saturating_sub(1)).rev() {
+            let head = self.data.items(statements[index]).and_then(|items| items.first());
+            if head.is_some_and(
+                |head| matches!(self.data.item(*head), Item::Keyword(own) if self.declarations.contains(own)),
+            ) {
+                let later = statements.drain(index + 1..).collect();
+                statements[index] = graft::appended(self.tree.table, self.data.to_mut(), statements[index], later);
+            }
+        }
     }
 
     fn desugar(&mut self, mut datum: Datum, sort: usize) -> Parsed<Datum> {
@@ -320,7 +373,13 @@ impl Parser<'_> {
 
     fn unbound(&self, datum: Datum, name: &str, sort: usize) -> SyntaxError {
         if self.data.is_text && self.definition_of(datum).is_none() && self.data.span(datum).is_empty() {
-            return self.error(datum, format!("`{name}` is not defined where unknown code could call it"));
+            let is_entry = self.tree.source.entries().iter().any(|entry| entry == name);
+            let problem = if is_entry {
+                "is not defined where unknown code could call it"
+            } else {
+                "is unbound in the table's model of unknown code"
+            };
+            return self.error(datum, format!("`{name}` {problem}"));
         }
         let error = self.error(datum, format!("unbound variable `{name}`"));
         if self.data.is_text {
@@ -359,10 +418,19 @@ impl Parser<'_> {
     }
 
     fn binder(&mut self, datum: Datum) -> Parsed<(Symbol, Word)> {
-        let mut literals = self.grammar.base_sorts.iter().filter_map(|tag| self.read_base(*tag, datum));
+        let literals = self.grammar.base_sorts.iter().filter_map(|tag| self.read_base(*tag, datum));
+        let is_name = self.data.is_text || { literals }.all(|value| value.get::<crate::Name>().is_some());
         match self.data.item(datum) {
-            Item::Symbol(symbol) if literals.all(|value| value.get::<crate::Name>().is_some()) => {
-                Ok((*symbol, self.new_binder(datum, *symbol, false)))
+            Item::Symbol(symbol) if is_name => Ok((*symbol, self.new_binder(datum, *symbol, false))),
+            // A template of text syntax may bind a name that the program spells.
+            Item::Keyword(name) if self.tree.table.text.is_some() => {
+                let (name, span) = (*name, self.data.span(datum));
+                let data = self.data.to_mut();
+                let symbol = data.intern(name);
+                let binder = data.symbol(symbol, span);
+                data.imply(binder);
+                self.meet_symbols();
+                Ok((symbol, self.new_binder(binder, symbol, false)))
             }
             _ => Err(self.error(datum, "expected a variable to bind")),
         }
@@ -388,7 +456,7 @@ impl Parser<'_> {
                 holes[field].len() > 1 && scopes.iter().any(|scope| scope.0 == field && !per_round.contains(scope));
             for item in &holes[field] {
                 let (symbol, word) = self.binder(*item)?;
-                if share_a_scope && !seen.insert(symbol) {
+                if share_a_scope && !table.repeats_binders && !seen.insert(symbol) {
                     return Err(
                         self.error(*item, format!("`{}` is bound twice here", self.data.spellings[symbol.0 as usize]))
                     );
@@ -413,7 +481,7 @@ impl Parser<'_> {
             }
         }
         if let Some(field) = imports {
-            holes[field].iter().for_each(|name| self.import(*name, fields[field].sort));
+            holes[field].iter().for_each(|name| self.import(*name, fields[field].sort, true));
         }
         for (_, field) in table.assigned_fields.unwrap_or_default().iter().filter(|(form, _)| *form == tag) {
             for variable in parsed[*field].iter().filter(|word| word.tag() == tag::VAR) {

@@ -1,6 +1,6 @@
 //! Lays the shape of a form, or the pattern of some sugar, over an S-expression.
 
-use super::data::{Data, Datum};
+use super::data::{Data, Datum, Item};
 use super::index::spells;
 use crate::table::{Shape, Sugar, Table};
 
@@ -37,6 +37,7 @@ pub fn candidates(table: &Table, data: &Data, datum: Datum, sort: usize) -> Vec<
     let head = data.items(datum).and_then(|items| data.spelling(*items.first()?));
     let is_headed = |sugar: &&Sugar| match (&sugar.pattern, head) {
         (Shape::List([Shape::Keyword(keyword), ..]), Some(head)) => spells(keyword, head),
+        (Shape::Keyword(token), _) => matches!(data.item(datum), Item::Keyword(own) if own == token),
         _ => false,
     };
     table.sugar.iter().filter(is_headed).filter(|sugar| sugar.sorts.contains(&sort)).collect()

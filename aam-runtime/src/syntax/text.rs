@@ -47,7 +47,15 @@ struct Reader<'a> {
 /// The value of a token of the table's own. One that its sort reads only as text is taken without its quotes.
 pub(crate) fn token_value(sort: BaseSort, token: &str) -> Option<Boxed> {
     let inside = |quote| token.strip_prefix(quote)?.strip_suffix(quote);
+    let hexadecimal = || {
+        let digits =
+            token.strip_prefix("0x").or_else(|| token.strip_prefix("0X")).filter(|digits| !digits.is_empty())?;
+        let number = digits.chars().try_fold(0_i64, |high, digit| Some(high << 4 | i64::from(digit.to_digit(16)?)))?;
+        Some(Boxed::new(number)).filter(sort.contains)
+    };
     (sort.from_token)(token)
+        .or_else(hexadecimal)
+        .or_else(|| (sort.from_bytes)(token.as_bytes()))
         .or_else(|| (sort.from_text)(['"', '\'', '`'].into_iter().find_map(inside).unwrap_or(token)))
 }
 
@@ -121,7 +129,11 @@ impl Reader<'_> {
         let sort = self.table.base_sort(tag).expect("a literal is of a base sort");
         let value = match scanner {
             Scanner::Quoted => (sort.from_text)(&quoted(self.source, span)?.0),
-            _ => token_value(sort, spelling),
+            Scanner::Digits => (sort.from_token)(spelling),
+            _ => match ((sort.from_bytes)(&self.source.bytes(span)), spelling.find(Source::UNDECODED)) {
+                (None, Some(index)) => return Err(super::reader::stray(self.source, span.start as usize + index)),
+                (value, _) => value.or_else(|| token_value(sort, spelling)),
+            },
         };
         let refusal = || self.source.error(span, format!("`{spelling}` is no {} that this language has", sort.kind));
         Ok(Content::Datum(self.data.add(Item::Value(value.ok_or_else(refusal)?), span)))
@@ -146,7 +158,10 @@ impl Reader<'_> {
                 self.rounds.push(round);
                 Content::List(start..self.rounds.len())
             }
-            Build::Form { head, parts, anchor } => {
+            Build::Form { head, parts, anchor, has_rest } => {
+                if has_rest && let [.., Part::List(rest @ 1..)] = parts {
+                    self.source.set_head(span, self.stack[first + rest - 1].span.end);
+                }
                 depth += 1;
                 if depth > MAX_NESTING {
                     return Err(too_deep(self.source, span));

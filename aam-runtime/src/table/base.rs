@@ -24,6 +24,12 @@ pub trait Base: Clone + Eq + Hash + Debug + Display + 'static {
         None
     }
 
+    /// In text syntax, the value of a token of the table's own, from the bytes of its file. A sort that has this
+    /// may hold bytes that are no UTF-8.
+    fn from_bytes(_token: &[u8]) -> Option<Self> {
+        None
+    }
+
     /// The value as a program would write it.
     fn literal(&self) -> String {
         self.to_string()
@@ -142,6 +148,10 @@ pub(crate) trait Erased: Any + Debug {
     fn equals(&self, other: &dyn Erased) -> bool;
     fn hash_into(&self, hasher: &mut dyn Hasher);
     fn literal_text(&self) -> String;
+    /// As it displays.
+    fn text(&self) -> String {
+        self.literal_text()
+    }
     fn packed(&self) -> Option<i64>;
     fn owned_bytes(&self) -> usize;
 }
@@ -157,6 +167,10 @@ impl<T: Base> Erased for T {
 
     fn literal_text(&self) -> String {
         self.literal()
+    }
+
+    fn text(&self) -> String {
+        self.to_string()
     }
 
     fn owned_bytes(&self) -> usize {
@@ -204,6 +218,7 @@ pub struct BaseSort {
     pub(crate) samples: &'static [&'static str],
     pub(crate) from_token: fn(&str) -> Option<Boxed>,
     pub(crate) from_text: fn(&str) -> Option<Boxed>,
+    pub(crate) from_bytes: fn(&[u8]) -> Option<Boxed>,
     pub(crate) unpack: fn(i64) -> Option<Boxed>,
     pub(crate) contains: fn(&Boxed) -> bool,
     pub(crate) type_id: fn() -> TypeId,
@@ -217,6 +232,7 @@ impl BaseSort {
             samples: T::SAMPLES,
             from_token: |token| T::from_token(token).map(Boxed::new),
             from_text: |text| T::from_text(text).map(Boxed::new),
+            from_bytes: |token| T::from_bytes(token).map(Boxed::new),
             unpack: |packed| T::unpack(packed).map(Boxed::new),
             contains: |value| value.get::<T>().is_some(),
             type_id: TypeId::of::<T>,

@@ -167,6 +167,30 @@ impl Table {
         finishes
     }
 
+    /// For each rule, whether it drops one of several stacks, as a `return` drops the rest of its procedure.
+    pub(crate) fn escaping_rules(&self) -> Vec<bool> {
+        let stacks = |tag: Tag| {
+            self.constructor(tag).fields.iter().filter(|field| field.holds == Holds::Frames).map(|field| field.sort)
+        };
+        let mut escapes = vec![false; self.rules.len()];
+        for (form, _) in self.state_forms().filter(|(form, _)| stacks(*form).count() > 1) {
+            let mut pending = vec![self.entry(form)];
+            while let Some(start) = pending.pop() {
+                for (next, op) in (start + 1..).zip(self.block(start)) {
+                    pending.extend(op.targets().into_iter().flatten());
+                    let Op::Fire(rule) = op else { continue };
+                    let made = self.operations_from(next).into_iter().filter_map(|op| match op {
+                        Op::Make { tag, .. } | Op::Goto { form: tag, .. } => Some(*tag),
+                        _ => None,
+                    });
+                    let kept: Vec<_> = made.flat_map(stacks).collect();
+                    escapes[usize::from(*rule)] |= stacks(form).any(|sort| !kept.contains(&sort));
+                }
+            }
+        }
+        escapes
+    }
+
     /// For each rule, whether it may keep its continuation, so that a later rule can return to that from anywhere.
     pub(crate) fn capturing_rules(&self) -> Vec<bool> {
         let is_frame = |tag: &Tag| matches!(self.constructor(*tag).role, Role::Frame);

@@ -33,6 +33,10 @@ pub struct Table {
     pub summary: &'static str,
     pub nondeterministic: bool,
     pub dynamic_scope: bool,
+    /// One form may bind a name twice, and the later binder counts.
+    pub repeats_binders: bool,
+    /// The procedures of the program that a library calls are among the callees of its entry.
+    pub lists_callbacks: bool,
     /// Every expression runs in the environment that came with it, or an extension of that.
     pub lexical: bool,
     /// Where the code makes an array, or leaves something without a value, and nobody vouches for it.
@@ -53,6 +57,10 @@ pub struct Table {
     pub sugar: &'static [Sugar],
     /// What a variable that nothing binds stands for. Its pattern is the name.
     pub unbound: Option<&'static Sugar>,
+    /// The forms that import a file if there is one. The first hole of each pattern names it.
+    pub imports: &'static [Sugar],
+    /// An optional `Validate`, of the syntax layer.
+    pub validate: Compiled,
     /// If programs are not S-expressions.
     pub text: Option<&'static text::Text>,
     /// Where an imported file may be. `?` stands for the name.
@@ -71,6 +79,8 @@ pub struct Table {
     pub read: Compiled,
     /// An optional `Describe`, of the view layer.
     pub describe: Compiled,
+    /// An optional `Wording`, of the view layer.
+    pub wording: Compiled,
     /// The extensions of its programs' files, besides its name.
     pub extensions: &'static [&'static str],
     pub library: Library,
@@ -86,6 +96,7 @@ pub struct Unknown {
     pub model: Option<&'static str>,
     pub each_extern: Option<&'static str>,
     pub each_entry: Option<&'static str>,
+    pub returned: Option<&'static str>,
 }
 
 /// The texts of `library = …;`.
@@ -108,6 +119,11 @@ pub const CALLS: u16 = 0;
 impl Table {
     pub(crate) fn reads_code(&self) -> bool {
         self.lifted.iter().any(|function| matches!(function.gives, Gives::Code(_)))
+    }
+
+    /// Whether a rule runs the library, which is then put around no program.
+    pub(crate) fn runs_library(&self) -> bool {
+        self.lifted.iter().any(|function| function.gives == Gives::Library)
     }
 
     pub(crate) fn program_sort(&self) -> usize {
@@ -247,6 +263,11 @@ pub struct Rule {
     pub shown: [Shown; 5],
 }
 
+/// One piece of a message, with the value after it unless the table has marked that `:silent`.
+pub(crate) fn phrase(piece: &str, value: impl FnOnce() -> String) -> String {
+    piece.strip_suffix('\0').map_or_else(|| piece.to_owned() + &value(), str::to_owned)
+}
+
 impl Rule {
     /// The message of its error or its warning, cut where it quotes each value.
     pub(crate) fn message(&self) -> Option<&'static [&'static str]> {
@@ -292,6 +313,8 @@ pub enum Gives {
     Values,
     /// The program in a file that is imported.
     Module,
+    /// The library, as a program of its own.
+    Library,
     /// Code that it has read. An analysis takes this text for it, if there is one.
     Code(Option<&'static str>),
 }

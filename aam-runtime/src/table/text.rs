@@ -66,11 +66,12 @@ pub enum Build {
         holes: &'static [usize],
         is_first: bool,
     },
-    /// `anchor` is the first token of its own.
+    /// `anchor` is the first token of its own. With `has_rest`, its last part is the rest of its block.
     Form {
         head: &'static str,
         parts: &'static [Part],
         anchor: Option<usize>,
+        has_rest: bool,
     },
 }
 
@@ -136,6 +137,15 @@ impl Text {
 
     pub(crate) fn ending(&self, of: (Tag, Tag, usize)) -> Option<&Ending> {
         self.endings.binary_search_by_key(&of, |ending| ending.of).ok().map(|index| &self.endings[index])
+    }
+
+    /// The heads of the forms whose last part is the rest of their block.
+    pub(crate) fn declarations(&self) -> Vec<&'static str> {
+        let head =
+            |own: &Production| if let Build::Form { head, has_rest: true, .. } = own.build { Some(head) } else { None };
+        let mut heads: Vec<&str> = self.productions.iter().filter_map(head).collect();
+        heads.dedup();
+        heads
     }
 
     pub(crate) fn identifier(&self) -> Option<Symbol> {

@@ -30,6 +30,9 @@ impl Claims {
 
     /// Checks the step that the timed run has just taken with these deeds, or how it ended.
     pub fn follow(&mut self, deeds: &[Deed], timed: &mut Execution) -> Result<(), String> {
+        if self.assumption().is_some() {
+            return Ok(());
+        }
         (self.definite.follow(deeds, timed))
             .and_then(|()| self.places.follow(timed))
             .and_then(|()| self.coverage.as_mut().map_or(Ok(()), |coverage| coverage.follow(deeds, timed)))

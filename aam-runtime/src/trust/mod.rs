@@ -99,7 +99,12 @@ impl Analyzer {
         // It counts states that the plain one skips, and the limit on states was not meant for those.
         let mut analyzer = self.tracer().limits(self.limits.states(usize::MAX));
         analyzer.keeps_graph = true;
-        (!plain.engine.has_paper_states() && plain.is_complete()).then(|| analyzer.analyze_tree(tree))
+        if plain.narrowed().is_some() {
+            analyzer.patience = crate::solve::refined::patience(tree);
+        }
+        (!plain.engine.has_paper_states() && plain.is_complete() && !plain.is_alone())
+            .then(|| analyzer.analyze_tree(tree))
+            .filter(|own| !own.space().has_given_up)
     }
 }
 

@@ -102,6 +102,12 @@ impl<'a> Term<'a> {
         Some(position)
     }
 
+    /// The name of its file, if it has a [position](Self::position).
+    pub fn file_name(self) -> Option<&'a str> {
+        let (tree, label) = self.heap.home(self.word).filter(|(tree, label)| !tree.is_library(*label))?;
+        Some(tree.source.file_name(tree.node(label).span))
+    }
+
     /// Where the term lies in the source, if it is syntax of the program and not of a library.
     pub fn span(self) -> Option<Span> {
         let tree = &self.heap.tree;
@@ -253,6 +259,19 @@ impl<'a> Variable<'a> {
     pub fn binder(self) -> Option<Position> {
         let (tree, label) = self.0.heap.home(self.0.word)?;
         tree.binder_of(tree.node(label).word).map(|binder| tree.position(binder.label))
+    }
+}
+
+impl Variable<'_> {
+    /// Whether a form with one of these constructors lies between it and its binder, as a function does for a
+    /// variable that it captures.
+    pub fn is_bound_outside(self, constructors: &[&str]) -> bool {
+        let Some((tree, label)) = self.0.heap.home(self.0.word) else { return false };
+        let Some(binder) = tree.binder_of(tree.node(label).word) else { return false };
+        let around = tree.nodes[label.0 as usize..].iter().filter(|node| node.first_descendant <= label.0);
+        around
+            .take_while(|node| node.first_descendant > binder.label.0)
+            .any(|node| constructors.contains(&tree.table.constructor(node.word.tag()).name))
     }
 }
 

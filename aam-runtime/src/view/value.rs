@@ -33,6 +33,9 @@ pub struct Value {
 /// Changes how reports show a value.
 pub type Describe = fn(Term<'_>, &mut Value);
 
+/// The function of `wording = …;`. It is given a value that a message quotes, and the form at which the message lies.
+pub type Wording = fn(Term<'_>, Term<'_>) -> Option<String>;
+
 impl Table {
     pub(crate) fn describer(&self) -> Option<Describe> {
         self.describe.get()
@@ -68,6 +71,11 @@ impl Term<'_> {
     /// How reports show this term: as one value in a run, and perhaps several in an analysis.
     pub fn values(self) -> Vec<Value> {
         self.choices().into_iter().flat_map(Term::describe).collect()
+    }
+
+    /// What the table has a message at a form say for this value, if that is not its usual text.
+    pub(crate) fn worded(self, form: Word) -> Option<String> {
+        self.heap.table.wording.get::<Option<Wording>>()?(self.followed(), self.at(form))
     }
 
     /// Whether it is data of a run that holds no code, and that the table does not describe itself.
@@ -123,6 +131,16 @@ impl Term<'_> {
         // To the program, a library's procedure is built in, and goes by the name of its definition.
         let code = |term: Term, kind| {
             let definition = heap.home(term.word).and_then(|(tree, label)| tree.library.get(&label));
+            if heap.tree.source.is_open() && heap.table.reader().is_none() && term.span().is_some_and(Span::is_empty) {
+                return Value {
+                    kind,
+                    at: None,
+                    span: None,
+                    text: Some("unknown".into()),
+                    within: None,
+                    role: ValueRole::Ordinary,
+                };
+            }
             Value {
                 kind: if kind == "closure" && definition.is_some() { "primitive" } else { kind },
                 at: term.position(),

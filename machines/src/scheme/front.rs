@@ -8,8 +8,8 @@ use aam_runtime::{Limits, SyntaxError};
 use rustc_hash::FxHashMap;
 
 use super::expand::{self, Host};
-use super::stream::{Direction, Stream};
 use super::{SchemeControl, emit};
+use crate::stream::{Direction, Stream};
 
 /// The sorts of primitives, with how many operands each takes.
 const PRIMITIVE_SORTS: [(&str, Option<usize>); 5] =

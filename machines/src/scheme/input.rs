@@ -7,10 +7,10 @@ use aam_runtime::Limits;
 
 use super::Fallible;
 use super::datum::Datum;
-use super::limits::WAIT;
 use super::reader::Reader;
-use super::stream::{Direction, Stream};
 use super::text::Text;
+use crate::stream::{Direction, Stream};
+use crate::waiting::WAIT;
 
 /// How much a stream is asked for at once.
 const CHUNK_BYTES: usize = 1 << 16;

@@ -11,9 +11,9 @@ use aam_runtime::{Console, Limits};
 
 use super::datum::{self, Atom, Datum, Shape};
 use super::input::Input;
-use super::stream::{Direction, OutputFile, Stream};
 use super::text::{Char, Symbol, Text};
 use super::{Fallible, deep};
+use crate::stream::{Direction, OutputFile, Stream};
 
 /// The most bytes that a string port holds.
 const MAX_TEXT: usize = 1 << 28;

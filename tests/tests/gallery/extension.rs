@@ -55,3 +55,19 @@ fn new_values_flow_through_inherited_rules() {
     assert_eq!(run::<Lists>("(car (cons (quote name) 1))"), "name");
     soundness::<Lists>(300);
 }
+
+aam_runtime::machine! {
+    /// Lua with an operator for the greater of two numbers, and a function of its host.
+    machine Hosted extends aam_machines::Lua;
+    syntax text { bop += "><" as Greatest, left 10; }
+    operation("><", i0, i1) -> i = |left: &i64, right: &i64| *left.max(right);
+    unary("$double", i) -> i = |number: &i64| 2 * number;
+    library = "function double(number) return $double($integer(number, 1)) end";
+}
+
+#[test]
+fn lua_gains_an_operator_and_a_function() {
+    assert_eq!(Hosted::run(&Hosted::parse("print(double(3 >< 21))").unwrap()).output, "42\n");
+    let findings = Hosted::analyze(&Hosted::parse("double({})").unwrap(), aam_runtime::Context::Auto).findings();
+    assert_eq!(findings[0].message, "bad argument #1 to 'double' (number expected, got table)");
+}

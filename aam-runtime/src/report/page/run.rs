@@ -25,7 +25,8 @@ pub fn record(report: &mut RunReport, out: &mut dyn Write) -> io::Result<Finishe
         let execution = &mut *report.execution;
         let steps = execution.steps;
         let output = &execution.runner.console.captured;
-        printed_units += output[std::mem::replace(&mut printed, output.len())..].encode_utf16().count();
+        printed_units +=
+            String::from_utf8_lossy(&output[std::mem::replace(&mut printed, output.len())..]).encode_utf16().count();
         let (rule, label) = match (execution.step(), &execution.runner.stop) {
             (Some(_), _) => (Some(execution.runner.rule), tree.label(execution.runner.label)),
             (None, Some((Stop::Rule(rule, _), node))) => (Some(*rule), tree.label(*node)),

@@ -6,6 +6,7 @@
 //! visit is recorded as usual, which ends every loop.
 
 use super::Fast;
+use super::calls::IN_TAIL;
 use super::states::Visit;
 use crate::solve::bits;
 use crate::solve::solver::Solver;
@@ -98,10 +99,10 @@ impl RunAhead {
 
     /// The result of a metafunction, or a cell for its results.
     #[inline(never)]
-    pub fn call_function(&mut self, function: Tag, arguments: &[Word], at: Moment) -> Word {
+    pub fn call_function(&mut self, function: Tag, arguments: &[Word], position: u32, at: Moment) -> Word {
         match self.may_run_in_place(&at) {
             true => self.call_in_place(function, arguments, &at),
-            false => self.fast.result_of(function, arguments, &at),
+            false => self.fast.result_of(function, arguments, position, &at),
         }
     }
 
@@ -173,8 +174,8 @@ impl World for RunAhead {
         forced
     }
 
-    fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, _: u32) -> Option<Word> {
-        Some(self.call_function(function, arguments, caller.at))
+    fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, next: u32) -> Option<Word> {
+        Some(self.call_function(function, arguments, next, caller.at))
     }
 
     fn tail_call(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> bool {
@@ -182,7 +183,7 @@ impl World for RunAhead {
             self.fast.space.note_call(function, at);
             return true;
         }
-        let result = self.fast.result_of(function, arguments, at);
+        let result = self.fast.result_of(function, arguments, IN_TAIL, at);
         self.give(result, at);
         false
     }

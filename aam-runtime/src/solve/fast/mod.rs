@@ -194,12 +194,12 @@ impl World for Fast {
         None
     }
 
-    fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, _: u32) -> Option<Word> {
-        Some(self.result_of(function, arguments, &caller.at))
+    fn call(&mut self, function: Tag, arguments: &[Word], caller: &Activation, next: u32) -> Option<Word> {
+        Some(self.result_of(function, arguments, next, &caller.at))
     }
 
     fn tail_call(&mut self, function: Tag, arguments: &[Word], at: &Moment) -> bool {
-        let result = self.result_of(function, arguments, at);
+        let result = self.result_of(function, arguments, calls::IN_TAIL, at);
         self.give(result, at);
         false
     }

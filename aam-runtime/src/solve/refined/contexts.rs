@@ -27,12 +27,26 @@ pub struct Effort {
     pub spent: u64,
     /// A call that may go to more bodies than this goes to each in no context of its own.
     pub ways: u32,
+    /// All the calls that may go to many bodies are one.
+    pub pools: bool,
 }
 
 impl Effort {
     /// The cheapest pass.
-    pub const LEAN: Effort =
-        Effort { followed: &[24, 16], local: 0, library: 60, copies: 0, depth: 1, longest: 48, spent: 0, ways: 1 };
+    pub const LEAN: Effort = Effort {
+        followed: &[24, 16],
+        local: 0,
+        library: 60,
+        copies: 0,
+        depth: 1,
+        longest: 48,
+        spent: 0,
+        ways: 1,
+        pools: false,
+    };
+    /// The pass for a program in which everything may flow everywhere. Its work grows with the sum of the calls and
+    /// the procedures, and not with their product.
+    pub const POOLED: Effort = Effort { followed: &[], pools: true, ..Effort::LEAN };
     pub const MIDDLING: Effort =
         Effort { followed: &[40, 24, 16], local: 400, library: 200, longest: 150, ..Effort::LEAN };
     pub const FULL: Effort = Effort {
@@ -44,6 +58,7 @@ impl Effort {
         longest: 400,
         spent: 100_000,
         ways: 3,
+        pools: false,
     };
 }
 
@@ -119,6 +134,10 @@ impl Contexts {
 
     pub fn are_chosen(&self) -> bool {
         self.effort.is_some()
+    }
+
+    pub fn pools(&self) -> bool {
+        self.effort.is_some_and(|effort| effort.pools)
     }
 
     pub fn tick(&mut self, time: TimeId, event: Event) -> TimeId {

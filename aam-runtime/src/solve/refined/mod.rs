@@ -9,6 +9,7 @@ mod notes;
 mod overlay;
 mod passes;
 pub(crate) mod planted;
+mod pooled;
 mod questions;
 mod regions;
 mod sieve;
@@ -16,9 +17,10 @@ mod summary;
 mod walk;
 
 pub(crate) use overlay::{Narrowed, Refinement};
-pub(crate) use passes::refine;
+pub(crate) use passes::{patience, refine};
 
 use crate::Limit;
+
 use crate::store::heap::AbstractHeap;
 use crate::store::tree::Label;
 use crate::store::word::Tag;
@@ -74,6 +76,10 @@ struct Shared {
     stretches: FxHashSet<Label>,
     /// The states that are split, by their form and label, each with the register that has many pieces of code.
     dispatched: FxHashMap<(Tag, Label), u16>,
+    /// Where the pool of each form works.
+    pools: FxHashMap<Tag, Label>,
+    /// The forms whose pools look at their frames or keep them.
+    pools_with_frames: FxHashSet<Tag>,
     /// A set in groups: by the syntax in a field, and by the arms of a switch.
     by_syntax: FxHashMap<(SetId, u16), Rc<[SetId]>>,
     by_arm: FxHashMap<(SetId, u32), Arms>,
@@ -103,6 +109,8 @@ impl Shared {
             singles: Default::default(),
             stretches: Default::default(),
             dispatched: Default::default(),
+            pools: Default::default(),
+            pools_with_frames: Default::default(),
             by_syntax: Default::default(),
             by_arm: Default::default(),
             integers: Default::default(),

@@ -1,12 +1,16 @@
 //! What a pass finds: the rules that fire, the ways to end, and the values of each subject.
 
 use super::summary::SetId;
-use crate::solve::exits::Exits;
+use crate::solve::exits::{Exit, Exits};
 use crate::solve::space::{Facts, Subject};
 use crate::store::heap::Fault;
 use crate::store::tree::{Label, Tree};
+use crate::store::word::Word;
 use crate::table::Table;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A label, and the one that answers for it.
+pub type Place = (Label, Label);
 
 pub struct Notes {
     /// Each rule that the plain pass fired, and whether this one has.
@@ -19,22 +23,61 @@ pub struct Notes {
     pub sequences: FxHashMap<Subject, Option<FxHashSet<Vec<SetId>>>>,
     /// Whether what each variable and each read of an address gives is a subject too.
     pub keeps_reads: bool,
+    /// Each constant key that is looked up in a map or put in one, and whether any map may have it.
+    pub keys: FxHashMap<Word, bool>,
+    /// There is no plain result, so any rule may fire.
+    is_alone: bool,
+    /// The label of a pool, and a place for which it works.
+    pub pooled: FxHashSet<(Label, Place)>,
 }
 
 impl Notes {
-    pub fn new(tree: &Tree, plain: &Facts, keeps_reads: bool) -> Notes {
-        let (stops, faults, values, sequences) = Default::default();
-        let fired = plain.fired.iter().map(|fired| (*fired, false)).collect();
-        Notes { fired, stops, faults, exits: Exits::new(tree), values, sequences, keeps_reads }
+    pub fn new(tree: &Tree, plain: Option<&Facts>, keeps_reads: bool) -> Notes {
+        let (stops, faults, values, sequences, keys, pooled) = Default::default();
+        let fired = plain.iter().flat_map(|plain| &plain.fired).map(|fired| (*fired, false)).collect();
+        Notes {
+            fired,
+            stops,
+            faults,
+            exits: Exits::new(tree),
+            values,
+            sequences,
+            keeps_reads,
+            keys,
+            pooled,
+            is_alone: plain.is_none(),
+        }
     }
 
     /// Says whether the rule may fire here. If the plain pass never saw it do so, no run does.
     pub fn fire(&mut self, at: Label, rule: u16) -> bool {
+        if self.is_alone {
+            self.fired.insert((at, rule), true);
+            return true;
+        }
         self.fired.get_mut(&(at, rule)).map(|has_fired| *has_fired = true).is_some()
     }
 
-    pub fn step(&mut self, tree: &Tree, at: Label, blamed: Label, rule: u16, evaluated: Option<Label>) {
-        self.exits.iter_mut().for_each(|exits| exits.note_step(tree, at, blamed, rule, evaluated));
+    /// A step that `stays` returns to a frame of its own expression.
+    pub fn step(&mut self, tree: &Tree, at: Label, blamed: Label, rule: u16, evaluated: Option<Label>, stays: bool) {
+        match &mut self.exits {
+            Some(exits) if stays && tree.table.rules[usize::from(rule)].warning.is_none() => {
+                exits.note_stay(at, blamed, rule)
+            }
+            Some(exits) => exits.note_step(tree, at, blamed, rule, evaluated),
+            None => {}
+        }
+    }
+
+    /// Whether an expression may be done after a rule.
+    pub fn finishes(&self, rule: u16) -> bool {
+        self.exits.as_ref().is_none_or(|exits| exits.finishes(rule))
+    }
+
+    /// All that is found at the label of a pool holds at this place too.
+    pub fn pool(&mut self, place @ (at, blamed): Place, pool: Label) {
+        self.pooled.insert((pool, place));
+        self.exits.iter_mut().for_each(|exits| exits.note_end(at, blamed, Exit::Quiet));
     }
 
     /// Notes a final or error rule, and says what each of its values is a fact about.

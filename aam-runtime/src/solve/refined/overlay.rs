@@ -7,10 +7,12 @@ use super::contexts::Callers;
 use super::notes::Notes;
 use super::sieve::Sieve;
 use super::summary::{SetId, Summary};
+use super::walk::Doom;
 use crate::solve::exits::Exits;
 use crate::solve::global::Global;
-use crate::solve::space::{Facts, Subject};
-use crate::step::clock::CellId;
+
+use crate::solve::space::{Facts, Space, Subject};
+use crate::step::clock::{CellId, ORIGIN};
 use crate::store::word::{Word, tag};
 use crate::syntax::Label;
 use crate::table::{CALLS, Holds};
@@ -32,6 +34,12 @@ pub(crate) struct Narrowed {
     pub sieves: FxHashMap<Subject, Rc<Sieve>>,
     /// Whether there are sieves for [`Subject::Occurrence`] and [`Subject::Read`].
     pub has_reads: bool,
+    /// Each constant key of a map, and whether any map may have it.
+    pub keys: FxHashMap<Word, bool>,
+    /// Sorted.
+    pub dooms: Vec<Doom>,
+    /// The plain pass was given up, so its states and cells mean nothing. The facts have terms made for them.
+    pub is_alone: bool,
 }
 
 impl Refinement {
@@ -84,13 +92,16 @@ pub(super) fn callers(plain: &Global) -> Callers {
 /// The notes of a finished pass, with no more need of its summary.
 pub(super) struct Found {
     notes: Notes,
+    dooms: Vec<Doom>,
     sieves: FxHashMap<Subject, Rc<Sieve>>,
     /// For a subject that is always a sequence, a sieve for each element of each length.
     sequences: Vec<(Subject, Vec<Vec<Sieve>>)>,
 }
 
 impl Found {
-    pub fn new(summary: &Summary, mut notes: Notes) -> Found {
+    pub fn new(summary: &Summary, mut notes: Notes, mut dooms: Vec<Doom>) -> Found {
+        dooms.sort_unstable();
+        dooms.dedup();
         let mut values: Vec<(Subject, SetId)> = std::mem::take(&mut notes.values).into_iter().collect();
         values.sort_unstable();
         let mut known: FxHashMap<Vec<SetId>, Rc<Sieve>> = FxHashMap::default();
@@ -107,11 +118,62 @@ impl Found {
             sequences.sort_unstable_by_key(Vec::len);
             Some((subject, sequences.chunk_by(|left, right| left.len() == right.len()).map(columns).collect()))
         });
-        Found { sequences: sequences.collect(), notes, sieves }
+        let mut found = Found { sequences: sequences.collect(), notes, dooms, sieves };
+        if !found.notes.pooled.is_empty() {
+            super::pooled::share(&mut found.notes, &mut found.sieves, summary.heap.table);
+            // A sequence that a message quotes is then told as a whole.
+            found.sequences.clear();
+        }
+        found
+    }
+
+    /// The result of a pass that has no plain one to narrow. It replaces what the plain engine has found so far.
+    pub fn alone(self, plain: &mut Global, shortfall: Option<Shortfall>) -> Refinement {
+        let Found { notes, dooms, mut sieves, sequences } = self;
+        Sieve::abridge(sieves.values_mut().collect());
+        let Global { space, flow, .. } = plain;
+
+        let empty = space.clock.register(space.clock.root, ORIGIN).word();
+        let mut subjects: Vec<(&Subject, &Rc<Sieve>)> = sieves.iter().collect();
+        subjects.retain(|(subject, _)| !matches!(subject, Subject::Occurrence(_) | Subject::Read(..)));
+        subjects.sort_unstable_by_key(|(subject, _)| **subject);
+        let (mut values, mut cells) = (Vec::new(), FxHashMap::default());
+        let mut cell_of = |sieve: &Sieve, space: &mut Space| {
+            *cells.entry(std::ptr::from_ref(sieve)).or_insert_with(|| {
+                let cell = space.clock.register(space.clock.root, ORIGIN);
+                sieve.words(space, empty).into_iter().for_each(|word| flow.join(space, cell, word));
+                cell.word()
+            })
+        };
+        for (subject, lengths) in &sequences {
+            for elements in lengths {
+                let link = |rest, element| {
+                    let cell = cell_of(element, space);
+                    space.make(tag::CONS, &[cell, rest])
+                };
+                values.push((*subject, elements.iter().rfold(Word::NIL, link)));
+            }
+        }
+        let sequences: FxHashSet<Subject> = sequences.iter().map(|(subject, _)| *subject).collect();
+        subjects.retain(|(subject, _)| !sequences.contains(subject));
+        values.extend(subjects.into_iter().map(|(subject, sieve)| (*subject, cell_of(sieve, space))));
+        let mut fired: Vec<(Label, u16)> = notes.fired.into_keys().collect();
+        fired.sort_unstable();
+        let facts = Facts { values, fired, stops: notes.stops, faults: notes.faults };
+        let narrowed = Narrowed {
+            facts,
+            exits: notes.exits,
+            sieves,
+            has_reads: notes.keeps_reads,
+            keys: notes.keys,
+            dooms,
+            is_alone: true,
+        };
+        Refinement { narrowed: Some(narrowed), shortfall }
     }
 
     pub fn over(self, plain: &mut Global, shortfall: Option<Shortfall>) -> Refinement {
-        let Found { notes, sieves, sequences } = self;
+        let Found { notes, dooms, sieves, sequences } = self;
         let own = &plain.space.facts;
         let refuted = refuted_stops(plain, &sieves, &sequences);
         let mut facts = Facts {
@@ -127,7 +189,15 @@ impl Found {
             facts.values.extend(words.into_iter().map(|word| (subject, word)));
         }
         Refinement {
-            narrowed: Some(Narrowed { facts, exits: notes.exits, sieves, has_reads: notes.keeps_reads }),
+            narrowed: Some(Narrowed {
+                facts,
+                exits: notes.exits,
+                sieves,
+                has_reads: notes.keeps_reads,
+                keys: notes.keys,
+                dooms,
+                is_alone: false,
+            }),
             shortfall,
         }
     }

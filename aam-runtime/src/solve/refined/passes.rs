@@ -4,12 +4,14 @@ use super::contexts::{Callers, Contexts, Effort};
 use super::locations::Variables;
 use super::notes::Notes;
 use super::overlay::{self, Found, Refinement};
+use super::planted::is_tangled;
 use super::summary::{Held, Member, Site, Summary};
 use super::{Budget, Shared, Shortfall, Trouble, walk};
 use crate::Limit;
 use crate::solve::global::Global;
 use crate::step::clock::{Clock, ORIGIN};
 use crate::store::heap::Fault;
+use crate::store::tree::Tree;
 use crate::table::Op;
 use std::rc::Rc;
 
@@ -26,12 +28,16 @@ const LEAST_FULL_WORK_FOR_A_NODE: u64 = 1000;
 const WORK_WITHOUT_ERRORS: u64 = 2_000_000;
 /// After this much, a pass rounds a cell as soon as it grows.
 const PATIENT_WORK: u64 = 8_000_000;
+/// About half a second.
+const PLAIN_WORK: u32 = 1_500_000;
 const MOST_BYTES: usize = 400 << 20;
 
 struct Passes {
     given: Option<Clock>,
     callers: Rc<Callers>,
     keeps_reads: bool,
+    /// The plain pass was given up.
+    is_alone: bool,
     /// No run looks for a variable that is not bound.
     is_closed: bool,
     variables: Variables,
@@ -39,7 +45,8 @@ struct Passes {
     budget: Budget,
 }
 
-/// Narrows a complete result of the fast engine, within the contexts of a clock, or else of its own choice.
+/// Narrows a result of the fast engine, within the contexts of a clock, or else of its own choice. If that engine
+/// [has given up](crate::solve::space::Space::patience), a pass that ends replaces its result.
 pub(crate) fn refine(plain: &mut Global, given: Option<Clock>, keeps_reads: bool) -> Result<Refinement, Limit> {
     let (tree, faults) = (plain.space.heap.tree.clone(), &plain.space.facts.faults);
     let used = plain.flow.bytes() + plain.space.heap.bytes();
@@ -47,14 +54,26 @@ pub(crate) fn refine(plain: &mut Global, given: Option<Clock>, keeps_reads: bool
     let nodes = tree.nodes.len() as u64;
     let budget = Budget { work: base_work(nodes) + WORK_FOR_A_NODE * nodes, bytes };
     let asks_if_bound = tree.table.code.iter().any(|op| matches!(op, Op::IsBound { .. }));
-    let is_closed = !asks_if_bound && !faults.iter().any(|(fault, _)| matches!(fault, Fault::Unbound(_)));
+    let is_alone = plain.space.has_given_up;
+    let is_closed = !is_alone && !asks_if_bound && !faults.iter().any(|(fault, _)| matches!(fault, Fault::Unbound(_)));
     let (callers, variables) = (Rc::new(overlay::callers(plain)), Variables::new(&tree));
-    let mut passes = Passes { given, callers, keeps_reads, is_closed, variables, budget };
+    let mut passes = Passes { given, callers, keeps_reads, is_alone, is_closed, variables, budget };
     match passes.best(plain) {
+        Ok((found, shortfall)) if is_alone => Ok(found.alone(plain, shortfall)),
         Ok((found, shortfall)) => Ok(found.over(plain, shortfall)),
         Err(Trouble::Limit(limit)) => Err(limit),
         Err(Trouble::Unsupported) => Ok(Refinement::none(Shortfall::Unsupported)),
         Err(Trouble::Budget) => Ok(Refinement::none(Shortfall::Plain)),
+    }
+}
+
+/// How much work the plain pass may do before the refined one tries alone. Without maps it is always quick enough.
+pub(crate) fn patience(tree: &Tree) -> u32 {
+    let has_maps = tree.table.code.iter().any(|op| matches!(op, Op::FreshMap { .. }));
+    match has_maps {
+        true if is_tangled() => 0,
+        true => PLAIN_WORK,
+        false => u32::MAX,
     }
 }
 
@@ -65,7 +84,7 @@ fn base_work(nodes: u64) -> u64 {
 fn has_errors(plain: &Global) -> bool {
     let (table, facts) = (plain.space.heap.table, &plain.space.facts);
     let is_error = |rule: u16| table.rules[usize::from(rule)].message().is_some();
-    !facts.faults.is_empty() || facts.stops.iter().any(|(rule, _)| is_error(*rule))
+    plain.space.has_given_up || !facts.faults.is_empty() || facts.stops.iter().any(|(rule, _)| is_error(*rule))
 }
 
 /// A pass that runs out of budget has no result, and is no trouble yet.
@@ -76,6 +95,9 @@ fn finished(pass: Result<Found, Trouble>) -> Result<Option<Found>, Trouble> {
 impl Passes {
     /// The result of the pass with the most contexts that the budget allows.
     fn best(&mut self, plain: &mut Global) -> Result<(Found, Option<Shortfall>), Trouble> {
+        if is_tangled() && self.is_alone {
+            return self.last(plain);
+        }
         if self.given.is_some() {
             return Ok((self.solve(plain, Effort::LEAN, u64::MAX)?, None));
         }
@@ -87,7 +109,10 @@ impl Passes {
             return Ok((found, None));
         }
         let before = self.budget.work;
-        let lean = self.solve(plain, Effort::LEAN, u64::MAX)?;
+        let lean = match self.solve(plain, Effort::LEAN, if self.is_alone { most } else { u64::MAX }) {
+            Err(Trouble::Budget) if self.is_alone => return self.last(plain),
+            lean => lean?,
+        };
         let cost = before - self.budget.work;
         let (effort, shortfall) =
             if is_small { (Effort::MIDDLING, Some(Shortfall::FewerContexts)) } else { (Effort::FULL, None) };
@@ -96,23 +121,30 @@ impl Passes {
         Ok(finer.map_or((lean, Some(Shortfall::FewerContexts)), |found| (found, shortfall)))
     }
 
+    /// There is no plain result to fall back on, so only the user's limits bound this pass.
+    fn last(&mut self, plain: &mut Global) -> Result<(Found, Option<Shortfall>), Trouble> {
+        self.budget = Budget { work: u64::MAX, bytes: plain.space.room() };
+        let found = finished(self.solve(plain, Effort::POOLED, u64::MAX))?;
+        Ok((found.ok_or(Trouble::Limit(Limit::Memory))?, Some(Shortfall::FewerContexts)))
+    }
+
     /// Makes a pass, and another for as long as the last was wrong about which variables are assigned.
     fn solve(&mut self, plain: &mut Global, effort: Effort, allowed: u64) -> Result<Found, Trouble> {
         let kept = self.budget.work.saturating_sub(allowed);
         let tree = plain.space.heap.tree.clone();
         loop {
             let contexts = Contexts::new(&tree, self.given.clone(), effort, self.callers.clone());
-            let notes = Notes::new(&tree, &plain.space.facts, self.keeps_reads);
+            let notes = Notes::new(&tree, (!self.is_alone).then_some(&plain.space.facts), self.keeps_reads);
             let budget = Budget { work: self.budget.work.saturating_sub(kept), ..self.budget };
             let mut shared = Shared::new(&plain.space.heap, contexts, notes, self.variables.clone(), budget);
-            let mut summary = Summary::new(&mut plain.space.heap, self.is_closed);
+            let mut summary = Summary::new(&mut plain.space.heap, self.is_closed, effort.pools);
             pass(&mut summary, &mut shared);
             self.budget.work = self.budget.work.saturating_sub(summary.work);
             self.variables = shared.variables;
             match (self.variables.correct(), shared.trouble) {
                 (true, None | Some(Trouble::Unsupported)) => {}
                 (_, Some(trouble)) => return Err(trouble),
-                (false, None) => return Ok(Found::new(&summary, shared.notes)),
+                (false, None) => return Ok(Found::new(&summary, shared.notes, shared.regions.dooms())),
             }
         }
     }
@@ -128,7 +160,8 @@ fn pass(summary: &mut Summary, shared: &mut Shared) {
     while shared.trouble.is_none()
         && let Some(next) = shared.regions.next(summary)
     {
-        summary.is_hasty = summary.work > PATIENT_WORK;
+        summary.is_hasty = summary.work > PATIENT_WORK || shared.contexts.pools();
+
         walk::walk(summary, shared, next);
     }
 }

@@ -51,6 +51,8 @@ thread_local! {
     pub static PLANTED: std::cell::Cell<Option<Flaw>> = const { std::cell::Cell::new(None) };
     /// Makes small programs meet the thresholds that are meant for large ones.
     pub static IS_CRAMPED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    /// Takes every program for one that only the last pass can end on.
+    pub static IS_TANGLED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 impl Flaw {
@@ -103,4 +105,14 @@ pub fn threshold<T>(usual: T, cramped: T) -> T {
 #[cfg(not(test))]
 pub fn threshold<T>(usual: T, _cramped: T) -> T {
     usual
+}
+
+#[cfg(test)]
+pub fn is_tangled() -> bool {
+    IS_TANGLED.get()
+}
+
+#[cfg(not(test))]
+pub fn is_tangled() -> bool {
+    false
 }

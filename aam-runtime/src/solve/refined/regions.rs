@@ -2,7 +2,7 @@
 //! recursive call of a metafunction, or the return to a frame that has been in a value.
 
 use super::summary::{MemberId, RegionId, Summary};
-use super::walk::Bits;
+use super::walk::{Bits, Doom};
 use crate::solve::refined::contexts::Body;
 use crate::solve::refined::planted::Flaw;
 use crate::step::clock::TimeId;
@@ -23,6 +23,8 @@ pub enum Kind {
     /// A state that is split by the code in this register.
     Dispatch(u16),
     Part(Part),
+    /// The states of one form that have very many values.
+    Pool,
 }
 
 /// What one part of a split state needs to know of the whole.
@@ -53,6 +55,7 @@ pub struct Region {
     entered: Rc<[RegionId]>,
     /// No run is known to get there, so it is not kept up to date.
     is_abandoned: bool,
+    dooms: Rc<[Doom]>,
 }
 
 #[derive(Default)]
@@ -85,6 +88,7 @@ impl Regions {
                 walks: 0,
                 entered: Rc::default(),
                 is_abandoned: false,
+                dooms: Rc::default(),
             });
         }
         let region = &mut self.all[id.0 as usize];
@@ -127,7 +131,8 @@ impl Regions {
         self.all[id.0 as usize].clone()
     }
 
-    pub fn end_walk(&mut self, id: RegionId, cost: u64, mut entered: Vec<RegionId>) {
+    pub fn end_walk(&mut self, id: RegionId, cost: u64, mut entered: Vec<RegionId>, dooms: Rc<[Doom]>) {
+        self.all[id.0 as usize].dooms = dooms;
         entered.sort_unstable();
         entered.dedup();
         self.all[id.0 as usize].entered = entered.into();
@@ -174,11 +179,29 @@ impl Regions {
             if let Some(next) = std::iter::from_fn(|| self.round.pop()).find(|next| summary.stale.contains(next)) {
                 return Some(next);
             }
+            summary.catch_up();
             if self.spent >= self.next_sweep {
                 self.sweep();
             }
             summary.stale.retain(|id| !self.all[id.0 as usize].is_abandoned);
             let due = |id: &RegionId| self.all[id.0 as usize].ended + PATIENCE * self.all[id.0 as usize].cost;
+            if summary.is_coarse {
+                // Returns to the program's frames are by far the most. They wait until all that may reach them has been found.
+                let is_of_program = |frame: MemberId| {
+                    summary.members.site(frame).is_some_and(|site| !summary.heap.tree.is_library(site.label))
+                };
+                let is_urgent = |id: &&RegionId| {
+                    self.walks(**id) == 0
+                        || !matches!(self.all[id.0 as usize].kind, Kind::Return(_, frame) if is_of_program(frame))
+                            && due(id) <= self.spent
+                };
+                self.round = summary.stale.iter().filter(is_urgent).copied().collect();
+                summary.work += summary.stale.len() as u64 / 8;
+                if !self.round.is_empty() {
+                    continue;
+                }
+            }
+
             let inner = || summary.stale.iter().filter(|id| !self.is_outermost(**id));
             // Each stretch has its first walk before anything is walked again.
             let new = summary.stale.iter().rev().find(|id| self.is_outermost(**id) && self.walks(**id) == 0);
@@ -192,6 +215,12 @@ impl Regions {
             self.round = inner().filter(|id| due(id) <= now).copied().collect();
             summary.work += summary.stale.len() as u64 / 8;
         }
+    }
+
+    /// The places at which the last walk of a region that is still entered always failed.
+    pub fn dooms(&mut self) -> Vec<Doom> {
+        self.sweep();
+        self.all.iter().filter(|region| !region.is_abandoned).flat_map(|region| region.dooms.iter().copied()).collect()
     }
 
     pub fn is_active(&self, id: RegionId) -> bool {

@@ -1,10 +1,20 @@
 //! Sieves: what a pass has found for one subject, in a form that picks among the plain engine's terms.
 
 use super::summary::{Held, Member, SetId, Summary};
+use crate::solve::space::Space;
+use crate::step::clock::{ORIGIN, stamp};
 use crate::store::heap::{AbstractHeap, Heap};
 use crate::store::word::{Payload, Tag, Word, tag};
+use crate::table::{Field, Holds};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
-#[derive(Default)]
+/// How many values the subjects of a result that stands alone may have together.
+const MOST_VALUES: usize = 1 << 20;
+/// A sieve may always have so many.
+const FEW_VALUES: usize = 8;
+
+#[derive(Default, Clone)]
 pub(crate) struct Sieve {
     /// Each constructor with its code, or with `UNSET` for any. Sorted.
     terms: Vec<(Tag, Word)>,
@@ -31,11 +41,86 @@ impl Sieve {
                 _ => sieve.terms.push((summary.members.traits(member).tag, Word::UNSET)),
             }
         }
-        sieve.terms.sort_unstable();
-        sieve.terms.dedup();
-        sieve.bases.sort_unstable();
-        sieve.bases.dedup();
-        sieve
+        sieve.tidied()
+    }
+
+    fn tidied(mut self) -> Sieve {
+        self.terms.sort_unstable();
+        self.terms.dedup();
+        self.bases.sort_unstable();
+        self.bases.dedup();
+        self
+    }
+
+    fn len(&self) -> usize {
+        self.terms.len() + self.bases.len()
+    }
+
+    /// One for all that either allows. The second is mostly the larger.
+    pub(super) fn both(own: &Rc<Sieve>, other: &Rc<Sieve>) -> Rc<Sieve> {
+        if Rc::ptr_eq(own, other) {
+            return other.clone();
+        }
+        let has_terms = own.terms.iter().all(|term| other.terms.binary_search(term).is_ok());
+        if has_terms && own.bases.iter().all(|base| other.bases.binary_search(base).is_ok()) {
+            return other.clone();
+        }
+        Rc::new(
+            Sieve { terms: [&own.terms[..], &other.terms].concat(), bases: [&own.bases[..], &other.bases].concat() }
+                .tidied(),
+        )
+    }
+
+    /// If the sieves are too large for a report, the largest keep only the constructors and the sorts of their values.
+    pub(super) fn abridge(mut sieves: Vec<&mut Rc<Sieve>>) {
+        sieves.sort_unstable_by_key(|sieve| sieve.len());
+        let mut total = 0;
+        let mut sizes = sieves.iter().map(|sieve| sieve.len());
+        let Some(too_many) = sizes.find(|size| {
+            total += size;
+            total > MOST_VALUES && *size > FEW_VALUES
+        }) else {
+            return;
+        };
+        // Each keeps its old self alive, so that no other gets its address.
+        let mut known: FxHashMap<*const Sieve, [Rc<Sieve>; 2]> = FxHashMap::default();
+        for sieve in sieves.into_iter().filter(|sieve| sieve.len() >= too_many) {
+            let vague = || {
+                let terms = sieve.terms.iter().map(|(tag, _)| (*tag, Word::UNSET)).collect();
+                let bases =
+                    sieve.bases.iter().map(|word| if word.tag() > tag::TRUE { Word::any(word.tag()) } else { *word });
+                [Rc::new(Sieve { terms, bases: bases.collect() }.tidied()), sieve.clone()]
+            };
+            *sieve = known.entry(Rc::as_ptr(sieve)).or_insert_with(vague)[0].clone();
+        }
+    }
+
+    /// A word for each thing that it allows. The fields of a term, apart from its code, are an `empty` cell.
+    pub(super) fn words(&self, space: &mut Space, empty: Word) -> Vec<Word> {
+        let term = |&(own, code): &(Tag, Word)| {
+            let (constructor, code_field) = (space.heap.table.constructor(own), space.heap.code_field(own));
+            let field = |(index, field): (usize, &Field)| match field.holds {
+                _ if Some(index) == code_field && code != Word::UNSET => code,
+                _ if field.many => Word::NIL,
+                Holds::Env => Word::immediate(tag::EMPTY_ENV),
+                _ => empty,
+            };
+            let mut fields: Vec<Word> = constructor.fields.iter().enumerate().map(field).collect();
+            fields.extend(constructor.stamped.then_some(stamp(space.clock.root, ORIGIN)));
+            match own {
+                tag::ADDRESS => Some(empty.with_tag(own)),
+                tag::CONS => Some(space.make(own, &[empty, empty.with_tag(tag::MANY)])),
+                tag::RIB => Some(Word::immediate(tag::EMPTY_ENV)),
+                // Any node of a kind stands for all, and the sieve lets it pass.
+                _ if space.heap.layout(own).is_node && code == Word::UNSET => {
+                    space.heap.tree.nodes.iter().map(|node| node.word).find(|word| word.tag() == own)
+                }
+                _ if space.heap.layout(own).is_node => Some(code),
+                _ if fields.is_empty() => Some(Word::immediate(own)),
+                _ => Some(space.make(own, &fields)),
+            }
+        };
+        self.terms.iter().filter_map(term).chain(self.bases.iter().copied()).collect()
     }
 
     fn has_tag(&self, wanted: Tag) -> bool {

@@ -12,9 +12,20 @@ const EITHER: &[Word] = &[Word::TRUE, Word::FALSE];
 /// A sequence that a loop builds stays exact up to this length.
 const DISTINCT_ELEMENTS: usize = 4;
 
+/// One place joins so many sequences as they are. Those of varargs that are passed on would multiply.
+const FEW_JOINS: u8 = 6;
+/// After those, it keeps so many elements apart.
+const POSITIONS: usize = 7;
+/// The distance in the name of the first cell for a position.
+const FIRST_POSITION: usize = 128;
+
 /// Each element is a cell named after the place that added it. When a cell would occur twice, a
 /// loop is at work, and the sequence becomes a summary; so there are finitely many sequences.
 pub fn sequence<M: Memory>(memory: &mut M, place: u32, parts: &[(Slot, bool)], this: &Activation) -> Word {
+    let joins = parts.iter().any(|(slot, spliced)| *spliced && this.get(*slot) != Word::NIL);
+    if joins && memory.clock().count_join(place, this.at.label, this.at.anchor, this.at.before) > FEW_JOINS {
+        return by_position(memory, place, parts, this);
+    }
     if let [(head, false), (tail, true)] = *parts
         && let Some(sequence) = prepend(memory, place, this.get(head), this.get(tail), &this.at)
     {
@@ -56,6 +67,35 @@ pub fn sequence<M: Memory>(memory: &mut M, place: u32, parts: &[(Slot, bool)], t
     elements.into_iter().for_each(|element| memory.write(summary, element));
     // A summary always follows an element, so this sequence is not empty.
     memory.make(tag::CONS, &[summary, summary.with_tag(tag::MANY)])
+}
+
+/// Copies the elements to cells that are named after their positions, so a place makes few such sequences.
+fn by_position<M: Memory>(memory: &mut M, place: u32, parts: &[(Slot, bool)], this: &Activation) -> Word {
+    let (heap, mut elements, mut exact) = (memory.heap(), Words::new(), usize::MAX);
+    for (slot, spliced) in parts {
+        let part = this.get(*slot);
+        if !spliced {
+            elements.push(part);
+            continue;
+        }
+        elements.extend(heap.elements(part));
+        if let Some(summary) = heap.links(part).last().filter(|end| end.tag() == tag::MANY) {
+            exact = exact.min(elements.len());
+            elements.push(summary.with_tag(tag::CELL));
+        }
+    }
+    let length = exact.min(elements.len()).min(POSITIONS);
+    let mut cell = |distance: usize, elements: &[Word]| {
+        let cell = named(memory, place, distance as u8, &this.at);
+        let cell = memory.allocate(cell);
+        elements.iter().for_each(|element| memory.write(cell, *element));
+        cell
+    };
+    let rest = &elements[length..];
+    let end = if rest.is_empty() { Word::NIL } else { cell(usize::from(u8::MAX), rest).with_tag(tag::MANY) };
+    let first = FIRST_POSITION + length * POSITIONS;
+    let cells: Words = (0..length).map(|index| cell(first + index, &elements[index..=index])).collect();
+    cells.into_iter().rfold(end, |tail, head| memory.make(tag::CONS, &[head, tail]))
 }
 
 /// Puts one element before a sequence without copying that, unless the element's cell is in it already.

@@ -32,7 +32,7 @@ pub fn query<W: AbstractWorld>(world: &mut W, query: MapQuery, map: Word, key: W
         (MapQuery::Get, Some(constant)) => &[MapPart::Under(constant), MapPart::UnderVague(key.tag())][..],
         (MapQuery::Get, None) => &[MapPart::UnderAny(key.tag())],
         (MapQuery::NextKey, _) => &[MapPart::Keys],
-        (MapQuery::Size, _) => return Words::from_slice(&[Word::any(key.tag())]),
+        (MapQuery::Size | MapQuery::Border, _) => return Words::from_slice(&[Word::any(key.tag())]),
     };
     parts.iter().map(|part| cell(world, map, *part)).chain([Word::NOTHING]).collect()
 }

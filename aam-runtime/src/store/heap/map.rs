@@ -154,6 +154,7 @@ impl RunHeap {
             MapQuery::Get => self.position(map, key).map(|position| self.words[self.value_offset(map, position)]),
             MapQuery::NextKey => self.next_key(map, key),
             MapQuery::Size => Word::small(key.tag(), self.map_size(map) as i64),
+            MapQuery::Border => Word::small(key.tag(), self.border(map, key)),
         };
         answer.filter(|word| *word != Word::UNSET).unwrap_or(Word::NOTHING)
     }
@@ -217,6 +218,29 @@ impl RunHeap {
             .filter(|word| word.spare() == digest.mark())
             .map(|word| word.index() - 1)
             .find(|entry| is_it(self, *entry))
+    }
+
+    /// It looks first at the end of the dense part, and next just before that, since most lists change at their ends.
+    fn border(&mut self, map: Word, zero: Word) -> i64 {
+        let dense = self.of_map(map, Field::DenseEnd);
+        let last = if dense.spare() == usize::from(zero.tag()) { dense.index().saturating_sub(1) as i64 } else { 0 };
+        let mut has = |number: i64| {
+            number == 0
+                || Word::small(zero.tag(), number)
+                    .is_some_and(|key| self.query(MapQuery::Get, map, key) != Word::NOTHING)
+        };
+        let (mut present, mut missing, mut stride) = (last, last + 1, 1);
+        while !has(present) {
+            (present, missing, stride) = ((present - stride).max(0), present, 2 * stride);
+        }
+        while has(missing) {
+            (present, missing) = (missing, 2 * missing);
+        }
+        while missing - present > 1 {
+            let middle = present.midpoint(missing);
+            if has(middle) { present = middle } else { missing = middle }
+        }
+        present
     }
 
     fn next_key(&mut self, map: Word, key: Word) -> Option<Word> {

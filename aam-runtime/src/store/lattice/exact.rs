@@ -74,7 +74,14 @@ impl AbstractHeap {
         let any = |tag: &Tag| if self.is_base(*tag) { Word::any(*tag) } else { Word::immediate(*tag) };
         let Lifted { results, gives, .. } = &self.table.lifted[function];
         let modules = self.tree.modules.values().copied().filter(|_| *gives == Gives::Module);
-        results.iter().map(any).chain(modules).chain(self.tree.stand_ins.get(&function).copied()).collect()
+        let library = (*gives == Gives::Library).then_some(self.tree.own_library);
+        results
+            .iter()
+            .map(any)
+            .chain(modules)
+            .chain(library)
+            .chain(self.tree.stand_ins.get(&function).copied())
+            .collect()
     }
 
     /// The word for a value that needs no box, or that the program mentions.

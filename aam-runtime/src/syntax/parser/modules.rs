@@ -1,32 +1,46 @@
 //! The parts of a program beside its first file: the files that it imports, and what stands for code that it reads.
 
 use super::{Parsed, Parser, Purpose};
-use crate::Name;
 use crate::store::word::Word;
-use crate::syntax::{Datum, MAX_SOURCE_BYTES, Source, Span, graft, library, text};
-use crate::table::Gives;
+use crate::syntax::{Datum, MAX_SOURCE_BYTES, Span, graft, library, sugar, text};
+use crate::table::{Gives, Sugar};
 use rustc_hash::FxHashMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+pub struct Import {
+    name: Rc<str>,
+    at: Datum,
+    /// It is an error if there is no such file.
+    is_needed: bool,
+}
+
 impl Parser<'_> {
-    /// Notes that a form imports the file with this name.
-    pub(super) fn import(&mut self, name: Datum, sort: usize) {
-        let value = self.read_literal(name, sort).map(|(.., value)| value);
-        let spelled =
-            value.and_then(|value| value.get::<String>().cloned().or_else(|| Some(value.get::<Name>()?.to_string())));
-        self.imports.extend(spelled.map(|spelled| (Rc::from(spelled), name)));
+    /// Notes that a form imports the file with this name, if that is a literal.
+    pub(super) fn import(&mut self, at: Datum, sort: usize, is_needed: bool) {
+        let name = self.read_literal(at, sort).map(|(.., value)| Rc::from(value.0.text()));
+        self.imports.extend(name.map(|name| Import { name, at, is_needed }));
+    }
+
+    /// The same, if a form has the pattern of an `imports` statement.
+    pub(super) fn import_by(&mut self, import: &Sugar, form: Datum) {
+        let mut name = None;
+        if sugar::split(&self.data, &import.pattern, form, &mut |_, part| _ = name.get_or_insert(part)) {
+            name.into_iter().for_each(|name| self.import(name, import.sorts[0], false));
+        }
     }
 
     /// Parses each file that is imported, and those that it imports, as a closed program.
     pub(super) fn modules(&mut self, purpose: Purpose) -> Parsed<()> {
         let mut parsed: FxHashMap<PathBuf, Word> = FxHashMap::default();
-        while let Some((name, datum)) = self.imports.pop_front() {
+        while let Some(Import { name, at: datum, is_needed }) = self.imports.pop_front() {
             if self.tree.modules.contains_key(&name) {
                 continue;
             }
             let path = match purpose {
+                Purpose::Loaded | Purpose::Trial { .. } if !is_needed => continue,
+                Purpose::Program if !is_needed && self.find(&name, datum).is_err() => continue,
                 Purpose::Loaded => return Err(self.error(datum, "code that is read at run time cannot import a file")),
                 Purpose::Trial { .. } => PathBuf::from(&*name),
                 Purpose::Program => self.find(&name, datum)?,
@@ -51,7 +65,17 @@ impl Parser<'_> {
         let patterns =
             if table.modules.is_empty() { usual.iter().map(String::as_str).collect() } else { table.modules.to_vec() };
         let folder = Path::new(source.file_name(Span::default())).parent().unwrap_or(Path::new(""));
-        let paths: Vec<PathBuf> = patterns.iter().map(|pattern| folder.join(pattern.replace('?', name))).collect();
+        let paths: Vec<PathBuf> = patterns
+            .iter()
+            .map(|pattern| {
+                let path = pattern
+                    .split("??")
+                    .map(|piece| piece.replace('?', name))
+                    .collect::<Vec<_>>()
+                    .join(&name.replace('.', "/"));
+                if pattern.starts_with("./") { PathBuf::from(path) } else { folder.join(path) }
+            })
+            .collect();
         let found = paths.iter().find(|path| source.file(&path.to_string_lossy()).is_some() || path.is_file());
         found.cloned().ok_or_else(|| {
             let tried: Vec<String> = paths.iter().map(|path| format!("`{}`", path.display())).collect();
@@ -68,16 +92,29 @@ impl Parser<'_> {
         let room = MAX_SOURCE_BYTES.saturating_sub(self.tree.source.text().len());
         let read = std::fs::File::open(path).and_then(|file| file.take(room as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| self.error(datum, format!("cannot read `{name}`: {error}")))?;
-        Ok(self.tree.source.add_file(&name, &Source::decode(&bytes)))
+        Ok(self.tree.source.add_bytes(&name, &bytes))
     }
 
     fn closed(&mut self, root: Datum) -> Parsed<Word> {
-        let root = library::link(self.tree.table, &self.tree.source, &mut self.data, root)?;
+        let table = self.tree.table;
+        let root =
+            if table.runs_library() { root } else { library::link(table, &self.tree.source, &mut self.data, root)? };
         self.file(root)
     }
 
     pub(super) fn stand_ins(&mut self) -> Parsed<()> {
         let table = self.tree.table;
+        if table.runs_library() {
+            let faulty = |message| {
+                self.tree.source.error(
+                    Span::default(),
+                    format!("a library that a rule runs is put around the empty program: {message}"),
+                )
+            };
+            let empty = graft::quote(table, "", "", self.data.to_mut()).map_err(faulty)?;
+            let root = library::link(table, &self.tree.source, &mut self.data, empty)?;
+            self.tree.own_library = self.file(root)?;
+        }
         for (number, function) in table.lifted.iter().enumerate() {
             let Gives::Code(Some(text)) = function.gives else { continue };
             let faulty = |message| {

@@ -1,7 +1,7 @@
 //! What a syntax error says: what could have come, and which bracket is open.
 
 use super::{Entry, Reader};
-use crate::store::lexer::Stray;
+use crate::store::lexer::{Stray, is_reserved};
 use crate::store::text::quoted;
 use crate::syntax::{Span, SyntaxError, reader};
 use crate::table::text::{Action, Scanner, Symbol, Terminal};
@@ -81,12 +81,19 @@ impl Reader<'_> {
         // The end of the text comes last.
         let mut tokens: Vec<Symbol> =
             (1..takers.len()).chain([0]).filter(|terminal| takers[*terminal].is_some()).collect();
+        tokens.retain(
+            |terminal| !matches!(text.terminals[*terminal], Terminal::Keyword { text, .. } if is_reserved(text)),
+        );
         if tokens.iter().copied().filter(is_operator).count() > OPERATORS_NAMED {
             tokens.retain(|terminal| !is_operator(terminal));
             groups.push("an operator".to_owned());
         }
         let end = tokens.pop_if(|last| *last == 0).map(|end| self.describe(end));
         tokens.into_iter().map(|terminal| self.describe(terminal)).chain(groups).chain(end).collect()
+    }
+
+    fn follows_operand(&self) -> bool {
+        self.top().symbol >= self.text.terminals.len()
     }
 
     /// The last token that waits for one to close it.
@@ -113,6 +120,11 @@ impl Reader<'_> {
             _ => (span, format!("`{}`", quoted(self.source.slice(span)))),
         };
         let error = self.source.error(span, format!("expected {expected}, found {found}"));
+        if self.text.endings.iter().any(|own| own.stops.contains(&terminal) && own.goes_on.contains(&terminal))
+            && self.follows_operand()
+        {
+            return error.with_help("these operators do not chain; put brackets around one");
+        }
         let Some((bracket, closer)) = self.open_bracket() else { return error };
         let (open, at) = (self.describe(bracket.symbol), self.source.start(bracket.span));
         error.with_help(format!("the {open} at {at} has no {} yet", self.describe(closer)))

@@ -30,6 +30,8 @@ const CONTEXTS: [Context; 7] = [
     Context::Mcfa(2),
     Context::Paper(0),
 ];
+/// Where programs are slow to start, each engine in a given context has one of so many. It is no multiple of the contexts.
+const ROUND_WITH_SETUP: usize = 20;
 
 /// Tests a claim about the machine `M` on random closed programs, and shrinks one that refutes it.
 /// The same seed gives the same programs.
@@ -191,7 +193,8 @@ impl Search {
                 };
                 (format!("with --context {context} {flags}, "), Analyzer::new(context).engine(engine))
             };
-            let engines = Engine::ALL.iter().map(|engine| (*engine, context));
+            let has_turn = |(turn, _): &(usize, &Engine)| !self.has_setup || index % ROUND_WITH_SETUP == *turn;
+            let engines = Engine::ALL.iter().enumerate().filter(has_turn).map(|(_, engine)| (*engine, context));
             engines.chain([(Engine::Refined, Context::Auto)]).map(analyzer).collect()
         })
     }

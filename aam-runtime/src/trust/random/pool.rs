@@ -129,7 +129,7 @@ impl Pool {
                 self.learn(&draft, &trial);
                 candidates.push((draft, trial));
             }
-            let wanted = if all_fired { CANDIDATES } else { MORE_CANDIDATES };
+            let wanted = if all_fired || search.has_setup { CANDIDATES } else { MORE_CANDIDATES };
             if candidates.len() == wanted || attempt >= ATTEMPTS_AT_NOVELTY && !candidates.is_empty() {
                 break;
             }

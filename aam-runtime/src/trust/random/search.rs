@@ -26,6 +26,8 @@ pub struct Search {
     pub filter: Box<Filter>,
     /// When to stop before `count` programs. `limits` bounds the work on each.
     pub overall: Limits,
+    /// Each program starts by setting up a library, so few can be tried.
+    pub has_setup: bool,
     /// The text of every file that a program imports.
     module: String,
 }
@@ -44,7 +46,10 @@ pub struct Trial {
 
 impl Search {
     pub fn new(table: &'static Table, count: usize) -> Search {
-        let limits = Limits::default().steps(200).states(1000).memory(64 << 20);
+        // What a library takes to set itself up comes on top.
+        let empty = table.runs_library().then(|| Tree::read(table, &mut Source::new("", "")).ok()).flatten();
+        let setup = empty.map_or(0, |tree| Execution::new(&tree, Stage::Written).finish().steps);
+        let limits = Limits::default().steps(200 + setup).states(1000 + 2 * setup as usize).memory(64 << 20);
         let grammar = table.programs.map_or(table, |grammar| grammar());
         let imports = table.constructors.iter().any(|form| form.imports.is_some());
         let module = imports.then(|| Generator::new(grammar, 0).term(grammar.program_sort(), &[], 1)).flatten();
@@ -57,6 +62,7 @@ impl Search {
             limits,
             filter: Box::new(|_| true),
             overall: Limits::default(),
+            has_setup: setup > 0,
         }
     }
 

@@ -4,7 +4,7 @@
 use aam_runtime::Limits;
 
 use super::Number::{self, Big, Ratio};
-use crate::scheme::limits::aside;
+use crate::waiting::aside;
 
 /// Work, in operations on words, that is worth a look at the limits; and that is worth a thread.
 const NOTICEABLE: u64 = 1 << 12;

@@ -40,6 +40,8 @@ pub enum Selector {
     Rewritten,
     /// Of a closure or a frame. It holds nothing, and is touched when less is known of its birth.
     Birth,
+    /// Of a crowd that holds code. It too holds nothing, and is touched when the crowd grows.
+    Members,
     /// Marks, which hold `true` or nothing. The address is written after it was shared, by any way or
     /// through its crowd; it stands for more than one location.
     Overwritten,
@@ -54,7 +56,7 @@ pub enum Selector {
     ReadsFrames,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellId(u32);
 
 #[derive(Clone, Copy)]
@@ -89,6 +91,9 @@ pub struct Cells {
     /// The regions that count on a cell not to have a member.
     absences: FxHashMap<CellId, BTreeSet<(MemberId, RegionId)>>,
     postponed: Vec<(CellId, SetId)>,
+
+    /// Writes that wait for the end of a round.
+    deferred: Vec<(CellId, SetId)>,
     registered: usize,
 }
 
@@ -154,6 +159,26 @@ impl Summary<'_> {
     /// A write that waits for [`settle`](Self::settle), since another may be under way.
     pub(super) fn postpone(&mut self, cell: CellId, set: SetId) {
         self.cells.postponed.push((cell, set));
+    }
+
+    /// A write to a cell that very many write to. Taking them one by one would cost the square of their number.
+    pub fn write_later(&mut self, member: MemberId, selector: Selector, set: SetId) {
+        let cell = self.cell(member, selector);
+        if !self.is_subset(set, self.cells.all[cell.0 as usize].set) {
+            self.cells.deferred.push((cell, set));
+        }
+    }
+
+    /// Makes the writes that have waited.
+    pub fn catch_up(&mut self) {
+        let mut deferred = std::mem::take(&mut self.cells.deferred);
+        deferred.sort_unstable();
+        deferred.dedup();
+        for writes in deferred.chunk_by(|left, right| left.0 == right.0) {
+            let set = self.tidy_set(writes.iter().flat_map(|(_, set)| self.list(*set)).collect());
+            self.postpone(writes[0].0, set);
+        }
+        self.settle(&[]);
     }
 
     pub fn link(&mut self, from: CellId, to: CellId) {
@@ -295,6 +320,10 @@ impl Summary<'_> {
                 }
                 (Member::Word(_), Selector::Variable(_)) => sets.push(self.set_of_word(UNBOUND)),
                 (Member::Crowd(_), Selector::LengthField(_)) => sets.push(self.set_of_word(Word::NOTHING)),
+                (&Member::Crowd(tag), Selector::Field(_)) if self.is_listed(tag) => {
+                    self.watch(load, member, Selector::Members);
+                    pending.extend(self.crowds.get(&tag).into_iter().flatten().copied());
+                }
                 (_, Selector::Birth) => sets.push(self.watch(load, member, selector)),
                 (Member::Word(_), _) => {}
                 (Member::Term { fields, .. }, Selector::Field(index)) => match fields.get(usize::from(index)) {

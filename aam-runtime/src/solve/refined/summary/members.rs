@@ -4,7 +4,6 @@ use crate::step::clock::TimeId;
 use crate::store::heap::AbstractHeap;
 use crate::store::tree::Label;
 use crate::store::word::{Payload, Tag, Word, tag};
-use crate::table::{Holds, Role};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -88,13 +87,6 @@ pub struct Members {
 
 pub fn is_inexact(heap: &AbstractHeap, word: Word) -> bool {
     heap.is_base(word.tag()) && word.payload() == Payload::Any
-}
-
-/// Code decides what runs, so terms that hold any are always told apart.
-pub fn may_crowd(heap: &AbstractHeap, tag: Tag) -> bool {
-    let constructor = heap.table.constructor(tag);
-    let is_data = matches!(constructor.role, Role::Data | Role::Tuple) && !constructor.fields.is_empty();
-    is_data && constructor.fields.iter().all(|field| field.holds == Holds::Other)
 }
 
 impl Members {

@@ -14,7 +14,7 @@ pub use members::{AddressKind, Held, Member, MemberId, Members, Site};
 pub use sets::{MemberList, SetId};
 
 use crate::store::heap::AbstractHeap;
-use crate::store::word::{Word, tag};
+use crate::store::word::{Tag, Word, tag};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -36,12 +36,17 @@ pub struct Summary<'h> {
     pub work: u64,
     /// Cells are rounded as soon as they grow, since much of the budget is gone.
     pub is_hasty: bool,
+    /// Small sets become crowds, also those of closures and of sequences, so that sets soon stop changing. No address
+    /// is single, and a region may write anywhere.
+    pub is_coarse: bool,
+    /// The members of each crowd that holds code.
+    crowds: FxHashMap<Tag, Vec<MemberId>>,
     /// If no run looks up a key that is not bound: a member with a cell for all the bindings of each key.
     pub every_env: Option<MemberId>,
 }
 
 impl<'h> Summary<'h> {
-    pub fn new(heap: &'h mut AbstractHeap, is_closed: bool) -> Summary<'h> {
+    pub fn new(heap: &'h mut AbstractHeap, is_closed: bool, is_coarse: bool) -> Summary<'h> {
         let is_unit = |word: &Word| heap.is_base(word.tag()) && matches!(heap.as_integer(*word), Some(-1..=1));
         let mut units: Vec<Word> = heap.tree.literals.iter().copied().filter(is_unit).collect();
         units.sort_unstable();
@@ -57,6 +62,8 @@ impl<'h> Summary<'h> {
             stale,
             work: 0,
             is_hasty: false,
+            crowds: FxHashMap::default(),
+            is_coarse,
             every_env,
         }
     }

@@ -1,7 +1,7 @@
 //! Sets of members. They are interned, so each operation on two of them is done once.
 
 use super::Summary;
-use super::members::{MemberId, Members, Traits, may_crowd};
+use super::members::{MemberId, Members, Traits};
 use crate::store::lattice::exact::{EQUAL, UNORDERED};
 use crate::store::word::{Tag, Word};
 use rustc_hash::FxHashMap;
@@ -178,8 +178,8 @@ impl Summary<'_> {
         self.regroup(members, |summary, tag, group| {
             if summary.heap.is_base(tag) {
                 summary.tidy_bases(tag, group);
-            } else if may_crowd(summary.heap, tag) {
-                if group.len() > MOST_TERMS {
+            } else if summary.may_crowd(tag) {
+                if summary.is_too_many(tag, group, MOST_TERMS) {
                     summary.gather_crowd(tag, group);
                 } else if group.iter().any(|member| summary.members.traits(*member).is_vague) {
                     group.retain(|member| !summary.members.traits(*member).is_in_crowd);
@@ -221,7 +221,7 @@ impl Summary<'_> {
             }
             group.retain(|inner| vague.contains(inner) || !vague.iter().any(|outer| self.covers(*outer, *inner)));
         }
-        let most = if self.heap.lattice(tag).is_some() { MOST_IN_LATTICE } else { MOST_CONSTANTS };
+        let most = if self.heap.lattice(tag).is_some() || self.is_coarse { MOST_IN_LATTICE } else { MOST_CONSTANTS };
         if vague.len() > MOST_ELEMENTS || group.len() > most {
             let joined = self.joined(group);
             *group = vec![self.members.word(self.heap, joined)];

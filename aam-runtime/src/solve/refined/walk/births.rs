@@ -34,7 +34,7 @@ impl Walk<'_, '_> {
 
     /// The path has one of these closures or frames in hand.
     pub fn learn_from_birth(&mut self, path: &mut Path, set: SetId) {
-        if self.summary.count(set) > MOST_MEMBERS {
+        if self.summary.is_coarse || self.summary.count(set) > MOST_MEMBERS {
             return;
         }
         let mut gone: Option<Bits> = None;

@@ -19,6 +19,9 @@ impl Walk<'_, '_> {
     /// Runs a state as a region, and goes on with each state in which that is left.
     pub fn through_region(&mut self, mut state: State, kind: Kind) {
         let exits = self.enter(&mut state, kind);
+        if matches!(kind, Kind::Body(body) if body.entry.is_some()) {
+            self.note_library_call(&state, !exits.is_empty());
+        }
         self.go_on_after(&state, exits);
     }
 
@@ -34,23 +37,42 @@ impl Walk<'_, '_> {
     pub fn enter(&mut self, state: &mut State, kind: Kind) -> Vec<Exit> {
         let held = |(index, register): (usize, &Value)| match kind {
             Kind::Return(own, frame) if usize::from(own) == index => Held::Inline(frame),
+            Kind::Pool => Held::Cell,
             _ if self.holds(state.form, index) == Holds::Frames => Held::Cell,
             _ => self.held_syntax(state.form, index, *register).unwrap_or(Held::Cell),
         };
         let fields = state.registers.iter().enumerate().map(held).collect();
-        let anchor = if let Kind::Dispatch(register) = kind { u32::from(register) + 1 } else { 0 };
+        let anchor = match kind {
+            Kind::Dispatch(register) => u32::from(register) + 1,
+            Kind::Pool => u32::MAX,
+            _ => 0,
+        };
         let position = u32::MAX - u32::from(anchor > 0);
         let site = Site { position, label: state.label, anchor, context: state.time, ordinal: 0 };
         let entry = self.summary.members.intern(Member::Term { tag: state.form, site, fields });
         let (path, own) = (&mut state.path, SetId::of(entry));
         self.summary.work += 24;
-        self.publish_fields(path, entry, &state.registers, |holds| holds != Holds::Frames);
+
+        let publish = |walk: &mut Self, path: &mut Path, are_frames: bool| {
+            if kind != Kind::Pool {
+                return walk
+                    .publish_fields(path, entry, &state.registers, |holds| (holds == Holds::Frames) == are_frames);
+            }
+            for (index, value) in state.registers.iter().enumerate() {
+                if (walk.holds(state.form, index) == Holds::Frames) == are_frames {
+                    let set = walk.publish(path, *value);
+                    walk.summary.write_later(entry, Selector::Field(index as u16), set);
+                }
+            }
+        };
+        publish(self, path, false);
         self.finish_publishing(path);
         let region = self.shared.regions.enter(self.summary, entry, kind, state.time, &path.gone);
         self.entered.push(region);
         self.walk_now(region, entry);
         if !self.load(own, Selector::ReadsFrames).is_empty() {
-            self.publish_fields(path, entry, &state.registers, |holds| holds == Holds::Frames);
+            self.shared.pools_with_frames.extend((kind == Kind::Pool).then_some(state.form));
+            publish(self, path, true);
             self.finish_publishing(path);
             self.walk_now(region, entry);
         }

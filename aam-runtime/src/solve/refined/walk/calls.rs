@@ -32,6 +32,8 @@ struct Entered {
     outer: TrailId,
     depth: u8,
     site: Label,
+    /// The same, or for a call that a library makes its entry.
+    blamed: Label,
     body: Body,
     time: TimeId,
     /// The shape of the frames that wait for it.
@@ -56,6 +58,16 @@ impl Trails {
         std::iter::successors(self.last(trail), |(_, call)| self.last(call.outer))
     }
 
+    /// A trail without the calls of a library at its end.
+    pub fn of_program(&self, trail: TrailId) -> TrailId {
+        self.calls(trail).find(|(_, call)| call.body.entry.is_none()).map_or(TrailId::NONE, |(own, _)| own)
+    }
+
+    /// Where the innermost call is made.
+    pub fn site(&self, trail: TrailId) -> Option<Label> {
+        self.last(trail).map(|(_, call)| call.blamed)
+    }
+
     pub fn depth(&self, trail: TrailId) -> u8 {
         self.last(trail).map_or(0, |(_, call)| call.depth)
     }
@@ -74,11 +86,12 @@ impl Trails {
 impl Walk<'_, '_> {
     /// A rule has come to its next state.
     pub fn goto(&mut self, form: Tag, registers: Values, at: &Moment, path: Path) {
-        let (tree, control) = (&self.summary.heap.tree, self.summary.heap.layout(form).control);
+        let control = self.summary.heap.layout(form).control;
         let evaluated =
             if let Control::Evaluates(register) = control { self.label_of(registers[register]) } else { None };
-        let (contexts, notes) = (&mut self.shared.contexts, &mut self.shared.notes);
-        notes.step(tree, at.label, contexts.clock.blame(at.label, at.time), at.rule, evaluated);
+        let stays = self.note_progress(control, &registers, evaluated, at);
+        let (tree, contexts, notes) = (&self.summary.heap.tree, &mut self.shared.contexts, &mut self.shared.notes);
+        notes.step(tree, at.label, contexts.clock.blame(at.label, at.time), at.rule, evaluated, stays);
         let label = if control == Control::Carries { at.label } else { tree.root_label() };
         let time = match evaluated {
             Some(next) => contexts.clock.evaluating(tree.is_library(next), at.label, at.before, at.time),
@@ -177,9 +190,16 @@ impl Walk<'_, '_> {
 
     /// Goes on with the body of a call in this walk.
     pub(super) fn go_into(&mut self, mut state: State, body: Body, at: &Moment) {
-        let (depth, stacks) = (self.trails.depth(at.trail) + 1, self.stacks(&state));
-        state.trail =
-            self.trails.with(Entered { outer: at.trail, depth, site: at.label, body, time: state.time, stacks });
+        let (depth, stacks, blamed) = (self.trails.depth(at.trail) + 1, self.stacks(&state), self.blamed(at));
+        state.trail = self.trails.with(Entered {
+            outer: at.trail,
+            depth,
+            site: at.label,
+            blamed,
+            body,
+            time: state.time,
+            stacks,
+        });
         self.arrive(state);
     }
 
@@ -240,6 +260,10 @@ impl Walk<'_, '_> {
     /// A state returns to frames that the summary has. Each is a region.
     pub fn resume_each(&mut self, state: State, register: usize) {
         let frames = self.set_of(&state.path, state.registers[register]);
+        self.resume_all(state, register, frames);
+    }
+
+    pub fn resume_all(&mut self, state: State, register: usize, frames: SetId) {
         for frame in self.summary.list(frames) {
             let mut state = state.clone();
             if self.narrow(&mut state.path, state.registers[register], SetId::of(frame)).is_some() {

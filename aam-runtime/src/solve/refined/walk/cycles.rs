@@ -16,6 +16,9 @@ const SHORT_ROUND: u32 = 80;
 const FINE_ROUNDS: u8 = 5;
 /// A head that is entered more often than this keeps what it had.
 const MOST_ENTRIES: u32 = 64;
+/// The rounds of nested loops multiply, so in a walk that has taken this much work the bound is lower.
+const LONG_WALK: u64 = 150_000;
+const FEW_ENTRIES: u32 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct RoundId(u32);
@@ -76,6 +79,7 @@ impl Cycles {
 impl Walk<'_, '_> {
     /// The state to run in place of this one; nothing, if one that covers it has been run.
     pub fn visit(&mut self, key: Key, mut state: State) -> Option<State> {
+        let most_entries = if self.own_work() > LONG_WALK { FEW_ENTRIES } else { MOST_ENTRIES };
         let cycles = &mut self.cycles;
         cycles.count += 1;
         let (now, entry) = (cycles.count, cycles.visits.entry(key).or_default());
@@ -98,7 +102,7 @@ impl Walk<'_, '_> {
             cycles.rounds(state.path.round).inspect(|_| self.summary.work += 1).find(|(.., cycle)| cycle.key == key);
         match own.map(|(_, round, _)| round) {
             Some(round) => self.come_round(round, state),
-            None if visit.entries < MOST_ENTRIES => Some(self.enter_cycle(key, state, now)),
+            None if visit.entries < most_entries => Some(self.enter_cycle(key, state, now)),
             None => self.come_round(Round { cycle: last_cycle, started: 0, forks: 0, outer: state.path.round }, state),
         }
     }

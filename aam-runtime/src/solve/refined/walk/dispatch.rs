@@ -32,10 +32,12 @@ impl Walk<'_, '_> {
         (self.summary.heap.layout(state.form).control == Control::Carries).then_some(())?;
         let register = *self.shared.dispatched.get(&(state.form, state.label))?;
         let set = self.set_of(&state.path, state.registers[usize::from(register)]);
+        let set = self.summary.with_code_apart(set, self.reader);
         (self.summary.count(set) > most_ways()).then_some(register)
     }
 
     pub fn dispatch(&mut self, mut state: State, register: u16) {
+        self.note_done(state.label, state.time, state.trail);
         state.time = self.shared.contexts.of_dispatch(state.label, state.time);
         self.through_region(state, Kind::Dispatch(register));
     }
@@ -44,6 +46,7 @@ impl Walk<'_, '_> {
     pub fn hand_out(&mut self, register: u16) {
         let Member::Term { tag, site, fields } = self.summary.members.get(self.entry).clone() else { return };
         let all = self.entry_set(register);
+        let all = self.summary.with_code_apart(all, self.reader);
         let groups = self.summary.group_by(all, |members, member| match members.get(member) {
             Member::Term { fields, .. } => fields.iter().find_map(|held| match held {
                 Held::Inline(code) if members.traits(*code).is_word => Some(*code),

@@ -84,11 +84,20 @@ impl Walk<'_, '_> {
             MapQuery::Get => self.get(path, map, key),
             MapQuery::NextKey => self.next_key(this, map),
             MapQuery::Size => self.size(path, map, key),
+            MapQuery::Border => self.any_size(key),
         }
     }
 
     fn get(&mut self, path: &mut Path, map: NameId, key: Value) -> Option<Value> {
         let key = self.kept_key(path, key)?;
+        let value = self.value_under(path, map, key)?;
+        if let Some(key) = self.constant_key(Some(key)) {
+            *self.shared.notes.keys.entry(key).or_default() |= value != NOTHING;
+        }
+        Some(value)
+    }
+
+    fn value_under(&mut self, path: &mut Path, map: NameId, key: Value) -> Option<Value> {
         if let Some((entries, key)) = self.private_entries(path, map).zip(self.constant_key(Some(key))) {
             return self.resolved(path, entries.get(&key).copied().unwrap_or(NOTHING));
         }
@@ -157,7 +166,12 @@ impl Walk<'_, '_> {
             self.private_entries(path, map).map(|entries| entries.values().copied().collect());
         let exact = values.filter(|values| values.iter().all(|value| !self.may_be_nothing(path, *value)));
         let size = exact.and_then(|values| Word::small(zero.tag(), values.len() as i64));
-        let size = size.unwrap_or_else(|| self.summary.heap.any_size(zero));
+        size.map(Value::Known).or_else(|| self.any_size(Value::Known(zero)))
+    }
+
+    fn any_size(&mut self, zero: Value) -> Option<Value> {
+        let Value::Known(zero) = zero else { return None };
+        let size = self.summary.heap.any_size(zero);
         let set = self.summary.set_of_word(size);
         self.one_of(set)
     }
@@ -170,6 +184,7 @@ impl Walk<'_, '_> {
     pub fn put(&mut self, this: &mut Thread, map: Value, key: Value, value: Value) -> Option<()> {
         let (Value::Named(address), path) = (map, &mut this.path) else { return None };
         let key = self.kept_key(path, key)?;
+        self.shared.notes.keys.extend(self.constant_key(Some(key)).map(|key| (key, true)));
         let private = self.private_entries(path, address).filter(|entries| entries.len() < MOST_PRIVATE_ENTRIES);
         if let Some((mut entries, key)) = private.cloned().zip(self.constant_key(Some(key))) {
             _ = if value == NOTHING { entries.remove(&key) } else { entries.insert(key, value) };
@@ -198,6 +213,9 @@ impl Walk<'_, '_> {
         for key in self.summary.list(keys) {
             let tag = self.summary.members.traits(key).tag;
             let own = if self.is_constant(key) { Selector::Under(key) } else { Selector::UnderVague(tag) };
+            self.shared.notes.keys.extend(
+                self.summary.members.as_word(key).filter(|_| own == Selector::Under(key)).map(|key| (key, true)),
+            );
             [own, Selector::UnderAny(tag)].into_iter().for_each(|cell| self.store(map, cell, values));
         }
         if self.summary.exact_word(values) != Some(Word::NOTHING) {

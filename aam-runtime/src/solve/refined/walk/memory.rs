@@ -108,7 +108,9 @@ impl Walk<'_, '_> {
 
     /// The member, if these addresses are just one location in any run.
     pub(super) fn single(&mut self, addresses: SetId) -> Option<MemberId> {
-        let member = addresses.only().filter(|member| !self.summary.members.traits(*member).is_vague)?;
+        let member = addresses
+            .only()
+            .filter(|member| !self.summary.is_coarse && !self.summary.members.traits(*member).is_vague)?;
         self.load(addresses, Selector::Several).is_empty().then_some(member)
     }
 
@@ -271,7 +273,10 @@ impl Walk<'_, '_> {
     pub(super) fn note_written(&mut self, path: &mut Path, written: Remembered) {
         let Remembered { address, index, addresses, .. } = written;
         // No region that waits for this one can know an address that this one has allocated.
-        if !self.is_outermost() && !matches!(self.names.get(address), Definition::Address { .. }) {
+        if !self.summary.is_coarse
+            && !self.is_outermost()
+            && !matches!(self.names.get(address), Definition::Address { .. })
+        {
             for member in self.summary.list(addresses) {
                 let is_crowd = self.summary.members.traits(member).is_vague;
                 self.summary.mark(member, if is_crowd { Selector::OverwrittenInCrowd } else { Selector::Overwritten });
@@ -318,7 +323,7 @@ impl Walk<'_, '_> {
     /// A region has run, and may have written whatever it ever writes.
     pub fn forget_writes_of(&mut self, path: &mut Path, region: MemberId) {
         path.answers.retain(|answer| answer.is_lasting);
-        if !self.is_outermost() && !Flaw::NestedWrites.is_planted() {
+        if !self.summary.is_coarse && !self.is_outermost() && !Flaw::NestedWrites.is_planted() {
             for writes in [Selector::Writes, Selector::SingleWrites] {
                 let [from, to] = [region, self.entry].map(|region| self.summary.cell(region, writes));
                 self.summary.link(from, to);
@@ -326,7 +331,9 @@ impl Walk<'_, '_> {
             self.summary.settle(&[]);
         }
         path.writes = self.new_stamp();
-        path.memory.retain(|known| !self.may_overwrite(region, known) || Flaw::CalleeWrites.is_planted());
+        path.memory.retain(|known| {
+            !self.summary.is_coarse && !self.may_overwrite(region, known) || Flaw::CalleeWrites.is_planted()
+        });
     }
 
     fn may_overwrite(&mut self, region: MemberId, known: &Remembered) -> bool {

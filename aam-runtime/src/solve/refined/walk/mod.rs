@@ -8,6 +8,7 @@ mod bounds;
 mod calls;
 mod cycles;
 mod dispatch;
+mod dooms;
 mod entries;
 mod functions;
 mod given;
@@ -16,6 +17,7 @@ mod memory;
 mod merge;
 mod names;
 mod path;
+mod pools;
 mod publish;
 mod rule;
 mod sequences;
@@ -23,6 +25,7 @@ mod states;
 mod stretches;
 mod terms;
 
+pub use dooms::Doom;
 pub use maps::Bits;
 
 use super::regions::{Kind, Region};
@@ -82,6 +85,7 @@ pub struct Walk<'s, 'h> {
     has_called: bool,
     /// The regions that it has entered.
     entered: Vec<RegionId>,
+    fates: dooms::Fates,
 }
 
 /// Walks a region with all that the summary has now.
@@ -119,21 +123,30 @@ pub fn walk(summary: &mut Summary, shared: &mut Shared, id: RegionId) {
         work_before: before,
         has_called: false,
         entered: Vec::new(),
+        fates: Default::default(),
     };
     if let Kind::Dispatch(register) = walk.region.kind {
         walk.hand_out(register);
     } else if let Some(state) = walk.first_state() {
         let mut results = Vec::new();
-        walk.run(state, &mut results);
+        let kind = walk.region.kind;
+        match kind {
+            Kind::Pool if let Some(register) = walk.dispatched(&state) => walk.dispatch(state, register),
+            Kind::Return(register, frame) if walk.summary.has_crowd(SetId::of(frame)) => {
+                let frames = walk.summary.with_code_apart(SetId::of(frame), reader);
+                walk.resume_all(state, register.into(), frames);
+            }
+            _ => walk.run(state, &mut results),
+        }
         // A function's result leaves as a sequence of one.
         results.into_iter().for_each(|(result, path)| walk.leave(tag::CONS, &[result], path));
         walk.run_waiting();
     }
-    let entered = std::mem::take(&mut walk.entered);
+    let (entered, dooms) = (std::mem::take(&mut walk.entered), walk.dooms());
     let body = if let Kind::Body(body) = walk.region.kind { Some(body) } else { None };
     summary.settle(&[]);
     let cost = summary.work - shared.regions.spent - before;
-    shared.regions.end_walk(id, cost, entered);
+    shared.regions.end_walk(id, cost, entered, dooms);
     body.into_iter().for_each(|body| shared.contexts.charge(body, cost));
 }
 
@@ -169,7 +182,8 @@ impl Walk<'_, '_> {
             let is_part = matches!(self.region.kind, Kind::Dispatch(_));
             let is_needed =
                 if is_part { regions.walks(region) == 0 } else { self.summary.peek(entry, Selector::Exits).is_empty() };
-            let is_eager = regions.is_in_outermost() && regions.walks(region) < MOST_EAGER_WALKS;
+            let is_eager =
+                !self.shared.contexts.pools() && regions.is_in_outermost() && regions.walks(region) < MOST_EAGER_WALKS;
             if self.summary.stale.contains(&region)
                 && (is_eager || is_needed)
                 && self.shared.has_stack_room()
@@ -178,6 +192,8 @@ impl Walk<'_, '_> {
                 self.shared.nesting += NESTING_OF_A_WALK;
                 crate::with_stack(|| walk(self.summary, self.shared, region));
                 self.shared.nesting -= NESTING_OF_A_WALK;
+            } else {
+                return;
             }
         }
     }

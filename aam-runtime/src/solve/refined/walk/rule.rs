@@ -164,6 +164,7 @@ impl Walk<'_, '_> {
     }
 
     pub fn fault(&mut self, fault: Fault, at: &Moment) {
+        self.note_failure(at);
         self.shared.notes.faults.insert((fault, self.blamed(at)));
     }
 
@@ -206,6 +207,7 @@ impl Walk<'_, '_> {
 
             Op::Fire(rule) => {
                 this.at.rule = rule;
+
                 return self.shared.notes.fire(this.at.label, rule).then_some(None);
             }
             Op::Label(slot) => return self.work_on(this, slot).map(done),
@@ -299,8 +301,14 @@ impl Walk<'_, '_> {
             Op::TailCall { function, arguments } => {
                 return self.tail_call(this, function, &this.gather(arguments), results).map(done);
             }
-            Op::Finish { rule, value } => return self.stop(this, rule, value.as_slice()),
-            Op::Error { rule, values } => return self.stop(this, rule, values),
+            Op::Finish { rule, value } => {
+                self.note_done(this.at.label, this.at.time, this.at.trail);
+                return self.stop(this, rule, value.as_slice());
+            }
+            Op::Error { rule, values } => {
+                self.note_failure(&this.at);
+                return self.stop(this, rule, values);
+            }
             Op::Stuck => {
                 self.fault(Fault::NoRule, &this.at);
                 return None;

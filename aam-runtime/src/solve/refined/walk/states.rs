@@ -137,10 +137,12 @@ impl Walk<'_, '_> {
                 }
                 let Some(state) = self.visit(key, state) else { continue };
                 self.charge_trail(state.trail);
-                match self.summary.heap.layout(state.form).control {
+                let control = self.summary.heap.layout(state.form).control;
+                match control {
                     Control::Returns(register) if self.names.opaque(state.registers[register]).is_some() => {
                         self.resume_each(state, register);
                     }
+                    _ if self.is_for_pool(&state) => self.pool(state),
                     _ => match self.dispatched(&state) {
                         Some(register) => self.dispatch(state, register),
                         None => self.run(state, &mut Results::new()),

@@ -105,9 +105,11 @@ impl Walk<'_, '_> {
             (Value::Known(word), _) => return Some(Value::Known(self.summary.heap.field(word, position))),
             (_, Some(built)) => (built.tag, built.fields[position]),
             (Value::Named(name), None) => {
-                let set = self.set_of_name(&this.path, name);
-                let tag = self.summary.members.traits(self.summary.first(set)?).tag;
-                if self.summary.count(set) > 1 && tag != tag::CONS && self.holds(tag, position) == Holds::Syntax {
+                let whole = self.set_of_name(&this.path, name);
+                let tag = self.summary.members.traits(self.summary.first(whole)?).tag;
+                let is_code = tag != tag::CONS && self.holds(tag, position) == Holds::Syntax;
+                let set = if is_code { self.summary.with_code_apart(whole, self.reader) } else { whole };
+                if is_code && self.summary.count(set) > 1 {
                     let groups = self.by_syntax(set, index);
                     if groups.len() > 1 {
                         if groups.len() > most_ways() {

@@ -1,13 +1,13 @@
 //! Files, pipes and terminals, read and written so that waiting for one ends at a limit.
 
-use std::fs::File;
+use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::path::Path;
 use std::time::Duration;
 
 use aam_runtime::Limits;
 
-use super::limits::{WAIT, aside};
+use crate::waiting::{WAIT, aside};
 
 /// How much a pipe that is ready takes without blocking.
 const PIPE_BYTES: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
@@ -29,11 +29,14 @@ pub enum Direction {
 
 impl Stream {
     pub fn open(path: &Path, direction: Direction) -> io::Result<Stream> {
+        let (mut options, writes) = (OpenOptions::new(), matches!(direction, Direction::Out));
+        options.read(!writes).write(writes).create(writes).truncate(writes);
+        Stream::with_options(path, options)
+    }
+
+    pub fn with_options(path: &Path, options: OpenOptions) -> io::Result<Stream> {
         let own = path.to_owned();
-        let open = move || match direction {
-            Direction::In => File::open(own),
-            Direction::Out => File::create(own),
-        };
+        let open = move || options.open(own);
         // Opening a named pipe waits for its other end.
         let may_wait = path.metadata().is_ok_and(|metadata| !metadata.is_file());
         if may_wait { aside(open)? } else { open() }.map(Stream::File)
