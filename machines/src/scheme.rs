@@ -26,6 +26,7 @@ mod sorts;
 mod system;
 mod text;
 mod tree;
+mod wording;
 
 pub use datum::Tag;
 pub use number::Number;
@@ -54,6 +55,7 @@ machine! {
 
     read = front::read;
     describe = report::describe;
+    wording = wording::wording;
     programs = sampler::Sampler;
     extensions = ["scm", "sch", "ss"];
     // The expander guards each variable that may be read early, and `is_natural` and `lies_below` each index.
@@ -181,10 +183,10 @@ machine! {
     #[unbound]
     unbound:         re<unbound(y), _>              => error "`{y}` is not defined";
     not_a_procedure: re<not_a_procedure(d), _>      => error "{d} is not a procedure";
-    wrong_count:     re<wrong_count(d, [d1 ...]), _> => error "wrong number of arguments: {d} is given {d1}";
-    wrong_type:      re<wrong_type(d, [d1 ...]), _> => error "wrong type: `{d}` is given {d1}";
+    wrong_count:     re<wrong_count(d, [d1 ...]), _> => error "wrong number of arguments: {d:name} takes {d:expected} and is given {d1:count}";
+    wrong_type:      re<wrong_type(d, [d1 ...]), _> => error "wrong type: {d:name} is given {d1}";
     bad_index:       re<bad_index(d, n), _>         => error "{d} is not an index of a vector of length {n}";
-    bad_argument:    re<bad_argument(m, op, [d ...]), _> => error "{m}: `{op}` is given {d}";
+    bad_argument:    re<bad_argument(m, op, [d ...]), _> => error "{m}: {op:name} is given {d}";
 
     /// The value of an atom.
     fn value(t, ρ) -> d;

@@ -61,6 +61,10 @@ async function click(page, text) {
   await page.mouse.click(x, y);
 }
 
+const press = async (/** @type {Page} */ page, /** @type {string[]} */ ...keys) => {
+  for (const key of keys) await page.keyboard.press(key);
+};
+
 const MERGING = "; 𝑥 größe\r\n(define (id x) x)\r\n(id (lambda () 1))\r\n(car ((id (lambda () 2))))\r\n(cdr 5)";
 
 test("findings and dead code are marked in the source", () =>
@@ -101,16 +105,13 @@ test("the path of an offending value is that of the one at fault", () =>
 
 test("the keyboard reaches expressions, findings and graphs", () =>
   visit("analyze -m scheme", MERGING, async (page) => {
-    const press = async (/** @type {string[]} */ ...keys) => {
-      for (const key of keys) await page.keyboard.press(key);
-    };
-    await press("Tab", "Tab", "Tab", "Tab", "Tab", "n");
+    await press(page, "n");
     assert.match(await panel(page), /definite · wrong_type/);
-    await press("ArrowRight", "ArrowRight");
+    await press(page, "ArrowRight", "ArrowRight");
     assert.deepEqual(await marked(page, "selected"), ["((id (lambda () 2)))"]);
-    await press("ArrowUp");
+    await press(page, "ArrowUp");
     assert.deepEqual(await marked(page, "selected"), ["(car ((id (lambda () 2))))"]);
-    await press("Shift+Tab", "Shift+Tab", "Enter", "Tab", "Tab", "ArrowDown");
+    await press(page, "Tab", "Tab", "Tab", "Enter", "ArrowDown");
     assert.match(await panel(page), /\(define \(id x\) x\)[^]*Comes from\s+3:1 \+1 the program/);
   }));
 
@@ -184,3 +185,109 @@ test("a program's text stays text", async () => {
     });
   }
 });
+
+test("a state shows its bindings, its continuation and its rules, on every engine", async () => {
+  for (const engine of ["refined", "fast", "widened", "per-state"]) {
+    await visit(`analyze -m cek --engine ${engine}`, "(((lambda (id) id) (lambda (y) y)) (lambda (z) z))", async (page) => {
+      await page.getByRole("tab", { name: /State graph/ }).click();
+      await page.getByRole("searchbox").fill("<id,");
+      while ((await page.locator(".term .more").count()) > 0) await page.locator(".term .more").first().click();
+      assert.match((await page.locator(".term").textContent()) ?? "", /<id, \{id -> .*\(lambda \(y\) y\).*ar\(\(lambda \(z\) z\).*mt/, engine);
+      assert.match(await panel(page), /Leads to\s+var [^]*<x, ρ, κ> ⟼/, engine);
+      await page.getByRole("searchbox").fill("final:");
+      assert.match(await panel(page), /A run may end here: value/, engine);
+      assert.equal(await page.locator(".vertex.final.selected").count(), 1, engine);
+    });
+  }
+});
+
+const LOOPS = "(define (even n) (if (= n 0) #t (odd (- n 1))))\n(define (odd n) (if (= n 0) #f (even (- n 1))))\n(define (leaf) 1)\n(define (top) (leaf) (even 9) (odd 9))\n(leaf) (top)";
+
+test("an edge that is no rule is explained", () =>
+  visit("analyze -m scheme", LOOPS, async (page) => {
+    await page.getByRole("tab", { name: /State graph/ }).click();
+    await page.getByRole("searchbox").fill("<");
+    for (let step = 0; step < 400 && !(await panel(page)).includes("(return)"); step++) await press(page, "Enter");
+    assert.match(await panel(page), /\(return\)[^]*No rule fires here/);
+  }));
+
+test("the call graph has names and a search, and ↓ keeps to its edges", () =>
+  visit("analyze -m scheme", LOOPS, async (page) => {
+    await page.getByRole("tab", { name: /Call graph/ }).click();
+    await page.getByRole("searchbox").fill("leaf");
+    assert.match(await panel(page), /Comes from\s+5:1 the program\s+4:15 top/);
+    await page.locator(".graph").press("ArrowDown");
+    assert.equal(await page.locator(".vertex.selected text").first().textContent(), "leaf");
+  }));
+
+test("labels cover no label, and edges run behind no box", () =>
+  visit("analyze -m scheme", LOOPS, async (page) => {
+    for (const name of [/Call graph/, /State graph/]) {
+      await page.getByRole("tab", { name }).click();
+      const clashes = await page.locator(".graph:visible").evaluate((graph) => {
+        const boxes = (/** @type {string} */ query) => [...graph.querySelectorAll(query)].map((own) => /** @type {SVGGraphicsElement} */ (own).getBBox());
+        const [labels, vertices] = [boxes(".edge text"), boxes(".vertex rect")];
+        const meet = (/** @type {DOMRect} */ a, /** @type {DOMRect} */ b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+        const points = [...graph.querySelectorAll(".edge path")].flatMap((own) => {
+          const path = /** @type {SVGPathElement} */ (own);
+          return Array.from({ length: 39 }, (_, index) => path.getPointAtLength(((index + 1) / 40) * path.getTotalLength()));
+        });
+        const hidden = points.filter(({ x, y }) => vertices.some((box) => meet(box, new DOMRect(x, y, 0, 0))));
+        return [labels.length > 1, labels.filter((a) => labels.some((b) => a !== b && meet(a, b))).length, hidden.length];
+      });
+      assert.deepEqual(clashes, [true, 0, 0]);
+    }
+  }));
+
+test("a click on a call's name means the call, and only the values at fault are listed", () =>
+  visit("analyze -m scheme", "(< 12345 'odd)", async (page) => {
+    await click(page, "<");
+    assert.match(await panel(page), /It may fail \(wrong_type\) on\s+odd\s+Rules/);
+  }));
+
+test("code that an incomplete analysis has not come to says so", () =>
+  visit("analyze -m scheme --max-states 2", "(display 1)\n(display 2)\n(display (list 3))", async (page) => {
+    await click(page, "(list");
+    assert.match(await panel(page), /the analysis was cut short/);
+  }));
+
+test("the place stays through findings, tabs, Back and a reload", () => {
+  const lines = Array.from({ length: 30 }, (_, index) => `(define (f${index}) (car ${index}))\n\n\n\n\n`);
+  return visit("analyze -m scheme", lines.join(""), async (page) => {
+    await press(page, "n");
+    assert.deepEqual(await marked(page, "selected"), ["(car 0)"]);
+    await press(page, "Escape");
+    await page.getByRole("button", { name: /show all 30/ }).first().click();
+    await page.getByRole("button", { name: /\(car 25\)/ }).first().click();
+    await page.getByRole("button", { name: "Overview" }).click();
+    assert.ok((await page.locator("aside").evaluate((own) => own.scrollTop)) > 0);
+    await page.getByRole("button", { name: /\(car 25\)/ }).first().click();
+    await page.getByRole("button", { name: "Next finding" }).click();
+    await page.getByRole("tab", { name: /Call graph/ }).click();
+    await page.getByRole("tab", { name: "Source" }).click();
+    assert.deepEqual(await marked(page, "selected"), ["(car 26)"]);
+    await page.reload();
+    await page.locator("main").waitFor();
+    assert.deepEqual(await marked(page, "selected"), ["(car 26)"]);
+    assert.ok((await page.locator(".source").evaluate((own) => own.scrollTop)) > 0);
+    for (let step = 0; step < 3; step++) await page.goBack();
+    await page.locator("aside h2", { hasText: "(car 25)" }).waitFor();
+  });
+});
+
+test("each loaded file has a heading", () => {
+  const file = join(scratch, "loaded.scm");
+  writeFileSync(file, "(define (f) (car 1))");
+  return visit("analyze -m scheme", `(load "${file}")\n(f)`, async (page) => {
+    assert.deepEqual(await page.locator(".source h2").allInnerTexts(), ["<stdin>", file]);
+    assert.deepEqual(await marked(page, "definite"), ["(car 1)"]);
+  });
+});
+
+test("a long run with a growing heap has a page, whose state is whole in a narrow window", () =>
+  visit("run -m scheme --max-steps 99999", "(let loop ((n 4000) (all '())) (if (> n 0) (loop (- n 1) (cons n all)) (car all)))", async (page) => {
+    await page.setViewportSize({ width: 360, height: 480 });
+    await press(page, "End", "ArrowLeft", "ArrowLeft");
+    assert.match(await page.locator("output").innerText(), /of [4-9]\d{4}/);
+    assert.ok(await page.locator(".state").evaluate((own) => own.scrollHeight <= own.clientHeight && own.scrollWidth <= own.clientWidth));
+  }));

@@ -5,13 +5,15 @@ use crate::diagnostics::{Diagnostics, Fallible, counted, fail, unknown};
 use crate::model::*;
 use crate::parse::ast::{self, Clause, Kind, Name, Right, Term};
 use crate::parse::{cursor::Cursor, term::term};
-use crate::shared::SILENT;
+use crate::shared::STYLE;
 use crate::show::Namer;
 use proc_macro2::Span;
 use std::ops::Range;
 
 /// The runtime counts the pieces of a message in a byte.
 const MOST_QUOTED: usize = 254;
+/// How a message may quote a value, as in `{d:count}`.
+const STYLES: [&str; 4] = ["silent", "count", "name", "expected"];
 
 type Aligned<'t> = Vec<(Register, Option<&'t Term>)>;
 
@@ -370,7 +372,18 @@ impl<'a> RuleResolver<'a> {
             let Some((name, after)) = after.split_once('}') else {
                 return fail(message.span, "this message has a `{` without its `}`");
             };
-            let (name, mark) = name.strip_suffix(":silent").map_or((name, None), |name| (name, Some(SILENT)));
+            let (name, mark) = match name.split_once(':') {
+                Some((name, style)) if STYLES.contains(&style) => (name, format!("{STYLE}{style}")),
+                Some((_, style)) => {
+                    return unknown(
+                        message.span,
+                        style,
+                        STYLES,
+                        format!("a message has no style `{style}`; it has {}", STYLES.join(", ")),
+                    );
+                }
+                None => (name, String::new()),
+            };
             let Some(variable) = self.variable_called(name) else {
                 let bound = self.variables.iter().map(|variable| variable.name.as_str());
                 return unknown(
@@ -385,7 +398,7 @@ impl<'a> RuleResolver<'a> {
             }
             self.needed.push(variable);
             self.first_class(&Expr::Var(variable), message.span)?;
-            pieces.push(before.chars().chain(mark).collect());
+            pieces.push(before.to_owned() + &mark);
             values.push(Expr::Var(variable));
             rest = after;
         }

@@ -212,5 +212,5 @@ enums! {
     }
 }
 
-/// Ends the piece of a message before a value that it quotes, but does not show. The runtime has its twin.
-pub const SILENT: char = '\0';
+/// In a piece of a message, it comes before the style of the value that follows. The runtime has its twin.
+pub const STYLE: char = '\0';

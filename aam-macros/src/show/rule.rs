@@ -454,8 +454,8 @@ impl<'m> Writer<'m> {
 
     fn message(&self, word: &str, pieces: &[String], values: &[Expr]) -> Text {
         let name = |value: &Expr| if let Expr::Var(own) = value { &self.rule.variables[*own].name[..] } else { "" };
-        let before = |(piece, value): (&String, &Expr)| match piece.strip_suffix(crate::shared::SILENT) {
-            Some(piece) => format!("{piece}{{{}:silent}}", name(value)),
+        let before = |(piece, value): (&String, &Expr)| match piece.split_once(crate::shared::STYLE) {
+            Some((piece, style)) => format!("{piece}{{{}:{style}}}", name(value)),
             None => format!("{piece}{{{}}}", name(value)),
         };
         let message: String = pieces.iter().zip(values).map(before).chain(pieces.last().cloned()).collect();

@@ -2,7 +2,7 @@
 
 use super::Failure;
 use super::hints::with_examples;
-use crate::query::Severity;
+
 use crate::report::Section;
 use crate::report::table::ShownStage;
 use crate::syntax::Interface;
@@ -43,7 +43,7 @@ impl Arguments {
         // The value of `--deny` is optional, so the next word is its value only if it reads as one.
         let mut words: Vec<OsString> = Vec::new();
         for word in std::env::args_os() {
-            let is_kinds = |text: &str| text.split(',').all(|kind| SEVERITIES.iter().any(|(name, _)| *name == kind));
+            let is_kinds = |text: &str| text.split(',').all(|kind| DENIED.iter().any(|(name, _)| *name == kind));
             match words.last_mut() {
                 Some(flag) if flag == "--deny" && word.to_str().is_some_and(is_kinds) => {
                     flag.extend(["=".into(), word])
@@ -74,7 +74,9 @@ pub enum Command {
   {aam} analyze program.{ext}
   {aam} analyze --context mcfa:1 --show possible,unreached program.{ext}
   {aam} analyze --entry main --extern fetch library.{ext}
-  {aam} analyze --deny=definite --format sarif *.{ext} > findings.sarif
+  {aam} analyze --deny=likely --format sarif *.{ext} > findings.sarif
+  {aam} analyze --format baseline *.{ext} > baseline.json
+  {aam} analyze --baseline baseline.json --deny --format short *.{ext}
   {aam} analyze --format html program.{ext} > report.html
   {aam} analyze --format dot --graph calls program.{ext} | dot -Tsvg > calls.svg")]
     Analyze(AnalyzeOptions),
@@ -94,6 +96,11 @@ pub enum Command {
   {aam} show {machine} --stage pointer
   {aam} show {machine} --stage abstract --format latex > table.tex")]
     Show(ShowOptions),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    #[command(after_help = "Examples:
+  {aam} lsp
+  {aam} lsp --timeout 10")]
+    Lsp(LspOptions),
 }
 
 impl Command {
@@ -105,7 +112,8 @@ impl Command {
                 &settings.flow.bounds
             }
             Command::Why(options) => &options.flow.bounds,
-            Command::Machines | Command::Show(_) => return None,
+            Command::Lsp(options) if options.job => &options.bounds,
+            Command::Machines | Command::Show(_) | Command::Lsp(_) => return None,
         };
         Some(bounds.limits(None))
     }
@@ -152,8 +160,10 @@ pub enum RunFormat {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum AnalyzeFormat {
     Text,
+    Short,
     Json,
     Sarif,
+    Baseline,
     Html,
     Dot,
 }
@@ -298,8 +308,15 @@ impl Settings {
     }
 }
 
-const SEVERITIES: [(&str, Severity); 3] =
-    [("definite", Severity::Definite), ("possible", Severity::Possible), ("raised", Severity::Raised)];
+/// Each word of `--deny`, with the kinds of findings that it covers.
+const DENIED: [(&str, &[&str]); 6] = [
+    ("definite", &["definite"]),
+    ("likely", &["definite", "likely"]),
+    ("possible", &["definite", "likely", "possible"]),
+    ("raised", &["raised"]),
+    ("dormant", &["dormant"]),
+    ("needless", &["needless"]),
+];
 
 /// Reads one of some words, for a type of the library's that must not depend on clap.
 fn one_of<T: Copy + Send + Sync + 'static>(named: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
@@ -331,10 +348,16 @@ pub struct AnalyzeOptions {
     /// Print these sections of the text report in full, in place of what fits on a screen
     #[arg(long, value_parser = one_of(&Section::NAMED), value_name = "SECTIONS", value_delimiter = ',')]
     pub show: Vec<Section>,
-    /// Exit with status 1 on findings of these kinds. `possible`, the default, includes `definite`
-    #[arg(long, value_parser = one_of(&SEVERITIES), value_name = "KINDS", value_delimiter = ',')]
+    /// Exit with status 1 on findings of these kinds. `possible`, the default, includes `likely`, and that `definite`
+    #[arg(long, value_parser = one_of(&DENIED), value_name = "KINDS", value_delimiter = ',')]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "possible")]
-    pub deny: Vec<Severity>,
+    pub deny: Vec<&'static [&'static str]>,
+    /// Report no findings of these rules
+    #[arg(long, value_name = "RULES", value_delimiter = ',')]
+    pub allow: Vec<String>,
+    /// Report only the findings that are not in this file, which `--format baseline` writes
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
     /// The graph that `--format dot` draws
     #[arg(long, value_enum, default_value = "states")]
     pub graph: GraphKind,
@@ -398,6 +421,22 @@ pub struct CheckOptions {
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
     pub format: Format,
+}
+
+#[derive(Args)]
+#[command(mut_arg("timeout", |timeout| timeout.default_value("60")))]
+pub struct LspOptions {
+    /// The machine; by default, the one that each file's extension names
+    #[arg(short, long)]
+    pub machine: Option<String>,
+    #[command(flatten)]
+    pub bounds: Bounds,
+    /// Some editors add this to every server's command.
+    #[arg(long, hide = true)]
+    stdio: bool,
+    /// The server starts itself with this for each analysis.
+    #[arg(long, hide = true)]
+    pub job: bool,
 }
 
 #[derive(Args)]

@@ -13,17 +13,19 @@ impl Cli {
         self.load_file(input.machine.as_deref(), &input.file, Interface::default())
     }
 
+    pub(crate) fn by_extension(&self, file: &Path) -> Option<&'static Table> {
+        let extension = file.extension()?.to_str()?;
+        let is_own = |own: &&str| own.eq_ignore_ascii_case(extension);
+        self.machines.iter().copied().find(|table| is_own(&table.name) || table.extensions.iter().any(is_own))
+    }
+
     pub(crate) fn load_file(
         &self,
         machine: Option<&str>,
         file: &Path,
         interface: Interface,
     ) -> Result<Rc<Tree>, Failure> {
-        let extension = file.extension().and_then(|extension| extension.to_str());
-        let by_extension = extension.and_then(|extension| {
-            let is_own = |own: &&str| own.eq_ignore_ascii_case(extension);
-            self.machines.iter().find(|table| is_own(&table.name) || table.extensions.iter().any(is_own))
-        });
+        let by_extension = self.by_extension(file);
         let table = self.table(machine.or(by_extension.map(|table| table.name)))?;
         let limits = watchdog::next_file();
         output::next_file(file);

@@ -1,4 +1,4 @@
-//! The command line, for any machine: `run`, `analyze`, `why`, `check` and `show`.
+//! The command line, for any machine: `run`, `analyze`, `why`, `check`, `show` and `lsp`.
 //!
 //! ```no_run
 //! # fn example<MyMachine: aam_runtime::Machine>() -> std::process::ExitCode {
@@ -11,6 +11,7 @@ mod arguments;
 mod check;
 mod hints;
 mod input;
+mod lsp;
 mod output;
 mod random;
 mod rewrite;
@@ -127,6 +128,12 @@ impl Cli {
             }
         }
         let command = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
+        if let Command::Lsp(options) = &command
+            && !options.job
+        {
+            self.table(options.machine.as_deref())?;
+            return lsp::serve(self, options);
+        }
         guarded(Some(&command), |out| {
             let done = self.perform(&command, out);
             if let Err(Failure::Limit(limit)) = done {
@@ -153,6 +160,7 @@ impl Cli {
                 why::why(&self.load_file(machine, &options.input.file, interface)?, options, out)
             }
             Command::Check(options) => check::check(&self.load(&options.input)?, options, out),
+            Command::Lsp(options) => lsp::job::perform(self, options, out),
             Command::Show(options) => show::show(self.table(options.machine.as_deref())?, options, out),
         }
     }

@@ -63,7 +63,11 @@ pub fn unread(
     match options.format {
         AnalyzeFormat::Json => writeln!(out, "{}", empty_analysis(options, file, limit))?,
         AnalyzeFormat::Sarif => log.add_stopped(file, &hints::limit_reached(limit)),
-        AnalyzeFormat::Text | AnalyzeFormat::Html | AnalyzeFormat::Dot => {}
+        AnalyzeFormat::Text
+        | AnalyzeFormat::Short
+        | AnalyzeFormat::Baseline
+        | AnalyzeFormat::Html
+        | AnalyzeFormat::Dot => {}
     }
     out.flush()
 }
@@ -73,6 +77,7 @@ fn empty_analysis(options: &AnalyzeOptions, file: &Path, limit: Limit) -> Value 
         "complete": false, "limit": limit.to_string(), "notes": [], "refinement": "none",
         "states": ALARM.progress(), "outcomes": [],
         "results": [], "calls": {}, "single_target": [], "bindings": {}, "findings": [], "unreached": [],
+        "dormant": [], "needless": [], "allowed": 0, "in_baseline": 0,
         "rules": {}, "facts": {}, "seconds": 0.0,
     });
     if options.files.len() > 1 {

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The calls of a program, by their text.
 #[derive(Default)]
-pub(super) struct Calls {
+pub(crate) struct Calls {
     /// For each application, its own calls.
     written: FxHashMap<Span, Vec<Subject>>,
     /// For each piece of text, the code of what it calls. Calls that the text only implies count too,

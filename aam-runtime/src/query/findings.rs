@@ -1,16 +1,17 @@
 //! What may go wrong in a program, and what never runs.
 
 use super::Analysis;
+use super::messages::Told;
 use super::misspellings::Misspellings;
 use crate::Limits;
 use crate::solve::exits::Exit;
-use crate::solve::space::Subject;
+
 use crate::store::heap::{Fault, Heap};
-use crate::store::text::{abridged, quoted};
+use crate::store::text::abridged;
 use crate::store::word::{Tag, Word, tag};
-use crate::syntax::{Label, Node, Position, Span};
-use crate::table::{Control, ErrorRole, Role, Sort, Table};
-use crate::view::{Term, Value};
+use crate::syntax::{Label, Node, Position, Source, Span};
+use crate::table::{Control, ErrorRole, Role, Rule, Sort, Table, ValueRole};
+use crate::view::Value;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -33,11 +34,16 @@ pub struct Finding {
     pub is_likely: bool,
     /// A call from which it fails whenever it is reached.
     pub call: Option<Span>,
+    pub(crate) call_at: Option<Position>,
     /// The values that the message quotes.
     pub values: Vec<Value>,
     /// Whether a run goes on after it.
     pub is_warning: bool,
     pub(crate) role: ErrorRole,
+    /// Those of its values that do more than name the operation.
+    pub(crate) at_fault: Vec<Value>,
+    /// Its kind, if it is about nothing that a run can do.
+    pub(crate) apart: Option<Severity>,
 }
 
 /// How sure a [`Finding`] is. It displays as `definite` or `possible`.
@@ -56,7 +62,7 @@ impl fmt::Display for Certainty {
     }
 }
 
-/// How grave a [`Finding`] is, the gravest first. It displays as `definite`, `possible` or `raised`.
+/// How grave a [`Finding`] is, the gravest first. It displays as its name in lower case.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 #[non_exhaustive]
 pub enum Severity {
@@ -66,11 +72,15 @@ pub enum Severity {
     Possible,
     /// An error that the program raises on purpose, however certain.
     Raised,
+    /// A mistake in [code that no run reaches](Analysis::dormant_findings).
+    Dormant,
+    /// A comment that allows a finding which is not there. Only reports have these.
+    Needless,
 }
 
 impl Severity {
     pub(crate) fn name(self) -> &'static str {
-        ["definite", "possible", "raised"][self as usize]
+        ["definite", "possible", "raised", "dormant", "needless"][self as usize]
     }
 }
 
@@ -81,9 +91,40 @@ impl fmt::Display for Severity {
 }
 
 impl Finding {
+    /// A possible finding with no evidence for it. Without a rule it is a fault.
+    pub(crate) fn new(source: &Source, span: Span, rule: Option<&Rule>, told: Told) -> Finding {
+        Finding {
+            at: source.position(span),
+            span,
+            rule: rule.map_or(Fault::RULE, |rule| rule.name),
+            message: abridged(told.message),
+            certainty: Certainty::Possible,
+            is_likely: false,
+            call: None,
+            call_at: None,
+            values: told.values,
+            is_warning: rule.is_some_and(|rule| rule.warning.is_some()),
+            role: rule.map_or(ErrorRole::Ordinary, |rule| rule.error_role),
+            at_fault: told.at_fault,
+            apart: None,
+        }
+    }
+
+    /// No operation has a use for a value that the table calls unspecified. Among others it says little, since it then
+    /// mostly comes from a merge.
+    fn fails_on_useless_values(&self) -> bool {
+        !self.at_fault.is_empty() && self.at_fault.iter().all(|value| value.role == ValueRole::Unspecified)
+    }
+
+    /// Whether it is a likely mistake that a run may reach.
+    pub(crate) fn is_likely_mistake(&self) -> bool {
+        self.is_likely && self.severity() <= Severity::Possible
+    }
+
     /// The kind that reports list it under.
     pub fn severity(&self) -> Severity {
         match self.certainty {
+            _ if let Some(kind) = self.apart => kind,
             _ if self.role == ErrorRole::Raised => Severity::Raised,
             Certainty::Definite => Severity::Definite,
             Certainty::Possible => Severity::Possible,
@@ -116,72 +157,37 @@ impl Analysis {
         let written = |call: Label| Some(tree.node(call).span).filter(|span| !span.is_empty());
         let dooms: FxHashMap<Span, Option<Span>> =
             dooms.map(|doom| (tree.node(doom.at).span, doom.call.and_then(written))).collect();
-        let finding = |span: Span, rule, role, is_warning: bool, message, values| {
-            let is_dead_end = dead_ends[usize::from(is_warning)].contains(&span);
-            let doom = dooms.get(&span).filter(|_| !is_dead_end && !is_warning);
-            let certainty = if is_dead_end && is_certain { Certainty::Definite } else { Certainty::Possible };
-            Finding {
-                at: tree.source.position(span),
-                span,
-                rule,
-                message: abridged(message),
-                certainty,
-                is_likely: is_dead_end || doom.is_some(),
-                call: doom.copied().flatten(),
-                values,
-                is_warning,
-                role,
+        let finding = |span: Span, rule: Option<&Rule>, told: Told| {
+            let mut finding = Finding::new(&tree.source, span, rule, told);
+            let is_dead_end = dead_ends[usize::from(finding.is_warning)].contains(&span);
+            let doom = dooms.get(&span).filter(|_| !is_dead_end && !finding.is_warning);
+            if is_dead_end && is_certain {
+                finding.certainty = Certainty::Definite;
             }
+            finding.is_likely = is_dead_end || doom.is_some() || finding.fails_on_useless_values();
+            let call = doom.copied().flatten();
+            Finding { call, call_at: call.map(|call| tree.source.position(call)), ..finding }
         };
         let misspellings = Misspellings::new(self);
-        let named = named.into_iter().take_while(|_| Limits::poll().is_ok()).filter_map(|((span, index), labels)| {
-            let rule = &rules[usize::from(index)];
-            let pieces = rule.message()?;
-            let words = |place| labels.iter().flat_map(move |at| self.words(Subject::Quoted(index, *at, place)));
-            let places = 0..pieces.len() as u8 - 1;
-            let quoted =
-                places.clone().map(|place| self.quotation(words(place).collect(), labels[0])).chain([String::new()]);
-            let mut message: String =
-                pieces.iter().zip(quoted).map(|(piece, value)| crate::table::phrase(piece, || value)).collect();
-            if rule.error_role != ErrorRole::Raised
-                && let Some(misspelling) = misspellings.within(labels[0])
-            {
-                message += &format!("; {misspelling}");
-            }
-            let mut values = self.values(places.flat_map(words));
-            values.retain(|value| !value.is_message());
-            Some(finding(span, rule.name, rule.error_role, rule.warning.is_some(), message, values))
+        let named = named.into_iter().take_while(|_| Limits::poll().is_ok()).map(|((span, index), labels)| {
+            let (rule, mut told) = (&rules[usize::from(index)], self.tell(index, &labels));
+            told.message.extend(match rule.error_role {
+                ErrorRole::Raised => None,
+                ErrorRole::Unbound => misspellings.of_name(span),
+                ErrorRole::Ordinary => misspellings.within(heap, labels[0]),
+            });
+            finding(span, Some(rule), told)
         });
-        let unnamed = (facts.faults.iter()).map(|(fault, label)| {
-            finding(tree.node(*label).span, Fault::RULE, ErrorRole::Ordinary, false, fault.message(heap), Vec::new())
+        let unnamed = facts.faults.iter().map(|(fault, label)| {
+            let (span, mut message) = (tree.node(*label).span, fault.message(heap));
+            message.extend(matches!(fault, Fault::Unbound(_)).then(|| misspellings.of_name(span)).flatten());
+            finding(span, None, Told::plain(message))
         });
         let mut findings: Vec<Finding> = named.chain(unnamed).collect();
         findings.retain(|finding| !(tree.source.is_open() && finding.span.is_empty()));
         findings.sort_by(|a, b| (a.span, a.rule, &a.message).cmp(&(b.span, b.rule, &b.message)));
         findings.dedup();
         findings
-    }
-
-    /// What a message says in place of a value. A sequence is told element by element.
-    fn quotation(&self, words: Vec<Word>, at: Label) -> String {
-        let heap = &self.space().heap;
-        let told = |words: Vec<Word>| {
-            let (mut worded, mut others) = (Vec::new(), self.spread(words));
-            let term = |word: Word| Term::new(heap, Some(self.store()), word);
-            others.retain(|word| term(*word).worded(heap.tree.node(at).word).map(|text| worded.push(text)).is_none());
-            worded.sort_unstable();
-            either(worded.into_iter().chain(self.values(others).iter().map(Value::to_string)))
-        };
-        if !words.iter().all(|word| matches!(word.tag(), tag::NIL | tag::CONS)) {
-            return told(words);
-        }
-        let column = |index| words.iter().filter_map(|word| heap.elements(*word).nth(index)).collect::<Vec<Word>>();
-        let columns = (0..).map(column).take_while(|column| !column.is_empty());
-        let mut told: Vec<String> = columns.map(told).collect();
-        told.extend(
-            words.iter().flat_map(|word| heap.links(*word)).any(|end| end.tag() == tag::MANY).then(|| "…".into()),
-        );
-        if told.is_empty() { "nothing".to_owned() } else { told.join(", ") }
     }
 
     /// The largest expressions that no run evaluates, apart from values, which take no step. If the
@@ -253,19 +259,4 @@ pub(crate) fn operands(heap: &Heap, is_evaluated: &[bool], form: Label) -> impl 
     let fields = is_compound.then(|| heap.table.constructor(word.tag()).fields.iter().zip(heap.fields(word)));
     let parts = fields.into_iter().flatten().filter(|(field, _)| !is_evaluated[field.sort]);
     parts.flat_map(|(_, part)| heap.elements(*part).chain([*part])).filter_map(|part| heap.tree.label(part))
-}
-
-fn either(texts: impl Iterator<Item = String>) -> String {
-    const SHOWN: usize = 3;
-    let mut shown = Vec::new();
-    for text in texts.filter(|text| !text.is_empty()).map(|text| quoted(&text)) {
-        if !shown.contains(&text) {
-            if shown.len() == SHOWN {
-                return shown.join(" or ") + " or others";
-            }
-            shown.push(text);
-        }
-    }
-    // A table may word a value so that it starts with a space.
-    shown.join(" or ").replace(" or  ", " or ")
 }

@@ -1,33 +1,25 @@
-//! Keys that a program looks up in its maps, and never puts in any.
+//! Names that a program uses and never defines, and keys that it looks up and never puts in any map.
 
 use super::Analysis;
 use crate::store::heap::AbstractHeap;
 use crate::store::text::quoted;
 use crate::store::word::Word;
-use crate::syntax::Label;
-use std::fmt;
+use crate::syntax::{Label, Span, Tree};
+use std::cell::Cell;
 
 /// A key is looked for among so many nodes of a form, the last first. Any others lie in the bodies of its operands.
 const NEAR: usize = 40;
+/// No longer text is taken for a name.
+const LONGEST: usize = 80;
+/// Each search looks at every known name, so a report makes only so many.
+const MOST_SEARCHES: usize = 200;
 
 pub struct Misspellings<'a> {
-    heap: &'a AbstractHeap,
+    tree: &'a Tree,
     /// Sorted.
     unwritten: Vec<Word>,
     written: Vec<String>,
-}
-
-/// It displays as the end of a message.
-pub struct Misspelling {
-    key: String,
-    meant: Option<String>,
-}
-
-impl fmt::Display for Misspelling {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "nothing writes the key `{}`", quoted(&self.key))?;
-        self.meant.iter().try_for_each(|meant| write!(out, ", did you mean `{}`?", quoted(meant)))
-    }
+    searches: Cell<usize>,
 }
 
 /// The known name that is most like this one, if any is like it.
@@ -41,9 +33,9 @@ pub fn closest<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> Opti
 }
 
 /// The text of a key that reads like a name.
-fn name(heap: &AbstractHeap, key: Word) -> Option<String> {
+pub fn name(heap: &AbstractHeap, key: Word) -> Option<String> {
     let text = heap.boxed(key)?.0.text();
-    (text.len() <= 80 && text.starts_with(|first: char| first.is_alphabetic() || first == '_'))
+    (text.len() <= LONGEST && text.starts_with(|first: char| first.is_alphabetic() || first == '_'))
         .then(|| text.to_string())
 }
 
@@ -55,16 +47,44 @@ impl<'a> Misspellings<'a> {
         let mut unwritten: Vec<Word> = keys().filter(|(_, is_put)| !**is_put).map(|(key, _)| *key).collect();
         unwritten.sort_unstable();
         let written = keys().filter(|(_, is_put)| **is_put).filter_map(|(key, _)| name(heap, *key)).collect();
-        Misspellings { heap, unwritten, written }
+        Misspellings { unwritten, written, ..Misspellings::of_names(&heap.tree) }
     }
 
-    /// Such a key that a form spells out.
-    pub fn within(&self, form: Label) -> Option<Misspelling> {
-        let tree = &self.heap.tree;
+    /// It knows no keys.
+    pub fn of_names(tree: &'a Tree) -> Misspellings<'a> {
+        Misspellings { tree, unwritten: Vec::new(), written: Vec::new(), searches: Cell::new(0) }
+    }
+
+    fn closest<'k>(&self, name: &str, known: impl Iterator<Item = &'k str>) -> Option<&'k str> {
+        (self.searches.replace(self.searches.get() + 1) < MOST_SEARCHES).then(|| closest(name, known))?
+    }
+
+    /// The end of a message about a form that spells out such a key.
+    pub fn within(&self, heap: &AbstractHeap, form: Label) -> Option<String> {
+        let tree = self.tree;
         let nodes = tree.nodes[tree.node(form).first_descendant as usize..form.0 as usize].iter().rev().take(NEAR);
-        let keys = nodes.map(|node| self.heap.unwrap_literal(node.word));
-        let key = keys.filter(|key| self.unwritten.binary_search(key).is_ok()).find_map(|key| name(self.heap, key))?;
-        let meant = closest(&key, self.written.iter().map(String::as_str)).map(str::to_owned);
-        Some(Misspelling { key, meant })
+        let keys = nodes.map(|node| heap.unwrap_literal(node.word));
+        keys.filter(|key| self.unwritten.binary_search(key).is_ok()).find_map(|key| self.of_key(heap, key))
+    }
+
+    /// The end of a message about a key that nothing writes.
+    pub fn of_key(&self, heap: &AbstractHeap, key: Word) -> Option<String> {
+        let key = name(heap, key)?;
+        let meant = self.closest(&key, self.written.iter().map(String::as_str));
+        let guess = meant.map(|meant| format!(", did you mean `{}`?", quoted(meant))).unwrap_or_default();
+        Some(format!("; nothing writes the key `{}`{guess}", quoted(&key)))
+    }
+
+    /// The end of a message about a name that is defined nowhere, if another is like it.
+    pub fn of_name(&self, span: Span) -> Option<String> {
+        let (tree, source) = (self.tree, &self.tree.source);
+        let name = Some(source.slice(span)).filter(|name| name.len() <= LONGEST)?;
+        let written = tree.binders.iter().filter(|binder| !binder.is_free).map(|binder| tree.node(binder.label));
+        let written = written.filter(|node| !node.implied && !node.span.is_empty()).map(|node| source.slice(node.span));
+        // A name that the program does bind is only used too early, or out of its scope.
+        written.clone().all(|own| own != name).then_some(())?;
+        let known =
+            written.chain(tree.library.values().map(|name| &**name)).chain(source.offered_names.iter().copied());
+        Some(format!("; did you mean `{}`?", quoted(self.closest(name, known)?)))
     }
 }

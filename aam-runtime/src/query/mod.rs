@@ -3,6 +3,8 @@
 //! | to find | ask |
 //! | --- | --- |
 //! | what may go wrong, how grave it is, and what a reader must know besides | [`Analysis::findings`], [`Finding::severity`], [`Analysis::notes`] |
+//! | what is wrong in code that no run reaches | [`Analysis::dormant_findings`] |
+//! | the kinds that each procedure takes and returns | [`Analysis::signatures`] |
 //! | the expression at a position | [`Analysis::expression_at`] |
 //! | the values of an expression or a binder | [`Analysis::flows`], then [`Flows::values`] |
 //! | where a value is made, what it holds, and all that it reaches | [`AbstractValue::made_at`], [`AbstractValue::fields`], [`Flows::reachable`] |
@@ -17,23 +19,27 @@
 
 pub(crate) mod allowance;
 pub(crate) mod analyzer;
-mod calls;
+pub(crate) mod calls;
 mod captures;
 mod descriptions;
+pub(crate) mod dormant;
 mod error;
 pub(crate) mod explorer;
 pub(crate) mod findings;
 pub(crate) mod flow_graph;
 mod flows;
 mod graphs;
-mod misspellings;
+pub(crate) mod messages;
+pub(crate) mod misspellings;
 mod notes;
 mod number_set;
 mod operands;
 mod paths;
+pub(crate) mod procedures;
 pub(crate) mod results;
 mod returns;
 pub(crate) mod shown;
+mod signatures;
 mod solution;
 mod statistics;
 pub(crate) mod stuck;
@@ -49,6 +55,7 @@ pub use graphs::{Edge, Graph, Vertex};
 pub use notes::Note;
 pub use operands::Operand;
 pub use paths::{Step, StepKind};
+pub use signatures::Signature;
 pub use stuck::{NearestRule, Stuck};
 pub use topics::Topic;
 pub(crate) use why::Origin;

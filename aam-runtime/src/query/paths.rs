@@ -7,7 +7,7 @@ use super::topics::Topic;
 use crate::solve::provenance::Target;
 use crate::syntax::{Position, Span};
 use crate::{Limit, Limits, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use std::fmt;
 
@@ -182,7 +182,12 @@ impl FlowGraph<'_> {
             size = own;
         }
         add(end, StepKind::Passed, 0);
-        steps
+        // A value may come by one place again, as in a loop. The place that was asked about is told only at the end.
+        let (last, mut seen) = (steps.len().saturating_sub(1), FxHashSet::default());
+        let is_news = |(index, step): &(usize, Step)| {
+            *index == last || (step.span != end || step.kind == StepKind::Made) && seen.insert(step.span)
+        };
+        steps.into_iter().enumerate().filter(is_news).map(|(_, step)| step).collect()
     }
 
     /// How many values each link's node holds. A cell with no place in the program may also hold terms of

@@ -3,6 +3,7 @@
 use super::QueryError;
 use super::calls::Calls;
 use super::descriptions::Descriptions;
+use super::messages::Expectations;
 use super::solution::{Gathered, Solution};
 use super::wording::quote;
 use crate::solve::refined;
@@ -36,6 +37,7 @@ pub struct Analysis {
     with_reads: OnceCell<Box<Analysis>>,
     pub(super) call_index: OnceCell<Calls>,
     spans: OnceCell<FxHashSet<Span>>,
+    pub(super) expectations: Expectations,
 }
 
 /// An expression, with something found about it.
@@ -86,6 +88,7 @@ impl Analysis {
             with_reads: OnceCell::new(),
             call_index: OnceCell::new(),
             spans: OnceCell::new(),
+            expectations: Expectations::default(),
         }
     }
 
@@ -156,7 +159,7 @@ impl Analysis {
         values
     }
 
-    pub(super) fn values_of(&self, subjects: Vec<Subject>) -> Vec<Value> {
+    pub(crate) fn values_of(&self, subjects: Vec<Subject>) -> Vec<Value> {
         let heap = &self.space().heap;
         // What a library calls of its own is no concern of the program's, and a file is no procedure.
         let is_callback = |word: &Word| match heap.kind(*word).1 {
@@ -164,7 +167,10 @@ impl Analysis {
             code => !code.is_library() && !heap.tree.modules.values().any(|module| *module == code),
         };
         self.values(subjects.into_iter().flat_map(|subject| {
-            let mut words = self.words(subject);
+            let mut words = match subject {
+                Subject::Quoted(rule, at, place) => self.at_fault(rule, at, place),
+                _ => self.words(subject),
+            };
             words.retain(|word| !matches!(subject, Subject::LibraryCalls(_)) || is_callback(word));
             words
         }))

@@ -54,6 +54,10 @@ impl Analysis {
         if let Solution::Global(global, _) = &self.solution { Some(global) } else { None }
     }
 
+    pub(crate) fn has_one_store(&self) -> bool {
+        self.global().is_some()
+    }
+
     pub(crate) fn refinement(&self) -> Option<&Refinement> {
         if let Solution::Global(_, refinement) = &self.solution { refinement.as_deref() } else { None }
     }
@@ -119,6 +123,24 @@ impl Analysis {
             Solution::Global(global, _) => global.flow.members(cell),
             Solution::PerState(engine) => Store(&engine.stores, engine.store_of(state)).members(cell),
         }
+    }
+
+    /// The first few terms that an address of a state holds, or the first few frames on top of a stack.
+    pub(crate) fn first_contents(&self, state: StateId, address: Word, most: usize) -> Vec<Word> {
+        if !is_stack(address) {
+            return self.first_members(state, CellId::of(address), most);
+        }
+        let (mut frames, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![address]);
+        while let Some(word) = pending.pop().filter(|_| frames.len() < most && seen.len() < 8 * most) {
+            match word.tag() {
+                _ if !seen.insert(word) => {}
+                tag::CELL => pending.extend(self.contents(word).into_iter().take(most)),
+                _ => frames.push(word),
+            }
+        }
+        // Stacks that were not looked into stand for themselves.
+        frames.extend(pending.into_iter().filter(|word| !seen.contains(word)));
+        frames
     }
 
     /// The first few members of a cell in a state, without listing the rest.

@@ -95,8 +95,10 @@ impl Analysis {
 
     /// For each finding, its first few offending values with where each was made.
     pub(crate) fn origins<'f>(&self, findings: &[&'f Finding]) -> Vec<Vec<Origin<'f>>> {
-        let offending = |finding: &'f Finding| &finding.values[..finding.values.len().min(ORIGINS)];
-        let needs_trace = |finding: &'f Finding| offending(finding).iter().any(|value| value.span.is_none());
+        let offending = |finding: &'f Finding| &finding.at_fault[..finding.at_fault.len().min(ORIGINS)];
+        let needs_trace = |finding: &'f Finding| {
+            finding.apart.is_none() && offending(finding).iter().any(|value| value.span.is_none())
+        };
         let may_trace =
             self.is_complete() && !self.is_alone() && self.states() <= TRACED_STATES && Limits::poll().is_ok();
         let mut traced = (may_trace && findings.iter().copied().any(needs_trace)).then(|| {
@@ -123,7 +125,7 @@ impl Analysis {
                 let (first, later) = paths.iter().flatten().find(|(own, _)| own == value)?.1.split_first()?;
                 // What the faulty form itself spells out needs no note.
                 let is_plain = first.span == finding.span || value.text.is_some() && finding.span.holds(first.span);
-                let way = later.iter().map(|step| step.span).filter(|span| finding.is_warning && *span != finding.span);
+                let way = later.iter().map(|step| step.span).filter(|span| *span != finding.span);
                 (first.kind == StepKind::Made && !is_plain).then(|| Origin {
                     value,
                     span: first.span,
@@ -140,7 +142,7 @@ impl Analysis {
 pub(crate) struct Origin<'f> {
     pub value: &'f Value,
     pub span: Span,
-    /// For a warning, what it passes from there on.
+    /// What it passes from there on.
     pub way: Vec<Span>,
 }
 

@@ -1,7 +1,7 @@
 //! An analysis on its way to any format.
 
 use super::message::Palette;
-use super::{Advice, Section, buffered, dot, html, json, limit_reached, text};
+use super::{Advice, Baseline, Section, allowances, buffered, dot, findings, html, json, limit_reached, text};
 use crate::query::allowance::Allowance;
 use crate::query::wording::count;
 use crate::syntax::Span;
@@ -18,7 +18,11 @@ use std::io::{self, Write};
 #[must_use]
 pub struct AnalysisReport<'a> {
     pub(super) analysis: &'a Analysis,
+    /// Of every kind, in the order of the text.
     pub(crate) findings: Vec<Finding>,
+    /// How many findings comments and flags have allowed, and how many a baseline has.
+    pub(super) allowed: usize,
+    pub(super) known: usize,
     pub(super) sections: Vec<Section>,
     pub(crate) palette: Palette,
     pub(crate) advice: Advice<'a>,
@@ -31,13 +35,21 @@ pub struct AnalysisReport<'a> {
 }
 
 impl<'a> AnalysisReport<'a> {
-    /// A report without colour, whose text has what fits on a screen.
+    /// A report without colour, whose text has what fits on a screen. It has the [dormant](Analysis::dormant_findings)
+    /// findings too, and none that a comment `aam: allow(rule)` is for.
     pub fn new(analysis: &'a Analysis) -> Self {
         let allowance = analysis.allowance();
-        let (findings, refusal) = allowance.spend(|| analysis.findings());
+        let (mut findings, refusal) = allowance.spend(|| [analysis.findings(), analysis.dormant_findings()].concat());
+        let found = findings.len();
+        let needless = allowances::apply(analysis.tree(), &mut findings);
+        let allowed = found - findings.len();
+        findings.extend(needless.into_iter().filter(|_| analysis.is_complete() && refusal.is_none()));
+        findings.sort_by_key(|finding| finding.span);
         AnalysisReport {
             analysis,
             findings,
+            allowed,
+            known: 0,
             sections: Vec::new(),
             palette: Palette::Plain,
             advice: &limit_reached,
@@ -51,6 +63,24 @@ impl<'a> AnalysisReport<'a> {
     /// The text has these sections in full, and no others.
     pub fn sections(self, sections: &[Section]) -> Self {
         AnalysisReport { sections: sections.to_vec(), ..self }
+    }
+
+    /// It has no findings of this rule.
+    pub fn allowing(mut self, rule: &str) -> Self {
+        self.allowed += self.findings.extract_if(.., |finding| finding.rule == rule).count();
+        self
+    }
+
+    /// It has only the findings that are not in a baseline.
+    pub fn since(mut self, baseline: &Baseline) -> Self {
+        let found = self.findings.len();
+        baseline.drop_known(self.analysis.tree(), &mut self.findings);
+        AnalysisReport { known: self.known + found - self.findings.len(), ..self }
+    }
+
+    /// Writes a line `file:line:column: kind[rule]: message` for each finding, the gravest first.
+    pub fn short(&self, out: impl Write) -> io::Result<()> {
+        buffered(out, |out| findings::write_short(self, out))
     }
 
     /// The text has a terminal's codes for colour.

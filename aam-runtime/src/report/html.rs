@@ -1,29 +1,31 @@
-//! The report as a page. `page/analysis.js`, `paths.js` and `graph.js` describe the data.
+//! The report as a page. `page/analysis.js` and `paths.js` describe the data.
 
-use super::page::{Page, Rows, Terms};
+use super::page::{Page, Rows, graphs};
 use super::{AnalysisReport, Out};
 use crate::query::flow_graph::{FlowGraph, Node};
 use crate::query::topics::topics;
 use crate::query::value_sets::ValueSets;
 use crate::query::wording::{self, harmless};
-use crate::query::{Graph, StepKind, Topic};
+use crate::query::{StepKind, Topic};
 use crate::solve::provenance::Target;
 use crate::solve::space::Subject;
-use crate::store::numbering::Numbering;
+
 use crate::syntax::Span;
 use crate::{Analysis, Finding, Limits};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::io;
 
-const SCRIPTS: &[&str] =
-    &[include_str!("page/graph.js"), include_str!("page/paths.js"), include_str!("page/analysis.js")];
+const SCRIPTS: &[&str] = &[
+    include_str!("page/graph.js"),
+    include_str!("page/states.js"),
+    include_str!("page/paths.js"),
+    include_str!("page/analysis.js"),
+];
 
 pub fn write(report: &AnalysisReport, out: &mut Out) -> io::Result<()> {
     let (analysis, mut page) = (report.analysis, Page::new(report.analysis.tree()));
-    let row = |finding: &Finding| {
-        (page.span(finding.span), finding.severity().name(), finding.rule, harmless(&finding.message))
-    };
+    let row = |finding: &Finding| (page.span(finding.span), finding.rank().1, finding.rule, finding.sentence());
     let findings: Vec<_> = report.findings.iter().map(row).collect();
     page.packed("findings", &findings)?;
     let (unreached, notes) = report.bounded(|| (analysis.unreached(), analysis.notes()));
@@ -38,17 +40,20 @@ pub fn write(report: &AnalysisReport, out: &mut Out) -> io::Result<()> {
         if is_whole { added } else { add_blank(&mut page) }
     };
     add_part(&mut |page| add_sites(analysis, &mut notes, page), add_blank_sites)?;
-    add_part(&mut |page| add_graph(&analysis.call_graph(), page).map(drop), |page| add_blank_graph("calls", page))?;
+    add_part(&mut |page| graphs::add_calls(&analysis.call_graph(), page), |page| {
+        graphs::add_blank_graph("calls", page)
+    })?;
     let mut add_states = |page: &mut Page| {
         let graph = analysis.state_graph();
         report.truncate(graph.limit().filter(|_| analysis.is_complete()));
-        add_graph(&graph, page)?.finish(page)
+        graphs::add_states(&graph, page)
     };
-    add_part(&mut add_states, |page| add_blank_graph("states", page).and_then(|()| Terms::default().finish(page)))?;
+    add_part(&mut add_states, graphs::add_blank_states)?;
 
     page.plain("notes", notes);
     page.plain("settings", report.settings());
     page.plain("incomplete", report.shortfall());
+    page.plain("isExplored", analysis.is_complete());
     page.plain("outcomes", analysis.outcomes());
     page.write(SCRIPTS, out)
 }
@@ -119,41 +124,4 @@ fn add_flows(nodes: &[Node], sets: &ValueSets, page: &mut Page) -> io::Result<()
     page.rows("inflows", &inflows)?;
     page.rows("sets", &runs)?;
     page.packed("values", &values)
-}
-
-/// Returns the terms of its states.
-fn add_graph(graph: &Graph, page: &mut Page) -> io::Result<Terms> {
-    let (mut vertices, mut fans, mut names) = (Rows::new(3), Rows::new(2), Numbering::default());
-    let mut terms = Terms::default();
-    for (node, fan) in graph.nodes.iter().zip(&graph.fan_of) {
-        Limits::room_for(terms.bytes())?;
-        let term = node.state.map(|state| terms.add(graph.analysis.space().heap.term(state), 0, page));
-        vertices.push([term, node.span.map(|span| page.span(span)), Some(*fan)]);
-    }
-    for fan in graph.fans.iter() {
-        Limits::room_for(terms.bytes() + fans.bytes())?;
-        fans.push(fan.iter().flat_map(|(name, to)| [names.number(&**name), *to]));
-    }
-    let texts: Vec<String> = graph.nodes.iter().map(|node| harmless(&node.text)).collect();
-    add_graph_fields(graph.name, [&vertices, &fans], &names, &texts, page).map(|()| terms)
-}
-
-/// A graph needs a first vertex.
-fn add_blank_graph(name: &str, page: &mut Page) -> io::Result<()> {
-    let (vertices, fans) = (Rows::of(3, [[None, None, Some(0)]]), Rows::of(2, [[0; 0]]));
-    add_graph_fields(name, [&vertices, &fans], &[], &["left out at a limit".to_owned()], page)
-}
-
-fn add_graph_fields(
-    name: &str,
-    [vertices, fans]: [&Rows; 2],
-    names: &[&str],
-    texts: &[String],
-    page: &mut Page,
-) -> io::Result<()> {
-    page.plain(&format!("{name}Vertices"), texts.len());
-    page.rows(&format!("{name}.vertices"), vertices)?;
-    page.rows(&format!("{name}.fans"), fans)?;
-    page.packed(&format!("{name}.names"), &names)?;
-    page.packed(&format!("{name}.texts"), &texts)
 }

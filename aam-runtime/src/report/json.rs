@@ -1,7 +1,7 @@
 //! Results as JSON, or in any other format that serde has. Large lists are written as they are made.
 
 use super::{AnalysisReport, buffered};
-use crate::query::{AbstractValue, Field, Topic, Vertex};
+use crate::query::{AbstractValue, Field, Signature, Topic, Vertex};
 use crate::query::{
     Edge, Explanation, Fate, Graph, NearestRule, Note, Operand, Reason, Severity, Step, StepKind, Stuck,
 };
@@ -103,9 +103,11 @@ objects! {
         message: own.message,
         certainty: own.certainty,
         likely: own.is_likely,
+call?: own.call_at,
         warning?: own.is_warning.then_some(true),
         values: own.values,
     }
+    [] own: Signature { name: own.name, at: own.at, parameters: own.parameters, result: own.result }
     [] own: Warning { at: own.at, rule: own.rule, message: own.message, count: own.count }
     [] own: RunError { at: own.at, rule: own.rule, callers: own.caller_positions, message: own.message }
     [] own: Stuck { state: own.state, nearest: own.nearest }
@@ -204,7 +206,12 @@ impl Serialize for AnalysisReport<'_> {
                 calls: by_position(calls),
                 single_target: single,
                 bindings: object(bindings),
-                findings: self.findings,
+                findings: list(self.findings.iter().filter(|finding| finding.apart.is_none())),
+dormant: list(self.findings.iter().filter(|finding| finding.apart == Some(Severity::Dormant))),
+needless: list(self.findings.iter().filter(|finding| finding.apart == Some(Severity::Needless))),
+allowed: self.allowed,
+in_baseline: self.known,
+signatures?: self.sections.contains(&super::Section::Signatures).then(|| analysis.signatures()),
                 unreached: list(analysis.unreached().into_iter().map(|span| analysis.source().position(span))),
                 rules: by_position(analysis.rules()),
                 facts: object(facts.map(|(fact, name)| (name, by_position(analysis.recorded(fact))))),

@@ -2,7 +2,7 @@
 //!
 //! | of | type | formats |
 //! | --- | --- | --- |
-//! | an analysis | [`AnalysisReport`], [`Sarif`] | text, JSON, HTML, DOT, SARIF |
+//! | an analysis | [`AnalysisReport`], [`Sarif`], [`Baseline`] | text, one line a finding, JSON, HTML, DOT, SARIF, a baseline |
 //! | the answer to [`why`](crate::Analysis::why) | [`ExplanationReport`] | text, JSON |
 //! | a run | [`RunReport`] | text, JSON, HTML |
 //! | a [check](crate::Analyzer::check) of one program, or of [random ones](crate::Random::soundness) | [`VerdictReport`], [`RandomReport`] | text, JSON |
@@ -12,9 +12,12 @@
 //!
 //! With this feature, results are also [`Serialize`](serde::Serialize), in the shape of the command's JSON.
 
+pub(crate) mod allowances;
 mod analysis;
+pub(crate) mod baseline;
 mod dot;
 mod explanation;
+mod findings;
 mod html;
 pub(crate) mod json;
 mod latex;
@@ -28,6 +31,7 @@ mod text;
 pub(crate) mod verdict;
 
 pub use analysis::AnalysisReport;
+pub use baseline::Baseline;
 pub use explanation::ExplanationReport;
 pub use random::RandomReport;
 pub use run::RunReport;

@@ -1,24 +1,25 @@
 //! The report for people: a summary, then as many sections as fit on a screen.
 
-use super::message::Message;
+use super::findings::{groups, line, ranked};
 use super::{AnalysisReport as Report, Out};
+use crate::query::Severity;
 use crate::query::wording::{self, count, harmless};
-use crate::query::{Origin, Severity};
-use crate::store::text::{quoted, shortened};
+use crate::store::text::quoted;
 use crate::syntax::Span;
 use crate::table::{CALLS, ErrorRole};
 use crate::{Finding, Limits, Site, Value};
-use annotate_snippets::Level;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 const SCREEN_LINES: usize = 40;
 /// The lines that name what is left out.
-const FOOTER_LINES: usize = 3;
+const FOOTER_LINES: usize = 5;
 /// The fewest that a finding takes.
 const FINDING_LINES: usize = 6;
-/// So many stops of a value on its way to a warning are listed.
-const WAY_SHOWN: usize = 6;
+/// A screen looks for common origins among so many findings.
+const GROUPED: usize = 100;
+/// If the findings to act on do not all fit in full, so many lines are kept to list them.
+const PRESSING_LINES: usize = 14;
 const RESULT_LINES: usize = 4;
 const LINE_WIDTH: usize = 100;
 const INDENT: &str = "\n      ";
@@ -51,11 +52,19 @@ pub enum Section {
     Rules,
     /// Every section.
     All,
+    /// The likely findings, the definite ones first. Those with one origin are told together.
+    Likely,
+    /// The mistakes in code that no run reaches.
+    Dormant,
+    /// The comments that allow a finding which is not there.
+    Needless,
+    /// The kinds that each procedure is given and returns.
+    Signatures,
 }
 
 impl Section {
     /// With the words for them on the command line.
-    pub(crate) const NAMED: [(&str, Section); 12] = [
+    pub(crate) const NAMED: [(&str, Section); 16] = [
         ("definite", Section::Definite),
         ("possible", Section::Possible),
         ("raised", Section::Raised),
@@ -68,6 +77,10 @@ impl Section {
         ("choices", Section::Choices),
         ("rules", Section::Rules),
         ("all", Section::All),
+        ("likely", Section::Likely),
+        ("dormant", Section::Dormant),
+        ("needless", Section::Needless),
+        ("signatures", Section::Signatures),
     ];
 }
 
@@ -87,7 +100,7 @@ pub fn write(report: &Report, out: &mut Out) -> io::Result<()> {
         .filter(|site| analysis.single_target(site).is_some())
         .collect();
     let mut screen = Screen { report, out, room: SCREEN_LINES - FOOTER_LINES, left_out: Vec::new() };
-    screen.print(&summary(report, calls, single.len(), unreached.len()))?;
+    screen.print(&summary(report, calls, single.len(), &unreached))?;
 
     let form =
         |span: Span| format!("{}  {}", wording::position(&tree.source, span), wording::quote(&tree.source, span));
@@ -97,8 +110,7 @@ pub fn write(report: &Report, out: &mut Out) -> io::Result<()> {
         if line.chars().count() <= LINE_WIDTH { line } else { format!("{head}{INDENT}{}", values.join(INDENT)) }
     };
     let site = |site: Site<Value>| with_values(form(site.span), &site.found);
-    screen.findings(Section::Definite, Severity::Definite)?;
-    screen.findings(Section::Possible, Severity::Possible)?;
+    screen.all_findings()?;
     let results = analysis.results();
     screen.list(Section::Results, "results", results.iter().map(|value| wording::value(&tree.source, value)))?;
     let raised = report.findings.iter().filter(|finding| finding.severity() == Severity::Raised);
@@ -124,15 +136,48 @@ pub fn write(report: &Report, out: &mut Out) -> io::Result<()> {
     screen.list(Section::SingleTarget, "calls with one target", single.into_iter().map(site))?;
     let rules = analysis.rules().into_iter().map(|own| format!("{}  ->  {}", form(own.span), own.found.join(", ")));
     screen.list(Section::Rules, "rules that may fire", rules)?;
+    // Nothing is worked out unless it is asked for.
+    let signatures =
+        std::iter::once_with(|| analysis.signatures()).take(usize::from(screen.room_for(Section::Signatures) > 0));
+    screen.list(
+        Section::Signatures,
+        "signatures",
+        signatures.flatten().map(|own| harmless(&format!("{}  {own}", own.at))),
+    )?;
     screen.footer()
 }
 
-fn summary(report: &Report, calls: usize, single: usize, unreached: usize) -> String {
+/// How many lines the unreached forms touch, of how many.
+fn unreached_lines(report: &Report, unreached: &[Span]) -> String {
+    let source = report.analysis.source();
+    let (mut touched, mut last) = (0, None);
+    for span in unreached {
+        let first_line = Some(source.line(*span).start);
+        touched += source.slice(*span).lines().count() - usize::from(first_line == last);
+        last = Some(source.line(Span { start: span.end - 1, ..*span }).start);
+    }
+    format!(", on {touched} of {}", count(source.text().lines().count().max(touched), "line"))
+}
+
+fn summary(report: &Report, calls: usize, single: usize, unreached: &[Span]) -> String {
     let number = |wanted| report.findings.iter().filter(|finding| finding.severity() == wanted).count();
     let mut findings = match (number(Severity::Definite), number(Severity::Possible)) {
         (0, 0) => "no findings".to_owned(),
         (definite, possible) => format!("{}, {possible} possible", count(definite, "definite finding")),
     };
+    let likely =
+        report.findings.iter().filter(|finding| finding.is_likely && finding.severity() == Severity::Possible).count();
+    findings.extend((likely > 0).then(|| format!(" ({likely} likely)")));
+    if let dormant @ 1.. = number(Severity::Dormant) {
+        findings = format!(
+            "{}; {dormant} dormant",
+            findings.replace("no findings", "no findings in the code that is reached")
+        );
+    }
+    let needless = number(Severity::Needless);
+    findings.extend((needless > 0).then(|| format!("; {}", count(needless, "needless allowance"))));
+    findings.extend((report.allowed > 0).then(|| format!("; {} allowed", report.allowed)));
+    findings.extend((report.known > 0).then(|| format!("; {} in the baseline", report.known)));
     if let raised @ 1.. = number(Severity::Raised) {
         findings += &format!("; {} raised by the program", count(raised, "error"));
     }
@@ -146,8 +191,9 @@ fn summary(report: &Report, calls: usize, single: usize, unreached: usize) -> St
         // The counts would be too low.
         None if Limits::poll().is_err() => {}
         None => {
-            let (calls, unreached) = (count(calls, "call"), count(unreached, "form"));
-            lines.push(format!("{calls} reached, {single} with one target; {unreached} never reached"));
+            let extent = if unreached.is_empty() { String::new() } else { unreached_lines(report, unreached) };
+            let (calls, unreached) = (count(calls, "call"), count(unreached.len(), "form"));
+            lines.push(format!("{calls} reached, {single} with one target; {unreached} never reached{extent}"));
             lines.extend(outcomes.is_empty().then(|| "The program never ends.".to_owned()));
         }
     }
@@ -215,52 +261,62 @@ impl Screen<'_> {
         held.into_iter().try_for_each(|entry| print(self, entry))
     }
 
-    fn findings(&mut self, section: Section, wanted: Severity) -> io::Result<()> {
-        let report = self.report;
-        let all: Vec<&Finding> = report.findings.iter().filter(|finding| finding.severity() == wanted).collect();
-        // Room for the results, if they are few, tells more than one more finding of many.
-        let kept = if wanted == Severity::Possible { RESULT_LINES } else { 0 };
-        let tried = all.len().min(self.room_for(section).saturating_sub(kept) / FINDING_LINES);
-        let mut shown = 0;
-        for (finding, origins) in all.iter().zip(report.analysis.origins(&all[..tried])) {
-            let source = report.analysis.source();
-            let note = |Origin { value, span, way }: &Origin| {
-                let (maker, at) = (wording::quote(source, *span), wording::position(source, *span));
-                let shown = shortened(&value.to_string(), LINE_WIDTH);
-                let origin = match &value.text {
-                    Some(text) if source.slice(*span) == &**text => format!("{shown} is written at {at}"),
-                    None if value.at.is_some() => format!("the {} comes from {maker} at {at}", value.kind),
-                    _ => format!("{shown} comes from {maker} at {at}"),
-                };
-                let stop = |span: &Span| {
-                    format!("it passes {} at {}", wording::quote(source, *span), wording::position(source, *span))
-                };
-                let more = (way.len() > WAY_SHOWN).then(|| format!("and {} more", way.len() - WAY_SHOWN));
-                [origin].into_iter().chain(way.iter().take(WAY_SHOWN).map(stop)).chain(more).collect::<Vec<_>>()
-            };
-            let is_definite = wanted == Severity::Definite;
-            let message = Message {
-                level: if is_definite { Level::ERROR } else { Level::WARNING },
-                id: Some(finding.rule),
-                label: match (is_definite, finding.is_warning) {
-                    (true, false) => "definite: fails whenever it is reached",
-                    (false, false) => "possible: may fail",
-                    (true, true) => "definite: happens whenever it is reached",
-                    (false, true) => "possible: may happen",
-                },
-                notes: origins.iter().flat_map(note).collect(),
-                ..Message::error(finding.span, &finding.message)
-            };
-            let text = format!("\n{}", message.render(source, report.palette));
+    /// Prints as many of a section's findings as fit with so many lines `kept`, and gives the others.
+    fn findings<'f>(&mut self, section: Section, all: Vec<&'f Finding>, kept: usize) -> io::Result<Vec<&'f Finding>> {
+        let tried = match self.room_for(section) {
+            room if room < FINDING_LINES + kept => 0,
+            room => all.len().min(room.max(GROUPED)),
+        };
+        let joins = self.report.sections.is_empty() || section == Section::Likely;
+        let mut groups = groups(self.report, &all[..tried], joins).into_iter().peekable();
+        while let Some(group) = groups.peek() {
+            let text = format!("\n{}", group.render(self.report));
             let is_late = || self.room_for(section) == usize::MAX && Limits::poll().is_err();
             if text.lines().count() + kept > self.room_for(section) || is_late() {
                 break;
             }
             self.print(&text)?;
-            shown += 1;
+            groups.next();
         }
-        self.left_out.extend((shown < all.len()).then_some(section));
-        Ok(())
+        let rest = groups.flat_map(|group| [group.first].into_iter().chain(group.others));
+        let rest: Vec<&Finding> = rest.chain(all[tried..].iter().copied()).collect();
+        self.left_out.extend((!rest.is_empty()).then_some(section));
+        Ok(rest)
+    }
+
+    /// The findings, the gravest first. Of those that do not fit, the ones to act on get a line each, and the others a count.
+    fn all_findings(&mut self) -> io::Result<()> {
+        let report = self.report;
+        let of = |kind: Severity| ranked(report, |finding| finding.severity() == kind);
+        let asks = |section| report.sections.contains(&section);
+        let urgent =
+            report.findings.iter().filter(|finding| finding.is_likely_mistake() || finding.apart.is_some()).count();
+        let kept = if urgent * (FINDING_LINES + 2) > self.room { urgent.min(PRESSING_LINES) + RESULT_LINES } else { 0 };
+        let (mut pressing, mut rest) = (Vec::new(), of(Severity::Possible));
+        if report.sections.is_empty() || asks(Section::Likely) || asks(Section::All) {
+            let section = if asks(Section::All) { Section::All } else { Section::Likely };
+            pressing = self.findings(section, ranked(report, Finding::is_likely_mistake), kept)?;
+            rest.retain(|finding| !finding.is_likely);
+        } else {
+            self.findings(Section::Definite, of(Severity::Definite), 0)?;
+        }
+        pressing.extend(self.findings(Section::Dormant, of(Severity::Dormant), kept)?);
+        pressing.extend(self.findings(Section::Needless, of(Severity::Needless), kept)?);
+        let listed = pressing.len().min(self.room.saturating_sub(RESULT_LINES + 1));
+        if report.sections.is_empty() && listed > 0 {
+            let lines = pressing.iter().take(listed).map(|finding| line(report.analysis.source(), finding));
+            self.print(&format!("\n{}", lines.collect::<Vec<String>>().join("\n")))?;
+        }
+        // Room for the results, if they are few, tells more than one more finding of many.
+        let rest = [&pressing[listed..], &self.findings(Section::Possible, rest, RESULT_LINES)?].concat();
+        if !report.sections.is_empty() || rest.is_empty() {
+            return Ok(());
+        }
+        let mut counts: BTreeMap<_, usize> = BTreeMap::new();
+        rest.iter().for_each(|finding| *counts.entry((finding.rank(), finding.rule)).or_default() += 1);
+        let counts: Vec<String> =
+            counts.iter().map(|(((_, kind), rule), number)| format!("{number} {kind} {rule}")).collect();
+        self.print(&format!("\nnot shown: {}", counts.join(", ")))
     }
 
     fn footer(mut self) -> io::Result<()> {
@@ -273,9 +329,11 @@ impl Screen<'_> {
             return writeln!(self.out, "\nmore in the sections {}", names.join(", "));
         };
         writeln!(self.out, "\nmore with --show {}", names.join(","))?;
-        let has_flow = |finding: &&Finding| finding.role == ErrorRole::Ordinary && !finding.values.is_empty();
+        let has_flow = |finding: &&Finding| {
+            finding.role == ErrorRole::Ordinary && !finding.at_fault.is_empty() && finding.apart.is_none()
+        };
         let first = self.report.findings.iter().filter(has_flow);
-        first.min_by_key(|finding| finding.severity()).map_or(Ok(()), |finding| {
+        first.min_by_key(|finding| finding.rank()).map_or(Ok(()), |finding| {
             writeln!(self.out, "to see how a value gets there: {}", harmless(&why_command(finding)))
         })
     }

@@ -215,14 +215,12 @@ impl Execution {
 impl RunHeap {
     /// What a rule's error or warning says of these values.
     pub(super) fn message(&self, rule: &Rule, values: &[Word], at: Label) -> String {
-        let said = |value: Term| value.worded(self.tree.node(at).word).unwrap_or_else(|| value.brief());
-        let value = |index: usize| values.get(index).map(|value| said(self.term(*value))).unwrap_or_default();
-        rule.message()
-            .unwrap_or_default()
-            .iter()
-            .zip(0..)
-            .map(|(piece, index)| crate::table::phrase(piece, || value(index)))
-            .collect()
+        let piece = |(index, piece): (usize, &&str)| {
+            let (text, style) = crate::table::phrase(piece);
+            let said = |value: Term| value.worded(self.tree.node(at).word, style).unwrap_or_else(|| value.brief());
+            text.to_owned() + &values.get(index).map(|value| said(self.term(*value))).unwrap_or_default()
+        };
+        rule.message().unwrap_or_default().iter().enumerate().map(piece).collect()
     }
 }
 

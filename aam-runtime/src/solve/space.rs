@@ -135,6 +135,8 @@ pub struct Space {
     pub states: Vec<Word>,
     /// `(from, rule, to)`, if they are wanted.
     pub transitions: Option<FxHashSet<(StateId, u16, StateId)>>,
+    /// With those, each state at which a final or an error rule fires.
+    pub endings: FxHashSet<(StateId, u16)>,
     /// While this is kept, every expression that is evaluated has a state, and a cell for its value.
     pub provenance: Option<Box<Provenance>>,
     pub exits: Option<Exits>,
@@ -174,6 +176,7 @@ impl Space {
             terms: Interner::default(),
             states: Vec::with_capacity(size / 2),
             transitions: keeps_graph.then(FxHashSet::default),
+            endings: FxHashSet::default(),
             provenance: None,
             exits: Exits::new(tree),
             facts: Facts { values: Vec::with_capacity(size / 2), ..Facts::default() },
@@ -379,6 +382,10 @@ impl Space {
     pub fn stop(&mut self, rule: u16, at: &Moment) -> impl Fn(usize) -> Subject + use<> {
         let (table, blamed) = (self.heap.table, at.blamed(&self.clock));
         self.facts.stops.insert((rule, blamed));
+        let own = &table.rules[usize::from(rule)];
+        if self.transitions.is_some() && !own.is_case && own.warning.is_none() {
+            self.endings.insert((StateId::new(at.owner.index()), rule));
+        }
         self.exits.iter_mut().for_each(|exits| exits.note_stop(table, at.label, blamed, rule));
         Subject::of_stop(table, rule, blamed)
     }

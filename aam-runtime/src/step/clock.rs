@@ -290,6 +290,15 @@ impl Clock {
         })
     }
 
+    /// The cell for a part of a map, if any rule has asked for that.
+    pub fn known_map_part(&self, map: CellId, part: MapPart) -> Option<CellId> {
+        self.map_parts.get(&(map, part)).copied()
+    }
+
+    pub fn known_cell(&self, name: &CellName) -> Option<CellId> {
+        self.cell_ids.get(name).copied()
+    }
+
     /// A new cell for a state's register or a call's result. The state or the call keeps its number, so
     /// it is never looked up by name.
     #[inline]

@@ -73,6 +73,8 @@ pub struct Source {
     /// Where each [`UNDECODED`](Self::UNDECODED) is, with the bytes that it stands for.
     undecoded: Vec<(u32, Box<[u8]>)>,
     interface: Interface,
+    /// What a reader has [offered](Self::offer_names).
+    pub(crate) offered_names: Vec<&'static str>,
     /// Whether the machine's reader has asked for the interface, and so can model unknown code.
     pub(crate) may_be_open: bool,
 }
@@ -165,6 +167,17 @@ impl Source {
     pub fn accept_interface(&mut self) -> Interface {
         self.may_be_open = true;
         self.interface.clone()
+    }
+
+    /// For a reader with a library of its own: the names that a program may use without defining them. A report
+    /// suggests one of these for a name that is defined nowhere.
+    pub fn offer_names(&mut self, names: impl IntoIterator<Item = &'static str>) {
+        self.offered_names = names.into_iter().collect();
+    }
+
+    /// Where the file that holds a span starts.
+    pub(crate) fn file_start(&self, span: Span) -> u32 {
+        self.files.get(self.file_index(span.start)).map_or(0, |(_, start)| *start)
     }
 
     pub(crate) fn entries(&self) -> &[String] {

@@ -2,6 +2,7 @@
 
 pub(crate) mod base;
 mod code;
+pub(crate) mod operands;
 mod shown;
 pub mod text;
 
@@ -263,9 +264,31 @@ pub struct Rule {
     pub shown: [Shown; 5],
 }
 
-/// One piece of a message, with the value after it unless the table has marked that `:silent`.
-pub(crate) fn phrase(piece: &str, value: impl FnOnce() -> String) -> String {
-    piece.strip_suffix('\0').map_or_else(|| piece.to_owned() + &value(), str::to_owned)
+/// How a message quotes a value.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Style {
+    /// `{d}`: the value.
+    Plain,
+    /// `{d:silent}`: nothing, though it is a value at fault.
+    Silent,
+    /// `{d:count}`: how many elements a sequence has.
+    Count,
+    /// `{d:name}`: the name of the operation that fails. It is no value at fault.
+    Name,
+    /// `{d:expected}`: what the value would have taken, in the words of the table's `wording`.
+    Expected,
+}
+
+/// The text of one piece of a message, and the style of the value after it.
+pub(crate) fn phrase(piece: &str) -> (&str, Style) {
+    match piece.split_once('\0') {
+        Some((text, "silent")) => (text, Style::Silent),
+        Some((text, "count")) => (text, Style::Count),
+        Some((text, "name")) => (text, Style::Name),
+        Some((text, _)) => (text, Style::Expected),
+        None => (piece, Style::Plain),
+    }
 }
 
 impl Rule {

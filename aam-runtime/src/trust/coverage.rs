@@ -59,10 +59,10 @@ fn signature(heap: &Heap, word: Word) -> Signature {
     (word.tag(), detail)
 }
 
-/// The signatures of the members that stand for a value of a run.
-fn fitting(heap: &RunHeap, word: Word) -> [Signature; 2] {
+/// The signatures of the members that stand for a value of a run. One with no code is reported as any of its kind.
+fn fitting(heap: &RunHeap, word: Word) -> [Signature; 3] {
     let own @ (tag, _) = signature(heap, heap.follow(word));
-    [own, (tag, Word::any(tag))]
+    [own, (tag, Word::any(tag)), (tag, Word::UNSET)]
 }
 
 impl Found {

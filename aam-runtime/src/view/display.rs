@@ -54,6 +54,32 @@ impl Term<'_> {
         (starts.zip(ends).map(|(start, end)| text[start..end].to_owned()).collect(), parts)
     }
 
+    /// Whether a run may write to the bindings of a rib.
+    fn may_change(self, rib: Word) -> bool {
+        let (heap, tree) = (self.heap, &self.heap.tree);
+        let is_assigned =
+            |key: usize| !tree.table.lexical || tree.binders.get(key).is_none_or(|binder| binder.assigned);
+        !self.is_abstract() && tree.table.assigned_fields != Some(&[]) && heap.keys(rib).any(is_assigned)
+    }
+
+    /// For a term of a run whose [outline](Self::outline) may change, a number that changes with it.
+    pub(crate) fn digest(self) -> Option<u64> {
+        use std::hash::{Hash, Hasher};
+        let (Term { heap, word, .. }, mut hasher) = (self, rustc_hash::FxHasher::default());
+        match word.tag() {
+            _ if self.is_abstract() => return None,
+            tag::CELL | tag::ADDRESS | tag::LOCATION => heap.field(word, word.spare()).hash(&mut hasher),
+            tag::RIB => self.may_change(word).then(|| heap.rib_values(word).hash(&mut hasher))?,
+            tag::ARRAY if word.is_map() => heap.entries(word).for_each(|entry| entry.hash(&mut hasher)),
+            tag::ARRAY => heap.words[word.index() + 2..][..heap.field(word, 0).index()].hash(&mut hasher),
+            own if heap.table.base_sort(own).is_some() => {
+                heap.boxed(word).filter(|value| value.0.owned_bytes() > 0)?.0.text().hash(&mut hasher)
+            }
+            _ => return None,
+        }
+        Some(hasher.finish())
+    }
+
     fn write(self, depth: usize, holes: Option<&Holes>, out: &mut String) -> fmt::Result {
         let part = |word: Word, depth: usize, out: &mut String| match holes {
             Some(holes) => {
@@ -124,6 +150,9 @@ impl Term<'_> {
                 list("[", "]", &mut items, out)
             }
             (tag::RIB | tag::EMPTY_ENV, _) => {
+                // In an outline, a rib that may change is a part of its own, so that those within it stay the same.
+                let stable = || heap.ribs(word).skip(1).take(most - 1).take_while(|rib| !self.may_change(*rib)).count();
+                let most = if holes.is_some() { 1 + stable() } else { most };
                 let own =
                     Env(self).bindings_of(most).map(|(name, value)| (format!("{} -> ", quoted(name)), value.word));
                 let rest = holes.and_then(|_| heap.ribs(word).nth(most)).map(|rest| (REST.to_owned(), rest));

@@ -8,6 +8,7 @@ pub(crate) mod machine;
 pub(crate) mod printer;
 pub(crate) mod value;
 
+pub use crate::table::Style;
 pub use value::Value;
 
 use crate::store::heap::{AbstractHeap, Heap, RunHeap, run};
@@ -106,6 +107,12 @@ impl<'a> Term<'a> {
     pub fn file_name(self) -> Option<&'a str> {
         let (tree, label) = self.heap.home(self.word).filter(|(tree, label)| !tree.is_library(*label))?;
         Some(tree.source.file_name(tree.node(label).span))
+    }
+
+    /// The term as the program writes it, if it has a [position](Self::position).
+    pub fn text(self) -> Option<&'a str> {
+        let (tree, label) = self.heap.home(self.word).filter(|(tree, label)| !tree.is_library(*label))?;
+        Some(tree.source.slice(tree.node(label).span))
     }
 
     /// Where the term lies in the source, if it is syntax of the program and not of a library.

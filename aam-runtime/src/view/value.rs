@@ -5,7 +5,7 @@ use crate::store::heap::AbstractHeap;
 use crate::store::source::{Position, Span};
 use crate::store::text::shortened;
 use crate::store::word::{Word, tag};
-use crate::table::{Holds, Role, Shape, Table, ValueRole};
+use crate::table::{Holds, Role, Shape, Style, Table, ValueRole};
 use std::fmt;
 use std::sync::Arc;
 
@@ -33,8 +33,9 @@ pub struct Value {
 /// Changes how reports show a value.
 pub type Describe = fn(Term<'_>, &mut Value);
 
-/// The function of `wording = …;`. It is given a value that a message quotes, and the form at which the message lies.
-pub type Wording = fn(Term<'_>, Term<'_>) -> Option<String>;
+/// The function of `wording = …;`. It is given a value that a message quotes, the form at which the message lies,
+/// and how it is quoted.
+pub type Wording = fn(Term<'_>, Term<'_>, Style) -> Option<String>;
 
 impl Table {
     pub(crate) fn describer(&self) -> Option<Describe> {
@@ -74,8 +75,16 @@ impl Term<'_> {
     }
 
     /// What the table has a message at a form say for this value, if that is not its usual text.
-    pub(crate) fn worded(self, form: Word) -> Option<String> {
-        self.heap.table.wording.get::<Option<Wording>>()?(self.followed(), self.at(form))
+    pub(crate) fn worded(self, form: Word, style: Style) -> Option<String> {
+        let (term, heap) = (self.followed(), self.heap);
+        match style {
+            Style::Silent => Some(String::new()),
+            Style::Count if matches!(term.word.tag(), tag::NIL | tag::CONS) => {
+                let is_open = heap.links(term.word).any(|end| end.tag() == tag::MANY);
+                Some(format!("{}{}", heap.elements(term.word).count(), if is_open { " or more" } else { "" }))
+            }
+            _ => heap.table.wording.get::<Option<Wording>>()?(term, self.at(form), style),
+        }
     }
 
     /// Whether it is data of a run that holds no code, and that the table does not describe itself.

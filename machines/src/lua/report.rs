@@ -1,6 +1,6 @@
 //! How reports and the messages of errors speak of values, of variables and of calls.
 
-use aam_runtime::view::{Address, Map, Variable};
+use aam_runtime::view::{Address, Map, Style, Variable};
 use aam_runtime::{Console, Term, Value};
 
 use super::Bytes;
@@ -121,7 +121,7 @@ fn culprit(term: Term<'_>, site: Term<'_>) -> Option<String> {
 }
 
 /// What the table's messages say for a value.
-pub fn wording(value: Term<'_>, form: Term<'_>) -> Option<String> {
+pub fn wording(value: Term<'_>, form: Term<'_>, _: Style) -> Option<String> {
     match value.constructor() {
         // An analysis does not know a message that is computed.
         "Str" | "Bytes" => text(Some(value)).or_else(|| match callee(form)? {

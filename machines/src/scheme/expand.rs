@@ -20,6 +20,8 @@ mod resumable;
 mod rules;
 mod scope;
 
+pub use library::standard_names;
+
 use std::path::Path;
 
 use aam_runtime::syntax::{Interface, Operand};

@@ -52,10 +52,14 @@ fn contents(path: &Path, most: usize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The name of each primitive, and how many operands it takes if that is fixed.
+pub fn primitives(grammar: Grammar) -> impl Iterator<Item = (&'static str, Option<usize>)> {
+    PRIMITIVE_SORTS.iter().flat_map(move |&(sort, count)| grammar.atoms(sort).map(move |name| (name, count)))
+}
+
 impl<'a> Language<'a> {
     pub fn new(grammar: Grammar, source: Option<&'a mut Source>) -> Self {
-        let primitives =
-            PRIMITIVE_SORTS.iter().flat_map(|&(sort, count)| grammar.atoms(sort).map(move |name| (name, count)));
+        let primitives = primitives(grammar);
         let is_new = |head: &&str| Grammar::of::<SchemeControl>().heads("Exp").all(|core| core != *head);
         let new_forms = grammar.heads("Exp").filter(is_new).collect();
         let room = MAX_SOURCE_BYTES.saturating_sub(source.as_ref().map_or(0, |source| source.text().len()));
@@ -90,6 +94,9 @@ impl Host for Language<'_> {
 pub fn read(source: &mut Source, grammar: Grammar) -> Result<(Data, Datum), SyntaxError> {
     let (text, name) = (source.text().to_owned(), source.file_name(Span::default()).to_owned());
     let interface = source.accept_interface();
+    source.offer_names(
+        expand::standard_names().chain(primitives(grammar).map(|(name, _)| name)).filter(|name| !name.starts_with('%')),
+    );
     let mut language = Language::new(grammar, Some(source));
     let expanded = expand::program(&text, Some(Path::new(&name)), &interface, &mut language);
     expanded.and_then(|(tree, root)| emit::emit(&tree, root, &language)).map_err(|error| {

@@ -5,6 +5,7 @@ use aam_runtime::{Console, Term, Value};
 
 use super::inspect::{content, elements, is_error, only_content, title};
 use super::print::for_report;
+use super::wording::{length, own_name, takes};
 use super::{Symbol, Text, Title};
 
 /// The most characters of one value in an error object's message.
@@ -25,7 +26,11 @@ pub fn explain(_: &mut Console, failure: Term<'_>) -> Text {
     let text = match failure.constructor() {
         "unbound" => format!("`{first}` is not defined"),
         "not_a_procedure" => format!("{first} is not a procedure"),
-        "wrong_count" => format!("wrong number of arguments: {first} is given {second}"),
+        "wrong_count" => {
+            let [callee, given] = [0, 1].map(|index| failure.part(index).unwrap_or(failure));
+            let (name, takes, given) = (own_name(callee), takes(callee), length(given));
+            format!("wrong number of arguments: {name} takes {takes} and is given {given}")
+        }
         "wrong_type" => format!("wrong type: `{first}` is given {second}"),
         "bad_index" => format!("{first} is not an index of a vector of length {second}"),
         "bad_argument" => format!("{first}: `{second}` is given {third}"),

@@ -34,7 +34,7 @@ fn a_large_graph_comes_with_a_warning() {
 #[test]
 fn a_page_is_not_much_larger_than_its_program() {
     let output = aam("analyze -m cek --format html -", program());
-    assert!(output.status == 0 && output.stdout.len() < 10 * program().len(), "{}", output.stdout.len());
+    assert!(output.status == 0 && output.stdout.len() < 12 * program().len(), "{}", output.stdout.len());
 }
 
 #[test]

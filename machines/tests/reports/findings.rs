@@ -164,9 +164,7 @@ fn the_default_report_fits_on_a_screen() {
     let program: String = (0..1000).map(line).collect();
     let report = aam("analyze -m scheme -", &program).stdout;
     assert!(report.lines().count() <= 40 && report.contains("error[wrong_type]"), "{report}");
-    assert!(
-        report.starts_with("<stdin>: 1000 definite findings, 1000 possible") && report.contains("--show definite,")
-    );
+    assert!(report.starts_with("<stdin>: 1000 definite findings, 1000 possible") && report.contains("--show likely,"));
     assert_eq!(aam("analyze -m scheme --show possible -", &program).stdout.matches("warning[").count(), 1000);
 }
 
@@ -196,5 +194,5 @@ fn many_possible_findings_come_before_all_else() {
     let line = |n| format!("(define (f{n} x) (car x)) (f{n} '(1)) (if (file-exists? \"a\") (f{n} {n}))\n");
     let report = aam("analyze -m scheme -", (0..10).map(line).collect::<String>()).stdout;
     assert!(report.lines().count() <= 40 && report.matches("warning[").count() >= 2, "{report}");
-    assert!(report.contains("\nresults\n") && report.contains("more with --show possible,"), "{report}");
+    assert!(report.contains("\nresults\n") && report.contains("more with --show likely,"), "{report}");
 }

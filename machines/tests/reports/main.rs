@@ -1,5 +1,6 @@
 //! What the command reports: findings, reasons, other formats, and how it behaves.
 
+mod acting;
 mod deep;
 mod findings;
 mod formats;
@@ -11,6 +12,7 @@ mod manual;
 mod open;
 #[path = "../../../tests/support/rounds.rs"]
 mod rounds;
+mod server;
 mod sizes;
 #[path = "../support/mod.rs"]
 mod support;

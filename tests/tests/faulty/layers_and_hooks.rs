@@ -26,4 +26,10 @@ aam_runtime::machine! {
     number: ev<n, ρ, κ> => co<border(ρ), κ>;
 }
 
+aam_runtime::machine! {
+    machine Styled extends aam_machines::Iswim;
+    syntax { e += (stop); }
+    stop: ev<e @ (stop), _, _> => error "{e:cuont}";
+}
+
 fn main() {}

@@ -7,7 +7,7 @@
  * @property {[name: string, start: number][]} files
  * @property {Rows} spans
  * @property {string[][]} shapes The text around a term's parts.
- * @property {Rows} versions Each is a term, the step from which it holds, a shape and a span, in that order.
+ * @property {Rows} versions Each is a term, the step from which it holds, a shape, a span, and whether it is an environment.
  * @property {Rows} parts The terms within each version.
  * @property {[name: string, isRows: boolean, text: string][]} packed
  * @property {string} settings
@@ -16,6 +16,12 @@
 
 const TERM_DEPTH = 3;
 const TERM_PARTS = 6;
+
+/**
+ * @typedef {ReturnType<typeof termAt>} Outline
+ * @typedef {(env: Outline, code: number[]) => Outline} Completion Gives an environment all that the code beside it uses.
+ * @typedef {{step: number, reveal: (span: number) => void, complete?: Completion}} Setting
+ */
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -105,9 +111,9 @@ function termAt(term, step) {
     return own === term ? from : (own - term) * Infinity;
   };
   const version = lastAtMost(page.versions.length, start, step);
-  /** @type {[number, number, number, number | null]} */
-  const [, , shape, span] = page.versions.at(version);
-  return { texts: page.shapes[shape], span, parts: /** @type {number[]} */ (page.parts.at(version)) };
+  /** @type {[number, number, number, number | null, number]} */
+  const [, , shape, span, isEnv] = page.versions.at(version);
+  return { texts: page.shapes[shape], span, isEnv: isEnv === 1, parts: /** @type {number[]} */ (page.parts.at(version)) };
 }
 
 /**
@@ -127,36 +133,56 @@ function lastAtMost(length, key, limit) {
 }
 
 /**
+ * Whether a term is an address with one term in it, which adds no depth.
+ * @param {Outline} outline
+ */
+function isAddress({ texts, parts }) {
+  return parts.length === 1 && /^@\w+:$/.test(texts[0]);
+}
+
+/**
+ * A term on one line, without the addresses that hold its parts.
  * @param {number} term
- * @param {number} depth
+ * @param {number} step
  * @returns {string}
  */
-function termText(term, depth = TERM_DEPTH) {
-  const { texts, parts } = termAt(term, 0);
+function termText(term, step, depth = TERM_DEPTH) {
+  const outline = termAt(term, step);
+  const { texts, parts } = outline;
   if (parts.length > 0 && depth === 0) return "…";
-  const shown = parts.slice(0, TERM_PARTS).map((part, index) => texts[index] + termText(part, depth - 1));
+  if (isAddress(outline)) return termText(parts[0], step, depth - 1);
+  const shown = parts.slice(0, TERM_PARTS).map((part, index) => texts[index] + termText(part, step, depth - 1));
   return shown.join("") + (parts.length > TERM_PARTS ? ", …" : "") + texts[parts.length];
 }
 
 /**
  * A term in which each `…` unfolds, and each piece of syntax leads to the source.
  * @param {number} term
- * @param {number} step
- * @param {(span: number) => void} reveal
- * @param {number} depth
+ * @param {Setting} setting
+ * @param {number[]} code The spans of the syntax beside it.
  * @returns {HTMLElement}
  */
-function drawTerm(term, step, reveal, depth = TERM_DEPTH, width = TERM_PARTS) {
-  const { texts, span, parts } = termAt(term, step);
-  if (span !== null) return button("syntax", () => reveal(span), texts[0]);
+function drawTerm(term, setting, code = [], depth = TERM_DEPTH, width = TERM_PARTS) {
+  const outline = termAt(term, setting.step);
+  const { texts, span, parts } = outline.isEnv && setting.complete ? setting.complete(outline, code) : outline;
+  if (span !== null) return button("syntax", () => setting.reveal(span), texts[0]);
   const made = element("span", { tabindex: "-1" });
   const unfold = () => {
-    const whole = drawTerm(term, step, reveal, Math.max(depth, TERM_DEPTH), Infinity);
+    const whole = drawTerm(term, setting, code, Math.max(depth, TERM_DEPTH), Infinity);
     made.replaceWith(whole);
     whole.focus();
   };
   const shown = depth === 0 ? 0 : Math.min(width, parts.length);
-  for (let index = 0; index < shown; index++) made.append(texts[index], drawTerm(parts[index], step, reveal, depth - 1));
+  const spansIn = (/** @type {number} */ part) => {
+    const own = termAt(part, setting.step);
+    const syntax = own.texts[0] === "[" ? own.parts.map((inner) => termAt(inner, setting.step)) : [own];
+    return syntax.flatMap((each) => each.span ?? []);
+  };
+  const beside = setting.complete && shown > 0 && !outline.isEnv ? parts.flatMap(spansIn) : [];
+  for (let index = 0; index < shown; index++) {
+    const below = isAddress(outline) && !isAddress(termAt(parts[index], setting.step)) ? depth : depth - 1;
+    made.append(texts[index], drawTerm(parts[index], setting, beside, below));
+  }
   if (shown < parts.length) made.append(texts[shown], button("more", unfold, "…"));
   made.append(texts[parts.length]);
   return made;

@@ -6,10 +6,11 @@
  * @property {[term: number | null, text: string, span: number | null][]} vertices
  * @property {[name: string, to: number][][]} fans Lists of edges, which vertices may share.
  * @property {number[]} fanOf For each vertex, the list of the edges that leave it.
+ * @property {Map<number, string[]>} endings The rules by which a run may end at each vertex.
  * @typedef {[from: number, name: string, to: number]} Edge
  */
 
-const BOX = { width: 250, height: 42, across: 280, down: 92, margin: 24, letters: 32 };
+const BOX = { width: 250, height: 42, across: 280, down: 92, margin: 24, letters: 32, labelLetters: 18 };
 /** A vertex with more edges than this draws only those within the window; its details list them all. */
 const BUSY = 8;
 const BUSY_IF_SELECTED = 60;
@@ -17,9 +18,10 @@ const BUSY_IF_SELECTED = 60;
 /**
  * The graph whose fields in the page start with a name.
  * @param {string} name
+ * @param {[vertex: number, rule: string][]} endings
  * @returns {Graph}
  */
-function readGraph(name) {
+function readGraph(name, endings) {
   const field = (/** @type {string} */ part) => Reflect.get(page, `${name}.${part}`);
   /** @type {[string[], string[], Rows, Rows]} */
   const [texts, names, vertices, fans] = [field("texts"), field("names"), field("vertices"), field("fans")];
@@ -28,6 +30,7 @@ function readGraph(name) {
     vertices: rows.map(([term, span], vertex) => [term, texts[vertex], span]),
     fans: Array.from({ length: fans.length }, (_, fan) => fans.records(fan, 2).map(([own, to]) => [names[own], to])),
     fanOf: rows.map(([, , fan]) => fan),
+    endings: endings.reduce((all, [vertex, rule]) => all.set(vertex, [...(all.get(vertex) ?? []), rule]), new Map()),
   };
 }
 
@@ -53,6 +56,8 @@ class GraphView {
     this.graph = graph;
     this.onSelect = onSelect;
     this.selected = 0;
+    /** @type {string[] | null} The text of each vertex, once there has been a search. */
+    this.searched = null;
     /** @type {number[][]} The vertices that have each fan. */
     this.owners = graph.fans.map(() => []);
     graph.fanOf.forEach((fan, vertex) => this.owners[fan].push(vertex));
@@ -72,8 +77,25 @@ class GraphView {
     sheet.style.height = `${this.layers.length * BOX.down + BOX.margin}px`;
     this.root = element("div", { class: "graph", tabindex: "0", role: "region", "aria-label": name }, sheet);
     this.root.addEventListener("scroll", () => this.draw());
-    this.root.addEventListener("keydown", (event) => this.move(event));
+    this.query = element("input", { type: "search", placeholder: "Search; Enter finds the next", "aria-label": `Search the ${name.toLowerCase()}` });
+    this.found = element("output", { class: "quiet" });
+    this.query.addEventListener("input", () => this.search(0));
+    this.query.addEventListener("keydown", (event) => event.key === "Enter" && this.search(this.selected + 1));
+    this.pane = element("div", { class: "pane" }, element("div", { class: "search" }, this.query, this.found), this.root);
     new ResizeObserver(() => this.draw()).observe(this.root);
+  }
+
+  /**
+   * Selects the first vertex from `start` on that has the text of the query, going round.
+   * @param {number} start
+   */
+  search(start) {
+    const wanted = this.query.value.trim().toLowerCase();
+    this.searched ??= this.graph.vertices.map((_, vertex) => this.lines(vertex).join(" ").toLowerCase());
+    const matches = this.searched.flatMap((text, vertex) => (wanted && text.includes(wanted) ? [vertex] : []));
+    const next = matches.find((vertex) => vertex >= start) ?? matches[0];
+    this.found.value = !wanted ? "" : next === undefined ? "not found" : `${matches.indexOf(next) + 1} of ${matches.length}`;
+    if (next !== undefined) this.select(next);
   }
 
   /**
@@ -124,7 +146,18 @@ class GraphView {
   /** @param {number} vertex */
   title(vertex) {
     const [term, text] = this.graph.vertices[vertex];
-    return term === null ? text : termText(term);
+    return term === null ? text : termText(term, vertex);
+  }
+
+  /**
+   * The two lines in the box of a vertex.
+   * @param {number} vertex
+   */
+  lines(vertex) {
+    const [term, text, span] = this.graph.vertices[vertex];
+    const endings = this.graph.endings.get(vertex);
+    if (term === null) return [text, span === null ? "" : position(span)];
+    return [this.title(vertex), endings ? `final: ${endings.join(", ")}` : text];
   }
 
   /**
@@ -160,38 +193,55 @@ class GraphView {
     this.canvas.setAttribute("width", String(clientWidth));
     this.canvas.setAttribute("height", String(clientHeight));
     this.canvas.replaceChildren(shape("marker", { id: "head", refX: 8, refY: 4, orient: "auto", ...size }, head));
-    for (const arrow of arrows.values()) this.canvas.append(this.drawArrow(...arrow));
+    // The edges that enter a box from the row above share one label, and so do the others that leave it.
+    const labels = [true, false].map((isAbove) => ({ isAbove, names: /** @type {Map<number, string[]>} */ (new Map()) }));
+    for (const [from, name, to] of arrows.values()) {
+      const isDirect = this.rows[to] === this.rows[from] + 1;
+      const [{ names }, vertex] = isDirect ? [labels[0], to] : [labels[1], from];
+      const known = names.get(vertex) ?? [];
+      names.set(vertex, from === this.selected ? [name, ...known] : [...known, name]);
+      this.canvas.append(this.drawArrow(from, to, isDirect));
+    }
+    for (const { isAbove, names } of labels) names.forEach((own, vertex) => this.canvas.append(this.drawLabel(vertex, own, isAbove)));
     for (const vertex of vertices) this.canvas.append(this.drawVertex(vertex));
   }
 
   /**
    * @param {number} from
-   * @param {string} name
    * @param {number} to
+   * @param {boolean} isDirect
    */
-  drawArrow(from, name, to) {
+  drawArrow(from, to, isDirect) {
     const [a, b] = [this.corner(from), this.corner(to)];
-    const [middle, side] = [BOX.width / 2, BOX.width];
-    const isForward = this.rows[to] > this.rows[from];
-    // An edge that leads back goes round by the right.
-    const d = isForward
-      ? `M${a.x + middle} ${a.y + BOX.height} c0 30 ${b.x - a.x} ${b.y - a.y - BOX.height - 40} ${b.x - a.x} ${b.y - a.y - BOX.height}`
-      : `M${a.x + side} ${a.y + 30} C${a.x + side + 45} ${a.y + 60} ${b.x + side + 45} ${b.y - 20} ${b.x + side} ${b.y + 12}`;
-    const at = isForward ? { x: b.x + middle + 8, y: b.y - 12 } : { x: a.x + side - 4, y: a.y + BOX.height + 14 };
-    const label = shape("text", { ...at, "text-anchor": isForward ? "start" : "end" }, name);
-    const kind = `edge${isForward ? "" : " back"}${from === this.selected || to === this.selected ? " near" : ""}`;
-    return shape("g", { class: kind }, shape("path", { d, "marker-end": "url(#head)" }), label);
+    const [middle, gap] = [BOX.width / 2, BOX.down - BOX.height];
+    // Any other edge keeps to the gaps between the columns and between the rows.
+    const lane = 6 + (this.rows[from] % 4) * 6;
+    const d = isDirect
+      ? `M${a.x + middle} ${a.y + BOX.height} c0 ${gap / 2} ${b.x - a.x} ${gap / 4} ${b.x - a.x} ${gap}`
+      : `M${a.x + BOX.width} ${a.y + 30} h${lane} V${b.y - 22} H${b.x + middle - 20} V${b.y}`;
+    const kind = `edge${isDirect ? "" : " back"}${from === this.selected || to === this.selected ? " near" : ""}`;
+    return shape("g", { class: kind }, shape("path", { d, "marker-end": "url(#head)" }));
+  }
+
+  /**
+   * @param {number} vertex
+   * @param {string[]} names
+   * @param {boolean} isAbove
+   */
+  drawLabel(vertex, names, isAbove) {
+    const { x, y } = this.corner(vertex);
+    const at = isAbove ? { x: x + BOX.width / 2 + 8, y: y - 6 } : { x: x + BOX.width, y: y + BOX.height + 14 };
+    const anchor = { "text-anchor": isAbove ? "start" : "end" };
+    return shape("g", { class: "edge" }, shape("text", { ...at, ...anchor }, shortened([...new Set(names)].join(", "), BOX.labelLetters)));
   }
 
   /** @param {number} vertex */
   drawVertex(vertex) {
     const { x, y } = this.corner(vertex);
-    const [term, text, span] = this.graph.vertices[vertex];
-    const isProcedure = term === null && span !== null;
-    const lines = isProcedure ? [quote(span), position(span)] : [this.title(vertex), term === null ? "" : text];
+    const lines = this.lines(vertex);
     const made = shape(
       "g",
-      { class: vertex === this.selected ? "vertex selected" : "vertex" },
+      { class: `vertex${vertex === this.selected ? " selected" : ""}${this.graph.endings.has(vertex) ? " final" : ""}` },
       shape("rect", { x, y, width: BOX.width, height: BOX.height, rx: 6 }),
       shape("text", { x: x + 8, y: y + 17 }, shortened(lines[0], BOX.letters)),
       shape("text", { x: x + 8, y: y + 33, class: "quiet" }, shortened(lines[1], BOX.letters)),
@@ -215,16 +265,17 @@ class GraphView {
   move(event) {
     const { selected } = this;
     const [row, column] = [this.rows[selected], this.columns[selected]];
+    const leaving = this.edgesFrom(selected).filter(([, , to]) => to !== selected);
     /** @type {Record<string, number | undefined>} */
     const targets = {
       ArrowLeft: this.layers[row][column - 1],
       ArrowRight: this.layers[row][column + 1],
       ArrowUp: this.edgesTo(selected).find(([from]) => this.rows[from] < row)?.[0],
-      ArrowDown: this.edgesFrom(selected).find(([, , to]) => this.rows[to] > row)?.[2] ?? this.layers[row + 1]?.[0],
+      ArrowDown: (leaving.find(([, , to]) => this.rows[to] > row) ?? leaving[0])?.[2],
       Home: 0,
       End: this.layers[this.layers.length - 1][0],
     };
-    if (!(event.key in targets) || event.altKey) return;
+    if (!(event.key in targets)) return;
     event.preventDefault();
     this.select(targets[event.key] ?? selected);
   }

@@ -1,13 +1,14 @@
 //! One HTML page that needs nothing else. The scripts draw it from data, and put a program's text
 //! only in text nodes. `common.js` describes the data that every page has.
 
+pub(crate) mod graphs;
 mod pack;
 mod run;
 mod terms;
 
 pub(crate) use pack::Rows;
 pub(crate) use run::record;
-pub(crate) use terms::Terms;
+pub(crate) use terms::{Outline, Terms};
 
 use crate::query::wording::harmless;
 use crate::store::numbering::Numbering;

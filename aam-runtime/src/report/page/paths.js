@@ -129,5 +129,8 @@ function path(flows, ends, value, end) {
     size = own;
   }
   add(end, "passed");
-  return steps;
+  /** @type {Set<number>} */
+  const seen = new Set();
+  const isNews = (/** @type {Step} */ { span, role }) => (span !== end || role === "made") && !seen.has(span) && seen.add(span);
+  return steps.filter((step, index) => index === steps.length - 1 || isNews(step));
 }

@@ -64,12 +64,16 @@ class RunPage {
     this.slider.value = String(step);
     this.counter.value = `step ${step} of ${this.last}${name ? `: ${name}` : ""}`;
     for (const own of this.rows.values()) own.setAttribute("aria-current", String(own === row));
-    row?.scrollIntoView({ block: "nearest" });
+    // Only the table scrolls, so that the state stays in sight in a narrow window.
+    const table = row?.closest("aside");
+    if (row && table && (row.offsetTop < table.scrollTop || row.offsetTop + row.offsetHeight > table.scrollTop + table.clientHeight)) {
+      table.scrollTop = row.offsetTop - table.clientHeight / 3;
+    }
     if (span === null) this.source.mark("selected", []);
     else reveal(span);
     const output = this.data.output.slice(0, printed);
     this.state.replaceChildren(
-      element("p", { class: "term" }, drawTerm(term, step, reveal)),
+      element("p", { class: "term" }, drawTerm(term, { step, reveal })),
       time ? element("p", { class: "quiet" }, time) : "",
       ...(output ? [element("h3", {}, "Output so far"), element("pre", {}, output)] : []),
     );

@@ -19,9 +19,11 @@ const FEWEST_STATES: usize = 20;
 pub fn record(report: &mut RunReport, out: &mut dyn Write) -> io::Result<Finished> {
     let (tree, limits) = (report.execution.runner.heap.tree.clone(), report.execution.limits);
     let (mut page, mut terms, mut states) = (Page::new(&tree), Terms::default(), Vec::new());
-    let (mut printed, mut printed_units) = (0, 0);
+    let (mut printed, mut printed_units, mut collections) = (0, 0, 0);
     let is_whole = loop {
-        let (term, time) = (terms.add(report.execution.state(), states.len(), &mut page), report.time());
+        let earlier = std::mem::replace(&mut collections, report.execution.runner.heap.collections());
+        let term = terms.add_step(report.execution.state(), states.len(), collections != earlier, &mut page);
+        let time = report.time();
         let execution = &mut *report.execution;
         let steps = execution.steps;
         let output = &execution.runner.console.captured;

@@ -51,9 +51,18 @@ class SourceView {
     this.texts = [];
     /** @type {HTMLElement[]} */
     this.gutters = [];
-    for (let first = 0; first < lineStarts.length; first += CHUNK_LINES) {
-      const starts = lineStarts.slice(first, first + CHUNK_LINES);
-      const text = document.createTextNode(page.source.slice(starts[0], lineStarts[first + CHUNK_LINES]));
+    const fileLines = page.files.map(([, start]) => lineOf(start));
+    /** @type {number[]} The first line of each chunk. Each file starts one. */
+    this.firstLines = fileLines.flatMap((first, file) => {
+      const length = Math.ceil(((fileLines[file + 1] ?? lineStarts.length) - first) / CHUNK_LINES);
+      return Array.from({ length }, (_, index) => first + index * CHUNK_LINES);
+    });
+    for (const [index, first] of this.firstLines.entries()) {
+      const next = this.firstLines[index + 1] ?? lineStarts.length;
+      const starts = lineStarts.slice(first, next);
+      const text = document.createTextNode(page.source.slice(starts[0], lineStarts[next]));
+      const file = fileLines.length > 1 ? fileLines.indexOf(first) : -1;
+      if (file >= 0) this.root.append(element("h2", { class: "file" }, page.files[file][0]));
       const numbers = starts.map((start) => place(start).line).join("\n");
       const gutter = element("pre", { class: "gutter", "aria-hidden": "true" }, numbers);
       const chunk = element("div", { class: "chunk" }, gutter, element("pre", {}, text));
@@ -66,13 +75,18 @@ class SourceView {
     }
   }
 
+  /** @param {number} line */
+  chunkOf(line) {
+    return lastAtMost(this.firstLines.length, (chunk) => this.firstLines[chunk], line);
+  }
+
   /**
    * @param {number} offset
    * @returns {[Text, number]}
    */
   point(offset) {
-    const chunk = Math.floor(lineOf(offset) / CHUNK_LINES);
-    return [this.texts[chunk], offset - lineStarts[chunk * CHUNK_LINES]];
+    const chunk = this.chunkOf(lineOf(offset));
+    return [this.texts[chunk], offset - lineStarts[this.firstLines[chunk]]];
   }
 
   /**
@@ -106,8 +120,8 @@ class SourceView {
   flag(span, kind, sign) {
     const line = lineOf(startOf(span));
     const flag = element("span", { class: `flag ${kind}` }, sign);
-    flag.style.setProperty("--line", String(line % CHUNK_LINES));
-    this.gutters[Math.floor(line / CHUNK_LINES)].append(flag);
+    flag.style.setProperty("--line", String(line - this.firstLines[this.chunkOf(line)]));
+    this.gutters[this.chunkOf(line)].append(flag);
   }
 
   /**
@@ -116,8 +130,9 @@ class SourceView {
    */
   reveal(span) {
     const { root } = this;
-    const height = root.children[0].clientHeight / Math.min(CHUNK_LINES, lineStarts.length);
-    const top = lineOf(startOf(span)) * height;
+    const line = lineOf(startOf(span));
+    const [chunk, height] = [this.chunkOf(line), parseFloat(getComputedStyle(root).getPropertyValue("--pitch"))];
+    const top = (this.gutters[chunk].parentElement?.offsetTop ?? 0) + (line - this.firstLines[chunk]) * height;
     if (top < root.scrollTop || top + 3 * height > root.scrollTop + root.clientHeight) {
       root.scrollTop = top - root.clientHeight / 3;
     }
@@ -133,7 +148,7 @@ class SourceView {
     const caret = document.caretPositionFromPoint(clientX, clientY);
     const chunk = this.texts.findIndex((text) => text === caret?.offsetNode);
     if (!caret || chunk < 0) return null;
-    const offset = lineStarts[chunk * CHUNK_LINES] + caret.offset;
+    const offset = lineStarts[this.firstLines[chunk]] + caret.offset;
     // A caret lies between two characters.
     const isBefore = offset > 0 && this.range(offset, offset).getBoundingClientRect().left > clientX;
     return isBefore ? offset - 1 : offset;

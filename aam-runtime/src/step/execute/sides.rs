@@ -234,7 +234,7 @@ impl<W: AbstractWorld> Side<W> for Abstract {
     }
 
     fn query(path: &mut Path<W>, query: MapQuery, map: Word, key: Word) -> Option<Word> {
-        let answers = maps::query(path.world, query, map, key);
+        let answers = path.world.answers(query, map, key).unwrap_or_else(|| maps::query(path.world, query, map, key));
         each(path, &answers)
     }
 

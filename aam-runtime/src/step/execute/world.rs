@@ -6,9 +6,9 @@
 use super::{Activation, Moment, Side};
 use crate::step::clock::{CellId, Clock};
 use crate::store::heap::{AbstractHeap, Fault, Heap, RunHeap};
-use crate::store::word::{Tag, Word};
+use crate::store::word::{Tag, Word, Words};
 use crate::syntax::Label;
-use crate::table::{Holder, Slot};
+use crate::table::{Holder, MapQuery, Slot};
 
 /// Why a rule reads a cell.
 #[derive(Clone, Copy, PartialEq)]
@@ -98,6 +98,10 @@ pub trait AbstractWorld: World {
     fn branch(&mut self, activation: Activation, next: u32);
     /// Notes what a Rust function may give for these arguments.
     fn computed(&mut self, arguments: &[Word], results: &[Word]);
+    /// What a map may answer, if the world knows better than the cells of the map's parts.
+    fn answers(&mut self, _query: MapQuery, _map: Word, _key: Word) -> Option<Words> {
+        None
+    }
     /// Notes a read without an index, which is a fault if the address turns out to be risky.
     fn note_read(&mut self, address: Word, at: Label);
     /// Notes that reading an address without an index may be this fault.

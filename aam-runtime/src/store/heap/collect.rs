@@ -176,6 +176,11 @@ impl RunHeap {
         self.terms.words[offset] = value;
     }
 
+    /// How often terms have been moved.
+    pub(crate) fn collections(&self) -> u64 {
+        self.collector.collections
+    }
+
     pub(crate) fn note_growth(&mut self, bytes: usize) {
         self.terms.box_bytes += bytes;
         self.collector.growth += bytes;

@@ -23,6 +23,11 @@ pub enum Listing {
 
 type Index = FxHashMap<&'static str, Listing>;
 
+/// The keywords, macros and procedures that every program has, apart from the table's primitives.
+pub fn standard_names() -> impl Iterator<Item = &'static str> {
+    STANDARD.keys().copied()
+}
+
 static STANDARD: LazyLock<Index> = LazyLock::new(|| {
     let mut index = index(&[
         include_str!("../library/syntax.scm"),
