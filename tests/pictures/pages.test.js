@@ -291,3 +291,13 @@ test("a long run with a growing heap has a page, whose state is whole in a narro
     assert.match(await page.locator("output").innerText(), /of [4-9]\d{4}/);
     assert.ok(await page.locator(".state").evaluate((own) => own.scrollHeight <= own.clientHeight && own.scrollWidth <= own.clientWidth));
   }));
+
+test("long syntax in a state unfolds", () => {
+  const program = "((lambda (first) (first (lambda (second) (second first)))) (lambda (third) third))";
+  return visit("analyze -m cek", program, async (page) => {
+    await page.getByRole("tab", { name: /State graph/ }).click();
+    await press(page, "ArrowDown");
+    await page.locator(".term .more").first().click();
+    assert.ok((await page.locator(".term").textContent())?.includes(program));
+  });
+});

@@ -18,9 +18,12 @@ use std::rc::Rc;
 /// A message lists so many values in one place, or so many kinds.
 const SHOWN: usize = 3;
 
-/// Remembers what each primitive takes, by its keyword and its number of operands.
+/// A keyword, and a number of operands.
+type Primitive = (Tag, usize);
+
+/// Remembers what each primitive takes.
 #[derive(Default)]
-pub struct Expectations(RefCell<FxHashMap<(Tag, usize), Option<Rc<Operands>>>>);
+pub struct Expectations(RefCell<FxHashMap<Primitive, Option<Rc<Operands>>>>);
 
 /// Words the messages about the terms of one heap.
 pub struct Messages<'a> {

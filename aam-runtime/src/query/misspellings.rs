@@ -55,8 +55,8 @@ impl<'a> Misspellings<'a> {
         Misspellings { tree, unwritten: Vec::new(), written: Vec::new(), searches: Cell::new(0) }
     }
 
-    fn closest<'k>(&self, name: &str, known: impl Iterator<Item = &'k str>) -> Option<&'k str> {
-        (self.searches.replace(self.searches.get() + 1) < MOST_SEARCHES).then(|| closest(name, known))?
+    fn may_search(&self) -> bool {
+        self.searches.replace(self.searches.get() + 1) < MOST_SEARCHES
     }
 
     /// The end of a message about a form that spells out such a key.
@@ -70,7 +70,7 @@ impl<'a> Misspellings<'a> {
     /// The end of a message about a key that nothing writes.
     pub fn of_key(&self, heap: &AbstractHeap, key: Word) -> Option<String> {
         let key = name(heap, key)?;
-        let meant = self.closest(&key, self.written.iter().map(String::as_str));
+        let meant = self.may_search().then(|| closest(&key, self.written.iter().map(String::as_str))).flatten();
         let guess = meant.map(|meant| format!(", did you mean `{}`?", quoted(meant))).unwrap_or_default();
         Some(format!("; nothing writes the key `{}`{guess}", quoted(&key)))
     }
@@ -78,13 +78,13 @@ impl<'a> Misspellings<'a> {
     /// The end of a message about a name that is defined nowhere, if another is like it.
     pub fn of_name(&self, span: Span) -> Option<String> {
         let (tree, source) = (self.tree, &self.tree.source);
-        let name = Some(source.slice(span)).filter(|name| name.len() <= LONGEST)?;
+        let name = Some(source.slice(span)).filter(|name| name.len() <= LONGEST && self.may_search())?;
         let written = tree.binders.iter().filter(|binder| !binder.is_free).map(|binder| tree.node(binder.label));
         let written = written.filter(|node| !node.implied && !node.span.is_empty()).map(|node| source.slice(node.span));
         // A name that the program does bind is only used too early, or out of its scope.
         written.clone().all(|own| own != name).then_some(())?;
         let known =
             written.chain(tree.library.values().map(|name| &**name)).chain(source.offered_names.iter().copied());
-        Some(format!("; did you mean `{}`?", quoted(self.closest(name, known)?)))
+        Some(format!("; did you mean `{}`?", quoted(closest(name, known)?)))
     }
 }

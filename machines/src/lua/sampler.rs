@@ -18,10 +18,14 @@ aam_runtime::machine! {
             | "math.floor" as Floor | "math.max" as Max | "coroutine.wrap" as Wrap | "coroutine.create" as Create
             | "coroutine.resume" as Resume | "coroutine.yield" as Yield | "coroutine.close" as Kill;
         bop: Operator ::= "+" as Plus | "-" as Minus | "/" as Divide | "//" as Quotient | "%" as Modulo | "&" as BitAnd | ".." as Concatenate
-            | "<" as Less | ">" as Greater | ">=" as AtLeast | "==" as Equal | "~=" as Unequal | "and" | "or";
+            | "<" as Less | ">" as Greater | "<=" as AtMost | ">=" as AtLeast | "==" as Equal | "~=" as Unequal | "and" | "or";
         uop: Sign ::= "not" | "#" as Size | "-" as Negate | "~" as BitNot;
         g: Field ::= e | y "=" e as Named | "[" e0 "]" "=" e1 as Keyed;
-        t: Head ::= x | c | l | "(" e ")" as Bracketed;
+        /// Tables whose metamethods are functions, and tables.
+        u: Object ::= "setmetatable({a=1},{__index=rawequal,__newindex=rawequal,__close=rawequal,__eq=rawequal})" as Active
+            | "setmetatable({a=1},{__index={b=2},__newindex={},__close=error})" as Passive;
+        k: Sequel ::= "coroutine.resume(co_,1)" as Again | "coroutine.close(co_)" as Ended;
+        t: Head ::= x | c | l | u | "(" e ")" as Bracketed;
         l: Place ::= t "[" e "]" as Indexed | t "." y as Member;
         c: Application ::= t "(" e "," ... ")" as Apply | f "(" e "," ... ")" as Use | t ":" y "(" e "," ... ")" as Send
             | "setmetatable(" e0 ",{" y "=" e1 "})" as Dress | "coroutine.wrap(function(" x ")" B "end)(" e ")" as Start binds x in B;
@@ -34,6 +38,13 @@ aam_runtime::machine! {
             | "for" x "=" e0 "," e1 ("," e2)? "do" B "end" as Count binds x in B
             | "for" x "," ...+ "in" e "," ...+ "do" B "end" as Iterate binds x in B
             | "do" B0 "if(" e ")then" "goto" "z" "end" B1 "::z::" "end" as Skip
+            // Loops and scopes that are sure to be entered, since random operands mostly fail first.
+            | "for" x "=1,2" "do" B "end" as Twice binds x in B | "for" "_," x "in" "ipairs({1,'a'})do" B "end" as Each binds x in B
+            | "while(false)do" "end" as Never | "if(false)then" "elseif(false)then" "else" B "end" as Last
+            | "do" "local" "_<close>=" u ";" B "end" as Scope | "print(" u0 "~=" u1 ");" as Differ | u ".b=" e ";" as Enter
+            | "pcall(function()local" "_<close>=" u ";" B "error(1)end);" as Unwound
+            | "do" "local" "co_=coroutine.create(function(" x ")local" "_<close>=" u ";coroutine.yield(coroutine.running())" B "end)"
+                "coroutine.resume(co_," v ")" k "end" as Paused binds x in B
             | "local" x "," ...+ "=" e "," ...+ ";" s ... as Local binds x in s
             | "local" x "<close>" "=" e ";" s ... as Closed binds x in s
             | "local" "function" x "(" x1 "," ... ")" B "end" s ... as Recursive binds x in B, s binds x1 in B;

@@ -69,10 +69,8 @@ fn a_screen_has_the_likely_findings_first_joins_those_of_one_origin_and_counts_t
     let text = aam("analyze -m scheme -", program).stdout;
     let first = text.split("\n\n").nth(1).unwrap();
     assert!(first.starts_with("error[wrong_count]") && first.contains("from the same origin, at 154:22"), "{text}");
-    assert!(
-        text.contains(&format!("not shown: {} possible wrong_type\n", 150 - text.matches("warning[").count())),
-        "{text}"
-    );
+    // Of the first hundred, one is told in full and six by their positions.
+    assert!(text.contains("and 93 more") && text.contains("not shown: 50 possible wrong_type\n"), "{text}");
 }
 
 #[test]

@@ -193,6 +193,6 @@ fn a_stuck_run_names_the_nearest_rule_and_what_did_not_match() {
 fn many_possible_findings_come_before_all_else() {
     let line = |n| format!("(define (f{n} x) (car x)) (f{n} '(1)) (if (file-exists? \"a\") (f{n} {n}))\n");
     let report = aam("analyze -m scheme -", (0..10).map(line).collect::<String>()).stdout;
-    assert!(report.lines().count() <= 40 && report.matches("warning[").count() >= 2, "{report}");
+    assert!(report.lines().count() <= 40 && report.matches("`car` is given").count() == 10, "{report}");
     assert!(report.contains("\nresults\n") && report.contains("more with --show likely,"), "{report}");
 }

@@ -20,6 +20,9 @@ use std::rc::Rc;
 
 /// A probe gives up after so many rules, cases and calls.
 const PATIENCE: u32 = 400;
+/// Each level of a deep nest takes all that, so probes save up for it: each earns so much, and they start with this.
+const EARNED: u32 = 40;
+const SAVED: u32 = 1_000_000;
 /// An unknown value is tried with each tag of an arm that has no more.
 const FEW_TAGS: usize = 16;
 
@@ -46,6 +49,8 @@ pub struct Probe<'a> {
     outer: FxHashMap<CellId, Vec<Word>>,
     /// Cells for the results of metafunctions, which each probe uses anew.
     spare_cells: Vec<CellId>,
+    /// How much work the probes may yet do.
+    saved: u32,
     now: Attempt,
 }
 
@@ -74,7 +79,8 @@ impl<'a> Probe<'a> {
         let [unknown, below] = [(); 2].map(|()| space.clock.register(tree.root_label(), ORIGIN).word());
         let (first_registers, first_store, outer, spare_cells) = Default::default();
         let now = Attempt { last: u32::MAX, ..Attempt::default() };
-        let mut probe = Probe { space, known, unknown, below, first_registers, first_store, outer, spare_cells, now };
+        let mut probe =
+            Probe { space, known, unknown, below, first_registers, first_store, outer, spare_cells, saved: SAVED, now };
         let (activation, next) = probe.space.start();
         probe.run(activation, next);
         if let [(form, registers, _)] = &probe.now.waiting[..] {
@@ -103,6 +109,7 @@ impl<'a> Probe<'a> {
 
     pub fn failure(&mut self, label: Label) -> Option<Failure> {
         let tree = self.space.heap.tree.clone();
+        self.saved = self.saved.saturating_sub(self.now.work).saturating_add(EARNED);
         self.now = Attempt { first: tree.node(label).first_descendant, last: label.0, ..Attempt::default() };
         let state = self.state_for(tree.node(label).word)?;
         self.now.waiting.push(state);
@@ -150,7 +157,7 @@ impl<'a> Probe<'a> {
 
     fn may_go_on(&mut self) -> bool {
         self.now.work += 1;
-        self.now.work < PATIENCE && !self.now.gets_through
+        self.now.work < PATIENCE.min(self.saved) && !self.now.gets_through
     }
 
     /// What a cell held before the probe began.

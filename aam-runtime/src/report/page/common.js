@@ -156,6 +156,21 @@ function termText(term, step, depth = TERM_DEPTH) {
 }
 
 /**
+ * Syntax that is cut short unfolds to its text in the source.
+ * @param {string} text
+ * @param {number} span
+ * @param {Setting} setting
+ */
+function drawSyntax(text, span, { reveal }) {
+  const link = (/** @type {string} */ own) => button("syntax", () => reveal(span), own);
+  const cut = text.indexOf("…");
+  if (cut < 0 || startOf(span) === endOf(span)) return link(text);
+  const unfold = () => made.replaceChildren(link(page.source.slice(startOf(span), endOf(span))));
+  const made = element("span", {}, link(text.slice(0, cut)), button("more", unfold, "…"), link(text.slice(cut + 1)));
+  return made;
+}
+
+/**
  * A term in which each `…` unfolds, and each piece of syntax leads to the source.
  * @param {number} term
  * @param {Setting} setting
@@ -165,7 +180,7 @@ function termText(term, step, depth = TERM_DEPTH) {
 function drawTerm(term, setting, code = [], depth = TERM_DEPTH, width = TERM_PARTS) {
   const outline = termAt(term, setting.step);
   const { texts, span, parts } = outline.isEnv && setting.complete ? setting.complete(outline, code) : outline;
-  if (span !== null) return button("syntax", () => setting.reveal(span), texts[0]);
+  if (span !== null) return drawSyntax(texts[0], span, setting);
   const made = element("span", { tabindex: "-1" });
   const unfold = () => {
     const whole = drawTerm(term, setting, code, Math.max(depth, TERM_DEPTH), Infinity);
