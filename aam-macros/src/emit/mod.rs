@@ -87,10 +87,13 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) ->
         };
     }
     let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
-    let (views, table, run, lifted) =
-        (emitter.views(own.non_exhaustive), emitter.table(), emitter.run(), emitter.lifted());
+    let (views, lifted) = (emitter.views(own.non_exhaustive), emitter.lifted());
     let (lattices, export) = (emitter.lattices(), export(own, &extend::answer(ancestors), runtime));
-    let fast = emitter.fast();
+    // These have no Rust of the author's, and an editor takes minutes over those of a large table.
+    let (table, run, fast) = match crate::parse::spacing::is_from_editor(name.span()) {
+        true => (quote!(::core::unreachable!()), quote!(), quote!()),
+        false => (emitter.table(), emitter.run(), emitter.fast()),
+    };
     quote! {
         #(#[doc = #docs])*
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]

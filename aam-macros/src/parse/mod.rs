@@ -4,7 +4,7 @@ pub mod ast;
 pub mod cursor;
 mod depth;
 pub mod primitive;
-mod spacing;
+pub mod spacing;
 pub mod term;
 pub mod text;
 

@@ -22,6 +22,11 @@ pub fn touches_previous(tokens: &[TokenTree], index: usize) -> bool {
     }
 }
 
+/// Whether rust-analyzer has given this span, and so will only read what the macro writes.
+pub fn is_from_editor(span: Span) -> bool {
+    described_range(&format!("{span:?}")).is_some()
+}
+
 /// rust-analyzer describes a span by its bytes, counted from an item that it calls the anchor.
 fn described_range(description: &str) -> Option<(Range<usize>, &str)> {
     let (range, rest) = description.split_once("range: ")?.1.split_once(", anchor: ")?;
