@@ -99,7 +99,7 @@ impl Baseline {
         Ok(Baseline { entries })
     }
 
-    /// Adds a report's findings. The name of its [source](crate::Source) is taken for a path.
+    /// Adds a report's findings. The name of its [source](crate::syntax::Source) is taken for a path.
     pub fn add(&mut self, report: &AnalysisReport) {
         // Two programs may load one file. It has each finding as often as the one that has it most.
         let mut added = entries(report.analysis.tree(), &report.findings);
