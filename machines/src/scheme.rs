@@ -1,4 +1,4 @@
-//! Scheme: R5RS, with the records, exceptions and parameters of R7RS.
+//! Scheme: R7RS-small, with some SRFIs and a part of R6RS.
 //!
 //! The expander turns a program into the core language below. Three tables give that its meaning,
 //! each extending the last: [`SchemeCore`], [`SchemeControl`] and, with the primitives, [`Scheme`].
@@ -9,11 +9,13 @@ mod equality;
 mod eval;
 mod expand;
 mod front;
+mod hash;
 mod input;
 mod inspect;
 mod lengths;
 mod limits;
 mod number;
+mod parts;
 mod port;
 mod primitives;
 mod print;
@@ -22,10 +24,10 @@ mod reals;
 mod report;
 mod sampler;
 mod sorts;
-
 mod system;
 mod text;
 mod tree;
+mod unicode;
 mod wording;
 
 pub use datum::Tag;
@@ -57,7 +59,7 @@ machine! {
     describe = report::describe;
     wording = wording::wording;
     programs = sampler::Sampler;
-    extensions = ["scm", "sch", "ss"];
+    extensions = ["scm", "sch", "ss", "sld", "sls"];
     // The expander guards each variable that may be read early, and `is_natural` and `lies_below` each index.
     assume initialized;
     assume in range;
@@ -293,7 +295,7 @@ machine! {
         op += ctl;
         #[kind = "primitive"]
         ctl: Controller ::= "%call/cc" as Capture | "%apply" as Apply | "%values" as Values
-            | "%call-with-values" as Produce | "%handler" as Handler | "%with-handler" as Handle;
+            | "%call-with-values" as Produce | "%handler" as Handler | "%with-handler" as Handle | "%exit" as Exit;
     }
     domains {
         h: Handlers = &d;
@@ -317,6 +319,7 @@ machine! {
     handler:  ap<"%handler", [], h, κ>                   => co<*h, h, κ>;
     install:  ap<"%with-handler", [d, d1], h, κ>         => ap<d1, [], h1, restore(h, κ)> where fresh h1, h1 := d;
     restore:  co<d, _, restore(h, κ)>                    => co<d, h, κ>;
+    exit_program: ap<"%exit", [d], h, _>                 => co<d, h, halt>;
     #[before(unbound, not_a_procedure, wrong_count, wrong_type, bad_index, bad_argument, raised)]
     trap:     re<f, h, κ>                                => ap<proc, [explain(f)], h, trapped(f, κ)> where proc = *h;
     // A handler that needs no message starts with no call. So an analysis sees that the form at fault is not done.

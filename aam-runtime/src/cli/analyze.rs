@@ -57,7 +57,7 @@ impl Cli {
             .transpose()?;
         let (mut statuses, mut project) = (Vec::new(), Project { known, ..Project::default() });
         for file in &options.files {
-            let tree = match self.load_file(options.machine.as_deref(), file, options.open.interface()) {
+            let tree = match self.load_file(options.machine.as_deref(), file, &options.path, options.open.interface()) {
                 Err(Failure::BadInput(message)) => {
                     out.flush()?;
                     terminal::complain(&message);

@@ -126,6 +126,15 @@ pub struct Input {
     pub machine: Option<String>,
     /// The program, or `-` for standard input
     pub file: PathBuf,
+    #[command(flatten)]
+    pub path: SearchPath,
+}
+
+#[derive(Args)]
+pub struct SearchPath {
+    /// Seek imports in this folder too, after the program's own (may be repeated)
+    #[arg(short = 'I', long = "path", value_name = "FOLDER")]
+    pub folders: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -133,14 +142,14 @@ pub struct OpenNames {
     /// Analyze a library: call this definition with unknown arguments (may be repeated)
     #[arg(long = "entry", value_name = "NAME")]
     pub entries: Vec<String>,
-    /// Take this name for an unknown procedure, which may call, change or return anything that it is given
+    /// Take this name for an unknown procedure or library, which may call, change or return anything that it is given
     #[arg(long = "extern", value_name = "NAME")]
     pub externs: Vec<String>,
 }
 
 impl OpenNames {
     pub fn interface(&self) -> Interface {
-        Interface { entries: self.entries.clone(), externs: self.externs.clone() }
+        Interface { entries: self.entries.clone(), externs: self.externs.clone(), takes_exports: true }
     }
 }
 
@@ -339,6 +348,8 @@ pub struct AnalyzeOptions {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
+    pub path: SearchPath,
+    #[command(flatten)]
     pub open: OpenNames,
     #[command(flatten)]
     pub settings: Settings,
@@ -431,6 +442,8 @@ pub struct LspOptions {
     pub machine: Option<String>,
     #[command(flatten)]
     pub bounds: Bounds,
+    #[command(flatten)]
+    pub path: SearchPath,
     /// Some editors add this to every server's command.
     #[arg(long, hide = true)]
     stdio: bool,

@@ -1,6 +1,6 @@
 //! From a file to a program.
 
-use super::arguments::Input;
+use super::arguments::{Input, SearchPath};
 use super::{Cli, Failure, output, terminal, watchdog};
 use crate::syntax::{Interface, MAX_SOURCE_BYTES, Source, Tree};
 use crate::table::Table;
@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 impl Cli {
     pub(crate) fn load(&self, input: &Input) -> Result<Rc<Tree>, Failure> {
-        self.load_file(input.machine.as_deref(), &input.file, Interface::default())
+        self.load_file(input.machine.as_deref(), &input.file, &input.path, Interface::default())
     }
 
     pub(crate) fn by_extension(&self, file: &Path) -> Option<&'static Table> {
@@ -23,6 +23,7 @@ impl Cli {
         &self,
         machine: Option<&str>,
         file: &Path,
+        path: &SearchPath,
         interface: Interface,
     ) -> Result<Rc<Tree>, Failure> {
         let by_extension = self.by_extension(file);
@@ -31,6 +32,7 @@ impl Cli {
         output::next_file(file);
         let mut source = read(file)?;
         source.set_interface(interface);
+        source.set_search_path(path.folders.clone());
         let is_guess = machine.is_none() && by_extension.is_none() && self.machines.len() > 1;
         let note = is_guess.then(|| format!("it was read as `{}`; pick a machine with `-m`", table.name));
         limits.within(|| parse(table, source, note)).map_err(Failure::Limit)?

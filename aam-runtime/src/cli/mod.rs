@@ -157,7 +157,7 @@ impl Cli {
             Command::Analyze(options) => self.analyze(options, out),
             Command::Why(options) => {
                 let (machine, interface) = (options.input.machine.as_deref(), options.open.interface());
-                why::why(&self.load_file(machine, &options.input.file, interface)?, options, out)
+                why::why(&self.load_file(machine, &options.input.file, &options.input.path, interface)?, options, out)
             }
             Command::Check(options) => check::check(&self.load(&options.input)?, options, out),
             Command::Lsp(options) => lsp::job::perform(self, options, out),

@@ -110,7 +110,7 @@ impl Analyzer {
         };
         // A graph is one of plain states.
         if !self.keeps_graph {
-            space.patience = refined::patience(tree);
+            space.patience = refined::patience();
         }
         let mut plain = solve(space);
         if plain.space.limit.is_some() && !plain.space.has_given_up {

@@ -98,11 +98,11 @@ impl Analysis {
             return self;
         }
         self.traced.get_or_init(|| {
-            let (mut tracer, patience) = (self.analyzer.tracer(), refined::patience(self.tree()));
+            let mut tracer = self.analyzer.tracer();
             // Where the fast engine may lose its way, it goes only where the refined one has been.
-            if let Some(narrowed) = self.narrowed().filter(|_| patience < u32::MAX) {
+            if let Some(narrowed) = self.narrowed().filter(|_| self.space().heap.has_maps) {
                 tracer.guide = Some(Rc::new(narrowed.facts.fired.iter().copied().collect()));
-                tracer.patience = patience.saturating_mul(TRACING_PATIENCE);
+                tracer.patience = refined::patience().saturating_mul(TRACING_PATIENCE);
             }
             Box::new(tracer.analyze_tree(self.tree()))
         })

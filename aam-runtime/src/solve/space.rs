@@ -146,7 +146,8 @@ pub struct Space {
     pub firings: Vec<u64>,
     pub calls: Vec<u64>,
     pub limit: Option<Limit>,
-    /// After so many units of work the engine gives up, as if at the limit on states.
+    /// After so many units of work the engine gives up, as if at the limit on states. Without maps it is always quick
+    /// enough, so until it has made one it goes on.
     pub patience: u32,
     pub has_given_up: bool,
     /// If there is one, no other rules fire.
@@ -411,7 +412,7 @@ impl Space {
                 + graph;
             if own + bytes() > self.room() || self.heap.words.len() > u32::MAX as usize / 2 {
                 self.limit = Some(Limit::Memory);
-            } else if self.work > self.patience {
+            } else if self.work > self.patience && self.heap.has_maps {
                 (self.limit, self.has_given_up) = (Some(Limit::States), true);
             } else {
                 self.limit = self.limits.look(self.started, self.states.len() as u64);

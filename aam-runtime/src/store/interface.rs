@@ -8,8 +8,11 @@
 pub struct Interface {
     /// The definitions that unknown code calls, with unknown arguments.
     pub entries: Vec<String>,
-    /// The names of unknown procedures.
+    /// The names of unknown procedures, or of unknown libraries in a language that has those.
     pub externs: Vec<String>,
+    /// If no entry is named and the program is a library, what it exports are the entries. Only a machine's own
+    /// reader can tell, and it [says so](super::source::Source::take_entries).
+    pub takes_exports: bool,
 }
 
 impl Interface {

@@ -4,6 +4,7 @@ use super::interface::Interface;
 use super::text::abridged;
 use rustc_hash::FxHashMap;
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The largest program text, in bytes.
@@ -73,6 +74,7 @@ pub struct Source {
     /// Where each [`UNDECODED`](Self::UNDECODED) is, with the bytes that it stands for.
     undecoded: Vec<(u32, Box<[u8]>)>,
     interface: Interface,
+    search_path: Vec<PathBuf>,
     /// What a reader has [offered](Self::offer_names).
     pub(crate) offered_names: Vec<&'static str>,
     /// Whether the machine's reader has asked for the interface, and so can model unknown code.
@@ -167,6 +169,21 @@ impl Source {
     pub fn accept_interface(&mut self) -> Interface {
         self.may_be_open = true;
         self.interface.clone()
+    }
+
+    /// For a reader that has [taken a library's exports](Interface::takes_exports) for entries, which makes the program open.
+    pub fn take_entries(&mut self, entries: Vec<String>) {
+        self.interface.entries = entries;
+    }
+
+    /// Gives more folders in which imports are sought, after that of the program.
+    pub fn set_search_path(&mut self, folders: Vec<PathBuf>) {
+        self.search_path = folders;
+    }
+
+    /// Those folders.
+    pub fn search_path(&self) -> &[PathBuf] {
+        &self.search_path
     }
 
     /// For a reader with a library of its own: the names that a program may use without defining them. A report

@@ -100,7 +100,7 @@ impl Analyzer {
         let mut analyzer = self.tracer().limits(self.limits.states(usize::MAX));
         analyzer.keeps_graph = true;
         if plain.narrowed().is_some() {
-            analyzer.patience = crate::solve::refined::patience(tree);
+            analyzer.patience = crate::solve::refined::patience();
         }
         (!plain.engine.has_paper_states() && plain.is_complete() && !plain.is_alone())
             .then(|| analyzer.analyze_tree(tree))

@@ -38,12 +38,19 @@ impl Origin {
 pub struct SyntaxError {
     pub origin: Origin,
     pub message: String,
+    pub help: Option<String>,
+}
+
+impl SyntaxError {
+    pub fn with_help(self, help: String) -> SyntaxError {
+        SyntaxError { help: Some(help), ..self }
+    }
 }
 
 pub type Parsed<T> = Result<T, SyntaxError>;
 
 pub fn refuse<T>(origin: Origin, message: impl Into<String>) -> Parsed<T> {
-    Err(SyntaxError { origin, message: message.into() })
+    Err(SyntaxError { origin, message: message.into(), help: None })
 }
 
 /// A constant without parts.
@@ -60,6 +67,13 @@ pub enum Atom {
     Eof,
 }
 
+impl Atom {
+    /// A string with a character for each byte, from which the library makes a bytevector.
+    pub fn of_bytes(bytes: &[u8]) -> Atom {
+        Atom::Text(bytes.iter().copied().map(char::from).collect())
+    }
+}
+
 /// The type of a record.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Tag {
@@ -74,7 +88,8 @@ impl std::fmt::Display for Tag {
     }
 }
 
-/// A name, with the macro expansion that introduced it. Names that the program wrote have alias 0.
+/// A name, with the macro expansion that introduced it. Names that the program wrote have alias 0, and those that
+/// one of its libraries wrote have that library's alias.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Identifier {
     pub symbol: Symbol,
@@ -91,6 +106,7 @@ pub enum Shape {
     /// The elements, and what follows the dot. That is never a list.
     List(Vec<Datum>, Option<Datum>),
     Vector(Vec<Datum>),
+    Bytes(Rc<[u8]>),
     /// `#0=datum`
     Labelled(u64, Datum),
     /// `#0#`
@@ -161,6 +177,21 @@ impl Datum {
         Datum::new(Shape::List(items, tail), origin)
     }
 
+    /// The same datum, as if the owner of `alias` had written the names that the program did.
+    pub fn written_by(&self, alias: u32) -> Datum {
+        let all = |items: &[Datum]| items.iter().map(|item| item.written_by(alias)).collect();
+        let shape = deep(|| match self.shape() {
+            _ if alias == 0 => None,
+            Shape::Identifier(name @ Identifier { alias: 0, .. }) => {
+                Some(Shape::Identifier(Identifier { alias, ..name.clone() }))
+            }
+            Shape::List(items, tail) => Some(Shape::List(all(items), tail.as_ref().map(|tail| tail.written_by(alias)))),
+            Shape::Vector(items) => Some(Shape::Vector(all(items))),
+            _ => None,
+        });
+        shape.map_or_else(|| self.clone(), |shape| Datum::new(shape, self.origin()))
+    }
+
     pub fn shape(&self) -> &Shape {
         &self.0.shape
     }
@@ -176,6 +207,12 @@ impl Datum {
     /// Whether this is a name spelled `name`, whatever it is bound to.
     pub fn is_named(&self, name: &str) -> bool {
         self.identifier().is_some_and(|identifier| identifier.symbol.name() == name)
+    }
+
+    /// The first word of a proper list, whatever it is bound to, and the other elements.
+    pub fn clause(&self) -> Option<(&str, &[Datum])> {
+        let (head, rest) = self.items()?.split_first()?;
+        Some((head.identifier()?.symbol.name(), rest))
     }
 
     /// The elements of a proper list.

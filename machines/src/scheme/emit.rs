@@ -180,7 +180,7 @@ impl Emitter<'_> {
             Core::Constant(atom) => self.constant(atom, at),
             Core::Variable(x) => self.variable(*x, at),
             Core::Primitive(name) => self.keyword(name.name(), at),
-            Core::Free { name, .. } | Core::Unbound(name) => {
+            Core::Free { name, .. } | Core::Unknown(name) | Core::Unbound(name) => {
                 let name = self.data.value(name.clone(), span(at));
                 self.form("unbound", &[name], at)
             }

@@ -47,7 +47,7 @@ pub fn equal(console: &mut Console, a: &Term<'_>, b: &Term<'_>) -> bool {
         match (a.constructor(), b.constructor()) {
             ("pair", "pair") => pending
                 .extend([1, 0].into_iter().filter_map(|index| Some((content(a, index)?, content(b, index)?, None)))),
-            ("vector", "vector") => pending.push((a, b, Some(0))),
+            ("vector", "vector") | ("octets", "octets") => pending.push((a, b, Some(0))),
             _ => return false,
         }
     }

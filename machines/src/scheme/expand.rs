@@ -7,9 +7,12 @@ mod body;
 mod conditional;
 mod early;
 mod extension;
+mod features;
 mod files;
 mod forms;
+mod imports;
 mod keyword;
+mod libraries;
 mod library;
 mod link;
 mod open;
@@ -20,15 +23,17 @@ mod resumable;
 mod rules;
 mod scope;
 
-pub use library::standard_names;
+pub use library::{CUSTOMARY, is_optional, standard_names};
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use aam_runtime::syntax::{Interface, Operand};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::keyword::Keyword;
+use self::library::Library;
 pub use self::reflect::evaluated;
-use self::scope::{Meaning, Scopes};
+use self::scope::{Meaning, Scopes, UnitId};
 use super::datum::{self, Atom, Datum, Origin, Parsed, Shape, refuse};
 use super::deep;
 use super::limits::Pace;
@@ -50,6 +55,14 @@ pub const CONTINUATION: &str = "%continuation";
 pub trait Host {
     /// Reads a file, and returns its text with its offset among the program's sources, which is the same each time.
     fn open(&mut self, path: &Path) -> Result<(String, usize), String>;
+    /// Where libraries are sought, after the program's own folder.
+    fn search_path(&self) -> &[PathBuf];
+    /// The program is a library, with these exports for its entries.
+    fn take_entries(&mut self, entries: Vec<String>);
+
+    fn primitives(&self) -> Vec<&'static str>;
+    /// Whether this is a primitive that an extension of the table adds.
+    fn adds_primitive(&self, name: &str) -> bool;
     /// Whether the table has this primitive, and it takes so many operands if a count is given.
     fn has_primitive(&self, name: &str, operands: Option<usize>) -> bool;
 
@@ -92,11 +105,13 @@ struct Expander<'a> {
     may_capture: bool,
     layouts: quote::Layouts,
     record_types: u32,
-    /// The variables of the top level that the program wrote.
-    globals: Vec<Var>,
+    reflection: reflect::Reflection,
+    libraries: libraries::Libraries,
     /// The program is the operand of an `eval`.
     is_evaluating: bool,
     interface: Interface,
+    /// It has the model of unknown code.
+    is_open: bool,
     fuel: usize,
     pace: Pace,
     /// The memory of the forms that bodies have set aside, to expand once all their definitions are known.
@@ -106,19 +121,27 @@ struct Expander<'a> {
 /// Expands the program `text`, which starts at offset 0 of its sources.
 pub fn program(text: &str, path: Option<&Path>, interface: &Interface, host: &mut dyn Host) -> Parsed<(Tree, Exp)> {
     let mut expander = Expander::new(host);
-    let forms = expander.read_file(text, 0, path.map(Path::to_owned), None)?;
-    if !interface.is_empty() {
+    let forms = expander.read_file(text, 0, path.map(Path::to_owned), None, false)?;
+    let is_library = !forms.is_empty() && forms.iter().all(|form| libraries::definition(form).is_some());
+    if !interface.is_empty() || is_library && interface.takes_exports {
         expander.open(interface)?;
     }
-    expander.finish(&forms, Origin::NOWHERE)
+    let body = expander.top_level(Origin::NOWHERE, |this, body| {
+        let own = if is_library { this.main_libraries(body, &forms, path)? } else { Vec::new() };
+        this.scan(body, if is_library { &[] } else { &forms })?;
+        let entry = this.entry_form(&own)?;
+        this.scan(body, entry.as_slice())
+    })?;
+    let root = expander.link(body, Origin::NOWHERE)?;
+    Ok((expander.tree, root))
 }
 
 impl<'a> Expander<'a> {
     fn new(host: &'a mut dyn Host) -> Self {
         Expander {
+            scopes: Scopes::new(Library::new(host.primitives().into_iter())),
             host,
             tree: Tree::default(),
-            scopes: Scopes::new(),
             files: Vec::new(),
             shared: Default::default(),
             procedures: Vec::new(),
@@ -137,19 +160,15 @@ impl<'a> Expander<'a> {
             may_capture: false,
             layouts: Default::default(),
             record_types: 0,
-            globals: Vec::new(),
+            reflection: Default::default(),
+            libraries: Default::default(),
             is_evaluating: false,
             interface: Interface::default(),
+            is_open: false,
             fuel: BASE_FUEL,
             pace: Pace::default(),
             postponed_bytes: 0,
         }
-    }
-
-    fn finish(mut self, forms: &[Datum], at: Origin) -> Parsed<(Tree, Exp)> {
-        let body = self.top_level(forms, &[], at)?;
-        let root = self.link(body, at)?;
-        Ok((self.tree, root))
     }
 
     fn origin(&self, datum: &Datum) -> Origin {
@@ -184,6 +203,23 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// The unit that wrote the first element of `form`.
+    fn author(&self, form: &Datum) -> UnitId {
+        form.formals().0.first().and_then(Datum::identifier).map_or(UnitId::PROGRAM, |name| self.scopes.author(name))
+    }
+
+    /// The forms that take the place of an `include` or a `cond-expand`.
+    fn spliced(&mut self, form: &Datum, head: Option<&Meaning>) -> Parsed<Option<Vec<Datum>>> {
+        let (Some(Meaning::Keyword(keyword)), Some([_, operands @ ..])) = (head, form.items()) else { return Ok(None) };
+        Ok(Some(match keyword {
+            Keyword::Include | Keyword::IncludeFolded if !operands.is_empty() => {
+                self.include(operands, self.author(form), *keyword == Keyword::IncludeFolded, self.origin(form))?
+            }
+            Keyword::CondExpand => self.chosen_clause(operands)?,
+            _ => return Ok(None),
+        }))
+    }
+
     /// Expands macros until `form` is not the use of one.
     fn expose(&mut self, form: &Datum) -> Parsed<(Datum, Option<Meaning>)> {
         let mut form = form.clone();
@@ -199,21 +235,30 @@ impl<'a> Expander<'a> {
         let (form, head) = self.expose(form)?;
         let at = self.origin(&form);
         self.spend(FUEL_PER_FORM, at)?;
-        deep(|| match (form.shape(), head) {
+        if let Some(forms) = self.spliced(&form, head.as_ref())? {
+            return deep(|| self.sequence(&forms, at));
+        }
+        deep(|| match (form.shape(), head.as_ref()) {
             (Shape::Identifier(name), _) => self.reference(&name.symbol, self.scopes.resolve(name), at),
             (Shape::List(_, Some(_)), _) => refuse(at, "a dotted list is not an expression"),
-            (Shape::List(items, _), Some(Meaning::Keyword(keyword))) => self.special(keyword, &items[1..], at),
-            (Shape::List(items, _), Some(Meaning::Free { name, .. }))
-                if let Some(roles) = self.host.form(name.name(), items.len() - 1) =>
+            (Shape::List(items, _), Some(Meaning::Keyword(keyword))) => self.special(*keyword, &items[1..], at),
+            (Shape::List(items, _), Some(head))
+                if let Some(name) = head.free_name()
+                    && let Some(roles) = self.host.form(name.name(), items.len() - 1) =>
             {
-                self.extension(name, &items[1..], &roles, at)
+                self.extension(name.clone(), &items[1..], &roles, at)
             }
             (Shape::List(items, _), _) if items.is_empty() => {
                 refuse(at, "`()` is not an expression; the empty list is written `'()`")
             }
             (Shape::List(items, _), _) => {
-                let items = self.expressions(items)?;
-                Ok(self.tree.add(Core::Call(items), at))
+                let is_load = matches!(&head, Some(Meaning::Free { name, .. }) if name.name() == files::LOAD);
+                let mut parts = self.expressions(&items[..1])?;
+                parts.extend(match is_load {
+                    true => self.expressions(&self.anchored(&items[1..], at))?,
+                    false => self.expressions(&items[1..])?,
+                });
+                Ok(self.tree.add(Core::Call(parts), at))
             }
             _ => self.quotation(&form, at),
         })
@@ -239,6 +284,14 @@ impl<'a> Expander<'a> {
                 self.mention(&name);
                 Ok(self.tree.add(Core::Free { name, by_library }, at))
             }
+            Meaning::Unbound(name) if self.is_extern(&name) || self.host.adds_primitive(name.name()) => {
+                self.reference(&name.clone(), Meaning::Free { name, by_library: false }, at)
+            }
+            Meaning::Unbound(name) => Ok(self.tree.add(Core::Unbound(name), at)),
+            Meaning::Unknown(name) => {
+                self.may_capture = true;
+                Ok(self.tree.add(Core::Unknown(name), at))
+            }
             Meaning::Record(procedure) => Ok(self.record_procedure(name, &procedure, at)),
             Meaning::Keyword(_) | Meaning::Macro(_) => refuse(at, format!("`{name}` is syntax, and has no value")),
         }
@@ -248,6 +301,12 @@ impl<'a> Expander<'a> {
         if self.site.is_none() {
             self.may_capture |= self.is_extern(name) || resumable::CAPTURING.contains(&name.name());
             self.mentioned.insert(name.clone());
+            let implied: &[&str] = match name.name() {
+                files::LOAD if !self.is_extern(name) => &["eval", "interaction-environment"],
+                name if library::concerns_hash_tables(name) => &["%hash-tables"],
+                _ => &[],
+            };
+            implied.iter().for_each(|name| self.mention(&Symbol::new(name)));
         }
     }
 

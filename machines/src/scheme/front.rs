@@ -8,19 +8,19 @@ use aam_runtime::{Limits, SyntaxError};
 use rustc_hash::FxHashMap;
 
 use super::expand::{self, Host};
-use super::{SchemeControl, emit};
+use super::{Scheme, SchemeControl, emit};
 use crate::stream::{Direction, Stream};
 
 /// The sorts of primitives, with how many operands each takes.
 const PRIMITIVE_SORTS: [(&str, Option<usize>); 5] =
     [("Primitive", None), ("Nullary", Some(0)), ("Unary", Some(1)), ("Binary", Some(2)), ("Ternary", Some(3))];
 
-/// Scheme or an extension of it, and the files read so far. Evaluated code has no files.
+/// Scheme or an extension of it, and the files read so far.
 pub struct Language<'a> {
     grammar: Grammar,
     primitives: FxHashMap<&'static str, Option<usize>>,
     new_forms: Vec<&'static str>,
-    source: Option<&'a mut Source>,
+    source: &'a mut Source,
     /// The one name of each file, by its canonical path, however many paths lead to it.
     file_names: FxHashMap<PathBuf, String>,
     /// How many more bytes may be loaded. A file counts each time.
@@ -58,18 +58,18 @@ pub fn primitives(grammar: Grammar) -> impl Iterator<Item = (&'static str, Optio
 }
 
 impl<'a> Language<'a> {
-    pub fn new(grammar: Grammar, source: Option<&'a mut Source>) -> Self {
+    pub fn new(grammar: Grammar, source: &'a mut Source) -> Self {
         let primitives = primitives(grammar);
         let is_new = |head: &&str| Grammar::of::<SchemeControl>().heads("Exp").all(|core| core != *head);
         let new_forms = grammar.heads("Exp").filter(is_new).collect();
-        let room = MAX_SOURCE_BYTES.saturating_sub(source.as_ref().map_or(0, |source| source.text().len()));
+        let room = MAX_SOURCE_BYTES.saturating_sub(source.text().len());
         Language { grammar, primitives: primitives.collect(), new_forms, source, file_names: Default::default(), room }
     }
 }
 
 impl Host for Language<'_> {
     fn open(&mut self, path: &Path) -> Result<(String, usize), String> {
-        let source = self.source.as_mut().ok_or("`eval` loads no files")?;
+        let source = &mut self.source;
         let bytes = contents(path, self.room).map_err(|error| error.to_string())?;
         let too_large = || format!("the program would be larger than the limit of {} MB", MAX_SOURCE_BYTES >> 20);
         self.room = self.room.checked_sub(bytes.len()).ok_or_else(too_large)?;
@@ -77,6 +77,22 @@ impl Host for Language<'_> {
         let name = self.file_names.entry(identity).or_insert_with_key(|identity| file_name(path, identity));
         let span = source.add_file(name, &Source::decode(&bytes));
         Ok((source.slice(span).to_owned(), span.start as usize))
+    }
+
+    fn search_path(&self) -> &[PathBuf] {
+        self.source.search_path()
+    }
+
+    fn take_entries(&mut self, entries: Vec<String>) {
+        self.source.take_entries(entries);
+    }
+
+    fn primitives(&self) -> Vec<&'static str> {
+        self.primitives.keys().copied().collect()
+    }
+
+    fn adds_primitive(&self, name: &str) -> bool {
+        self.primitives.contains_key(name) && primitives(Grammar::of::<Scheme>()).all(|(own, _)| own != name)
     }
 
     fn has_primitive(&self, name: &str, operands: Option<usize>) -> bool {
@@ -95,12 +111,16 @@ pub fn read(source: &mut Source, grammar: Grammar) -> Result<(Data, Datum), Synt
     let (text, name) = (source.text().to_owned(), source.file_name(Span::default()).to_owned());
     let interface = source.accept_interface();
     source.offer_names(
-        expand::standard_names().chain(primitives(grammar).map(|(name, _)| name)).filter(|name| !name.starts_with('%')),
+        expand::standard_names()
+            .chain(expand::CUSTOMARY)
+            .chain(primitives(grammar).map(|(name, _)| name))
+            .filter(|name| !name.starts_with('%')),
     );
-    let mut language = Language::new(grammar, Some(source));
+    let mut language = Language::new(grammar, source);
     let expanded = expand::program(&text, Some(Path::new(&name)), &interface, &mut language);
     expanded.and_then(|(tree, root)| emit::emit(&tree, root, &language)).map_err(|error| {
         let end = source.text().len();
-        source.error(Span::new(error.origin.start.min(end), error.origin.end.min(end)), error.message)
+        let placed = source.error(Span::new(error.origin.start.min(end), error.origin.end.min(end)), error.message);
+        error.help.into_iter().fold(placed, SyntaxError::with_help)
     })
 }

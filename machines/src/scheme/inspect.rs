@@ -22,16 +22,16 @@ pub fn only_content(term: Term<'_>, index: usize) -> Option<Term<'_>> {
     address(term, index)?.contents().pop()?.typed().get()
 }
 
-/// What makes a pair or a vector the object that it is.
+/// What makes a pair, a vector or a bytevector the object that it is.
 pub fn identity(term: Term<'_>) -> Option<Identity> {
-    matches!(term.constructor(), "pair" | "vector").then(|| address(term, 1))?.map(Address::id)
+    matches!(term.constructor(), "pair" | "vector" | "octets").then(|| address(term, 1))?.map(Address::id)
 }
 
-/// One of the values in a pair or a vector.
+/// One of the values in such an object.
 pub fn part(term: Term<'_>, index: usize) -> Option<Term<'_>> {
     match term.constructor() {
         "pair" if index < 2 => content(term, index),
-        "vector" => address(term, 1)?.element(index),
+        "vector" | "octets" => address(term, 1)?.element(index),
         _ => None,
     }
 }
@@ -54,7 +54,7 @@ pub fn tag(term: Term<'_>) -> Option<Tag> {
 }
 
 pub fn is_error(term: Term<'_>) -> bool {
-    tag(term).is_some_and(|tag| tag.serial == 0 && tag.name.name() == "error")
+    tag(term).is_some_and(|tag| tag.serial == 0 && matches!(tag.name.name(), "error" | "file-error" | "read-error"))
 }
 
 pub fn title(term: Term<'_>) -> Option<Title> {

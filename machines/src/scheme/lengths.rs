@@ -98,3 +98,15 @@ pub fn string_to_number(_: &Lengths, radix: &Reals) -> Answers {
     let numbers = Answers::new().any_if::<Real>(true).any_if::<Complex>(true).none_if(true);
     numbers.any_if::<String>(!radix.is_integer_in(2.0, 36.0))
 }
+
+pub fn char_to_byte(_: &Option<Char>) -> Answers {
+    Reals::integers(0.0, 255.0).answers()
+}
+
+pub fn digit_value(_: &Option<Char>) -> Answers {
+    Reals::integers(0.0, 9.0).answers().none_if(true)
+}
+
+pub fn any_natural(_: &Option<i64>) -> Answers {
+    Reals::integers(0.0, f64::INFINITY).answers()
+}

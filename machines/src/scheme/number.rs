@@ -1,6 +1,7 @@
 //! The number tower: exact integers and ratios, floats, and complex numbers made of either.
 
 mod arithmetic;
+mod complex;
 mod cost;
 mod integer;
 mod notation;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_complex::Complex64;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 use self::cost::{Cost, words};
 pub use self::{arithmetic::*, integer::*, notation::*, transcendental::*};
@@ -110,6 +111,27 @@ impl Number {
             Float(x) => *x,
             Complex(z) => z.0.float(),
         }
+    }
+
+    /// Whether it is exact, with a part that is too large or too small for a float to hold with all its digits.
+    fn is_beyond_floats(&self) -> bool {
+        match self {
+            Big(_) | Ratio(_) => !self.float().is_normal(),
+            Complex(z) => z.0.is_beyond_floats() || z.1.is_beyond_floats(),
+            Small(_) | Float(_) => false,
+        }
+    }
+
+    /// A finite number as `z` times 2 to an even power, where the larger part of `z` is near 1.
+    fn scaled(&self) -> (Complex64, i64) {
+        let parts = [real_part(self), imag_part(self)].map(|part| part.ratio().unwrap_or_default());
+        let sizes = parts.iter().filter(|q| !q.is_zero()).map(|q| q.numer().bits() as i64 - q.denom().bits() as i64);
+        let power = sizes.max().unwrap_or(0) & !1;
+        let [re, im] = parts.map(|q| {
+            let (above, below) = (q.numer() << (-power).max(0), q.denom() << power.max(0));
+            BigRational::new_raw(above, below).to_f64().unwrap_or(f64::NAN)
+        });
+        (Complex64::new(re, im), power)
     }
 
     fn complex(&self) -> Complex64 {

@@ -3,16 +3,17 @@
 use std::cell::RefCell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 
 use aam_runtime::{Console, Limits};
 
-use super::datum::{self, Atom, Datum, Shape};
-use super::input::Input;
+use super::Fallible;
+use super::datum::{self, Atom};
+use super::input::{Coding, Input};
+use super::parts::{self, Part};
 use super::text::{Char, Symbol, Text};
-use super::{Fallible, deep};
 use crate::stream::{Direction, OutputFile, Stream};
 
 /// The most bytes that a string port holds.
@@ -28,19 +29,13 @@ enum State {
     Console,
     Errors,
     /// The console has it too, and flushes it if the program does not.
-    File(Rc<RefCell<OutputFile>>),
+    File(Rc<RefCell<OutputFile>>, Coding),
     Collected(String),
     /// A string port keeps its string.
     Closed {
         input: bool,
         collected: Option<String>,
     },
-}
-
-enum Part {
-    Pair,
-    Vector,
-    Atom(Atom),
 }
 
 impl PartialEq for Port {
@@ -114,17 +109,18 @@ pub fn open_output_string() -> Port {
     Port::new(State::Collected(String::new()))
 }
 
-pub fn open_input_file(path: &Text) -> Fallible<Port> {
-    let input = Stream::open(Path::new(&path.contents()), Direction::In).and_then(Input::of_file);
+pub fn open_input_file(path: &Text, coding: Coding) -> Fallible<Port> {
+    let input =
+        Stream::open(Path::new(&path.contents()), Direction::In).and_then(|stream| Input::of_file(stream, coding));
     input.map(Port::reading).map_err(|error| format!("cannot open {path}: {error}"))
 }
 
-pub fn open_output_file(console: &mut Console, path: &Text) -> Fallible<Port> {
+pub fn open_output_file(console: &mut Console, path: &Text, coding: Coding) -> Fallible<Port> {
     let stream = Stream::open(Path::new(&path.contents()), Direction::Out);
     let stream = stream.map_err(|error| format!("cannot create {path}: {error}"))?;
     let file = Rc::new(RefCell::new(OutputFile::new(path.to_string(), stream)));
     console.flush_at_end(file.clone());
-    Ok(Port::new(State::File(file)))
+    Ok(Port::new(State::File(file, coding)))
 }
 
 fn is_input(port: &Port) -> bool {
@@ -137,7 +133,7 @@ pub fn close(port: &Port) -> Fallible<()> {
     let (collected, written) = match &mut *port.0.borrow_mut() {
         State::Console | State::Closed { .. } => return Ok(()),
         State::Collected(all) => (Some(std::mem::take(all)), Ok(())),
-        State::File(file) => (None, file.borrow_mut().close()),
+        State::File(file, _) => (None, file.borrow_mut().close()),
         State::Input(..) | State::Errors => (None, Ok(())),
     };
     port.0.replace(State::Closed { input, collected });
@@ -146,7 +142,7 @@ pub fn close(port: &Port) -> Fallible<()> {
 
 pub fn flush(port: &Port) -> Fallible<()> {
     match &*port.0.borrow() {
-        State::File(file) => file.borrow_mut().flush().map_err(|error| error.to_string()),
+        State::File(file, _) => file.borrow_mut().flush().map_err(|error| error.to_string()),
         _ => Ok(()),
     }
 }
@@ -156,7 +152,6 @@ pub fn print(console: &mut Console, text: &Text) {
 }
 
 pub fn put_string(console: &mut Console, text: &Text, port: &Port) -> Fallible<()> {
-    let write = |to: &mut dyn Write| -> io::Result<()> { to.write_all(text.contents().as_bytes()) };
     match &mut *port.0.borrow_mut() {
         State::Console => print(console, text),
         State::Collected(all) if all.len() > MAX_TEXT => {
@@ -167,8 +162,12 @@ pub fn put_string(console: &mut Console, text: &Text, port: &Port) -> Fallible<(
             all.extend(text.chars().iter());
             console.note_growth(all.len() - before);
         }
-        State::Errors => write(&mut Stream::StandardError).map_err(|error| error.to_string())?,
-        State::File(file) => write(&mut *file.borrow_mut()).map_err(|error| error.to_string())?,
+        State::Errors => {
+            Stream::StandardError.write_all(text.contents().as_bytes()).map_err(|error| error.to_string())?
+        }
+        State::File(file, coding) => {
+            file.borrow_mut().write_all(&coding.encode(text)).map_err(|error| error.to_string())?
+        }
         State::Input(..) | State::Closed { .. } => return Err("the port is not open for output".into()),
     }
     Ok(())
@@ -203,44 +202,28 @@ pub fn read_line(port: &Port) -> Fallible<Option<Text>> {
     port.input(|input, _| input.line())
 }
 
-/// Reads a datum and keeps its parts for [`take_part`] and [`take_atom`]. Returns false at the end.
+/// Reads a datum and keeps its parts for the functions below. Returns false at the end.
 pub fn parse(port: &Port) -> Fallible<bool> {
     port.input(|input, parts| {
         let Some(datum) = input.datum()? else { return Ok(false) };
         // The parts take about as much again.
         Limits::room_for(2 * datum::bytes_in_use()).map_err(|limit| limit.to_string())?;
-        parts.clear();
-        push_parts(&datum, parts)?;
+        *parts = parts::of(&datum)?;
         Ok(true)
     })
 }
 
-fn push_parts(datum: &Datum, parts: &mut Vec<Part>) -> Fallible<()> {
-    let (items, tail) = match (datum.shape(), datum.atom()) {
-        (_, Some(atom)) if atom != Atom::Eof => {
-            parts.push(Part::Atom(atom));
-            return Ok(());
-        }
-        (Shape::List(items, tail), _) => (items, tail.as_ref()),
-        (Shape::Vector(items), _) => (items, None),
-        _ => return Err("datum labels and `#!eof` are not supported by `read`".into()),
-    };
-    match tail {
-        Some(tail) => deep(|| push_parts(tail, parts))?,
-        None => parts.push(Part::Atom(Atom::Null)),
-    }
-    for item in items.iter().rev() {
-        deep(|| push_parts(item, parts))?;
-        parts.push(Part::Pair);
-    }
-    parts.extend(matches!(datum.shape(), Shape::Vector(_)).then_some(Part::Vector));
-    Ok(())
+/// Takes the next part if it is this mark.
+pub fn take_part(port: &Port, kind: &Symbol) -> bool {
+    let is_wanted = |part: &mut Part| matches!(part, Part::Mark(mark) if *mark == kind.name());
+    port.input(|_, parts| Ok(parts.pop_if(is_wanted).is_some())).unwrap_or(false)
 }
 
-/// Takes the next part if it starts a `pair` or a `vector`, whichever `kind` names.
-pub fn take_part(port: &Port, kind: &Symbol) -> bool {
-    let is_wanted = |part: &mut Part| matches!((part, kind.name()), (Part::Pair, "pair") | (Part::Vector, "vector"));
-    port.input(|_, parts| Ok(parts.pop_if(is_wanted).is_some())).unwrap_or(false)
+pub fn take_count(port: &Port) -> i64 {
+    match port.input(|_, parts| Ok(parts.pop())) {
+        Ok(Some(Part::Count(count))) => count as i64,
+        _ => 0,
+    }
 }
 
 pub fn take_atom(port: &Port) -> Atom {

@@ -7,12 +7,32 @@
 
 use aam_runtime::machine;
 
-use super::{Char, Real, Reals, SchemeControl, Text, equality, eval, lengths, number, port, print, system, text};
+use super::input::Coding;
+use super::{Char, Real, Reals, SchemeControl, Text};
+use super::{equality, eval, hash, lengths, number, port, print, system, text, unicode};
 
 machine! {
-    /// Scheme: R5RS, with the records, exceptions and parameters of R7RS.
+    /// Scheme: R7RS-small, with some SRFIs and a part of R6RS.
     #[non_exhaustive]
     pub machine Scheme extends SchemeControl;
+
+    domains {
+        slots: KeyedSlots = map d -> d;
+        /// A binary port is a textual one inside, with a character for each byte. Only the library sees a map.
+        d += #[kind = "bytevector"] octets(n, a) | #[kind = "port"] octet_port(port) | keyed_slots(slots);
+    }
+
+    // A handler is told which failures concern files, and which the text that `read` was given.
+    #[before(trap)]
+    trap_kind:     re<f @ bad_argument(_, op, _), h, κ> => ap<proc, [explain(f), n], h, trapped(f, κ)>
+                   where n = failure_kind(op), proc = *h;
+    overhear_kind: ap<closure((cases _ (lambda _ () e) _), ρ), [_, _], h, trapped(f, κ)> => ev<e, ρ, h, trapped(f, κ)> otherwise;
+    domains { cause: FailureKind ::= n | ordinary_failure; }
+    fn failure_kind(op) -> cause;
+    failure_kind("open-input-file") = 0;     failure_kind("open-binary-input-file") = 0;
+    failure_kind("open-output-file") = 0;    failure_kind("open-binary-output-file") = 0;
+    failure_kind("delete-file") = 0;         failure_kind("%read") = 1;
+    failure_kind(_) = ordinary_failure;
 
     unary("not", false) = true;              unary("not", _) = false;
     unary("null?", null) = true;             unary("null?", _) = false;
@@ -23,7 +43,12 @@ machine! {
     unary("symbol?", y) = true;              unary("symbol?", _) = false;
     unary("string?", s) = true;              unary("string?", _) = false;
     unary("char?", c) = true;                unary("char?", _) = false;
-    unary("port?", port) = true;             unary("port?", _) = false;
+    unary("port?", port) = true;             unary("port?", octet_port(_)) = true;
+    unary("port?", _) = false;
+    unary("textual-port?", port) = true;     unary("textual-port?", _) = false;
+    unary("binary-port?", octet_port(_)) = true;                unary("binary-port?", _) = false;
+    unary("bytevector?", octets(_, _)) = true;                  unary("bytevector?", _) = false;
+    unary("%natural?", n) = is_natural(n);   unary("%natural?", _) = false;
     unary("eof-object?", eof) = true;        unary("eof-object?", _) = false;
     unary("number?", z) = true;              unary("number?", _) = false;
     unary("real?", n) = true;                unary("real?", _) = false;
@@ -49,10 +74,74 @@ machine! {
     unary("%car", pair(a, _)) = *a;          unary("%car", _) = impossible;
     unary("%cdr", pair(_, a)) = *a;          unary("%cdr", _) = impossible;
 
+    // Whether a start and an end lie in order within a length. The library checks so before it changes anything.
+    ternary("%range", n, n1, n2) = unspecified where is_natural(n1), is_natural(n2), lies_up_to(n1, n2), lies_up_to(n2, n);
+    ternary("%range", n, n1, d) = bad_index(d, n) where is_natural(n1), lies_up_to(n1, n);
+    ternary("%range", n, d, _) = bad_index(d, n);
+
+    binary("make-bytevector", n, n1) = octets(n, a) where is_octet(n1), i = size(n), fresh a[i] = n1;
+    binary("make-bytevector", n, n1) = "bad length or byte";
+    unary("bytevector-length", octets(n, _)) = n;
+    binary("bytevector-u8-ref", octets(n, a), n1) = *a[trusted(n1)] where is_natural(n1), lies_below(n1, n);
+    binary("bytevector-u8-ref", octets(n, _), d) = bad_index(d, n);
+    ternary("bytevector-u8-set!", octets(n, a), n1, n2) = unspecified
+        where is_natural(n1), lies_below(n1, n), is_octet(n2), a[trusted(n1)] := n2;
+    ternary("bytevector-u8-set!", octets(n, _), n1, n2) = "not a byte" where is_natural(n1), lies_below(n1, n);
+    ternary("bytevector-u8-set!", octets(n, _), d, n2) = bad_index(d, n);
+    binary("%bytevector", n, n1) = octets(n, a) where fresh a[trusted(n)] = n1;
+    binary("%byte-get", octets(_, a), n) = *a[trusted(n)];
+    ternary("%byte-put!", octets(_, a), n, n1) = unspecified where a[trusted(n)] := n1;
+    unary("%byte?", n) = is_octet(n);        unary("%byte?", _) = false;
+    fn is_octet(n) -> b;
+    is_octet(n) = lies_below(n, 256) where is_natural(n);
+    is_octet(_) = false;
+    // Bytes reach Rust as a string of one character each.
+    #[approximate(lengths::char_to_byte)]
+    unary("%char->byte", c) -> n = |c: &Char| super::Number::Small(i64::from(c.0 as u8));
+    unary("%byte->char", n) -> c = |n: &Real| Char(n.index(255).map_or('\0', |byte| char::from(byte as u8)));
+    unary("%string->utf8", s) -> s = text::encode;
+    unary("%utf8->string", s) -> s | m = text::decode;
+
+    // What the library makes hash tables of. A missing key gives `#f`.
+    nullary("%map") = keyed_slots(slots) where fresh slots;
+    binary("%map-ref", keyed_slots(slots), d) = d1 where d1 = slots(d);
+    binary("%map-ref", _, _) = false;
+    ternary("%map-set!", keyed_slots(slots), d, d1) = unspecified where slots[d] := d1;
+    binary("%map-delete!", keyed_slots(slots), d) = unspecified where remove d from slots;
+
+    unary("%map-values", keyed_slots(slots)) = values_from(slots, d, null) where d = first_key(slots);
+    unary("%map-values", _) = null;
+    /// The values from a key on, the last one first, before a list.
+    fn values_from(slots, d, d) -> d;
+    values_from(slots, d, d1) = values_after(slots, d, pair(a1, a2)) where d2 = slots(d), fresh a1, fresh a2, a1 := d2, a2 := d1;
+    values_from(_, _, d1) = d1;
+    fn values_after(slots, d, d) -> d;
+    values_after(slots, d, d1) = values_from(slots, d2, d1) where d2 = next_key(slots, d);
+    values_after(_, _, d1) = d1;
+
+    // Which of the built-in equivalences this is: 0 for identity, 1 for `equal?` and 2 for `string=?`.
+    unary("%equivalence", "eq?") = numeral(0);        unary("%equivalence", "eqv?") = numeral(0);
+    unary("%equivalence", "equal?") = numeral(1);     unary("%equivalence", closure((extends _ "string=?" _), _)) = numeral(2);
+    unary("%equivalence", _) = false;
+    fn numeral(n) -> n;                      numeral(n) = n;
+    unary("%unary?", un) = true;             unary("%unary?", closure((lambda _ (_) _), _)) = true;
+    unary("%unary?", _) = false;
+    unary("%missing-key", _) = "no such key";
+    unary("%out-of-range", _) = "out of range";
+    unary("%extra-operands", _) = "too many arguments";
+    unary("%immutable", _) = "the table cannot be changed";
+    unary("%hash", d) = as_natural(hash_of_contents(d));
+    unary("%string-identity", s) = as_natural(hash_of_identity(s));
+    fn hash_of_contents(d) -> i;    #[effect] hash_of_contents(d) -> i = hash::of_contents;
+    fn hash_of_identity(s) -> i;    #[effect] hash_of_identity(s) -> i = hash::of_identity;
+    #[approximate(lengths::any_natural)]
+    fn as_natural(i) -> n = |count: i64| Real(super::Number::Small(count.max(0)));
+
     binary("eq?", d1, d2) = same(d1, d2);
     binary("eqv?", d1, d2) = same(d1, d2);
     #[effect] binary("equal?", d1 @ pair(_, _), d2 @ pair(_, _)) -> b = equality::equal;
     #[effect] binary("equal?", d1 @ vector(_, _), d2 @ vector(_, _)) -> b = equality::equal;
+    #[effect] binary("equal?", d1 @ octets(_, _), d2 @ octets(_, _)) -> b = equality::equal;
     binary("equal?", s1, s2) = s1 == s2;
     binary("equal?", d1, d2) = same(d1, d2);
 
@@ -64,11 +153,13 @@ machine! {
     same(b1, b2) = b1 == b2;
     same(τ1, τ2) = τ1 == τ2;
     same(port1, port2) = port1 == port2;
+    same(octet_port(port1), octet_port(port2)) = port1 == port2;
     same(null, null) = true;
     same(eof, eof) = true;
     same(unspecified, unspecified) = true;
     #[effect] same(d1 @ pair(_, _), d2 @ pair(_, _)) -> b = equality::same_object;
     #[effect] same(d1 @ vector(_, _), d2 @ vector(_, _)) -> b = equality::same_object;
+    #[effect] same(d1 @ octets(_, _), d2 @ octets(_, _)) -> b = equality::same_object;
     #[effect] same(d1 @ record(_, _), d2 @ record(_, _)) -> b = equality::same_object;
     #[effect] same(proc1, proc2) -> b = equality::same_procedure;
     #[effect] same(s1, s2) -> b = |_, a: &Text, b: &Text| a.is(b);
@@ -174,10 +265,13 @@ machine! {
     unary("char->integer", c) -> n = text::char_to_integer;
     #[approximate(lengths::integer_to_char)]
     unary("integer->char", n) -> c | m = text::integer_to_char;
-    unary("char-upcase", c) -> c = text::char_upcase;
-    unary("char-downcase", c) -> c = text::char_downcase;
+    unary("char-upcase", c) -> c = unicode::upcase;
+    unary("char-downcase", c) -> c = unicode::downcase;
+    unary("char-foldcase", c) -> c = unicode::foldcase;
+    #[approximate(lengths::digit_value)]
+    unary("digit-value", c) -> n | false = unicode::digit_value;
     unary("char-alphabetic?", c) -> b = |c: &Char| c.0.is_alphabetic();
-    unary("char-numeric?", c) -> b = |c: &Char| c.0.is_numeric();
+    unary("char-numeric?", c) -> b = unicode::is_digit;
     unary("char-whitespace?", c) -> b = |c: &Char| c.0.is_whitespace();
     unary("char-upper-case?", c) -> b = |c: &Char| c.0.is_uppercase();
     unary("char-lower-case?", c) -> b = |c: &Char| c.0.is_lowercase();
@@ -211,6 +305,7 @@ machine! {
     unary("string-copy", s) -> s = text::string_copy;
     unary("string-upcase", s) -> s = text::string_upcase;
     unary("string-downcase", s) -> s = text::string_downcase;
+    unary("string-foldcase", s) -> s = |s: &Text| Text::within_limits(&unicode::folded(&s.contents()));
     binary("string=?", s1, s2) = s1 == s2;
     binary("string<?", s1, s2) -> b = text::string_less;
     unary("string->symbol", s) -> y = text::string_to_symbol;
@@ -228,9 +323,16 @@ machine! {
     #[effect] binary("%string-push!", s, c) -> unspecified = text::string_push;
 
     #[effect] unary("%written", d) -> s = print::written;
+    #[effect] unary("%written-shared", d) -> s = print::written_shared;
     #[effect] unary("%displayed", d) -> s = print::displayed;
     #[effect] unary("%display", s) -> unspecified = port::print;
     #[effect] unary("file-exists?", s) -> b = |_, s: &Text| std::path::Path::new(&s.contents()).exists();
+    #[effect] unary("delete-file", s) -> unspecified | m = system::delete_file;
+    #[effect] unary("get-environment-variable", s) -> s | false = system::variable;
+    // Each of these takes an index, and gives `#f` past the end.
+    #[effect] unary("%variable-name", n) -> s | false = system::variable_name;
+    #[effect] unary("%argument", n) -> s | false = system::argument;
+    #[effect] binary("%beside", s1, s2) -> s = system::beside;
 
     #[effect] nullary("%standard-output") -> device = |_| port::standard_output();
     nullary(nul @ "%standard-input") = input_port(standard_device(nul), a) where fresh a, a := true;
@@ -239,6 +341,14 @@ machine! {
     unary(un @ "open-input-string", s) = as_input_port(open_device(un, s));
     unary(un @ "open-input-file", s) = as_input_port(open_device(un, s));
     unary(un @ "open-output-file", s) = as_output_port(open_device(un, s));
+    unary(un @ "open-binary-input-file", s) = as_octet_port(as_input_port(open_device(un, s)));
+    unary(un @ "open-binary-output-file", s) = as_octet_port(as_output_port(open_device(un, s)));
+    unary("%binary", port) = octet_port(port);
+    binary("%textual", _, octet_port(port)) = port;
+    binary("%textual", y, d) = wrong_type(y, [d]);
+    fn as_octet_port(r) -> r;
+    as_octet_port(port) = octet_port(port);
+    as_octet_port(r) = r;
     fn as_input_port(r) -> r;
     as_input_port(device) = input_port(device, a) where fresh a, a := true;
     as_input_port(r) = r;
@@ -250,25 +360,35 @@ machine! {
     #[effect] standard_device("%standard-error") -> device = |_| port::standard_error();
     #[effect] standard_device(_) -> device = |_| port::open_output_string();
     fn open_device(un, s) -> r;
-    #[effect] open_device("open-input-file", s) -> device | m = |_, s| port::open_input_file(s);
-    #[effect] open_device("open-output-file", s) -> device | m = port::open_output_file;
+    #[effect] open_device("open-input-file", s) -> device | m = |_, s| port::open_input_file(s, Coding::Utf8);
+    #[effect] open_device("open-binary-input-file", s) -> device | m = |_, s| port::open_input_file(s, Coding::Bytes);
+    #[effect] open_device("open-output-file", s) -> device | m = |console, s| port::open_output_file(console, s, Coding::Utf8);
+    #[effect] open_device("open-binary-output-file", s) -> device | m = |console, s| port::open_output_file(console, s, Coding::Bytes);
     #[effect] open_device(_, s) -> device = |_, s| port::open_input_string(s);
 
-    unary("input-port?", input_port(_, _)) = true;       unary("input-port?", _) = false;
-    unary("output-port?", input_port(_, _)) = false;     unary("output-port?", port) = true;
+    unary("input-port?", input_port(_, _)) = true;       unary("input-port?", octet_port(input_port(_, _))) = true;
+    unary("input-port?", _) = false;
+    unary("output-port?", input_port(_, _)) = false;     unary("output-port?", octet_port(input_port(_, _))) = false;
+    unary("output-port?", port) = true;                  unary("output-port?", octet_port(_)) = true;
     unary("output-port?", _) = false;
-    unary("input-port-open?", input_port(_, a)) = *a;    unary("input-port-open?", port) = false;
-    unary("output-port-open?", port) = takes_output(port);
+    unary("input-port-open?", port) = gives_input(port);     unary("input-port-open?", octet_port(port)) = gives_input(port);
+    unary("output-port-open?", port) = takes_output(port);   unary("output-port-open?", octet_port(port)) = takes_output(port);
+    fn gives_input(port) -> d;
+    gives_input(input_port(_, a)) = *a;                  gives_input(_) = false;
     fn takes_output(port) -> d;
     takes_output(device) = true;                         takes_output(input_port(_, _)) = false;
     takes_output(output_port(_, a)) = *a;                takes_output(string_port(_, a)) = *a;
 
-    unary("close-port", device) = unspecified;
-    unary(un @ "close-port", input_port(device, a)) = unless_host_fails(use_device(un, device)) where a := false;
-    unary(un @ "close-port", output_port(device, a)) = unless_host_fails(use_device(un, device)) where a := false;
-    unary(un @ "close-port", string_port(device, a)) = unless_host_fails(use_device(un, device)) where a := false;
+    unary(un @ "close-port", port) = shut_port(un, port);
+    unary(un @ "close-port", octet_port(port)) = shut_port(un, port);
+    fn shut_port(un, port) -> r;
+    shut_port(_, device) = unspecified;
+    shut_port(un, input_port(device, a)) = unless_host_fails(use_device(un, device)) where a := false;
+    shut_port(un, output_port(device, a)) = unless_host_fails(use_device(un, device)) where a := false;
+    shut_port(un, string_port(device, a)) = unless_host_fails(use_device(un, device)) where a := false;
     unary(un @ "%flush-output-port", output_port(device, _)) = unless_host_fails(use_device(un, device));
-    unary("%flush-output-port", port) = unspecified;
+    unary(un @ "%flush-output-port", octet_port(output_port(device, _))) = unless_host_fails(use_device(un, device));
+    unary("%flush-output-port", port) = unspecified;     unary("%flush-output-port", octet_port(_)) = unspecified;
     unary(un @ "get-output-string", string_port(device, _)) = unless_host_fails(use_device(un, device));
     unary("get-output-string", port) = "the port was not made by `open-output-string`";
     binary("%write-string", s, port) = unless_host_fails(put_to_device(s, port)) where true = takes_output(port);
@@ -280,6 +400,9 @@ machine! {
     unary(un @ "%read", port) = take_from_port(un, port);
     #[effect] binary("%parsed?", port, y) -> b = |_, port, kind| port::take_part(port, kind);
     #[effect] unary("%parsed-atom", port) -> b | z | c | s | y | null = |_, port| port::take_atom(port);
+    unary("%parsed-count", port) = as_natural(next_parsed_count(port));
+    fn next_parsed_count(port) -> i;
+    #[effect] next_parsed_count(port) -> i = |_, port| port::take_count(port);
 
     fn take_from_port(un, port) -> r;
     // Text that is no datum is the program's concern.

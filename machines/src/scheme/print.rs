@@ -15,8 +15,8 @@ const MAX_REPORTED: usize = 1 << 24;
 /// What a walk over a value finds, in time that depends on its objects and not on its text.
 #[derive(Default)]
 struct Survey {
-    /// The objects at which the walk comes back to where it has been, with the labels given so far.
-    cycle_starts: FxHashMap<Identity, Option<usize>>,
+    /// The objects that need a label, with the labels given so far.
+    labels: FxHashMap<Identity, Option<usize>>,
     /// How many values there are, if a shared one counts each time.
     size: usize,
 }
@@ -29,7 +29,8 @@ enum Visit<'a> {
     Leave(Identity, usize),
 }
 
-fn survey(root: Term<'_>) -> Result<Survey, Limit> {
+/// An object needs a label if a cycle leads back to it, or with `labels_shared` if it is met again at all.
+fn survey(root: Term<'_>, labels_shared: bool) -> Result<Survey, Limit> {
     let (mut survey, mut pace, mut pending) = (Survey::default(), Pace::default(), vec![Visit::Enter(root)]);
     // An object has no size until the walk has left it.
     let mut sizes: FxHashMap<Identity, Option<usize>> = FxHashMap::default();
@@ -37,7 +38,8 @@ fn survey(root: Term<'_>) -> Result<Survey, Limit> {
         pace.turn(|| size_of_val(&pending[..]) + sizes.capacity() * size_of::<(Identity, Option<usize>)>())?;
         match visit {
             Visit::Enter(term) if let Some(object) = identity(term) => match sizes.get(&object) {
-                Some(None) => drop(survey.cycle_starts.insert(object, None)),
+                Some(Some(_)) if labels_shared => drop(survey.labels.insert(object, None)),
+                Some(None) => drop(survey.labels.insert(object, None)),
                 Some(Some(size)) => survey.size = survey.size.saturating_add(*size),
                 None => {
                     sizes.insert(object, None);
@@ -72,13 +74,13 @@ enum Task<'a> {
 
 /// `quoting` makes it `write`.
 pub fn for_report(root: Term<'_>, quoting: bool) -> String {
-    survey(root).and_then(|survey| print(root, survey, quoting, MAX_REPORTED)).unwrap_or_else(|_| "…".into())
+    survey(root, false).and_then(|survey| print(root, survey, quoting, MAX_REPORTED)).unwrap_or_else(|_| "…".into())
 }
 
-fn for_program(root: Term<'_>, quoting: bool) -> Text {
-    let text = survey(root).and_then(|survey| {
+fn for_program(root: Term<'_>, quoting: bool, labels_shared: bool) -> Text {
+    let text = survey(root, labels_shared).and_then(|survey| {
         // Each value takes a character or more, so a text that cannot fit is never begun.
-        if survey.size > 1 && survey.cycle_starts.is_empty() {
+        if survey.size > 1 && survey.labels.is_empty() {
             Limits::room_for(survey.size.saturating_mul(size_of::<char>()))?;
         }
         print(root, survey, quoting, usize::MAX)
@@ -89,7 +91,7 @@ fn for_program(root: Term<'_>, quoting: bool) -> Text {
 fn print(root: Term<'_>, survey: Survey, quoting: bool, most: usize) -> Result<String, Limit> {
     // A long atom is worth a look at the limits of its own.
     const LONG_ATOM: usize = 1 << 12;
-    let (mut labels, mut pace) = (survey.cycle_starts, Pace::default());
+    let (mut labels, mut pace) = (survey.labels, Pace::default());
     let (mut out, mut labelled, mut tasks) = (String::new(), 0, vec![Task::Value(root)]);
     while let Some(task) = tasks.pop() {
         pace.turn(|| 2 * out.len() + size_of_val(&tasks[..]))?;
@@ -118,6 +120,7 @@ fn print(root: Term<'_>, survey: Survey, quoting: bool, most: usize) -> Result<S
                 let (open, close) = match term.constructor() {
                     "pair" => ("(", ")"),
                     "vector" => ("#(", ")"),
+                    "octets" => ("#u8(", ")"),
                     "several" => ("", ""),
                     _ if is_error(term) => ("#<error ", ">"),
                     _ => {
@@ -133,7 +136,7 @@ fn print(root: Term<'_>, survey: Survey, quoting: bool, most: usize) -> Result<S
                 tasks.push(Task::Text(close));
                 match term.constructor() {
                     "pair" => tasks.extend(pair(term)),
-                    "vector" => tasks.push(Task::Elements(term, 0)),
+                    "vector" | "octets" => tasks.push(Task::Elements(term, 0)),
                     _ => {
                         let spaced = elements(term).into_iter().flat_map(|part| [Task::Text(" "), Task::Value(part)]);
                         tasks.extend(spaced.skip(1).collect::<Vec<_>>().into_iter().rev());
@@ -152,6 +155,7 @@ fn atom(term: Term<'_>, quoting: bool) -> String {
         "Symbol" if !quoting && let Some(symbol) = term.get::<Symbol>() => symbol.name().into(),
         "null" => "()".into(),
         name @ ("unspecified" | "eof" | "continuation") => format!("#<{name}>"),
+        "octet_port" => "#<binary-port>".into(),
         "input_port" => "#<input-port>".into(),
         "output_port" | "string_port" => "#<output-port>".into(),
         _ if let Some(tag) = tag(term) => format!("#<{}>", tag.name),
@@ -166,9 +170,13 @@ fn atom(term: Term<'_>, quoting: bool) -> String {
 }
 
 pub fn written(_: &mut Console, value: &Term<'_>) -> Text {
-    for_program(*value, true)
+    for_program(*value, true, false)
 }
 
 pub fn displayed(_: &mut Console, value: &Term<'_>) -> Text {
-    for_program(*value, false)
+    for_program(*value, false, false)
+}
+
+pub fn written_shared(_: &mut Console, value: &Term<'_>) -> Text {
+    for_program(*value, true, true)
 }

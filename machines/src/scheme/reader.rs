@@ -8,7 +8,7 @@ use aam_runtime::syntax::Source;
 use super::datum::{self, Atom, Datum, Origin, Parsed, Shape, refuse};
 use super::limits::{LEVEL_BYTES, Pace};
 use super::text::{CHAR_NAMES, Char};
-use super::{deep, number};
+use super::{deep, number, unicode};
 
 /// How deep data may nest.
 const MAX_DEPTH: usize = 1_000_000;
@@ -22,7 +22,7 @@ pub struct Reader<'a> {
     at: usize,
     /// The offset of `text` among the program's sources. The library has none.
     base: Option<usize>,
-    fold_case: bool,
+    pub fold_case: bool,
     depth: usize,
     /// The first list with an item that starts a line no further right than its bracket: a hint that it is not closed.
     outdented: Option<Origin>,
@@ -76,7 +76,8 @@ impl<'a> Reader<'a> {
     /// Skips a byte order mark and a `#!` line, and returns the name on a `#lang` line.
     pub fn header(&mut self) -> Parsed<Option<(&'a str, Origin)>> {
         self.eat("\u{feff}");
-        let is_syntax = ["#!fold-case", "#!no-fold-case", "#!eof"].iter().any(|word| self.rest().starts_with(word));
+        let is_syntax =
+            ["#!fold-case", "#!no-fold-case", "#!eof", "#!r6rs"].iter().any(|word| self.rest().starts_with(word));
         if self.rest().starts_with("#!") && !is_syntax {
             self.take_while(|c| c != '\n' && c != '\r');
             // Guile's header may have a line of options, and ends with `!#`.
@@ -186,6 +187,8 @@ impl<'a> Reader<'a> {
                 self.fold_case = true;
             } else if self.eat("#!no-fold-case") {
                 self.fold_case = false;
+            } else if self.eat("#!r6rs") {
+                // What R6RS adds to the syntax is read anyway.
             } else if self.eat("#|") {
                 let mut open = 1;
                 while open > 0 {
@@ -344,7 +347,7 @@ impl<'a> Reader<'a> {
                 return Ok(Token::Datum(Datum::new(Shape::Atom(Atom::Number(n)), self.since(start))));
             }
         }
-        let mut name = if self.fold_case { Cow::from(word.to_lowercase()) } else { Cow::from(word) };
+        let mut name = if self.fold_case { Cow::from(unicode::folded(word)) } else { Cow::from(word) };
         while self.eat("|") {
             name += Cow::from(self.quoted(self.at - 1, '|')?);
             name += self.take_while(plain);
@@ -357,6 +360,17 @@ impl<'a> Reader<'a> {
             return match self.elements(start, ')')? {
                 OpenList { items, tail: None, .. } => Ok(Shape::Vector(items)),
                 OpenList { tail: Some(tail), .. } => refuse(tail.origin(), "a vector has no dot"),
+            };
+        }
+        if self.eat("u8(") || self.eat("U8(") || self.eat("vu8(") {
+            let OpenList { items, tail, .. } = self.elements(start, ')')?;
+            let byte = |item: &Datum| match item.shape() {
+                Shape::Atom(Atom::Number(n)) if let Ok(byte) = n.index(u8::MAX.into()) => Ok(byte as u8),
+                _ => refuse(item.origin(), "expected a byte: an exact integer from 0 to 255"),
+            };
+            return match tail {
+                Some(tail) => refuse(tail.origin(), "a bytevector has no dot"),
+                None => items.iter().map(byte).collect::<Parsed<_>>().map(Shape::Bytes),
             };
         }
         if self.eat("\\") {
@@ -375,9 +389,12 @@ impl<'a> Reader<'a> {
             "#t" | "#true" => Atom::Boolean(true),
             "#f" | "#false" => Atom::Boolean(false),
             "#!eof" => Atom::Eof,
-            "#u8" | "#vu8" => return refuse(self.since(start), "bytevectors are not supported"),
+
             "#%require" | "#%provide" => {
-                return refuse(self.since(start), "modules are not supported; join files with `load` or `include`");
+                return refuse(
+                    self.since(start),
+                    "Racket's modules are not supported; write `define-library` and `import`",
+                );
             }
             word if word.starts_with("#'") || word.starts_with("#`") => {
                 return refuse(self.since(start), "`syntax-case` is not supported; write macros with `syntax-rules`");

@@ -78,9 +78,11 @@ pub fn describe(term: Term<'_>, value: &mut Value) {
             value.kind = "error-object";
             if term.is_abstract() { error_outline(term) } else { Some(error_text(term)) }
         }
-        ("pair" | "vector" | "record" | "several" | "eof" | "input_port" | "output_port" | "string_port", _) => {
-            (!term.is_abstract()).then(|| for_report(term, true))
-        }
+        (
+            "pair" | "vector" | "record" | "several" | "eof" | "input_port" | "output_port" | "string_port" | "octets"
+            | "octet_port",
+            _,
+        ) => (!term.is_abstract()).then(|| for_report(term, true)),
         _ if value.kind == "primitive" => value.text.as_deref().map(|name| name.trim_start_matches('%').into()),
         _ => return,
     };

@@ -62,7 +62,7 @@ impl fmt::Display for Title {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Title::Anonymous => "_",
-            Title::Builtin(name) => name.name(),
+            Title::Builtin(name) => name.name().trim_start_matches('%'),
             Title::Continuation => "continuation",
         })
     }

@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use aam_runtime::syntax::Source;
 use aam_runtime::{Console, Limits};
 
 use super::number::{self, Number};
@@ -39,7 +40,7 @@ impl fmt::Display for Char {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match CHAR_NAMES.iter().find(|(_, c)| *c == self.0) {
             Some((name, _)) => write!(f, "#\\{name}"),
-            None if self.0.is_control() || self.0.is_whitespace() => write!(f, "#\\x{:x}", self.0 as u32),
+            None if is_unprintable(self.0) || self.0.is_whitespace() => write!(f, "#\\x{:x}", self.0 as u32),
             None => write!(f, "#\\{}", self.0),
         }
     }
@@ -65,11 +66,17 @@ impl fmt::Display for Symbol {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = self.name();
         let misread = matches!(name, "" | ".")
-            || name.starts_with(['#', '\'', '`', ','])
-            || name.contains(|c: char| super::reader::is_delimiter(c) || c == '|' || c.is_control())
+            || name.starts_with(['#', '\'', '`', ',', '“', '”', '‘', '’'])
+            || name.contains(|c: char| super::reader::is_delimiter(c) || is_unprintable(c))
+            || name.contains(['|', '\\', char::REPLACEMENT_CHARACTER])
             || number::parse(name, 10).is_some();
         if misread { write_quoted(f, name.chars(), '|') } else { f.write_str(name) }
     }
+}
+
+/// Besides controls, what a reader takes for the start of a file or for damage to it.
+fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{feff}' | Source::UNDECODED)
 }
 
 fn write_quoted(f: &mut fmt::Formatter<'_>, chars: impl Iterator<Item = char>, quote: char) -> fmt::Result {
@@ -80,7 +87,7 @@ fn write_quoted(f: &mut fmt::Formatter<'_>, chars: impl Iterator<Item = char>, q
             '\t' => f.write_str("\\t"),
             '\r' => f.write_str("\\r"),
             _ if c == quote || c == '\\' => write!(f, "\\{c}"),
-            _ if c.is_control() => write!(f, "\\x{:x};", c as u32),
+            _ if is_unprintable(c) => write!(f, "\\x{:x};", c as u32),
             _ => f.write_char(c),
         }?;
     }
@@ -122,6 +129,11 @@ impl Text {
         Text::collect_within_limits(text.chars().count(), text.chars())
     }
 
+    /// What tells it from all other strings, for as long as it lives.
+    pub(super) fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     /// Scheme's `eq?`.
     pub(super) fn is(&self, other: &Text) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
@@ -159,19 +171,6 @@ pub fn char_to_integer(c: &Char) -> Number {
 pub fn integer_to_char(n: &Number) -> Fallible<Char> {
     let code = n.index(char::MAX as usize)?;
     char::from_u32(code as u32).map(Char).ok_or_else(|| format!("{n} is not a Unicode scalar value"))
-}
-
-/// A character whose other case takes several characters stays as it is.
-fn recased(c: &Char, mut other: impl ExactSizeIterator<Item = char>) -> Char {
-    if other.len() == 1 { other.next().map_or(*c, Char) } else { *c }
-}
-
-pub fn char_upcase(c: &Char) -> Char {
-    recased(c, c.0.to_uppercase())
-}
-
-pub fn char_downcase(c: &Char) -> Char {
-    recased(c, c.0.to_lowercase())
 }
 
 pub fn make_string(length: &Number, fill: &Char) -> Fallible<Text> {
@@ -261,4 +260,16 @@ pub fn number_to_string_in(n: &Number, radix: &Number) -> Fallible<Text> {
 
 pub fn string_to_number(s: &Text, radix: &Number) -> Fallible<Option<Number>> {
     Ok(number::parse(&s.contents(), number::radix(radix)?))
+}
+
+/// A character for each byte of its UTF-8.
+pub fn encode(s: &Text) -> Text {
+    let text = s.contents();
+    Text::collect_within_limits(text.len(), text.bytes().map(char::from))
+}
+
+pub fn decode(bytes: &Text) -> Fallible<Text> {
+    let text = String::from_utf8(bytes.chars().iter().map(|c| *c as u8).collect());
+    let text = text.map_err(|error| format!("byte {} starts no UTF-8 character", error.utf8_error().valid_up_to()))?;
+    Ok(Text::within_limits(&text))
 }

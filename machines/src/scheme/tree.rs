@@ -21,6 +21,8 @@ pub enum Core {
         by_library: bool,
     },
     Unbound(Symbol),
+    /// A name from a library that is assumed as unknown code. Linking replaces it.
+    Unknown(Symbol),
     Primitive(Symbol),
     /// A procedure of the library, which the program sees as a primitive of this name. If the table has
     /// one of that name, it takes the numbers of operands that it can.

@@ -40,7 +40,7 @@ fn written_name<'a>(callee: Term<'a>, form: Term<'a>) -> Option<&'a str> {
             is_standard() && !text.split(is_delimiter).any(|word| value.text.as_deref() == Some(word))
         }
         // A primitive with no position is one that the library has written.
-        _ => callee.position().is_none() && is_standard(),
+        _ => callee.position().is_none() && (is_standard() || expand::is_optional(head)),
     };
     is_meant.then_some(head)
 }

@@ -12,7 +12,7 @@ use crate::query::procedures::Procedures;
 use crate::query::wording::{harmless, position, quote, value};
 use crate::report::{AnalysisReport, allowances};
 use crate::solve::space::Subject;
-use crate::syntax::{Label, Source, Span, SyntaxError, Tree};
+use crate::syntax::{Interface, Label, Source, Span, SyntaxError, Tree};
 use crate::{Analysis, Analyzer, Context, Finding};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -33,6 +33,8 @@ pub fn perform(cli: &Cli, options: &LspOptions, out: &mut dyn Write) -> Done {
     let path = path_of(uri);
     let table = cli.table(options.machine.as_deref().or(cli.by_extension(&path).map(|table| table.name)))?;
     let mut source = Source::new(&path.to_string_lossy(), text);
+    source.set_interface(Interface { takes_exports: true, ..Interface::default() });
+    source.set_search_path(options.path.folders.clone());
     // A machine's own reader takes all of a source for the program.
     for (uri, text) in request["unsaved"].as_object().into_iter().flatten().filter(|_| table.reader().is_none()) {
         source.add_file(&path_of(uri).to_string_lossy(), text.as_str().unwrap_or_default());

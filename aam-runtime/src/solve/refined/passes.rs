@@ -11,7 +11,7 @@ use crate::Limit;
 use crate::solve::global::Global;
 use crate::step::clock::{Clock, ORIGIN};
 use crate::store::heap::Fault;
-use crate::store::tree::Tree;
+
 use crate::table::Op;
 use std::rc::Rc;
 
@@ -67,14 +67,9 @@ pub(crate) fn refine(plain: &mut Global, given: Option<Clock>, keeps_reads: bool
     }
 }
 
-/// How much work the plain pass may do before the refined one tries alone. Without maps it is always quick enough.
-pub(crate) fn patience(tree: &Tree) -> u32 {
-    let has_maps = tree.table.code.iter().any(|op| matches!(op, Op::FreshMap { .. }));
-    match has_maps {
-        true if is_tangled() => 0,
-        true => PLAIN_WORK,
-        false => u32::MAX,
-    }
+/// How much work the plain pass may do before the refined one tries alone.
+pub(crate) fn patience() -> u32 {
+    if is_tangled() { 0 } else { PLAIN_WORK }
 }
 
 fn base_work(nodes: u64) -> u64 {

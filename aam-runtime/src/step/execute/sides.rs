@@ -226,6 +226,7 @@ impl<W: AbstractWorld> Side<W> for Abstract {
     }
 
     fn fresh_map(path: &mut Path<W>, place: u32) -> Word {
+        path.world.abstract_heap().has_maps = true;
         path.new_address(place)
     }
 

@@ -12,12 +12,14 @@ use std::rc::Rc;
 pub struct AbstractHeap {
     terms: Heap,
     pub(crate) lattice_elements: Elements,
+    /// Whether a rule has made a map.
+    pub(crate) has_maps: bool,
 }
 
 impl AbstractHeap {
     /// `room` is for the words that are expected beyond the program's.
     pub(crate) fn new(tree: &Rc<Tree>, room: usize) -> AbstractHeap {
-        AbstractHeap { terms: Heap::with_room(tree, room), lattice_elements: Elements::default() }
+        AbstractHeap { terms: Heap::with_room(tree, room), lattice_elements: Elements::default(), has_maps: false }
     }
 }
 

@@ -65,9 +65,12 @@ impl Parser<'_> {
         let patterns =
             if table.modules.is_empty() { usual.iter().map(String::as_str).collect() } else { table.modules.to_vec() };
         let folder = Path::new(source.file_name(Span::default())).parent().unwrap_or(Path::new(""));
-        let paths: Vec<PathBuf> = patterns
-            .iter()
-            .map(|pattern| {
+        let own = patterns.iter().map(|pattern| (folder, pattern));
+        let beside = || patterns.iter().filter(|pattern| !pattern.starts_with("./"));
+        let others = source.search_path().iter().flat_map(|folder| beside().map(move |pattern| (&**folder, pattern)));
+        let paths: Vec<PathBuf> = own
+            .chain(others)
+            .map(|(folder, pattern)| {
                 let path = pattern
                     .split("??")
                     .map(|piece| piece.replace('?', name))

@@ -5,13 +5,10 @@ use rustc_hash::FxHashSet;
 use super::Expander;
 use super::files::LOAD;
 use super::keyword::Keyword as K;
-use super::scope::Meaning;
+use super::scope::{Meaning, UnitId};
 use crate::scheme::datum::{Atom, Datum, Identifier, Origin, Parsed, refuse};
 use crate::scheme::deep;
 use crate::scheme::tree::{Core, Exp, Var};
-
-const LIBRARIES: &str =
-    "base case-lambda char complex cxr eval file inexact lazy load process-context r5rs read repl time write";
 
 enum Item {
     Expression(Datum),
@@ -44,6 +41,8 @@ pub struct Body {
     /// The built-in syntax whose names the top level defines as variables.
     replaced: Vec<(Var, Meaning)>,
     variables: Vec<Var>,
+    /// Variables that the program cannot name, which get their values first, in order.
+    pub prologue: Vec<(Var, Exp)>,
     /// The first top-level step during which a continuation may be captured.
     first_resumable: Option<usize>,
     /// Names that change meaning along the body: before which item, from what and to what.
@@ -78,23 +77,24 @@ impl Expander<'_> {
 
     fn close(&mut self, mut body: Body, at: Origin) -> Parsed<Exp> {
         let steps = self.expand_items(&mut body)?;
-        Ok(self.declare_with_flags(body.variables, steps, at))
+        let steps = self.leave(&body, steps);
+        let code = self.declare_with_flags(body.variables, steps, at);
+        let bind = |code, (x, value)| self.tree.implied(Core::Let(vec![x], vec![value], code), at);
+        Ok(body.prologue.into_iter().rfold(code, bind))
     }
 
-    /// `existing` names variables that are already defined.
-    pub(super) fn top_level(&mut self, forms: &[Datum], existing: &[Datum], at: Origin) -> Parsed<Exp> {
+    /// `scan` gives it its forms.
+    pub(super) fn top_level(
+        &mut self,
+        at: Origin,
+        scan: impl FnOnce(&mut Self, &mut Body) -> Parsed<()>,
+    ) -> Parsed<Exp> {
         let mut body = Body { top_level: true, ..Body::default() };
         self.scopes.enter();
-        for name in existing.iter().filter_map(Datum::identifier) {
-            let x = self.tree.variable(name.symbol.clone(), at);
-            self.globals.push(x);
-            self.scopes.bind(name, Meaning::Variable(x));
-        }
-        self.scan(&mut body, forms)?;
-        let entry = self.entry_form()?;
-        self.scan(&mut body, entry.as_slice())?;
-        let mut steps = self.expand_items(&mut body)?;
-        let reflection = self.reflect(at)?;
+        scan(self, &mut body)?;
+        let steps = self.expand_items(&mut body)?;
+        let reflection = self.reflect(&body.variables, at)?;
+        let mut steps = self.leave(&body, steps);
         if let Some(first) = body.first_resumable {
             let first = self.join_followers(&mut steps, first, &body.followers);
             self.make_resumable(&mut steps, first, &mut body.variables);
@@ -103,35 +103,47 @@ impl Expander<'_> {
         Ok(self.declare_with_flags(body.variables, steps, at))
     }
 
-    fn scan(&mut self, body: &mut Body, forms: &[Datum]) -> Parsed<()> {
+    pub(super) fn scan(&mut self, body: &mut Body, forms: &[Datum]) -> Parsed<()> {
         let mut pending: Vec<_> = forms.iter().rev().map(|form| (form.clone(), false)).collect();
         while let Some((form, follows)) = pending.pop() {
             let (form, head) = self.expose(&form)?;
             let at = self.origin(&form);
             self.spend(super::FUEL_PER_FORM, at)?;
             self.postponed_bytes += size_of::<(Item, Origin)>();
-            let is_begin = head == Some(Meaning::Keyword(K::Begin));
+            let is_begin = matches!(head, Some(Meaning::Keyword(K::Begin | K::CondExpand)));
+            let spliced = self.spliced(&form, head.as_ref())?;
             let spliced = match (head, form.items()) {
+                _ if let Some(forms) = spliced => forms,
                 (Some(Meaning::Keyword(K::Begin)), Some([_, forms @ ..])) => forms.to_vec(),
-                (Some(Meaning::Keyword(K::Include)), Some([_, paths @ ..])) => self.include(paths, at)?,
+
                 (Some(Meaning::Free { name, .. }), Some([_, path]))
                     if body.top_level
                         && name.name() == LOAD
+                        && self.author(&form) == UnitId::PROGRAM
                         && !self.is_extern(&name)
                         && matches!(path.atom(), Some(Atom::Text(_))) =>
                 {
                     self.last_load = Some(body.items.len());
-                    self.include(std::slice::from_ref(path), at)?
+                    self.include(std::slice::from_ref(path), UnitId::PROGRAM, false, at)?
                 }
                 (head, items) => {
                     // From here on, `load` is a variable, and its calls are left as they are.
                     if let (Some(Meaning::Keyword(K::Set)), Some([_, name, _])) = (&head, items)
                         && body.top_level
+                        && self.author(&form) == UnitId::PROGRAM
                         && self.is_auxiliary(name, LOAD)
                     {
                         self.define(body, &Datum::symbol(LOAD, at.implied()))?;
                     }
                     let definition = match (head, items) {
+                        (Some(Meaning::Keyword(K::Import)), Some([_, sets @ ..])) if body.top_level => {
+                            self.import(body, self.author(&form), sets)?;
+                            Some(Item::Syntax)
+                        }
+                        (Some(Meaning::Keyword(K::DefineLibrary)), _) if body.top_level => {
+                            self.define_library(&form)?;
+                            Some(Item::Syntax)
+                        }
                         (Some(Meaning::Keyword(keyword)), Some([_, operands @ ..])) => {
                             self.definition(body, keyword, operands, at)?
                         }
@@ -171,36 +183,24 @@ impl Expander<'_> {
             (K::DefineSyntax, [name, spec]) => {
                 let meaning = self.transformer(spec, self.scopes.depth())?;
                 self.rebind(body, self.name(name)?, meaning);
+                if body.top_level && self.name(name)?.alias == 0 {
+                    self.reflection.note_macro(name, spec);
+                }
                 Item::Syntax
             }
             (K::DefineRecordType, [name, constructor, predicate, fields @ ..]) => {
-                self.define_record(body, name, constructor, predicate, fields)?;
+                self.define_record(body, [name, constructor, predicate], fields, self.lambdas > 0)?;
                 Item::Syntax
             }
-            (K::Import, _) if body.top_level => {
-                operands.iter().try_for_each(|set| self.import(set))?;
+            (K::DefineR6rsRecord, [names, clauses @ ..]) => {
+                self.define_r6rs_record(body, names, clauses)?;
                 Item::Syntax
             }
-            (K::Define | K::DefineValues | K::DefineSyntax | K::DefineRecordType, _) => return keyword.misused(at),
+            (K::Define | K::DefineValues | K::DefineSyntax | K::DefineRecordType | K::DefineR6rsRecord, _) => {
+                return keyword.misused(at);
+            }
             _ => return Ok(None),
         }))
-    }
-
-    /// Every standard name is always bound, so an import only has to be one that this satisfies.
-    fn import(&self, set: &Datum) -> Parsed<()> {
-        match set.items() {
-            Some([scheme, name]) if scheme.is_named("scheme") => {
-                match LIBRARIES.split(' ').any(|own| name.is_named(own)) {
-                    true => Ok(()),
-                    false => refuse(self.origin(set), "this library is not one of R7RS-small, and is not supported"),
-                }
-            }
-            Some([only, set, ..]) if only.is_named("only") || only.is_named("except") => deep(|| self.import(set)),
-            _ => refuse(
-                self.origin(set),
-                "only `(scheme ...)` libraries can be imported; others, and renaming, are not supported",
-            ),
-        }
     }
 
     pub(super) fn rebind(&mut self, body: &mut Body, name: &Identifier, meaning: Meaning) {
@@ -216,12 +216,17 @@ impl Expander<'_> {
             return Ok(x);
         }
         let x = self.tree.variable(name.symbol.clone(), self.origin(datum));
-        if body.top_level && name.alias == 0 {
-            if let syntax @ (Meaning::Keyword(_) | Meaning::Macro(_)) = self.scopes.resolve(name) {
-                body.replaced.push((x, syntax));
+        if body.top_level && self.scopes.is_written(name) {
+            match self.scopes.resolve(name) {
+                syntax @ (Meaning::Keyword(_) | Meaning::Macro(_)) if name.alias == 0 => {
+                    body.replaced.push((x, syntax))
+                }
+                Meaning::Free { name, by_library } if by_library || self.is_builtin(&name) => {
+                    self.definitions.shadowing.insert(x, name);
+                }
+                _ => {}
             }
-            self.globals.push(x);
-            self.definitions.shadowing.extend(self.is_builtin(&name.symbol).then_some(x));
+            self.reflection.variables.extend((name.alias == 0).then(|| (name.symbol.clone(), x)));
         }
         self.rebind(body, name, Meaning::Variable(x));
         body.variables.push(x);
@@ -257,7 +262,7 @@ impl Expander<'_> {
         }
     }
 
-    /// The second pass, which also leaves the body's scope.
+    /// The second pass.
     fn expand_items(&mut self, body: &mut Body) -> Parsed<Vec<Exp>> {
         for (_, name, old, _) in body.changes.iter().rev() {
             self.scopes.bind(name, old.clone());
@@ -293,8 +298,15 @@ impl Expander<'_> {
                 self.outgoing.remove(x);
             }
         }
+        drop(changes);
+        body.items = items;
+        Ok(steps)
+    }
+
+    /// Leaves the body's scope. Only now is it known which definitions have flags to raise.
+    fn leave(&mut self, body: &Body, steps: Vec<Exp>) -> Vec<Exp> {
         self.scopes.leave();
-        Ok(steps.into_iter().zip(&items).map(|(step, (item, _))| self.raising_flags(step, item.defines())).collect())
+        steps.into_iter().zip(&body.items).map(|(step, (item, _))| self.raising_flags(step, item.defines())).collect()
     }
 
     fn item(&mut self, item: &Item, at: Origin) -> Parsed<Exp> {

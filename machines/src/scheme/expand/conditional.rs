@@ -2,7 +2,7 @@
 
 use super::Expander;
 use super::keyword::Keyword;
-use super::scope::Meaning;
+
 use crate::scheme::datum::{Atom, Datum, Origin, Parsed, refuse};
 use crate::scheme::tree::{Core, Exp, Var};
 
@@ -18,8 +18,7 @@ enum Clause {
 impl Expander<'_> {
     /// Whether `datum` is the auxiliary keyword `name`, and no variable of that name.
     pub(super) fn is_auxiliary(&self, datum: &Datum, name: &str) -> bool {
-        let is_free = |name| matches!(self.scopes.resolve(name), Meaning::Free { .. });
-        datum.is_named(name) && datum.identifier().is_some_and(is_free)
+        datum.identifier().is_some_and(|own| self.scopes.resolve(own).free_name().is_some_and(|own| own.name() == name))
     }
 
     pub(super) fn branch(&mut self, operands: &[Datum], at: Origin) -> Parsed<Exp> {

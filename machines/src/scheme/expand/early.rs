@@ -7,14 +7,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Expander;
 use crate::scheme::datum::{Atom, Origin};
+use crate::scheme::text::Symbol;
 use crate::scheme::tree::{Core, Exp, Var};
 
 #[derive(Default)]
 pub struct Definitions {
     /// The variables whose definitions are still to come.
     pub pending: FxHashSet<Var>,
-    /// Top-level variables with the name of a built-in.
-    pub shadowing: FxHashSet<Var>,
+    /// Top-level variables with the name of a built-in, and that built-in.
+    pub shadowing: FxHashMap<Var, Symbol>,
     flags: FxHashMap<Var, Var>,
 }
 
@@ -25,17 +26,30 @@ impl Expander<'_> {
             return;
         }
         let (name, at) = (self.tree[x].name.clone(), self.tree.origin(e));
-        let flag = *self.definitions.flags.entry(x).or_insert_with(|| self.tree.temporary("defined", at));
-        self.tree[flag].assigned = true;
-        let (original, shadows) = (self.tree.displace(e), self.definitions.shadowing.contains(&x));
-        self.tree[e] = if shadows && matches!(self.tree[original], Core::Set(..)) {
+        let flag = self.flag(x, at);
+        let (original, shadows) = (self.tree.displace(e), self.definitions.shadowing.get(&x).cloned());
+        self.tree[e] = if shadows.is_some() && matches!(self.tree[original], Core::Set(..)) {
             Core::Sequence(vec![original, self.set_flag(flag, true, at)])
-        } else if shadows {
+        } else if let Some(name) = shadows {
             self.mention(&name);
             Core::If([self.tree.read(flag, at), original, self.tree.add(Core::Free { name, by_library: true }, at)])
         } else {
             Core::If([self.tree.read(flag, at), original, self.tree.add(Core::Unbound(name), at)])
         };
+    }
+
+    fn flag(&mut self, x: Var, at: Origin) -> Var {
+        let flag = *self.definitions.flags.entry(x).or_insert_with(|| self.tree.temporary("defined", at));
+        self.tree[flag].assigned = true;
+        flag
+    }
+
+    /// Defines `x` by the assignment `e`, which may run at any time.
+    pub(super) fn defining(&mut self, x: Var, e: Exp) -> Exp {
+        if self.definitions.pending.contains(&x) {
+            self.flag(x, self.tree.origin(e));
+        }
+        self.raising_flags(e, &[x])
     }
 
     fn set_flag(&mut self, flag: Var, is_defined: bool, at: Origin) -> Exp {

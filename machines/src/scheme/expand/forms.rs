@@ -14,7 +14,13 @@ impl Expander<'_> {
             (K::Quote, [datum]) => self.quotation(datum, at),
             (K::Quasiquote, [template]) => self.quasiquotation(template, at),
             (K::Lambda, [parameters, body @ ..]) => self.lambda(parameters, body, at),
-            (K::CaseLambda, [_, ..]) => self.case_lambda(operands, at),
+            (K::CaseLambda, []) => {
+                let (ignored, message) = (self.tree.temporary("operands", at), "this `case-lambda` has no clause");
+                let message = self.literal(Atom::Text(message.into()), at.implied());
+                let body = self.tree.builtin("error", &[message], at);
+                Ok(self.tree.add(Core::Lambda { parameters: Vec::new(), rest: Some(ignored), body }, at))
+            }
+            (K::CaseLambda, _) => self.case_lambda(operands, at),
             (K::If, [_, _] | [_, _, _]) => self.branch(operands, at),
             (K::Set, [name, value]) => self.assignment(name, value, at),
             (K::Begin, _) => self.sequence(operands, at),
@@ -32,17 +38,17 @@ impl Expander<'_> {
             (K::SyntaxError, [message, ..]) if let Some(Atom::Text(message)) = message.atom() => {
                 refuse(at, message.contents())
             }
-            (K::Include, [_, ..]) => {
-                let forms = self.include(operands, at)?;
-                self.sequence(&forms, at)
-            }
-            (K::Define | K::DefineValues | K::DefineRecordType | K::DefineSyntax, _) => {
+            (K::Define | K::DefineValues | K::DefineRecordType | K::DefineR6rsRecord | K::DefineSyntax, _) => {
                 refuse(at, "a definition belongs in a body or at the top level, not where a value is needed")
             }
             (K::Import, _) => refuse(at, "`import` belongs at the top level"),
             (K::SyntaxRules, _) => refuse(at, "`syntax-rules` belongs in the definition of a macro"),
             (K::OtherMacros, _) => refuse(at, "this kind of macro is not supported; write it with `syntax-rules`"),
-            (K::Modules, _) => refuse(at, "`define-library`, `cond-expand` and `include-ci` are not supported"),
+            (K::DefineLibrary, _) => refuse(at, "`define-library` belongs at the top level"),
+            (K::Features, []) => {
+                let features = super::features::all().map(|name| Datum::symbol(&name, at)).collect();
+                self.quotation(&Datum::list(features, None, at), at)
+            }
             (K::Tag, [name]) if let Some(Atom::Symbol(name)) = name.atom() => {
                 Ok(self.tree.constant(Atom::Tag(Tag { name, serial: 0 }), at))
             }
@@ -118,12 +124,17 @@ impl Expander<'_> {
         let name = self.name(target)?;
         let value = self.expression(value)?;
         let x = match self.scopes.resolve(name) {
+            _ if self.scopes.is_imported(name) => {
+                return refuse(self.origin(target), format!("`{}` is imported, so it cannot be assigned", name.symbol));
+            }
             Meaning::Variable(x) => x,
             Meaning::Free { name, by_library: true } => self.shared(&name, at)?,
             Meaning::Free { name, .. } if self.is_provided(&name) => self.overwrite(name, at)?,
-            Meaning::Free { name, .. } => {
-                let failure = self.tree.add(Core::Unbound(name), self.origin(target));
-                return Ok(self.tree.sequence(vec![value, failure], at));
+            ref meaning if let Some(name) = meaning.free_name() => {
+                let failure = self.tree.add(Core::Unbound(name.clone()), self.origin(target));
+                let e = self.tree.sequence(vec![value, failure], at);
+                self.reflection.stray_assignments.extend(matches!(meaning, Meaning::Free { .. }).then_some(e));
+                return Ok(e);
             }
             _ => {
                 return refuse(
@@ -143,15 +154,20 @@ impl Expander<'_> {
         if name.name() == LOAD && self.last_load.is_some_and(|load| self.top_step < load) {
             return refuse(at, "`load` may be assigned before its last use has read its file; `define` it instead");
         }
+        Ok(self.stand_in(name, at))
+    }
+
+    /// The variable that has the value of a built-in name at first, and takes its place in the program.
+    pub(super) fn stand_in(&mut self, name: Symbol, at: Origin) -> Var {
         if let Some(x) = self.overwritten.get(&name) {
-            return Ok(*x);
+            return *x;
         }
         self.mention(&name);
         let original = self.tree.implied(Core::Free { name: name.clone(), by_library: false }, at);
         let x = self.hoist(original, at);
         self.originals.insert(original);
         self.overwritten.insert(name, x);
-        Ok(x)
+        x
     }
 
     /// Splits `((name value) ...)`.

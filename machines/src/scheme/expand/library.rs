@@ -5,13 +5,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::keyword::{KEYWORDS, Keyword};
 use super::rules::Rules;
 use super::scope::{LIBRARY, Meaning};
 use crate::scheme::datum::{Datum, Origin};
 use crate::scheme::reader::Reader;
+use crate::scheme::text::Symbol;
 
 /// What a name stands for. A text starts with the definition, and runs to the end of its file.
 #[derive(Clone, Copy)]
@@ -28,19 +29,52 @@ pub fn standard_names() -> impl Iterator<Item = &'static str> {
     STANDARD.keys().copied()
 }
 
+/// Whether a built-in library may export this name, though no program has it without an import.
+pub fn is_optional(name: &str) -> bool {
+    OPTIONAL.contains_key(name) || concerns_hash_tables(name)
+}
+
+pub fn concerns_hash_tables(name: &str) -> bool {
+    HASH_TABLES.contains_key(name)
+}
+
+/// What most Schemes have at their prompt, beyond the standards.
+pub const CUSTOMARY: [&str; 6] = ["filter", "iota", "fold-left", "fold-right", "1+", "1-"];
+
+/// Which built-in names a unit has without importing them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Given {
+    Nothing,
+    Standard,
+    /// Those and [`CUSTOMARY`].
+    Customary,
+}
+
 static STANDARD: LazyLock<Index> = LazyLock::new(|| {
     let mut index = index(&[
         include_str!("../library/syntax.scm"),
         include_str!("../library/lists.scm"),
         include_str!("../library/numbers.scm"),
         include_str!("../library/sequences.scm"),
+        include_str!("../library/bytevectors.scm"),
         include_str!("../library/control.scm"),
         include_str!("../library/ports.scm"),
+        include_str!("../library/system.scm"),
         include_str!("../library/eval.scm"),
     ]);
     index.extend(KEYWORDS.iter().map(|&(name, keyword, _)| (name, Listing::Keyword(keyword))));
     index
 });
+/// What only an import gives.
+static OPTIONAL: LazyLock<Index> = LazyLock::new(|| {
+    index(&[
+        include_str!("../library/srfi-1.scm"),
+        include_str!("../library/sorting.scm"),
+        include_str!("../library/rnrs.scm"),
+        include_str!("../library/shorthands.scm"),
+    ])
+});
+static HASH_TABLES: LazyLock<Index> = LazyLock::new(|| index(&[include_str!("../library/hash-tables.scm")]));
 pub static SICP: LazyLock<Index> = LazyLock::new(|| index(&[include_str!("../library/sicp.scm")]));
 pub static OPEN: LazyLock<Index> = LazyLock::new(|| index(&[include_str!("../library/open.scm")]));
 
@@ -56,7 +90,7 @@ fn index(files: &[&'static str]) -> Index {
 }
 
 /// Whether only the library may use this name.
-pub fn is_hidden(name: &str) -> bool {
+fn is_hidden(name: &str) -> bool {
     name.starts_with('%')
 }
 
@@ -105,32 +139,49 @@ fn read<T>(cache: &Cache<T>, text: &'static str, parse: fn(&Datum) -> Option<T>)
 pub struct Library {
     /// What the program has beyond the standard names, or in their place.
     additions: Vec<&'static Index>,
+    primitives: FxHashSet<&'static str>,
     macros: Cache<Rules>,
     entries: Cache<Entry>,
 }
 
 impl Library {
+    pub fn new(primitives: impl Iterator<Item = &'static str>) -> Library {
+        Library { primitives: primitives.collect(), ..Library::default() }
+    }
+
     pub fn add(&mut self, names: &'static Index) {
         if !self.additions.iter().any(|added| std::ptr::eq(*added, names)) {
             self.additions.push(names);
         }
     }
 
-    fn listing(&self, name: &str) -> Option<Listing> {
+    fn standard_listing(&self, name: &str) -> Option<Listing> {
         self.additions.iter().find_map(|names| names.get(name)).or_else(|| STANDARD.get(name)).copied()
     }
 
-    /// The keyword or the macro of this name.
-    pub fn syntax(&self, name: &str) -> Option<Meaning> {
-        match self.listing(name)? {
-            Listing::Keyword(keyword) => Some(Meaning::Keyword(keyword)),
-            Listing::Macro(text) => Some(Meaning::Macro(read(&self.macros, text, rules))),
-            Listing::Value(_) => None,
+    fn listing(&self, name: &str) -> Option<Listing> {
+        let optional = || OPTIONAL.get(name).or_else(|| HASH_TABLES.get(name)).copied();
+        self.standard_listing(name).or_else(|| (!self.primitives.contains(name)).then(optional)?)
+    }
+
+    pub fn gives(&self, name: &str, given: Given) -> bool {
+        let is_standard = || self.standard_listing(name).is_some() || self.primitives.contains(name);
+        given >= Given::Standard && !is_hidden(name) && is_standard()
+            || given == Given::Customary && CUSTOMARY.contains(&name)
+    }
+
+    /// What a built-in name means.
+    pub fn meaning(&self, name: Symbol, by_library: bool) -> Meaning {
+        match self.listing(name.name()) {
+            Some(Listing::Keyword(keyword)) => Meaning::Keyword(keyword),
+            Some(Listing::Macro(text)) => Meaning::Macro(read(&self.macros, text, rules)),
+            Some(Listing::Value(_)) | None => Meaning::Free { name, by_library },
         }
     }
 
-    pub fn has_entry(&self, name: &str) -> bool {
-        matches!(self.listing(name), Some(Listing::Value(_)))
+    /// Whether the name is a primitive's, or has a definition that is no syntax.
+    pub fn has_value(&self, name: &str) -> bool {
+        self.primitives.contains(name) || matches!(self.listing(name), Some(Listing::Value(_)))
     }
 
     pub fn entry(&self, name: &str) -> Option<Rc<Entry>> {
@@ -141,15 +192,16 @@ impl Library {
 
 #[cfg(test)]
 mod tests {
-    use super::{Library, OPEN, SICP, STANDARD};
+    use super::{HASH_TABLES, Library, OPEN, OPTIONAL, SICP, STANDARD, Symbol};
 
     #[test]
     fn every_definition_can_be_read() {
         let mut library = Library::default();
         library.add(&SICP);
         library.add(&OPEN);
-        for name in STANDARD.keys().chain(SICP.keys()).chain(OPEN.keys()) {
-            assert!(library.syntax(name).is_some() != library.entry(name).is_some(), "{name}");
+        for name in [&STANDARD, &OPTIONAL, &HASH_TABLES, &SICP, &OPEN].into_iter().flat_map(|index| index.keys()) {
+            let is_syntax = library.meaning(Symbol::new(name), true).free_name().is_none();
+            assert!(is_syntax != library.entry(name).is_some(), "{name}");
         }
     }
 }

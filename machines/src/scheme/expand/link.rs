@@ -3,8 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Expander;
-use super::library::{Entry, is_hidden};
+use super::library::Entry;
 use super::open::UNKNOWN;
+use super::scope::UnitId;
 use crate::scheme::datum::{Atom, Datum, Origin, Parsed, refuse};
 use crate::scheme::text::{Symbol, string_to_symbol};
 use crate::scheme::tree::{Core, Exp, Var};
@@ -13,15 +14,10 @@ use crate::scheme::tree::{Core, Exp, Var};
 const WHO: &str = "%who";
 
 /// If none of these is used, a string literal never changes, and an analysis may rely on it.
-const STRING_MUTATORS: [&str; 3] = ["string-set!", "string-fill!", "string-copy!"];
+const STRING_MUTATORS: [&str; 4] = ["string-set!", "string-fill!", "string-copy!", "sort!"];
 
 /// Standard procedures, and the `amb` of `#lang sicp`, that are left out. Calling one is an error that says so.
-const UNSUPPORTED: &str = "bytevector make-bytevector bytevector? bytevector-length bytevector-u8-ref
-    bytevector-u8-set! bytevector-copy bytevector-copy! bytevector-append utf8->string string->utf8
-    open-input-bytevector open-output-bytevector get-output-bytevector open-binary-input-file
-    open-binary-output-file read-u8 peek-u8 u8-ready? write-u8 read-bytevector read-bytevector! write-bytevector
-    transcript-on transcript-off write-shared read-error? file-error? delete-file features exit emergency-exit
-    command-line get-environment-variable get-environment-variables amb";
+const UNSUPPORTED: [&str; 3] = ["transcript-on", "transcript-off", "amb"];
 
 /// What of the library one variable holds.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -39,7 +35,7 @@ struct Clause {
 }
 
 fn is_unsupported(name: &Symbol) -> bool {
-    UNSUPPORTED.split_ascii_whitespace().any(|left_out| left_out == name.name())
+    UNSUPPORTED.contains(&name.name())
 }
 
 fn accepts(parameters: &Datum, count: usize) -> bool {
@@ -50,8 +46,8 @@ fn accepts(parameters: &Datum, count: usize) -> bool {
 impl Expander<'_> {
     /// Whether the program can refer to a built-in by this name.
     pub(super) fn is_builtin(&self, name: &Symbol) -> bool {
-        !is_hidden(name.name())
-            && (self.scopes.library.has_entry(name.name()) || self.host.has_primitive(name.name(), None))
+        let library = &self.scopes.library;
+        library.gives(name.name(), self.scopes[UnitId::PROGRAM].given) && library.has_value(name.name())
     }
 
     /// Whether the name has a value before the program defines or assigns it.
@@ -126,7 +122,7 @@ impl Expander<'_> {
                     if name.name() == WHO
                         && let Core::Library(who, _) | Core::Titled(who, _) = &self.tree[root] =>
                 {
-                    self.tree[e] = Core::Constant(Atom::Symbol(who.clone()));
+                    self.tree[e] = Core::Constant(Atom::Symbol(Symbol::new(who.name().trim_start_matches('%'))));
                 }
                 Core::Free { name, by_library: false }
                     if let Some(&x) = self.overwritten.get(name)
@@ -135,9 +131,21 @@ impl Expander<'_> {
                     self.tree[e] = Core::Variable(x);
                 }
                 Core::Free { name, by_library } => {
-                    let (name, by_library) = (name.clone(), *by_library);
+                    let (name, by_library, at) = (name.clone(), *by_library, self.tree.origin(call.unwrap_or(e)));
                     let operands = call.map(|call| self.tree.children(call).count() - 1);
-                    self.tree[e] = self.resolve(name, by_library, operands, self.tree.origin(call.unwrap_or(e)))?;
+                    self.tree[e] = match by_library {
+                        false if self.is_extern(&name) => self.listed(name, UNKNOWN, operands, at)?,
+                        false if !self.is_builtin(&name) => self.undefined(name, self.tree.origin(e)),
+                        _ => self.listed(name.clone(), name.name(), operands, at)?,
+                    };
+                    pending.push((e, call));
+                }
+                Core::Unknown(name) => {
+                    let (name, at) = (name.clone(), self.tree.origin(e));
+                    self.tree[e] = match call {
+                        Some(_) => self.listed(name, UNKNOWN, None, at)?,
+                        None => Core::Sequence(vec![self.tree.builtin("%unknown-value", &[], at)]),
+                    };
                     pending.push((e, call));
                 }
                 core => {
@@ -150,15 +158,8 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn resolve(&mut self, name: Symbol, by_library: bool, operands: Option<usize>, at: Origin) -> Parsed<Core> {
-        let mut listed = name.name();
-        if !by_library {
-            if self.is_extern(&name) {
-                listed = UNKNOWN;
-            } else if !self.is_builtin(&name) {
-                return Ok(self.undefined(name));
-            }
-        }
+    /// What stands for `name`, which means the built-in `listed`.
+    fn listed(&mut self, name: Symbol, listed: &str, operands: Option<usize>, at: Origin) -> Parsed<Core> {
         // Where both exist, the library's procedure takes more operands than the primitive does.
         if operands.is_some() && self.host.has_primitive(listed, operands) {
             return Ok(Core::Primitive(name));
@@ -206,9 +207,9 @@ impl Expander<'_> {
         Ok(x)
     }
 
-    fn undefined(&mut self, name: Symbol) -> Core {
+    fn undefined(&mut self, name: Symbol, at: Origin) -> Core {
         if !is_unsupported(&name) {
-            return Core::Unbound(name);
+            return self.unless_defined_later(name, at);
         }
         let procedure = Procedure { name: name.clone(), is_extern: false, clause: None };
         if let Some(&x) = self.linked.get(&procedure) {

@@ -4,11 +4,16 @@ use std::mem::{Discriminant, discriminant};
 
 use rustc_hash::FxHashMap;
 
+use super::keyword::Keyword;
+use super::scope::Meaning;
 use super::{Expander, FUEL_PER_FORM};
 use crate::scheme::datum::{Atom, Datum, Origin, Parsed, Shape, refuse};
 use crate::scheme::deep;
 use crate::scheme::number::Number;
 use crate::scheme::tree::{Core, Exp, Var};
+
+const UNQUOTE: &str = "unquote";
+const SPLICE: &str = "unquote-splicing";
 
 /// A datum of up to this many pairs makes each in a place of its own. A larger one has a few places,
 /// because thousands of abstract pairs would flow through every procedure on lists.
@@ -107,6 +112,11 @@ impl Expander<'_> {
                     Maker { builtin: "%counted-vector", depth: depth.min(DEEPEST), column: 0 },
                     [count, list],
                 ))
+            }
+            Shape::Bytes(bytes) => {
+                let count = self.tree.constant(Atom::Number(Number::from(bytes.len())), at);
+                let bytes = self.literal(Atom::of_bytes(bytes), at.implied());
+                Ok(self.tree.builtin("%string->bytes", &[count, bytes], at))
             }
             Shape::Labelled(label, datum) => {
                 let x = self.build_labelled(this, *label, datum, depth)?;
@@ -216,11 +226,16 @@ impl Expander<'_> {
         self.template(template, 1, at)?.map_or_else(|| self.quotation(template, at), Ok)
     }
 
-    /// The keyword and the operand, if `items` is `(unquote x)` or one of its kin.
-    fn marker<'d>(&self, items: &'d [Datum]) -> Option<(&'static str, &'d Datum)> {
-        let [keyword, operand] = items else { return None };
-        let is = |name: &&str| self.is_auxiliary(keyword, name) || *name == "quasiquote" && keyword.is_named(name);
-        Some((["unquote", "unquote-splicing", "quasiquote"].into_iter().find(is)?, operand))
+    /// The keyword and the operands, if `items` is `(unquote x ...)` or one of its kin.
+    fn marker<'d>(&self, items: &'d [Datum]) -> Option<(&'static str, &'d [Datum])> {
+        let (keyword, operands) = items.split_first()?;
+        let name = match self.scopes.resolve(keyword.identifier()?) {
+            Meaning::Keyword(Keyword::Quasiquote) if operands.len() == 1 => "quasiquote",
+            meaning => {
+                [UNQUOTE, SPLICE].into_iter().find(|own| meaning.free_name().is_some_and(|name| name.name() == *own))?
+            }
+        };
+        Some((name, operands))
     }
 
     /// The code that builds `template`, or `None` if it is constant.
@@ -229,15 +244,15 @@ impl Expander<'_> {
         deep(|| match template.shape() {
             Shape::List(items, Some(tail)) => self.template_list(items, Some(tail), level, at),
             Shape::List(items, None) => match self.marker(items) {
-                Some(("unquote", operand)) if level == 1 => self.expression(operand).map(Some),
-                Some(("unquote-splicing", _)) if level == 1 => {
-                    refuse(self.origin(template), "`,@` belongs inside a list")
-                }
+                Some((UNQUOTE, [operand])) if level == 1 => self.expression(operand).map(Some),
+                Some((SPLICE, [_])) if level == 1 => refuse(self.origin(template), "`,@` belongs inside a list"),
+                // Outside a list, any other count of operands makes it data.
+                Some((UNQUOTE | SPLICE, _)) if level == 1 => self.template_list(items, None, level, at),
                 Some(("quasiquote", _)) => self.template_list(items, None, level + 1, at),
                 Some(_) => self.template_list(items, None, level - 1, at),
                 // `(a . ,b)` is read as `(a unquote b)`.
                 None if let (front, back) = items.split_at(items.len().saturating_sub(2))
-                    && self.marker(back).is_some() =>
+                    && matches!(self.marker(back), Some((_, [_]))) =>
                 {
                     self.template_list(front, Some(&Datum::list(back.to_vec(), None, template.origin())), level, at)
                 }
@@ -258,24 +273,31 @@ impl Expander<'_> {
         level: usize,
         at: Origin,
     ) -> Parsed<Option<Exp>> {
-        let mut parts = Vec::new();
+        let (mut parts, mut is_constant) = (Vec::new(), true);
         for item in items {
-            parts.push(match item.items().and_then(|items| self.marker(items)) {
-                Some(("unquote-splicing", operand)) if level == 1 => ("append", Some(self.expression(operand)?)),
-                _ => ("cons", self.template(item, level, at)?),
-            });
+            let Some((marker @ (UNQUOTE | SPLICE), operands)) =
+                item.items().and_then(|items| self.marker(items)).filter(|_| level == 1)
+            else {
+                let part = self.template(item, level, at)?;
+                is_constant &= part.is_none();
+                parts.push(("cons", part, item));
+                continue;
+            };
+            let joiner = if marker == SPLICE { "append" } else { "cons" };
+            parts.extend(self.expressions(operands)?.into_iter().map(|part| (joiner, Some(part), item)));
+            is_constant = false;
         }
         let mut list = match (tail.map(|tail| self.template(tail, level, at)).transpose()?.flatten(), tail) {
             (Some(end), _) => end,
-            _ if parts.iter().all(|(_, part)| part.is_none()) => return Ok(None),
+            _ if is_constant => return Ok(None),
             (None, Some(tail)) => self.quotation(tail, at.implied())?,
             // A list spliced in last is shared, and need not be a proper one.
-            (None, None) => match parts.pop_if(|(joiner, _)| *joiner == "append") {
-                Some((_, Some(end))) => end,
+            (None, None) => match parts.pop_if(|(joiner, ..)| *joiner == "append") {
+                Some((_, Some(end), _)) => end,
                 _ => self.tree.constant(Atom::Null, at),
             },
         };
-        for (item, (joiner, part)) in items.iter().zip(parts).rev() {
+        for (joiner, part, item) in parts.into_iter().rev() {
             let part = part.map_or_else(|| self.quotation(item, at.implied()), Ok)?;
             list = self.tree.builtin(joiner, &[part, list], at);
         }

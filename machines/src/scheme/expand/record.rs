@@ -1,5 +1,8 @@
 //! `define-record-type`. A record is a tag and a list of its fields. Its procedures count as the
 //! library's, so their errors lie at their calls.
+//!
+//! A definition inside a procedure makes a new type each time. Those types share a tag, and a record's last field is
+//! a token of its own type, which the predicate tests.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -8,7 +11,7 @@ use super::Expander;
 use super::body::Body;
 use super::keyword::Keyword;
 use super::scope::Meaning;
-use crate::scheme::datum::{Atom, Datum, Origin, Parsed, Tag, refuse};
+use crate::scheme::datum::{Atom, Datum, Identifier, Origin, Parsed, Shape, Tag, refuse};
 use crate::scheme::text::Symbol;
 use crate::scheme::tree::{Core, Exp, Var};
 
@@ -18,6 +21,8 @@ const MAX_FIELDS: usize = 1000;
 pub struct RecordProcedure {
     tag: Tag,
     role: Role,
+    /// The variable that holds the type's token, and the field for that.
+    token: Option<(Var, usize)>,
     /// What holds it, once the program has named it.
     variable: OnceCell<Var>,
 }
@@ -35,10 +40,9 @@ impl Expander<'_> {
     pub(super) fn define_record(
         &mut self,
         body: &mut Body,
-        name: &Datum,
-        constructor: &Datum,
-        predicate: &Datum,
+        [name, constructor, predicate]: [&Datum; 3],
         fields: &[Datum],
+        is_generative: bool,
     ) -> Parsed<()> {
         let name = name.formals().0.first().unwrap_or(name);
         if let Some(field) = fields.get(MAX_FIELDS) {
@@ -75,25 +79,91 @@ impl Expander<'_> {
         self.record_types += 1;
         let plain = Symbol::new(self.name(name)?.symbol.name().trim_matches(['<', '>']));
         let tag = Tag { name: plain, serial: self.record_types };
-        for (name, role) in roles {
-            let procedure = RecordProcedure { tag: tag.clone(), role, variable: OnceCell::new() };
-            if body.top_level {
-                self.lend(&self.name(name)?.symbol, &procedure);
+        let token = (is_generative && is_wanted(predicate)).then(|| {
+            let (tree, at) = (&mut self.tree, self.site.map_or(name.origin(), |site| name.origin().or(site)));
+            let (x, blanks) =
+                (tree.temporary("type", at), [Atom::Null, Atom::Null].map(|atom| tree.constant(atom, at)));
+            body.prologue.push((x, tree.builtin("cons", &blanks, at)));
+            (x, fields.len())
+        });
+        for (written, role) in roles {
+            let token = token.filter(|_| matches!(role, Role::Constructor(..) | Role::Predicate));
+            let procedure = Rc::new(RecordProcedure { tag: tag.clone(), role, token, variable: OnceCell::new() });
+            let name = self.name(written)?;
+            if token.is_some() {
+                let code = self.record_code(&name.symbol, &procedure);
+                let x = *procedure.variable.get_or_init(|| self.tree.temporary("procedure", Origin::NOWHERE));
+                body.prologue.push((x, self.tree.implied(code, Origin::NOWHERE)));
+            } else if body.top_level {
+                self.lend(name, &procedure);
+                self.reflection.records.extend((name.alias == 0).then(|| (name.symbol.clone(), procedure.clone())));
             }
-            self.rebind(body, self.name(name)?, Meaning::Record(Rc::new(procedure)));
+            self.rebind(body, name, Meaning::Record(procedure));
         }
         Ok(())
+    }
+
+    /// R6RS's form, which may leave the names of its procedures to be made up.
+    pub(super) fn define_r6rs_record(&mut self, body: &mut Body, names: &Datum, clauses: &[Datum]) -> Parsed<()> {
+        let name = names.formals().0.first().unwrap_or(names);
+        let own = self.name(name)?;
+        let made = |text: String, at: &Datum| {
+            Datum::new(
+                Shape::Identifier(Identifier { symbol: Symbol::new(&text), ..own.clone() }),
+                at.origin().implied(),
+            )
+        };
+        let (kind, mut fields, mut is_generative) = (own.symbol.name(), Vec::new(), self.lambdas > 0);
+        for clause in clauses {
+            match clause.clause() {
+                Some(("fields", specs)) => {
+                    for spec in specs {
+                        let (count, field, given) = match spec.clause() {
+                            None => (1, spec, &[][..]),
+                            Some(("immutable", [field, given @ ..])) if given.len() <= 1 => (1, field, given),
+                            Some(("mutable", [field, given @ ..])) => (2, field, given),
+                            Some(_) => {
+                                return refuse(self.origin(spec), "expected `(mutable name)` or `(immutable name)`");
+                            }
+                        };
+                        let accessor = format!("{kind}-{}", self.name(field)?.symbol.name());
+                        let usual = [made(accessor.clone(), field), made(accessor + "-set!", field)];
+                        let procedures = if given.is_empty() { &usual[..count] } else { given };
+                        fields.push(Datum::list(
+                            [std::slice::from_ref(field), procedures].concat(),
+                            None,
+                            spec.origin(),
+                        ));
+                    }
+                }
+                Some(("nongenerative", _)) => is_generative = false,
+                Some(("sealed" | "opaque", _)) => {}
+                Some(("parent" | "parent-rtd" | "protocol", _)) => {
+                    return refuse(self.origin(clause), "records with a parent or a protocol are not supported");
+                }
+                _ => return Keyword::DefineR6rsRecord.misused(self.origin(clause)),
+            }
+        }
+        let [constructor, predicate] = match names.items() {
+            None => [made(format!("make-{kind}"), name), made(format!("{kind}?"), name)],
+            Some([_, constructor, predicate]) => [constructor.clone(), predicate.clone()],
+            Some(_) => return refuse(self.origin(names), "expected a name, or `(name constructor predicate)`"),
+        };
+        self.define_record(body, [name, &constructor, &predicate], &fields, is_generative)
     }
 
     pub(super) fn record_procedure(&mut self, name: &Symbol, procedure: &RecordProcedure, at: Origin) -> Exp {
         if let Role::Type = procedure.role {
             return self.tree.constant(Atom::Tag(procedure.tag.clone()), at);
         }
-        let x = *procedure.variable.get_or_init(|| self.define_record_procedure(name, procedure));
+        let x = *procedure.variable.get_or_init(|| {
+            let code = self.record_code(name, procedure);
+            self.library_procedure(code)
+        });
         self.tree.add(Core::Variable(x), at)
     }
 
-    fn define_record_procedure(&mut self, name: &Symbol, procedure: &RecordProcedure) -> Var {
+    fn record_code(&mut self, name: &Symbol, procedure: &RecordProcedure) -> Core {
         let (tree, at) = (&mut self.tree, Origin::NOWHERE);
         let tag = tree.constant(Atom::Tag(procedure.tag.clone()), at);
         let arity = match procedure.role {
@@ -106,8 +176,12 @@ impl Expander<'_> {
         let body = match &procedure.role {
             Role::Constructor(_, sources) => {
                 // A record's identity is that of its first pair, so it has at least one.
-                let sources = if sources.is_empty() { &[None][..] } else { sources };
-                let end = tree.constant(Atom::Null, at);
+                let sources = if sources.is_empty() && procedure.token.is_none() { &[None][..] } else { sources };
+                let mut end = tree.constant(Atom::Null, at);
+                if let Some((token, _)) = procedure.token {
+                    let token = tree.read(token, at);
+                    end = tree.builtin("cons", &[token, end], at);
+                }
                 let fields = sources.iter().rfold(end, |rest, source| {
                     let value = source.map_or_else(|| tree.constant(Atom::Unspecified, at), |index| operands[index]);
                     tree.builtin("cons", &[value, rest], at)
@@ -123,9 +197,20 @@ impl Expander<'_> {
                     None => tree.builtin("car", &[pair], at),
                 }
             }
+            Role::Predicate if let Some((token, index)) = procedure.token => {
+                let has_tag = tree.builtin("%is?", &[tag, operands[0]], at);
+                let [who, tag, no] =
+                    [Atom::Symbol(name.clone()), Atom::Tag(procedure.tag.clone()), Atom::Boolean(false)]
+                        .map(|atom| tree.constant(atom, at));
+                let record = tree.read(parameters[0], at);
+                let fields = tree.builtin("%unseal", &[who, tag, record], at);
+                let pair = (0..index).fold(fields, |fields, _| tree.builtin("cdr", &[fields], at));
+                let tokens = [tree.builtin("car", &[pair], at), tree.read(token, at)];
+                let has_token = tree.builtin("eq?", &tokens, at);
+                tree.implied(Core::If([has_tag, has_token, no]), at)
+            }
             Role::Type | Role::Predicate => tree.builtin("%is?", &[tag, operands[0]], at),
         };
-        let lambda = tree.lambda(parameters, body, at);
-        self.library_procedure(Core::Titled(name.clone(), lambda))
+        Core::Titled(name.clone(), tree.lambda(parameters, body, at))
     }
 }

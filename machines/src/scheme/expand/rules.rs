@@ -57,6 +57,11 @@ impl Rules {
         Ok(Rules { ellipsis: ellipsis.cloned(), literals, rules: rules.collect::<Parsed<_>>()?, depth })
     }
 
+    /// Those that the program or one of its libraries has written.
+    pub fn templates(&self) -> impl Iterator<Item = &Datum> {
+        self.rules.iter().map(|(_, template)| template).filter(|_| self.depth != LIBRARY)
+    }
+
     fn is_ellipsis(&self, datum: &Datum) -> bool {
         datum.identifier().is_some_and(|name| {
             self.ellipsis.as_ref().map_or(datum.is_named("..."), |own| own == name) && !self.literals.contains(name)
@@ -79,7 +84,7 @@ impl Expander<'_> {
         let mut rules = Rules::new(&spec, depth)?;
         self.spend(rules.rules.len() + rules.literals.len(), spec.origin())?;
         // Where `...` is a variable, the ellipsis is a name that nothing can spell.
-        let dots = Identifier { symbol: Symbol::new("..."), alias: 0 };
+        let dots = Identifier { symbol: Symbol::new("..."), alias: self.author(&spec).0 };
         if rules.ellipsis.is_none() && matches!(self.scopes.resolve(&dots), Meaning::Variable(_)) {
             rules.ellipsis = Some(self.scopes.rename(&dots, depth));
         }
@@ -142,6 +147,7 @@ impl Expander<'_> {
                 true
             }
             (Shape::Atom(a), Shape::Atom(b)) => a == b,
+            (Shape::Bytes(a), Shape::Bytes(b)) => a == b,
             (Shape::Vector(patterns), Shape::Vector(items)) => {
                 deep(|| self.match_prefix(this, patterns, items))? == Some(items.len())
             }

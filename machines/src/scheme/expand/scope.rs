@@ -3,13 +3,17 @@
 //! Expansion is depth-first, so the open scopes are a stack, and each name has a stack of
 //! bindings. A name that a macro introduces is an alias: unless the expansion itself binds it, it
 //! means what the original name means at the depth of the macro's definition.
+//!
+//! The program and its libraries are *units*. They share the top level, and each has an alias of its own for the names
+//! that it writes, so none sees another's. What a unit neither binds nor is given, it must import.
 
+use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::keyword::Keyword;
-use super::library::{Library, is_hidden};
+use super::library::{Given, Library};
 use super::record::RecordProcedure;
 use super::rules::Rules;
 use crate::scheme::datum::{Identifier, LIBRARY_ALIAS};
@@ -25,7 +29,46 @@ pub enum Meaning {
     Keyword(Keyword),
     Macro(Rc<Rules>),
     Record(Rc<RecordProcedure>),
-    Free { name: Symbol, by_library: bool },
+    /// A built-in, or with `by_library` false any name that the program leaves free.
+    Free {
+        name: Symbol,
+        by_library: bool,
+    },
+    /// A name that a library neither defines nor imports.
+    Unbound(Symbol),
+    /// A name that may come from a library which is assumed as unknown code.
+    Unknown(Symbol),
+}
+
+impl Meaning {
+    /// Its name, unless the program or a library binds it.
+    pub fn free_name(&self) -> Option<&Symbol> {
+        match self {
+            Meaning::Free { name, .. } | Meaning::Unbound(name) | Meaning::Unknown(name) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+/// The alias of the names that a unit has written.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct UnitId(pub u32);
+
+impl UnitId {
+    pub const PROGRAM: UnitId = UnitId(0);
+}
+
+pub struct Unit {
+    pub imports: FxHashMap<Symbol, Meaning>,
+    pub given: Given,
+    /// It imports all of a library whose exports are not known.
+    pub has_unknown_names: bool,
+}
+
+impl Unit {
+    fn new(given: Given) -> Unit {
+        Unit { imports: Default::default(), given, has_unknown_names: false }
+    }
 }
 
 impl PartialEq for Meaning {
@@ -35,8 +78,7 @@ impl PartialEq for Meaning {
             (Meaning::Keyword(a), Meaning::Keyword(b)) => a == b,
             (Meaning::Macro(a), Meaning::Macro(b)) => Rc::ptr_eq(a, b),
             (Meaning::Record(a), Meaning::Record(b)) => Rc::ptr_eq(a, b),
-            (Meaning::Free { name: a, .. }, Meaning::Free { name: b, .. }) => a == b,
-            _ => false,
+            _ => self.free_name().is_some_and(|name| other.free_name() == Some(name)),
         }
     }
 }
@@ -48,14 +90,39 @@ pub struct Scopes {
     bindings: FxHashMap<Identifier, Vec<(usize, Meaning)>>,
     /// The names that each open scope binds.
     open: Vec<Vec<Identifier>>,
-    /// For each alias from 1, the alias that it renames and the depth at which to look that up.
+    /// For each alias from 1, the alias that it renames and the depth at which to look that up. A unit's renames itself.
     aliases: Vec<(u32, usize)>,
+    units: FxHashMap<UnitId, Unit>,
 }
 
 impl Scopes {
-    pub fn new() -> Self {
+    pub fn new(library: Library) -> Self {
         let aliases = vec![(0, LIBRARY); LIBRARY_ALIAS as usize];
-        Scopes { library: Library::default(), bindings: Default::default(), open: vec![Vec::new()], aliases }
+        let units = FxHashMap::from_iter([(UnitId::PROGRAM, Unit::new(Given::Customary))]);
+        Scopes { library, bindings: Default::default(), open: vec![Vec::new()], aliases, units }
+    }
+
+    pub fn new_unit(&mut self) -> UnitId {
+        let unit = UnitId(self.aliases.len() as u32 + 1);
+        self.aliases.push((unit.0, usize::MAX));
+        self.units.insert(unit, Unit::new(Given::Nothing));
+        unit
+    }
+
+    /// What an alias renames, and at which depth, unless it is a unit's.
+    fn original(&self, alias: u32) -> Option<(u32, usize)> {
+        Some(self.aliases[alias.checked_sub(1)? as usize]).filter(|(original, _)| *original != alias)
+    }
+
+    /// The unit that wrote a name, or the macro that introduced it.
+    pub fn author(&self, name: &Identifier) -> UnitId {
+        let aliases = std::iter::successors(Some(name.alias), |alias| Some(self.original(*alias)?.0));
+        UnitId(aliases.last().unwrap_or_default())
+    }
+
+    /// Whether a unit wrote it, and no macro.
+    pub fn is_written(&self, name: &Identifier) -> bool {
+        self.original(name.alias).is_none()
     }
 
     /// About how much memory it takes.
@@ -109,21 +176,52 @@ impl Scopes {
     }
 
     /// What `name` means in the scopes no deeper than `limit`.
-    pub fn resolve_at(&self, name: &Identifier, mut limit: usize) -> Meaning {
+    pub fn resolve_at(&self, name: &Identifier, limit: usize) -> Meaning {
+        self.binding(name, limit).unwrap_or_else(|(unit, name)| self.unbound(unit, name))
+    }
+
+    pub fn is_imported(&self, name: &Identifier) -> bool {
+        matches!(self.binding(name, usize::MAX), Err((Some(unit), name)) if self[unit].imports.contains_key(&name))
+    }
+
+    /// What a scope binds it to. If none does, the unit to ask, which is none for the names in `library/`.
+    fn binding(&self, name: &Identifier, mut limit: usize) -> Result<Meaning, (Option<UnitId>, Symbol)> {
         let mut name = name.clone();
         loop {
             if let Some(stack) = self.bindings.get(&name)
                 && let Some((_, meaning)) = stack[..stack.partition_point(|(depth, _)| *depth <= limit)].last()
             {
-                return meaning.clone();
+                return Ok(meaning.clone());
             }
-            let Some(index) = name.alias.checked_sub(1) else {
-                let (name, by_library) = (name.symbol, limit == LIBRARY);
-                let syntax = self.library.syntax(name.name()).filter(|_| by_library || !is_hidden(name.name()));
-                return syntax.unwrap_or(Meaning::Free { name, by_library });
+            let Some((original, depth)) = self.original(name.alias) else {
+                return Err(((limit != LIBRARY).then_some(UnitId(name.alias)), name.symbol));
             };
-            let (original, depth) = self.aliases[index as usize];
             (name.alias, limit) = (original, limit.min(depth));
         }
+    }
+
+    fn unbound(&self, id: Option<UnitId>, name: Symbol) -> Meaning {
+        let Some(id) = id else { return self.library.meaning(name, true) };
+        let (unit, is_program) = (&self[id], id == UnitId::PROGRAM);
+        match unit.imports.get(&name) {
+            Some(meaning) => meaning.clone(),
+            None if self.library.gives(name.name(), unit.given) => self.library.meaning(name, !is_program),
+            None if unit.has_unknown_names => Meaning::Unknown(name),
+            None if is_program => Meaning::Free { name, by_library: false },
+            None => Meaning::Unbound(name),
+        }
+    }
+}
+
+impl Index<UnitId> for Scopes {
+    type Output = Unit;
+    fn index(&self, id: UnitId) -> &Unit {
+        &self.units[&id]
+    }
+}
+
+impl IndexMut<UnitId> for Scopes {
+    fn index_mut(&mut self, id: UnitId) -> &mut Unit {
+        self.units.get_mut(&id).expect("an id comes with its unit")
     }
 }

@@ -75,8 +75,9 @@
 (define (call-with-current-continuation receiver) (%capture receiver))
 (define (call/cc receiver) (%capture receiver))
 
-;;; Exceptions. The table calls the innermost handler with a message when a primitive fails, and takes
-;;; a return to mean that nobody wants it. `raise` calls it with the object, whether it may return, and
+;;; Exceptions. When a primitive fails, the table calls the innermost handler with a message, and 0 if a file is
+;;; at fault or 1 if `read`'s text is. It takes a return to mean that nobody wants it.
+;;; `raise` calls it with the object, whether it may return, and
 ;;; what to do if nobody wants it. So an error that every `guard` declines lies where it arose.
 
 ;; A handler that must not return, and does, is the fault of whoever installed it. So the error is raised there.
@@ -92,6 +93,9 @@
       (if continuable result (complain object))))
   (case-lambda
     ((message) (%call/cc (lambda (give-up) (handle (%condition message '()) #f give-up))))
+    ((message kind)
+     (%call/cc (lambda (give-up)
+                 (handle (%seal (if (= kind 0) (%tag file-error) (%tag read-error)) (list message)) #f give-up))))
     ((object continuable give-up) (handle object continuable give-up))))
 
 (define (with-exception-handler handler thunk)
@@ -114,10 +118,20 @@
 (define (assert holds . ignored) (if holds #t (error "assertion failed")))
 
 (define (%condition message irritants) (%seal (%tag error) (cons message irritants)))
-(define (error-object? x) (%is? (%tag error) x))
-(define (error? x) (%is? (%tag error) x))
-(define (error-object-message x) (car (%unseal %who (%tag error) x)))
-(define (error-object-irritants x) (cdr (%unseal %who (%tag error) x)))
+(define (file-error? x) (%is? (%tag file-error) x))
+(define (read-error? x) (%is? (%tag read-error) x))
+(define (error-object? x) (or (%is? (%tag error) x) (%is? (%tag file-error) x) (%is? (%tag read-error) x)))
+(define (error? x) (error-object? x))
+
+(define-syntax %condition-parts
+  (syntax-rules ()
+    ((_ x)
+     (cond ((%is? (%tag file-error) x) (%unseal %who (%tag file-error) x))
+           ((%is? (%tag read-error) x) (%unseal %who (%tag read-error) x))
+           (else (%unseal %who (%tag error) x))))))
+
+(define (error-object-message x) (car (%condition-parts x)))
+(define (error-object-irritants x) (cdr (%condition-parts x)))
 
 ;; The clauses run in the continuation of the `guard`. If they decline, the object is raised
 ;; again from inside the handler.

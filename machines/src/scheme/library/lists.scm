@@ -75,7 +75,7 @@
 (define-syntax %drop
   (syntax-rules ()
     ((_ whole count)
-     (%given (number? count)
+     (%given (%natural? count)
        (let drop ((list whole) (k count))
          (if (= k 0) list (%given (pair? list) (drop (%cdr list) (- k 1)))))))))
 
@@ -90,7 +90,7 @@
 (define make-list
   (case-lambda
     ((n) (make-list n 0))
-    ((n fill) (do ((n n (- n 1)) (list '() (cons fill list))) ((<= n 0) list)))))
+    ((n fill) (%given (%natural? n) (do ((n n (- n 1)) (list '() (cons fill list))) ((<= n 0) list))))))
 
 (define-syntax %member
   (syntax-rules ()

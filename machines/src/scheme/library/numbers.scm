@@ -33,7 +33,7 @@
 (define (bitwise-not n) (bitwise-xor n -1))
 
 (define (complex? x) (number? x))
-(define (infinite? n) (not (or (finite? n) (nan? n))))
+(define (infinite? n) (or (= (abs (real-part n)) +inf.0) (= (abs (imag-part n)) +inf.0)))
 (define (exact n) (inexact->exact n))
 (define (inexact n) (exact->inexact n))
 (define (add1 n) (+ n 1))
@@ -50,7 +50,7 @@
 (define (floor/ a b) (values (floor-quotient a b) (modulo a b)))
 
 (define (exact-integer-sqrt n)
-  (let ((root (%exact-integer-sqrt n))) (values root (- n (* root root)))))
+  (%given (exact-integer? n) (let ((root (%exact-integer-sqrt n))) (values root (- n (* root root))))))
 
 ;; The simplest rational in an interval has the interval's common continued fraction.
 (define (rationalize x tolerance)

@@ -18,6 +18,9 @@
   (%keep %pool operands)
   (%outside))
 
+;; What a name from an unknown library holds.
+(define (%unknown-value) (%outside))
+
 ;; A procedure that the program is given need not take the operands that it gets. Any count is wrong for
 ;; one of these.
 (define (%unknown-nullary) #f)
@@ -67,13 +70,34 @@
                   (%condition (%held) (%any-list))
                   (delay (%outside))
                   (delay-force (%outside))
-                  (%environment '())
+                  (%environment '() '() #f)
+                  (%bytevector (%microseconds) (%any-byte))
+                  (%binary (open-input-string "")) (%binary (open-output-string))
+                  (%seal (%any-of (%tag file-error) (%tag read-error)) (list (%string-builder)))
+                  (%if-mentioned (%hash-tables) (%any-table) #f)
                   (%seal (%tag unknown) (list #f))
                   (%tag unknown)))))
+
+(define (%any-byte) (%char->byte (%string-get (%string-builder) (%microseconds))))
+
+;; A program that names no procedure on hash tables cannot tell one from any other record.
+(define (%any-table)
+  (%make-table (%any-of eq? equal? string=? %unknown) (%any-of #f %unknown) (%any-of #t #f)))
+
+(define (%use-table table)
+  (%any-of (hash-table-set! table (%held) (%held))
+           (hash-table-delete! table (%held))
+           (hash-table->alist table)
+           (hashtable-copy table (%any-of #t #f))
+           (hashtable-clear! table)
+           (hash-table-equivalence-function table)
+           (hash-table-hash-function table)))
 
 (define (%use x)
   (cond ((pair? x) (%any-of (car x) (cdr x) (set-car! x (%held)) (set-cdr! x (%held))))
         ((vector? x) (%any-of (%any-element x) (%keep x (%held))))
+        ((bytevector? x) (%byte-put! x (%microseconds) (%any-byte)))
+        ((%if-mentioned (%hash-tables) (hash-table? x) #f) (%if-mentioned (%hash-tables) (%use-table x) #f))
         ((procedure? x) (%probe x) #f)
         ((port? x) (close-port x))
         ((error-object? x) (%any-of (error-object-message x) (error-object-irritants x)))
@@ -105,6 +129,9 @@
 (define-syntax %entries
   (syntax-rules ()
     ((_ name ...) (%enter (lambda () (%any-of name ...))))))
+
+(define-syntax %setter
+  (syntax-rules () ((_ name) (lambda (value) (set! name value)))))
 
 (define (%enter any-entry)
   (%lend any-entry)

@@ -1,4 +1,4 @@
-;;; Input, output and the clock.
+;;; Input and output.
 
 (define-shared %input (%standard-input))
 (define-shared %output (%standard-output))
@@ -33,13 +33,16 @@
      (%if-mentioned (current-output-port with-output-to-file)
        (%write-string string %output)
        (%display string)))
-    ((_ string port) (%given (port? port) (%write-string string port)))))
+    ((_ string port) (%given (textual-port? port) (%write-string string port)))))
 
 (define display
   (case-lambda ((x) (%print (%displayed x))) ((x port) (%print (%displayed x) port))))
 
 (define write
   (case-lambda ((x) (%print (%written x))) ((x port) (%print (%written x) port))))
+
+(define write-shared
+  (case-lambda ((x) (%print (%written-shared x))) ((x port) (%print (%written-shared x) port))))
 
 (define write-simple write)
 (define newline (case-lambda (() (%print "\n")) ((port) (%print "\n" port))))
@@ -67,31 +70,45 @@
   (case-lambda
     ((n) (read-string n %input))
     ((n port)
-     (let next ((left n) (chars '()))
-       (let ((c (if (> left 0) (read-char port) #f)))
-         (cond ((char? c) (next (- left 1) (cons c chars)))
-               ((and c (null? chars)) c)
-               (else (list->string (reverse chars)))))))))
+     (%given (%natural? n)
+       (%given (input-port? port)
+         (let ((s (%string-builder)))
+           (let next ((left n))
+             (let ((c (and (> left 0) (read-char port))))
+               (cond ((char? c) (%string-push! s c) (next (- left 1)))
+                     ((and c (= left n)) c)
+                     (else s))))))))))
 
-;; `%read` leaves the datum's parts in the port, in prefix order.
+;; `%read` leaves the datum's parts in the port, as `parts.rs` lays them out.
 (define read
   (case-lambda (() (read %input)) ((port) (if (%read port) (%build port) #!eof))))
 
+;; An object is made before its parts, which may refer to it.
 (define (%build port)
-  (let build ()
-    (cond ((%parsed? port 'pair) (cons (build) (build)))
-          ((%parsed? port 'vector)
-           (list->vector
-            (let next ()
-              (cond ((%parsed? port 'pair) (cons (build) (next)))
-                    (else (%parsed-atom port) '())))))
-          (else (%parsed-atom port)))))
+  (let ((labelled (%vector (%parsed-count port) '())))
+    (define-syntax label!
+      (syntax-rules () ((_ x) (when (%parsed? port 'label) (%vector-put! labelled (%parsed-count port) x)))))
+    (let build ()
+      (cond ((%parsed? port 'pair)
+             (let ((pair (cons '() '())))
+               (label! pair)
+               (set-car! pair (build))
+               (set-cdr! pair (build))
+               pair))
+            ((%parsed? port 'vector)
+             (let* ((count (%parsed-count port)) (v (%vector count '())))
+               (label! v)
+               (do ((i 0 (+ i 1))) ((>= i count) v) (%vector-put! v i (build)))))
+            ((%parsed? port 'bytevector)
+             (let* ((bytes (%parsed-atom port)) (v (if (string? bytes) (%string->bytes (string-length bytes) bytes) '())))
+               (label! v)
+               v))
+            ((%parsed? port 'reference) (%vector-get labelled (%parsed-count port)))
+            (else (%parsed-atom port))))))
 
 (define (eof-object) #!eof)
-(define (textual-port? x) (port? x))
-(define (binary-port? x) #f)
-(define (close-input-port port) (close-port port))
-(define (close-output-port port) (close-port port))
+(define (close-input-port port) (%given (input-port? port) (close-port port)))
+(define (close-output-port port) (%given (output-port? port) (close-port port)))
 
 (define (call-with-port port f)
   (let ((results (f port))) (close-port port) results))
@@ -107,10 +124,3 @@
 
 (define (call-with-output-string f)
   (let ((port (open-output-string))) (f port) (get-output-string port)))
-
-(define (current-second) (* 1e-6 (%microseconds)))
-(define (current-jiffy) (%microseconds))
-(define (jiffies-per-second) 1000000)
-
-(define (load . operands)
-  (error "`load` is supported only at the top level, with a literal path"))

@@ -1,11 +1,12 @@
 ;;; Characters, strings and vectors.
 
-(define (boolean=? a b . rest) (and (boolean? a) (%chain eq? a (cons b rest))))
-(define (symbol=? a b . rest) (and (symbol? a) (%chain eq? a (cons b rest))))
+(define-syntax %same-of-kind
+  (syntax-rules ()
+    ((_ kind? first others)
+     (%chain (lambda (a b) (%given (kind? a) (%given (kind? b) (eq? a b)))) first others))))
 
-(define (char-foldcase c) (char-downcase (char-upcase c)))
-(define (string-foldcase s) (string-map char-foldcase (string-downcase (string-upcase s))))
-(define (digit-value c) (and (char<=? #\0 c #\9) (- (char->integer c) 48)))
+(define (boolean=? a b . rest) (%same-of-kind boolean? a (cons b rest)))
+(define (symbol=? a b . rest) (%same-of-kind symbol? a (cons b rest)))
 
 (define (char>? a . rest) (%chain (lambda (a b) (char<? b a)) a rest))
 (define (char<=? a . rest) (%chain (lambda (a b) (not (char<? b a))) a rest))
@@ -18,16 +19,16 @@
 (define (string=? a . rest) (%chain string=? a rest))
 (define (string<? a . rest) (%chain string<? a rest))
 
-(define (char-ci=? a . rest) (%chain char=? (char-downcase a) (map char-downcase rest)))
-(define (char-ci<? a . rest) (%chain char<? (char-downcase a) (map char-downcase rest)))
-(define (char-ci>? a . rest) (%chain char>? (char-downcase a) (map char-downcase rest)))
-(define (char-ci<=? a . rest) (%chain char<=? (char-downcase a) (map char-downcase rest)))
-(define (char-ci>=? a . rest) (%chain char>=? (char-downcase a) (map char-downcase rest)))
-(define (string-ci=? a . rest) (%chain string=? (string-downcase a) (map string-downcase rest)))
-(define (string-ci<? a . rest) (%chain string<? (string-downcase a) (map string-downcase rest)))
-(define (string-ci>? a . rest) (%chain string>? (string-downcase a) (map string-downcase rest)))
-(define (string-ci<=? a . rest) (%chain string<=? (string-downcase a) (map string-downcase rest)))
-(define (string-ci>=? a . rest) (%chain string>=? (string-downcase a) (map string-downcase rest)))
+(define (char-ci=? a . rest) (%chain char=? (char-foldcase a) (map char-foldcase rest)))
+(define (char-ci<? a . rest) (%chain char<? (char-foldcase a) (map char-foldcase rest)))
+(define (char-ci>? a . rest) (%chain char>? (char-foldcase a) (map char-foldcase rest)))
+(define (char-ci<=? a . rest) (%chain char<=? (char-foldcase a) (map char-foldcase rest)))
+(define (char-ci>=? a . rest) (%chain char>=? (char-foldcase a) (map char-foldcase rest)))
+(define (string-ci=? a . rest) (%chain string=? (string-foldcase a) (map string-foldcase rest)))
+(define (string-ci<? a . rest) (%chain string<? (string-foldcase a) (map string-foldcase rest)))
+(define (string-ci>? a . rest) (%chain string>? (string-foldcase a) (map string-foldcase rest)))
+(define (string-ci<=? a . rest) (%chain string<=? (string-foldcase a) (map string-foldcase rest)))
+(define (string-ci>=? a . rest) (%chain string>=? (string-foldcase a) (map string-foldcase rest)))
 
 (define make-string (case-lambda ((n) (make-string n #\space)) ((n c) (make-string n c))))
 (define (string . chars) (%list->string %who chars))
@@ -84,10 +85,13 @@
   (case-lambda
     ((s c) (string-fill! s c 0))
     ((s c start) (string-fill! s c start (string-length s)))
-    ((s c start end) (do ((i start (+ i 1))) ((= i end)) (string-set! s i c)))))
+    ((s c start end)
+     (substring s start end)
+     (%given (char? c) (do ((i start (+ i 1))) ((>= i end)) (string-set! s i c))))))
 
 (define (string-copy! to at from . range)
   (let ((from (apply string-copy from range)))
+    (substring to at (+ at (string-length from)))
     (do ((i 0 (+ i 1))) ((= i (string-length from)))
       (string-set! to (+ at i) (%string-get from i)))))
 
@@ -144,14 +148,16 @@
     ((v) (%vector->list %who v))
     ((v start) (vector->list v start (vector-length v)))
     ((v start end)
-     (do ((i end (- i 1)) (list '() (cons (vector-ref v (- i 1)) list)))
-         ((= i start) list)))))
+     (%range (vector-length v) start end)
+     (do ((i (- end 1) (- i 1)) (list '() (cons (%vector-get v i) list))) ((< i start) list)))))
 
 (define vector-fill!
   (case-lambda
     ((v x) (%given (vector? v) (do ((i 0 (+ i 1))) ((= i (vector-length v))) (%vector-put! v i x))))
     ((v x start) (vector-fill! v x start (vector-length v)))
-    ((v x start end) (do ((i start (+ i 1))) ((= i end)) (vector-set! v i x)))))
+    ((v x start end)
+     (%range (vector-length v) start end)
+     (do ((i start (+ i 1))) ((>= i end)) (%vector-put! v i x)))))
 
 (define vector-copy
   (case-lambda
@@ -159,8 +165,10 @@
     ((v . range) (list->vector (apply vector->list v range)))))
 
 (define (vector-copy! to at from . range)
-  (do ((rest (apply vector->list from range) (%cdr rest)) (i at (+ i 1))) ((null? rest))
-    (vector-set! to i (%car rest))))
+  (let ((elements (apply vector->list from range)))
+    (%range (vector-length to) at (+ at (%length %who elements)))
+    (do ((rest elements (%cdr rest)) (i at (+ i 1))) ((null? rest))
+      (%vector-put! to i (%car rest)))))
 
 (define (vector-append . vectors)
   (list->vector (apply append (%each (v vectors) (%vector->list %who v)))))

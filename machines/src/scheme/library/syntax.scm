@@ -39,16 +39,19 @@
 
 (define-syntax parameterize
   (syntax-rules ()
-    ((_ ((name value) ...) form ...) (%parameterize ((name value) ...) () form ...))))
+    ((_ ((name value) ...) form ...) (%parameterize ((name value) ...) () () form ...))))
 
+;; The values are swapped back in the opposite order, since a parameter may be named twice.
 (define-syntax %parameterize
   (syntax-rules ()
-    ((_ () ((parameter other) ...) form ...)
-     (let ((swap (lambda () (set! other (parameter 'parameterize 'swap other)) ... #f)))
-       (dynamic-wind swap (lambda () form ...) swap)))
-    ((_ ((name value) pending ...) (done ...) form ...)
+    ((_ () (in ...) (out ...) form ...)
+     (dynamic-wind (lambda () in ... #f) (lambda () form ...) (lambda () out ... #f)))
+    ((_ ((name value) pending ...) (in ...) (out ...) form ...)
      (let* ((parameter name) (other (parameter 'parameterize value)))
-       (%parameterize (pending ...) (done ... (parameter other)) form ...)))))
+       (%parameterize (pending ...)
+                      (in ... (set! other (parameter 'parameterize 'swap other)))
+                      ((set! other (parameter 'parameterize 'swap other)) out ...)
+                      form ...)))))
 
 (define-syntax guard
   (syntax-rules (else)
@@ -81,3 +84,15 @@
     ((_ combine first others)
      (let next ((total first) (rest others))
        (if (null? rest) total (next (combine total (%car rest)) (%cdr rest)))))))
+
+;; Binds a start and an end within a length, from a list of operands in which they may be left out.
+(define-syntax %ranged
+  (syntax-rules ()
+    ((_ (start end) range length form ...)
+     (let* ((limit length)
+            (start (if (pair? range) (%car range) 0))
+            (rest (if (pair? range) (%cdr range) range))
+            (end (if (pair? rest) (%car rest) limit)))
+       (when (and (pair? rest) (pair? (%cdr rest))) (%extra-operands (%cdr rest)))
+       (%range limit start end)
+       form ...))))

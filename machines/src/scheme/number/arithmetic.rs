@@ -3,10 +3,11 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
+use num_traits::Zero;
 
 use super::Number::{self, Complex, Float, Small};
 use super::{Cost, Fallible, imag_part, is_exact_integer, is_inexact, is_nan, is_negative, is_zero, words};
-use super::{less, make_rectangular, real_part};
+use super::{less, make_rectangular, real_part, to_exact};
 
 /// Applies one operation to two reals, at the lowest level of the tower that holds both. `cost` is
 /// that for integers.
@@ -28,8 +29,18 @@ fn on_reals(
         && let (Some(a), Some(b)) = (a.ratio(), b.ratio())
     {
         Cost::divisor(first, second).number(move || ratios(a, b).into())
-    } else {
+    } else if !(a.is_beyond_floats() || b.is_beyond_floats()) {
         Float(floats(a.float(), b.float()))
+    } else if let (Some(a), Some(b)) = (a.ratio().filter(|a| !a.is_zero()), b.ratio().filter(|b| !b.is_zero())) {
+        // Rounding the exact operand first would lose it.
+        Cost::divisor(first, second).number(move || Float(Number::from(ratios(a, b)).float()))
+    } else {
+        // The other operand is a zero, an infinity or NaN. That decides the result, unless the exact one's size still shows.
+        let [of_sign, of_double] = [1.0, 2.0].map(|size: f64| {
+            let [a, b] = [a, b].map(|n| if is_inexact(n) { n.float() } else { size.copysign(n.float()) });
+            floats(a, b)
+        });
+        Float(if of_sign == of_double { of_sign } else { floats(a.float(), b.float()) })
     }
 }
 
@@ -99,15 +110,14 @@ pub fn divide(a: &Number, b: &Number) -> Fallible<Number> {
         (_, Small(0)) => return Err("division by zero".into()),
         (Small(0), _) if !is_zero(b) => Small(0),
         (Small(a), Small(b)) if a.checked_rem(*b) == Some(0) => Small(a / b),
-        // The square of such a magnitude would overflow or vanish.
+        // Squares of such parts would overflow or vanish, so the quotient is worked out exactly.
         (_, Complex(_))
-            if is_inexact(b)
-                && let z = b.complex()
-                && z.norm().is_normal()
-                && !z.norm_sqr().is_normal() =>
+            if (is_inexact(a) || is_inexact(b))
+                && [a, b].iter().any(|n| !is_zero(n) && !n.complex().norm_sqr().is_normal())
+                && !is_zero(b)
+                && let (Ok(a), Ok(b)) = (to_exact(a), to_exact(b)) =>
         {
-            let scale = z.norm().log2().floor().exp2();
-            (a.complex().unscale(scale) / z.unscale(scale)).into()
+            divide(&a, &b)?.complex().into()
         }
         (_, Complex(z)) => {
             let conjugate = make_rectangular(&z.0, &negate(&z.1));

@@ -1,5 +1,7 @@
 //! Roots, powers, logarithms and trigonometry. An exact argument gives an exact result where one exists.
 
+use std::f64::consts::LN_2;
+
 use aam_runtime::Limits;
 use num_complex::Complex64;
 use num_rational::BigRational;
@@ -8,6 +10,7 @@ use super::Number::{self, Complex, Float, Small};
 use super::{
     Cost, Fallible, MAX_BITS, UNCHECKED_POWER, abs, add, divide, imag_part, is_exact, is_exact_integer, words,
 };
+use super::{complex, is_finite, is_integer, is_odd, subtract, to_exact};
 use super::{is_negative, is_positive, is_real, is_zero, make_rectangular, multiply, negate, real_part};
 
 /// Stays on the real line while `real` is defined there.
@@ -29,61 +32,77 @@ fn entire(n: &Number, at_zero: i64, real: fn(f64) -> f64, complex: fn(Complex64)
 }
 
 pub fn exp(n: &Number) -> Number {
-    entire(n, 1, f64::exp, Complex64::exp)
+    entire(n, 1, f64::exp, complex::exp)
 }
 
 pub fn sin(n: &Number) -> Number {
-    entire(n, 0, f64::sin, Complex64::sin)
+    entire(n, 0, f64::sin, complex::sin)
 }
 
 pub fn cos(n: &Number) -> Number {
-    entire(n, 1, f64::cos, Complex64::cos)
+    entire(n, 1, f64::cos, complex::cos)
 }
 
 pub fn tan(n: &Number) -> Number {
-    entire(n, 0, f64::tan, Complex64::tan)
+    entire(n, 0, f64::tan, complex::tan)
 }
 
 pub fn atan(n: &Number) -> Number {
-    entire(n, 0, f64::atan, Complex64::atan)
+    entire(n, 0, f64::atan, complex::atan)
 }
 
-/// Kahan's parts of the inverse sine and cosine, `√(1 - z)` and `√(1 + z)`, which do not cancel far from zero.
-/// On the real line, the cuts are those of R5RS: above it to the left of -1, and below it to the right of 1.
-fn roots(z: Complex64) -> (Complex64, Complex64) {
-    let im = if z.im == 0.0 { 0.0_f64.copysign(-z.re) } else { z.im };
-    (Complex64::new(1.0 - z.re, -im).sqrt(), Complex64::new(1.0 + z.re, im).sqrt())
+/// Far from zero, the inverse sine and cosine of `z` differ from those of a nearer point on its ray only by a logarithm.
+fn arc(n: &Number, real: fn(f64) -> f64, complex: fn(Complex64) -> Complex64) -> Number {
+    const FAR: i32 = 100;
+    if !is_exact(n) || n.complex().is_finite() {
+        return analytic(n, real, complex);
+    }
+    let (z, power) = n.scaled();
+    let nearer = complex(z.scale(2.0_f64.powi(FAR)));
+    Complex64::new(nearer.re, nearer.im + ((power - i64::from(FAR)) as f64 * LN_2).copysign(nearer.im)).into()
 }
 
 pub fn asin(n: &Number) -> Number {
-    let complex = |z| {
-        let (a, b) = roots(z);
-        Complex64::new(z.re.atan2((a * b).re), (a.conj() * b).im.asinh())
-    };
-    if *n == Small(0) { Small(0) } else { analytic(n, f64::asin, complex) }
+    if *n == Small(0) { Small(0) } else { arc(n, f64::asin, complex::asin) }
 }
 
 pub fn acos(n: &Number) -> Number {
-    let complex = |z| {
-        let (a, b) = roots(z);
-        Complex64::new(2.0 * a.re.atan2(b.re), (b.conj() * a).im.asinh())
-    };
-    if *n == Small(1) { Small(0) } else { analytic(n, f64::acos, complex) }
+    if *n == Small(1) { Small(0) } else { arc(n, f64::acos, complex::acos) }
 }
 
 pub fn log(n: &Number) -> Number {
     match n {
         Small(1) => Small(0),
-        Number::Big(big) if is_positive(n) && big.bits() > 1000 => {
-            let dropped = big.bits() - 64;
-            Float(Number::from(&**big >> dropped).float().ln() + dropped as f64 * std::f64::consts::LN_2)
+        _ if n.is_beyond_floats() && !n.complex().norm().is_normal() => {
+            let (z, power) = n.scaled();
+            let logarithm = complex::log(z) + power as f64 * LN_2;
+            if is_real(n) && is_positive(n) { Float(logarithm.re) } else { logarithm.into() }
         }
-        _ => analytic(n, f64::ln, Complex64::ln),
+        Number::Ratio(_) if (0.5..2.0).contains(&n.float()) => Float(subtract(n, &Small(1)).float().ln_1p()),
+        _ => analytic(n, f64::ln, complex::log),
     }
 }
 
 pub fn atan2(y: &Number, x: &Number) -> Number {
-    if *y == Small(0) && is_exact(x) && !is_negative(x) { Small(0) } else { Float(y.float().atan2(x.float())) }
+    if *y == Small(0) && is_exact(x) && !is_negative(x) {
+        return Small(0);
+    } else if !(y.is_beyond_floats() || x.is_beyond_floats()) {
+        return Float(y.float().atan2(x.float()));
+    }
+    Float(match (to_exact(x), to_exact(y)) {
+        (Ok(x), Ok(y)) if !is_zero(&x) && !is_zero(&y) => make_rectangular(&x, &y).scaled().0.arg(),
+        // Beside a zero or an infinity, only the sign counts.
+        _ => {
+            let [y, x] = [y, x].map(|n| if n.is_beyond_floats() { n.float().signum() } else { n.float() });
+            y.atan2(x)
+        }
+    })
+}
+
+/// `x` times 2 to a power, in steps that a float can hold.
+fn shifted(x: f64, power: f64) -> f64 {
+    let power = power.clamp(-2046.0, 2046.0);
+    x * (power / 2.0).floor().exp2() * (power / 2.0).ceil().exp2()
 }
 
 pub fn sqrt(n: &Number) -> Number {
@@ -92,17 +111,27 @@ pub fn sqrt(n: &Number) -> Number {
     }
     if is_exact(n)
         && let Some(q) = n.ratio()
-    {
-        let (cost, is_huge) = (Cost::divisor(words(n), 0), n.float().is_infinite());
-        let root = cost.pay(move || {
+        && let Some(Some(root)) = Cost::divisor(words(n), 0).pay(move || {
             let root = BigRational::new(q.numer().sqrt(), q.denom().sqrt());
-            if &root * &root == q { Some(root.into()) } else { is_huge.then(|| Float(Number::from(root).float())) }
-        });
-        if let Some(root) = root.flatten() {
-            return root;
-        }
+            (&root * &root == q).then_some(root)
+        })
+    {
+        return root.into();
     }
-    analytic(n, f64::sqrt, Complex64::sqrt)
+    if !n.is_beyond_floats() {
+        return analytic(n, f64::sqrt, complex::sqrt);
+    }
+    let (z, power) = n.scaled();
+    let root = complex::sqrt(z);
+    let larger = Float(shifted(root.re.max(root.im.abs()), (power / 2) as f64));
+    if is_real(n) {
+        return larger;
+    }
+    // Scaling may have lost the smaller part.
+    let im = imag_part(n);
+    let smaller = divide(&abs(&im), &add(&larger, &larger)).unwrap_or(Float(f64::NAN));
+    let (first, second) = if is_negative(&real_part(n)) { (smaller, larger) } else { (larger, smaller) };
+    make_rectangular(&first, &if is_negative(&im) { negate(&second) } else { second })
 }
 
 pub fn float_sqrt(n: &Number) -> Number {
@@ -121,17 +150,35 @@ pub fn integer_sqrt(n: &Number) -> Fallible<Number> {
 pub fn expt(base: &Number, power: &Number) -> Fallible<Number> {
     Ok(match (base, power) {
         (_, Small(0)) => Small(1),
-        (Float(x), _) if is_exact_integer(power) => Float(x.powf(power.float())),
+        // A large power loses its last bit as a float, and that bit gives the sign.
+        (Float(x), _) if is_exact_integer(power) => {
+            Float(x.abs().powf(power.float()).copysign(if is_odd(power)? { *x } else { 1.0 }))
+        }
         _ if is_exact_integer(power) => {
             let magnitude = repeated_product(base, &abs(power))?;
             if is_negative(power) { divide(&Small(1), &magnitude)? } else { magnitude }
         }
         (_, Complex(_)) if is_zero(base) => Float(0.0),
-        _ => match base.float().powf(power.float()) {
-            x if is_real(base) && is_real(power) && (!x.is_nan() || !is_negative(base)) => Float(x),
-            _ => (base.complex().ln() * power.complex()).exp().into(),
-        },
+        _ if is_real(base) && is_real(power) && (!is_negative(base) || is_integer(power) || !is_finite(power)) => {
+            Float(real_power(base, power))
+        }
+        _ => complex::exp(multiply(&log(base), power).complex()).into(),
     })
+}
+
+fn real_power(base: &Number, power: &Number) -> f64 {
+    // A power that is not zero must not be rounded to it, since 0 to the power 0 is 1.
+    let times = match power.float() {
+        times if power.is_beyond_floats() && times == 0.0 => f64::MIN_POSITIVE.copysign(times),
+        times => times,
+    };
+    if !base.is_beyond_floats() || times.abs() > 2.0 || times.is_nan() {
+        return base.float().powf(times);
+    }
+    let (z, bits) = base.scaled();
+    let exponent = bits as f64 * times;
+    let fraction = exponent - exponent.floor() + (bits as f64).mul_add(times, -exponent);
+    shifted(z.re.powf(times) * fraction.exp2(), exponent.floor())
 }
 
 fn repeated_product(base: &Number, times: &Number) -> Fallible<Number> {
