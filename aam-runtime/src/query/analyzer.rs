@@ -4,7 +4,7 @@ use super::Analysis;
 use super::solution::Solution;
 use crate::solve::per_state::PerState;
 use crate::solve::space::Space;
-use crate::solve::{fast, refined, widened};
+use crate::solve::{Global, fast, refined, sharing, widened};
 use crate::step::clock::Clock;
 use crate::syntax::{Label, Tree};
 use crate::{Context, Engine, Limits, Machine, Policy, Program};
@@ -101,10 +101,24 @@ impl Analyzer {
         space
     }
 
+    /// It starts again for as long as the calls of a library must [share](sharing) more.
+    fn solve_fast(&self, tree: &Rc<Tree>, mut space: Space) -> Box<Global> {
+        loop {
+            if space.clock.has_library {
+                space.next_survey = sharing::FIRST_SURVEY;
+            }
+            let mut plain = Box::new(fast::solve(space));
+            let Some(more) = plain.space.to_share.take() else { return plain };
+            space = self.space(tree).since(&plain.space);
+            space.patience = plain.space.patience;
+            space.clock.share(plain.space.clock.shared.drain().chain(more));
+        }
+    }
+
     /// The plain pass comes first. If it is slow to end, the refined one tries alone, since it goes to fewer places.
     fn refine(&self, tree: &Rc<Tree>, mut space: Space) -> Solution {
         let solve = |space| {
-            let mut plain = Box::new(fast::solve(space));
+            let mut plain = self.solve_fast(tree, space);
             plain.space.finish();
             plain
         };
@@ -134,7 +148,7 @@ impl Analyzer {
         let solve = || {
             let mut solution = match engine {
                 Engine::Refined => return self.refine(tree, space),
-                Engine::Fast => Solution::Global(Box::new(fast::solve(space)), None),
+                Engine::Fast => Solution::Global(self.solve_fast(tree, space), None),
                 Engine::Widened => Solution::Global(Box::new(widened::solve(space)), None),
                 Engine::PerState | Engine::Collecting => {
                     Solution::PerState(Box::new(PerState::solve(space, engine == Engine::Collecting)))

@@ -43,6 +43,8 @@ pub enum Note {
     },
     /// The refined engine's budget of work did not allow all the contexts that it would choose.
     FewerContexts,
+    /// Keeping all calls of the machine's library apart took too many states, so some of its variables are shared.
+    SharedLibrary,
     /// The refined engine could not narrow the result, which is the fast engine's.
     #[non_exhaustive]
     Unrefined {
@@ -74,6 +76,9 @@ impl fmt::Display for Note {
             Note::FewerContexts => {
                 out.write_str("the budget of work cut refinement short, so fewer calls are told apart than usual")
             }
+            Note::SharedLibrary => out.write_str(
+                "the closures that built-in procedures make, such as handlers, were too many to be told apart by their calls",
+            ),
             Note::Unrefined { is_for_budget: true } => {
                 out.write_str("the budget of work cut refinement short, so this is the plain engine's result")
             }
@@ -101,8 +106,17 @@ impl Analysis {
                 Note::Unrefined { is_for_budget: shortfall == Shortfall::Plain }
             }
         });
+        let shared = (!self.space().clock.shared.is_empty()).then_some(Note::SharedLibrary);
         let open = source.is_open().then_some(Note::Open);
-        unbound.into_iter().chain(idle).chain(open).chain(self.idle_entries()).chain(assumed).chain(cut).collect()
+        unbound
+            .into_iter()
+            .chain(idle)
+            .chain(open)
+            .chain(self.idle_entries())
+            .chain(assumed)
+            .chain(shared)
+            .chain(cut)
+            .collect()
     }
 
     fn idle_entries(&self) -> Vec<Note> {

@@ -17,6 +17,7 @@ pub(crate) mod provenance;
 mod readers;
 pub(crate) mod refined;
 mod schedule;
+pub(crate) mod sharing;
 pub(crate) mod solver;
 pub(crate) mod space;
 pub(crate) mod stores;

@@ -3,7 +3,7 @@
 use super::exits::Exits;
 use super::hazards::Hazards;
 use super::provenance::{Provenance, Target};
-use crate::step::clock::{CellId, Clock, ORIGIN, stamp};
+use crate::step::clock::{CellId, Clock, ORIGIN, Purpose, stamp};
 use crate::step::execute::{Activation, Moment, Owner};
 use crate::store::heap::layout::Layout;
 use crate::store::heap::{AbstractHeap, Fault};
@@ -150,6 +150,10 @@ pub struct Space {
     /// enough, so until it has made one it goes on.
     pub patience: u32,
     pub has_given_up: bool,
+    /// At so many states, it asks whether the calls of a library [should share more](super::sharing).
+    pub next_survey: usize,
+    /// If they should, it has stopped as if at the limit on states.
+    pub to_share: Option<Vec<(Purpose, Label)>>,
     /// If there is one, no other rules fire.
     pub guide: Option<Rc<FxHashSet<(Label, u16)>>>,
     /// What has fired at each label: a bit for each of the table's first 16 rules, and the last of the other
@@ -187,6 +191,8 @@ impl Space {
             limit: None,
             patience: u32::MAX,
             has_given_up: false,
+            next_survey: usize::MAX,
+            to_share: None,
             guide: None,
             fired: vec![(0, 0); tree.nodes.len()],
             first_terms: vec![Word::UNSET; tree.nodes.len()],
@@ -412,6 +418,9 @@ impl Space {
                 + graph;
             if own + bytes() > self.room() || self.heap.words.len() > u32::MAX as usize / 2 {
                 self.limit = Some(Limit::Memory);
+            } else if self.states.len() >= self.next_survey {
+                (self.next_survey, self.to_share) = (2 * self.states.len(), super::sharing::culprits(self));
+                self.limit = self.to_share.is_some().then_some(Limit::States);
             } else if self.work > self.patience && self.heap.has_maps {
                 (self.limit, self.has_given_up) = (Some(Limit::States), true);
             } else {

@@ -9,7 +9,7 @@ use crate::step::policy::{Allocation, Call, Event, Policy, Time};
 use crate::store::ids::id;
 use crate::store::word::{Tag, Word};
 use crate::syntax::{Label, Tree};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 pub use crate::store::ids::CellId;
@@ -82,8 +82,10 @@ pub struct Clock {
     /// For each time, the same without an entry, and its entry.
     parts: Vec<(TimeId, Option<Label>)>,
     entered_ids: FxHashMap<(TimeId, Label), TimeId>,
-    /// For each binder, whether it is in a library. It is empty if there is none.
+    /// For each binder, whether it has a cell for each entry, as those of a library do. It is empty if there is none.
     library_binders: Vec<bool>,
+    /// The variables and places of a library that have one cell [for all entries](crate::solve::sharing).
+    pub shared: FxHashSet<(Purpose, Label)>,
     ticks: FxHashMap<(TimeId, Event), TimeId>,
     contexts: FxHashMap<(TimeId, TimeId, Allocation), TimeId>,
     /// Cell `n` is the binding of binder `n` at the origin.
@@ -110,6 +112,7 @@ impl Clock {
             parts: vec![(ORIGIN, None)],
             entered_ids: FxHashMap::default(),
             library_binders: binders.map(|binder| tree.is_library(binder.label)).collect(),
+            shared: FxHashSet::default(),
             root: tree.root_label(),
             has_flat_closures: policy.has_flat_closures(),
             policy,
@@ -268,7 +271,19 @@ impl Clock {
         }
     }
 
-    pub fn cell(&mut self, name: CellName) -> CellId {
+    pub fn share(&mut self, shared: impl Iterator<Item = (Purpose, Label)>) {
+        for (purpose, label) in shared {
+            self.shared.insert((purpose, label));
+            if let Purpose::Binding(binder) = purpose {
+                self.library_binders[binder as usize] = false;
+            }
+        }
+    }
+
+    pub fn cell(&mut self, mut name: CellName) -> CellId {
+        if !self.shared.is_empty() && self.shared.contains(&(name.purpose, name.label)) {
+            name.context = self.with_entry(name.context, None);
+        }
         *self.cell_ids.entry(name).or_insert_with(|| {
             self.cells.push(name);
             CellId::new(self.cells.len() - 1)

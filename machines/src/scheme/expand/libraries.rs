@@ -93,7 +93,7 @@ struct Declarations {
     exports: Vec<Datum>,
     imports: Vec<Datum>,
     forms: Vec<Datum>,
-    /// The first that names compiled code.
+    /// The first that needs another system, such as compiled code.
     foreign: Option<Origin>,
 }
 
@@ -243,7 +243,7 @@ impl Expander<'_> {
             Some(_) if self.is_named_extern(name, true) => return Ok(Found::Unknown),
             Some(at) => {
                 let help = format!("in an analysis, `--extern '{name}'` assumes it as unknown code");
-                let message = format!("the library `{name}` has compiled code, which is not supported");
+                let message = format!("the library `{name}` needs more than portable Scheme, which is not supported");
                 return refuse(at, message).map_err(|error| error.with_help(help));
             }
             None => {}
@@ -287,7 +287,8 @@ impl Expander<'_> {
                         Some((word @ ("include" | "include-ci"), paths)) => {
                             sorted.forms.extend(self.include(paths, unit, word == "include-ci", at)?);
                         }
-                        Some(("include-shared", _)) => sorted.foreign = sorted.foreign.or(Some(at)),
+                        // Chibi's way to say that a library is not for this system.
+                        Some(("include-shared" | "error", _)) => sorted.foreign = sorted.foreign.or(Some(at)),
                         _ => {
                             let message = "expected `export`, `import`, `begin`, `include`, `include-ci`, \
                                            `include-library-declarations` or `cond-expand`";

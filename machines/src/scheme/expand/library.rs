@@ -70,6 +70,7 @@ static OPTIONAL: LazyLock<Index> = LazyLock::new(|| {
     index(&[
         include_str!("../library/srfi-1.scm"),
         include_str!("../library/sorting.scm"),
+        include_str!("../library/bits.scm"),
         include_str!("../library/rnrs.scm"),
         include_str!("../library/shorthands.scm"),
     ])

@@ -131,6 +131,13 @@
  vector-find-median! vector-merge vector-merge! vector-select! vector-separate! vector-sort vector-sort!
  vector-sorted? (vector-stable-sort vector-sort) (vector-stable-sort! vector-sort!))
 
+((srfi 151) (%binary-digits (%field-mask any-bit-set? arithmetic-shift bit-count bit-field bit-field-any?
+ bit-field-clear bit-field-every? bit-field-replace bit-field-replace-same bit-field-reverse bit-field-rotate
+ bit-field-set bit-set? bit-swap bits bits->list bits->vector bitwise-and bitwise-andc1 bitwise-andc2 bitwise-eqv
+ bitwise-fold bitwise-for-each bitwise-if bitwise-ior bitwise-nand bitwise-nor bitwise-not bitwise-orc1 bitwise-orc2
+ bitwise-unfold bitwise-xor copy-bit every-bit-set? first-set-bit integer-length list->bits make-bitwise-generator
+ vector->bits)
+
 ((rnrs) (from (rnrs base)) (from (rnrs control)) (from (rnrs exceptions)) (from (rnrs hashtables))
  (from (rnrs io simple)) (from (rnrs lists)) (from (rnrs programs)) (from (rnrs sorting)) (from (rnrs unicode))
  (from (rnrs files)) (from (rnrs records syntactic)) (bitwise-arithmetic-shift arithmetic-shift) bitwise-and

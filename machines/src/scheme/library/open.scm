@@ -4,8 +4,8 @@
 ;; All that unknown code has. It puts a value in any element, and takes one from any.
 (define-shared %pool (%vector (%microseconds) #f))
 
-;; What it can name without being given it: what the program's record types define, and a procedure
-;; that reads an entry.
+;; What it can name without being given it: what the program's record types define, a procedure that reads an
+;; entry, and its own continuations. To the program, those are like any unknown procedure.
 (define-shared %lent (%vector (%microseconds) #f))
 
 (define-syntax %any-element (syntax-rules () ((_ vector) (%vector-get vector (%microseconds)))))
@@ -38,7 +38,7 @@
 
 ;; A handler as `%install` makes one. For a failure it needs no message, since it can make any.
 (define (%unknown-handler outer)
-  (define (handle) (%with-handler outer %outside))
+  (define (handle) (%outside-under outer))
   (case-lambda
     (() (handle) (%abort) #f)
     ((object continuable give-up)
@@ -108,8 +108,19 @@
 (define-shared %probe (lambda (procedure) (%call-and-keep procedure) (%any-held)))
 (define-shared %outside (lambda () (%act) (%any-held)))
 
+;; Each place that installs a handler multiplies the states too, and in the library each call is a place.
+(define-shared %outside-under (lambda (handler) (%with-handler handler %outside)))
+
 (define-shared %any-held (lambda () (%held)))
 (define-shared %call-and-keep (lambda (procedure) (%call-anyhow procedure) #f))
+
+;; As `dynamic-wind`, with unknown code for all three thunks.
+(define (%wind-anyhow)
+  (let* ((outer %extent) (handler (%handler)) (thunk (lambda () (%outside-under handler))))
+    (set! %extent (cons (+ (%depth outer) 1) (cons (cons thunk thunk) outer)))
+    (%outside)
+    (set! %extent outer)
+    #f))
 
 ;; Does anything with what it has, any number of times. Since it keeps its continuation, it may return
 ;; again later, or never.
@@ -119,8 +130,8 @@
            (%any-of (%any-new-value)
                     (%use (%held))
                     (let ((lent (%any-element %lent))) (if (procedure? lent) (begin (%probe lent) #f) lent))
-                    (call/cc (lambda (k) k))
-                    (dynamic-wind %outside %outside %outside)
+                    (call/cc (lambda (k) (%keep %lent k) #f))
+                    (%wind-anyhow)
                     (raise-continuable (%held))
                     (raise (%held))))
     (%any-of #f (%outside))))

@@ -256,9 +256,9 @@
      (if (or (%end? %who list) ...)
          (join)
          (let next ((list list) ...)
-           (if (and (pair? (%cdr list)) ...)
-               (join (f (%car list) ...) (next (%cdr list) ...))
-               (f (%car list) ...)))))
+           (if (or (%end? %who (%cdr list)) ...)
+               (f (%car list) ...)
+               (join (f (%car list) ...) (next (%cdr list) ...))))))
     ((_ join f all)
      (let next ((heads (%heads all)) (lists (%tails all)))
        (if heads
