@@ -23,6 +23,10 @@ impl Table {
             }
             let any = operands.iter().map(|field| self.sorts[field.sort].tags.iter().copied().collect()).collect();
             let cases = self.cases(*entry, keyword, any);
+            // A helper that treats all keywords alike, such as one that some cases call, tells nothing of this one.
+            if !self.switches_on_keyword(*entry) {
+                continue;
+            }
             let may_refuse = cases.iter().any(|(refuses, _)| *refuses);
             for (_, operands) in cases.iter().filter(|(refuses, _)| may_refuse && !refuses) {
                 let taken = taken.get_or_insert_with(|| vec![BTreeSet::new(); count]);
@@ -30,6 +34,17 @@ impl Table {
             }
         }
         taken
+    }
+
+    fn switches_on_keyword(&self, start: u32) -> bool {
+        match self.block(start).last() {
+            Some(Op::Switch { on: 0, .. }) => true,
+            Some(Op::Switch { arms, .. }) => {
+                let targets: BTreeSet<u32> = arms.iter().map(|arm| arm.target).collect();
+                targets.into_iter().any(|target| self.switches_on_keyword(target))
+            }
+            _ => false,
+        }
     }
 
     /// Each way to a case of a metafunction, with whether that refuses, and the operands that go that way.

@@ -36,4 +36,4 @@ macro_rules! files {
     )*};
 }
 
-files!(expressions macros equivalence numbers lists text control reentry);
+files!(expressions macros equivalence numbers lists text control reentry bytevectors imports);

@@ -6,6 +6,7 @@ mod cases;
 mod dialect;
 mod extension;
 mod fuzz;
+mod libraries;
 mod limits;
 mod loading;
 mod messages;
@@ -17,6 +18,7 @@ mod refusals;
 mod robustness;
 #[path = "../../../tests/support/rounds.rs"]
 mod rounds;
+mod standard;
 mod values;
 
 use aam_machines::Scheme;

@@ -45,11 +45,17 @@ fn each_mistake_is_named_where_it_is() {
         ("(#%require \"a.scm\")", "1:2", "not supported"),
         ("(define-syntax (m s) #'1)", "1:22", "not supported"),
         ("#lang racket\n1", "1:1", "not supported"),
-        ("#u8(1)", "1:1", "not supported"),
-        ("(import (srfi 1))", "1:9", "not supported"),
-        ("(import (scheme nosuch))", "1:9", "not supported"),
+        ("#u8(256)", "1:5", "expected a byte"),
+        ("(import (scheme nosuch))", "1:9", "cannot find"),
+        ("(import a)", "1:9", "a library's name"),
+        ("(import (only (srfi 1) sort))", "1:24", "not among"),
+        ("(import (srfi 1)) (set! fold 1)", "1:25", "is imported"),
+        ("(cond-expand ((nor a) 1))", "1:15", "expected a feature"),
         ("(define-macro (m) 1)", "1:1", "not supported"),
-        ("(define-library (a))", "1:1", "not supported"),
+        ("(define-library (a) (import (a)))", "1:29", "imports itself"),
+        ("(define-library (a) (exports b))", "1:21", "expected `export`"),
+        ("(define-library (a) (export (b c)))", "1:29", "expected a name"),
+        ("(define-library (a)) (define-library (a))", "1:38", "already"),
         ("(define-syntax m (lambda (x) x))", "1:18", "not supported"),
     ] {
         let error = Scheme::parse(program).expect_err(program);
@@ -59,7 +65,7 @@ fn each_mistake_is_named_where_it_is() {
 
 #[test]
 fn an_unsupported_procedure_says_so_when_it_is_called() {
-    for program in ["(make-bytevector 1)", "(let ((path \"a\")) (load path))", "(transcript-on \"a\")", "(features)"] {
+    for program in ["(transcript-on \"a\")", "(amb 1 2)"] {
         let outcome = Scheme::run(&crate::parse(program)).outcome;
         assert!(format!("{outcome:?}").contains("supported"), "{program}: {outcome:?}");
     }

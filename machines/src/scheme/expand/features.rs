@@ -40,7 +40,7 @@ impl Expander<'_> {
             Some(("and", parts)) => Ok(!each(parts)?.contains(&false)),
             Some(("or", parts)) => Ok(each(parts)?.contains(&true)),
             Some(("not", parts @ [_])) => Ok(each(parts)? == [false]),
-            Some(("library", [name])) => Ok(self.has_library(&self.library_name(name)?)),
+            Some(("library", [name])) => self.has_library(&self.library_name(name)?, self.origin(name)),
             _ => refuse(
                 self.origin(requirement),
                 "expected a feature, `(library name)`, or `and`, `or` or `not` of such",

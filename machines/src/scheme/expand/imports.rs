@@ -39,6 +39,23 @@ fn built_in_exports(text: &'static str) -> Vec<(Symbol, Symbol)> {
     exports
 }
 
+/// What an import set does, to which other set, and with which names.
+fn operation(set: &Datum) -> Option<(&str, &Datum, &[Datum])> {
+    match set.clause()? {
+        (word @ ("only" | "except" | "prefix" | "rename" | "for"), [inner, operands @ ..])
+            if inner.items().is_some() =>
+        {
+            Some((word, inner, operands))
+        }
+        _ => None,
+    }
+}
+
+/// The name of the library in an import set.
+pub fn library_of(set: &Datum) -> &Datum {
+    std::iter::successors(Some(set), |set| Some(operation(set)?.1)).last().unwrap_or(set)
+}
+
 /// What an import set gives.
 struct Imported {
     names: Vec<(Symbol, Meaning)>,
@@ -77,11 +94,7 @@ impl Expander<'_> {
     }
 
     fn import_set(&mut self, body: &mut Body, set: &Datum) -> Parsed<Imported> {
-        let Some((operation @ ("only" | "except" | "prefix" | "rename" | "for"), [inner, operands @ ..])) =
-            set.clause().filter(|(_, operands)| operands.first().is_some_and(|inner| inner.items().is_some()))
-        else {
-            return self.import_library(body, set);
-        };
+        let Some((operation, inner, operands)) = operation(set) else { return self.import_library(body, set) };
         let mut imported = deep(|| self.import_set(body, inner))?;
         self.spend(imported.names.len() + operands.len(), self.origin(set))?;
         let known: FxHashMap<Symbol, Meaning> = imported.names.iter().cloned().collect();

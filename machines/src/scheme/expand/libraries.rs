@@ -83,6 +83,7 @@ enum State {
 #[derive(Default)]
 pub struct Libraries {
     states: FxHashMap<Name, State>,
+    available: FxHashMap<Name, bool>,
     /// The folders that come before the search path.
     beside: Vec<PathBuf>,
 }
@@ -92,9 +93,14 @@ pub struct Libraries {
 struct Declarations {
     exports: Vec<Datum>,
     imports: Vec<Datum>,
-    forms: Vec<Datum>,
+    /// Each `begin`, `include`, `include-ci` and bare definition.
+    bodies: Vec<Datum>,
     /// The first that needs another system, such as compiled code.
     foreign: Option<Origin>,
+    /// The first that is of no known kind.
+    stray: Option<Origin>,
+    /// It exports all that it imports, as chibi-scheme's `alias-for` says.
+    is_alias: bool,
 }
 
 /// The name and the declarations, if a form is `define-library` or R6RS's `library`.
@@ -170,11 +176,34 @@ impl Expander<'_> {
         files.iter().flat_map(|file| folders.iter().map(move |folder| folder.join(file))).collect()
     }
 
-    pub(super) fn has_library(&self, name: &Name) -> bool {
-        self.libraries.states.get(name).is_some_and(|state| !matches!(state, State::Done(Found::Unknown)))
-            || imports::built_in(name).is_some()
-            || self.is_named_extern(name, false)
-            || !self.is_evaluating && self.places(name).iter().any(|path| path.is_file())
+    /// Whether a library can be imported, as far as its declarations and those of its imports tell. A portable library
+    /// asks so before it falls back on code of its own.
+    pub(super) fn has_library(&mut self, name: &Name, at: Origin) -> Parsed<bool> {
+        if let Some(&known) = self.libraries.available.get(name) {
+            return Ok(known);
+        } else if !self.libraries.states.contains_key(name) {
+            if imports::built_in(name).is_some() || self.is_named_extern(name, false) {
+                return Ok(true);
+            } else if self.is_evaluating || !self.places(name).iter().any(|path| path.is_file()) {
+                return Ok(false);
+            }
+            self.read_library(name, at)?;
+        }
+        let declarations = match self.libraries.states.get(name) {
+            Some(State::Defined(declarations)) => declarations.clone(),
+            state => return Ok(matches!(state, Some(State::Done(Found::Written(_))))),
+        };
+        // In a cycle, it is not.
+        self.libraries.available.insert(name.clone(), false);
+        let mut sorted = Declarations::default();
+        deep(|| self.sort_declarations(&declarations, UnitId::PROGRAM, &mut sorted))?;
+        let mut is_available = sorted.foreign.or(sorted.stray).is_none();
+        for set in &sorted.imports {
+            let written = imports::library_of(set);
+            is_available = is_available && deep(|| self.has_library(&self.library_name(written)?, written.origin()))?;
+        }
+        self.libraries.available.insert(name.clone(), is_available);
+        Ok(is_available)
     }
 
     /// Whether an extern is this name, or with `by_prefix` its first parts and `...`.
@@ -246,10 +275,32 @@ impl Expander<'_> {
                 let message = format!("the library `{name}` needs more than portable Scheme, which is not supported");
                 return refuse(at, message).map_err(|error| error.with_help(help));
             }
+            None if let Some(at) = sorted.stray => {
+                let kinds = "`export`, `import`, `begin`, `include`, `include-ci`, `include-library-declarations`";
+                return refuse(at, format!("expected {kinds} or `cond-expand`"));
+            }
             None => {}
         }
         self.import(body, unit, &sorted.imports)?;
-        self.scan(body, &sorted.forms)?;
+        for part in &sorted.bodies {
+            let forms = match part.clause() {
+                Some(("begin", forms)) => forms.to_vec(),
+                Some((word @ ("include" | "include-ci"), paths)) => {
+                    self.include(paths, unit, word == "include-ci", self.origin(part))?
+                }
+                _ => vec![part.clone()],
+            };
+            self.scan(body, &forms)?;
+        }
+        if sorted.is_alias && self.scopes[unit].has_unknown_names {
+            return Ok(Found::Unknown);
+        } else if sorted.is_alias {
+            let mut names: Vec<&str> = self.scopes[unit].imports.keys().map(Symbol::name).collect();
+            names.sort_unstable();
+            sorted
+                .exports
+                .extend(names.into_iter().map(|name| Datum::symbol(name, Origin::NOWHERE).written_by(unit.0)));
+        }
         let mut exports = Vec::new();
         for spec in &sorted.exports {
             let pairs = match spec.clause() {
@@ -283,17 +334,16 @@ impl Expander<'_> {
                     match other {
                         Some(("export", specs)) => sorted.exports.extend_from_slice(specs),
                         Some(("import", sets)) => sorted.imports.extend_from_slice(sets),
-                        Some(("begin", forms)) => sorted.forms.extend_from_slice(forms),
-                        Some((word @ ("include" | "include-ci"), paths)) => {
-                            sorted.forms.extend(self.include(paths, unit, word == "include-ci", at)?);
+                        Some(("alias-for", sets @ [_])) => {
+                            sorted.imports.extend_from_slice(sets);
+                            sorted.is_alias = true;
+                        }
+                        Some(("begin" | "include" | "include-ci" | "define" | "define-syntax", _)) => {
+                            sorted.bodies.push(declaration.clone());
                         }
                         // Chibi's way to say that a library is not for this system.
                         Some(("include-shared" | "error", _)) => sorted.foreign = sorted.foreign.or(Some(at)),
-                        _ => {
-                            let message = "expected `export`, `import`, `begin`, `include`, `include-ci`, \
-                                           `include-library-declarations` or `cond-expand`";
-                            return refuse(at, message);
-                        }
+                        _ => sorted.stray = sorted.stray.or(Some(at)),
                     }
                     continue;
                 }

@@ -45,19 +45,19 @@
       (after)
       results)))
 
-(define (%depth extent) (if (null? extent) 0 (car extent)))
+(define (%depth extent) (if (null? extent) 0 (%car extent)))
 
 (define (%wind-to target)
   (let travel ((target target))
     (let ((here %extent))
       (cond ((eq? here target))
-            ((and (pair? here) (>= (car here) (%depth target)))
-             (set! %extent (cdr (cdr here)))
-             ((cdr (car (cdr here))))
+            ((and (pair? here) (>= (%car here) (%depth target)))
+             (set! %extent (%cdr (%cdr here)))
+             ((%cdr (%car (%cdr here))))
              (travel target))
             ((pair? target)
-             (travel (cdr (cdr target)))
-             ((car (car (cdr target))))
+             (travel (%cdr (%cdr target)))
+             ((%car (%car (%cdr target))))
              (set! %extent target))))))
 
 (define-syntax %capture

@@ -131,7 +131,7 @@
  vector-find-median! vector-merge vector-merge! vector-select! vector-separate! vector-sort vector-sort!
  vector-sorted? (vector-stable-sort vector-sort) (vector-stable-sort! vector-sort!))
 
-((srfi 151) (%binary-digits (%field-mask any-bit-set? arithmetic-shift bit-count bit-field bit-field-any?
+((srfi 151) any-bit-set? arithmetic-shift bit-count bit-field bit-field-any?
  bit-field-clear bit-field-every? bit-field-replace bit-field-replace-same bit-field-reverse bit-field-rotate
  bit-field-set bit-set? bit-swap bits bits->list bits->vector bitwise-and bitwise-andc1 bitwise-andc2 bitwise-eqv
  bitwise-fold bitwise-for-each bitwise-if bitwise-ior bitwise-nand bitwise-nor bitwise-not bitwise-orc1 bitwise-orc2
@@ -139,7 +139,7 @@
  vector->bits)
 
 ((rnrs) (from (rnrs base)) (from (rnrs control)) (from (rnrs exceptions)) (from (rnrs hashtables))
- (from (rnrs io simple)) (from (rnrs lists)) (from (rnrs programs)) (from (rnrs sorting)) (from (rnrs unicode))
+ (from (rnrs io simple)) (from (rnrs lists)) (from (rnrs programs)) (from (rnrs sorting)) (from (scheme char))
  (from (rnrs files)) (from (rnrs records syntactic)) (bitwise-arithmetic-shift arithmetic-shift) bitwise-and
  bitwise-ior bitwise-not bitwise-xor bytevector-length bytevector-u8-ref bytevector-u8-set! bytevector?
  (call-with-string-output-port call-with-output-string) (condition-irritants error-object-irritants)
@@ -192,7 +192,3 @@
 ((rnrs records syntactic) (define-record-type %%define-record-type))
 
 ((rnrs sorting) list-sort vector-sort vector-sort!)
-
-((rnrs unicode) char-alphabetic? char-ci<=? char-ci<? char-ci=? char-ci>=? char-ci>? char-downcase char-foldcase
- char-lower-case? char-numeric? char-upcase char-upper-case? char-whitespace? string-ci<=? string-ci<? string-ci=?
- string-ci>=? string-ci>? string-downcase string-foldcase string-upcase)

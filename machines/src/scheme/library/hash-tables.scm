@@ -133,13 +133,13 @@
 
 (define hash-table-ref
   (case-lambda
-    ((table key) (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (cdr entry) (%missing-key key))))
-    ((table key fail) (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (cdr entry) (fail))))
+    ((table key) (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (%cdr entry) (%missing-key key))))
+    ((table key fail) (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (%cdr entry) (fail))))
     ((table key fail succeed)
-     (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (succeed (cdr entry)) (fail))))))
+     (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (succeed (%cdr entry)) (fail))))))
 
 (define (hash-table-ref/default table key default)
-  (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (cdr entry) default)))
+  (let* ((parts (%parts table)) (entry (%entry parts key))) (if entry (%cdr entry) default)))
 
 (define (hash-table-exists? table key) (let ((parts (%parts table))) (and (%entry parts key) #t)))
 (define (hash-table-set! table key value) (let ((parts (%mutable-parts table))) (%put! parts key value)))

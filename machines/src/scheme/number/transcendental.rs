@@ -3,6 +3,7 @@
 use std::f64::consts::LN_2;
 
 use aam_runtime::Limits;
+use num_bigint::BigInt;
 use num_complex::Complex64;
 use num_rational::BigRational;
 
@@ -105,6 +106,11 @@ fn shifted(x: f64, power: f64) -> f64 {
     x * (power / 2.0).floor().exp2() * (power / 2.0).ceil().exp2()
 }
 
+fn two_to(power: i64) -> Number {
+    let whole = BigRational::from(BigInt::from(1) << power.unsigned_abs());
+    if power < 0 { whole.recip() } else { whole }.into()
+}
+
 pub fn sqrt(n: &Number) -> Number {
     if is_real(n) && is_negative(n) {
         return make_rectangular(&Small(0), &sqrt(&negate(n)));
@@ -129,9 +135,10 @@ pub fn sqrt(n: &Number) -> Number {
     }
     // Scaling may have lost the smaller part.
     let im = imag_part(n);
-    let smaller = divide(&abs(&im), &add(&larger, &larger)).unwrap_or(Float(f64::NAN));
+    let twice = multiply(&to_exact(&Float(2.0 * root.re.max(root.im.abs()))).unwrap_or(Small(1)), &two_to(power / 2));
+    let smaller = divide(&abs(&im), &twice).unwrap_or(Float(f64::NAN));
     let (first, second) = if is_negative(&real_part(n)) { (smaller, larger) } else { (larger, smaller) };
-    make_rectangular(&first, &if is_negative(&im) { negate(&second) } else { second })
+    Complex64::new(first.float(), second.float().copysign(im.float())).into()
 }
 
 pub fn float_sqrt(n: &Number) -> Number {
