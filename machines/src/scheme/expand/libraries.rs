@@ -284,7 +284,7 @@ impl Expander<'_> {
         self.import(body, unit, &sorted.imports)?;
         for part in &sorted.bodies {
             let forms = match part.clause() {
-                Some(("begin", forms)) => forms.to_vec(),
+                Some(("begin" | "body", forms)) => forms.to_vec(),
                 Some((word @ ("include" | "include-ci"), paths)) => {
                     self.include(paths, unit, word == "include-ci", self.origin(part))?
                 }
@@ -338,7 +338,7 @@ impl Expander<'_> {
                             sorted.imports.extend_from_slice(sets);
                             sorted.is_alias = true;
                         }
-                        Some(("begin" | "include" | "include-ci" | "define" | "define-syntax", _)) => {
+                        Some(("begin" | "body" | "include" | "include-ci" | "define" | "define-syntax", _)) => {
                             sorted.bodies.push(declaration.clone());
                         }
                         // Chibi's way to say that a library is not for this system.
