@@ -103,6 +103,9 @@ macro_rules! machine {
 /// What generated code uses. It changes with every version.
 #[doc(hidden)]
 pub mod generated {
+    pub use crate::__if_native as if_native;
+    #[cfg(native)]
+    pub use crate::run::native::{Direct, Entries};
     pub use crate::run::{Interpreter, Runner};
     pub use crate::solve::fast::{DONE, FastCode, RunAhead as Fast};
     pub use crate::step::execute::{Activation, Moment};

@@ -7,6 +7,7 @@ mod faulty;
 mod fused;
 mod lattice;
 mod lifted;
+mod native;
 mod operation;
 mod primitive;
 mod run;

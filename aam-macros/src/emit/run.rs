@@ -27,7 +27,7 @@ pub(super) fn registers(count: usize) -> Vec<Ident> {
     (0..count).map(|index| format_ident!("__r{index}")).collect()
 }
 
-fn function_name(function: Tag) -> Ident {
+pub(super) fn function_name(function: Tag) -> Ident {
     format_ident!("__function_{function}")
 }
 

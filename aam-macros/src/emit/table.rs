@@ -40,6 +40,7 @@ fn shape(of: &Shape) -> TokenStream {
 
 impl Emitter<'_> {
     pub(super) fn table(&self) -> TokenStream {
+        let native = self.entries();
         let machine = &self.derived.machine;
         let code = self.code_data();
         let constructors = machine.tags().map(|tag| self.constructor_data(tag));
@@ -118,6 +119,7 @@ impl Emitter<'_> {
             start: #start,
             code: #code,
             run: __aam::Compiled(&(__run as __aam::Interpreter)),
+            native: __aam::Compiled(&__aam::if_native!(#native)),
             analyze: __aam::Compiled(&(__analyze as __aam::FastCode)),
             read: __aam::Compiled(&#ident::__AAM_READ),
             describe: __aam::Compiled(&#ident::__AAM_DESCRIBE),

@@ -10,6 +10,10 @@ use crate::store::word::Word;
 /// How many windows it takes to push as many frames as are allowed, at one for each step.
 const WINDOWS: u64 = 8;
 
+fn window(depth: u32) -> u64 {
+    (u64::from(depth) / WINDOWS).max(1)
+}
+
 /// The last walk for one depth.
 pub struct Sounding {
     depth: u32,
@@ -18,9 +22,20 @@ pub struct Sounding {
 }
 
 impl Runner {
+    /// While it has more fuel than this, no stack is deeper than any of these depths.
+    #[cfg(native)]
+    pub(crate) fn fuel_at_next_sounding(&self, depths: &[u32]) -> u64 {
+        let fuel = |depth: &u32| {
+            let (last, window) = (self.soundings.iter().find(|last| last.depth == *depth), window(*depth));
+            let end = last.filter(|last| !last.is_deeper).map(|last| (last.step / window + 1) * window);
+            end.map_or(u64::MAX, |end| self.horizon.saturating_sub(end))
+        };
+        depths.iter().map(fuel).max().unwrap_or(0)
+    }
+
     #[doc(hidden)]
     pub fn is_deeper_than(&mut self, top: Word, depth: u32, fuel: u64) -> bool {
-        let (step, window) = (self.horizon - fuel, (u64::from(depth) / WINDOWS).max(1));
+        let (step, window) = (self.horizon - fuel, window(depth));
         match self.soundings.iter().find(|last| last.depth == depth) {
             // A state's rule may be chosen twice, if the fuel runs out in between.
             Some(last) if last.step / window == step / window => last.step == step && last.is_deeper,

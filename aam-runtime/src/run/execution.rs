@@ -18,6 +18,8 @@ use std::time::Instant;
 
 /// The steps between looks at the heap and the clock.
 const BURST: u64 = 2048;
+/// The same for native code, which looks at the heap by itself.
+const LONGEST_BURST: u64 = 1 << 16;
 
 pub struct Execution {
     pub runner: Runner,
@@ -28,6 +30,8 @@ pub struct Execution {
     pub limit: Option<Limit>,
     pub limits: Limits,
     pub started: Instant,
+    #[cfg(native)]
+    pub tier: super::tiers::Tier,
 }
 
 impl Execution {
@@ -66,8 +70,17 @@ impl Execution {
         };
         let refinement = refinement
             .map(|(storage, clock)| Refinement::new(storage, clock.for_run(tree), stamp(tree.root_label(), ORIGIN)));
-        let mut execution =
-            Execution { runner, refinement, steps: 0, firings: None, limit: None, limits, started: Instant::now() };
+        let mut execution = Execution {
+            runner,
+            refinement,
+            steps: 0,
+            firings: None,
+            limit: None,
+            limits,
+            started: Instant::now(),
+            #[cfg(native)]
+            tier: super::tiers::Tier::Waiting(super::tiers::WARM_UP),
+        };
         execution.set_limits(limits);
         execution
     }
@@ -92,7 +105,10 @@ impl Execution {
     }
 
     fn advance(&mut self, fuel: u64) {
-        let runner = &mut self.runner;
+        #[cfg(native)]
+        let Some(fuel) = self.advance_natively(fuel) else { return };
+        let (fuel, runner) = (fuel.min(BURST), &mut self.runner);
+
         runner.horizon = self.steps + fuel;
         let left = match &mut self.refinement {
             Some(refinement) => refinement.run(runner, fuel),
@@ -134,7 +150,7 @@ impl Execution {
 
     pub fn finish(&mut self) -> Finished {
         while !self.is_over() {
-            self.burst(if self.firings.is_some() { 1 } else { BURST });
+            self.burst(if self.firings.is_some() { 1 } else { LONGEST_BURST });
         }
         // Printing the value may take longer than the run did.
         let (outcome, refusal) = { self.limits }.enforce(self.started, self.runner.heap.bytes(), || {

@@ -3,8 +3,12 @@
 mod callers;
 mod depth;
 mod execution;
+#[cfg(native)]
+pub(crate) mod native;
 pub(crate) mod refined;
 pub(crate) mod runner;
+#[cfg(native)]
+mod tiers;
 mod warnings;
 
 pub(crate) use execution::Execution;
@@ -155,4 +159,21 @@ impl<M: Machine> Run<M> {
     pub fn memory(&self) -> usize {
         self.execution.runner.heap.bytes()
     }
+}
+
+/// What it is given, if native code can use that, and otherwise `()`.
+#[cfg(native)]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_native {
+    ($($entries:tt)*) => { $($entries)* };
+}
+
+#[cfg(not(native))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_native {
+    ($($entries:tt)*) => {
+        ()
+    };
 }

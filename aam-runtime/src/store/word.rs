@@ -20,7 +20,7 @@ pub enum Payload {
     Any,
 }
 
-const SMALL_SHIFT: u32 = 18;
+pub(crate) const SMALL_SHIFT: u32 = 18;
 /// In the spare bits of a node: it is code of a library. No value of a base sort has these bits.
 const LIBRARY: usize = 3;
 /// The same, with one more bit, for code that a run has read.
@@ -47,6 +47,17 @@ impl Word {
     #[inline(always)]
     pub(crate) const fn new(tag: Tag, index: usize) -> Word {
         Word(tag as u64 | (index as u64) << 32)
+    }
+
+    /// For native code, which also passes plain numbers as words.
+    #[cfg(native)]
+    pub(crate) const fn bits(self) -> u64 {
+        self.0
+    }
+
+    #[cfg(native)]
+    pub(crate) const fn from_bits(bits: u64) -> Word {
+        Word(bits)
     }
 
     #[inline(always)]

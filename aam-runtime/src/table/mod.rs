@@ -74,6 +74,8 @@ pub struct Table {
     pub code: &'static [Op],
     /// A run's `Interpreter`: `code` as straight Rust.
     pub run: Compiled,
+    /// What native code calls of that, as `Entries`.
+    pub native: Compiled,
     /// The fast engine's `FastCode`: `code` as straight Rust once more.
     pub analyze: Compiled,
     /// An optional `Read`, of the syntax layer.

@@ -1,4 +1,4 @@
-//! Checks the interpreter's fused steps, which it takes only when it has fuel for several.
+//! Checks the interpreter's fused steps and native code, which a run uses only when it has fuel for several steps.
 //!
 //! One more run of the machine as written takes its steps in bursts. It must make the same calls to
 //! Rust as the run that takes them one by one, be in the same state after each burst, and end alike.
@@ -18,6 +18,12 @@ use std::rc::Rc;
 /// The steps of one burst. The interpreter fuses steps only while it has fuel for several, so in a burst this long
 /// all but the last few may be fused.
 const BURST: u64 = 48;
+/// Only a longer one goes to native code.
+const BURSTS: &[u64] = &[
+    BURST,
+    #[cfg(native)]
+    (2 * crate::run::native::LONGEST_PATH as u64),
+];
 const SUBJECT: &str = "the run with fused steps";
 
 /// Takes the stages to their end or their halt, beside `fused`, which has not started.
@@ -38,10 +44,15 @@ pub fn follow(stages: &Rc<RefCell<Stages>>, mut fused: Execution) {
             }
         }
     }));
+    #[cfg(native)]
+    fused.compile_at_once();
+    // Which kind of burst comes first depends on the size of the program, so that short programs get both.
+    let mut bursts = BURSTS.iter().cycle().skip(fused.runner.heap.tree.nodes.len() % 2);
     fused.start();
     while agrees(&mut stages.borrow_mut(), &mut fused) && !fused.is_over() {
-        horizon.set(fused.steps + BURST);
-        fused.burst(BURST);
+        let burst = bursts.next().copied().unwrap_or(BURST);
+        horizon.set(fused.steps + burst);
+        fused.burst(burst);
     }
 }
 

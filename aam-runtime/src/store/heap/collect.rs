@@ -171,9 +171,43 @@ impl RunHeap {
     #[inline]
     pub(crate) fn overwrite(&mut self, offset: usize, value: Word) {
         if offset < self.collector.young {
-            self.collector.remembered.push(offset);
+            self.remember(offset, value);
         }
         self.terms.words[offset] = value;
+    }
+
+    /// Notes an old word that has been given this value, if that may be young.
+    #[inline]
+    pub(crate) fn remember(&mut self, offset: usize, value: Word) {
+        let may_be_young = match self.collector.sizes[usize::from(value.tag())] {
+            Size::Immediate => false,
+            Size::Base => matches!(value.payload(), Payload::Boxed(index) if index >= self.collector.young_boxes),
+            _ => value.index() >= self.collector.young,
+        };
+        if may_be_young && self.collector.remembered.last() != Some(&offset) {
+            self.collector.remembered.push(offset);
+        }
+    }
+
+    #[cfg(native)]
+    pub(crate) fn first_young(&self) -> usize {
+        self.collector.young
+    }
+
+    #[cfg(native)]
+    pub(crate) fn is_young(&self, word: Word) -> bool {
+        word.index() >= self.collector.young
+    }
+
+    /// With so many words, it wants a collection.
+    #[cfg(native)]
+    pub(crate) fn nursery_end(&self) -> usize {
+        self.collector.young + NURSERY_WORDS + 1
+    }
+
+    #[cfg(native)]
+    pub(crate) fn last_full_collection(&self) -> u64 {
+        self.collector.last_full_collection
     }
 
     /// How often terms have been moved.

@@ -5,6 +5,8 @@
 //! [`SEARCHED`] of those get a hash table, the *index*. Removing a key only takes its value away, so a loop
 //! over the keys can go on from it. Such gaps are closed when a new key needs their room.
 //!
+//! A base value that the program mentions is kept as the program's own word, so a constant key is found by its word alone.
+//!
 //! A key with an address in it is hashed by where that is, and the collector moves it: once when it grows
 //! old, and at each full collection. The index is mended when such a key is next sought.
 
@@ -16,7 +18,7 @@ use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
 
 #[derive(Clone, Copy)]
-enum Field {
+pub enum Field {
     /// An array of values, with `UNSET` for a key that is missing.
     Dense,
     /// How much of that is in use. Its spare bits have the tag of the keys.
@@ -36,7 +38,7 @@ enum Field {
 
 const FIELDS: usize = Field::MendedEnd as usize + 1;
 /// Where the elements of an array start.
-const ELEMENTS: usize = 2;
+pub const ELEMENTS: usize = 2;
 const SEARCHED: usize = 8;
 /// An entry may be in the index twice, from before and after its key grew old, and a third stays free.
 const PLACES_FOR_AN_ENTRY: usize = 3;
@@ -116,6 +118,28 @@ impl Heap {
 
     /// Keys that `==` finds equal have one hash.
     fn digest(&self, key: Word) -> Digest {
+        if let Payload::Boxed(index) = key.payload()
+            && let Some(known) = self.literal_hashes.get(index).filter(|_| self.is_base(key.tag()))
+        {
+            if known.get() == 0 {
+                known.set(self.digest_parts(key).hash);
+            }
+            return Digest { hash: known.get(), may_move: false };
+        }
+        self.digest_parts(key)
+    }
+
+    /// Whether a key is equal to no other word in a map.
+    #[inline]
+    fn is_canonical(&self, key: Word) -> bool {
+        match key.payload() {
+            _ if !self.is_base(key.tag()) => matches!(key.tag(), tag::ADDRESS | tag::ARRAY),
+            Payload::Boxed(index) => index < self.tree.boxes.len(),
+            _ => true,
+        }
+    }
+
+    fn digest_parts(&self, key: Word) -> Digest {
         let (mut hasher, mut may_move) = (FxHasher::default(), false);
         let mut pending = smallvec::SmallVec::<[Word; 8]>::from_slice(&[key]);
         for _ in 0..HASHED_TERMS {
@@ -157,6 +181,22 @@ impl RunHeap {
             MapQuery::Border => Word::small(key.tag(), self.border(map, key)),
         };
         answer.filter(|word| *word != Word::UNSET).unwrap_or(Word::NOTHING)
+    }
+
+    /// The value under a key, or `NOTHING`.
+    #[cfg(native)]
+    #[inline]
+    pub(crate) fn get(&mut self, map: Word, key: Word) -> Word {
+        self.query(MapQuery::Get, map, key)
+    }
+
+    /// The same for a boxed value of the program's, with the number of its entry.
+    #[cfg(native)]
+    #[inline]
+    pub(crate) fn get_constant(&mut self, map: Word, key: Word) -> (Word, Option<usize>) {
+        let entry = self.entry(map, key);
+        let value = entry.map(|entry| self.part(map, Field::Entries)[2 * entry + 1]);
+        (value.filter(|word| *word != Word::UNSET).unwrap_or(Word::NOTHING), entry)
     }
 
     /// Gives a key a value, or removes it if that is `NOTHING`.
@@ -204,9 +244,13 @@ impl RunHeap {
     }
 
     fn entry(&mut self, map: Word, key: Word) -> Option<usize> {
-        let is_it = |heap: &Self, entry: usize| heap.equal(heap.part(map, Field::Entries)[2 * entry], key);
+        let is_canonical = self.is_canonical(key);
+        let is_key =
+            |heap: &Self, own: Word| own == key || !is_canonical && own.tag() == key.tag() && heap.equal(own, key);
+        let is_it = |heap: &Self, entry: usize| is_key(heap, heap.part(map, Field::Entries)[2 * entry]);
         if self.of_map(map, Field::Index) == Word::NIL {
-            return (0..self.count(map, Field::EntriesEnd)).find(|entry| is_it(self, *entry));
+            let entries = &self.part(map, Field::Entries)[..2 * self.count(map, Field::EntriesEnd)];
+            return entries.chunks_exact(2).position(|entry| is_key(self, entry[0]));
         }
         let digest = self.digest(key);
         if digest.may_move {
@@ -311,6 +355,8 @@ impl RunHeap {
     }
 
     fn add_entry(&mut self, map: Word, key: Word, value: Word) {
+        let is_made = self.is_base(key.tag()) && !self.is_canonical(key);
+        let key = is_made.then(|| self.as_literal(key)).flatten().unwrap_or(key);
         if 2 * self.count(map, Field::EntriesEnd) == self.part(map, Field::Entries).len() {
             self.close_gaps(map);
         }

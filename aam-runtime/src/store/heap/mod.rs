@@ -12,7 +12,7 @@ pub(crate) mod header;
 pub(crate) mod layout;
 pub(crate) mod live;
 pub(crate) mod loaded;
-mod map;
+pub(crate) mod map;
 pub(crate) mod run;
 pub(crate) mod sequence;
 mod sets;
@@ -25,6 +25,7 @@ use crate::store::tree::{Label, Tree};
 use crate::store::word::{Payload, Tag, Word, tag, unboxed};
 use crate::table::base::{Base, Boxed};
 use crate::table::{Holds, Role, Table};
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// A box of this size may have taken long to compute.
@@ -54,6 +55,8 @@ pub struct Heap {
     layouts: Box<[layout::Layout]>,
     sets: sets::Sets,
     spine: far::Spine,
+    /// For the keys of maps: the hash of each of the program's boxes, or 0.
+    literal_hashes: Box<[Cell<u64>]>,
 }
 
 impl Heap {
@@ -75,6 +78,7 @@ impl Heap {
             layouts: (0..tree.table.constructors.len()).map(|tag| layout::Layout::of(tree.table, tag as Tag)).collect(),
             sets: sets::Sets::default(),
             spine: far::Spine::default(),
+            literal_hashes: vec![Cell::new(0); tree.boxes.len()].into(),
         }
     }
 
@@ -178,6 +182,11 @@ impl Heap {
     #[inline]
     pub(crate) fn is_static(&self, word: Word) -> bool {
         self.is_node(word) && !word.is_loaded() || word.tag() == tag::CONS && word.index() < self.tree.words.len()
+    }
+
+    #[inline]
+    pub(crate) fn is_base(&self, tag: Tag) -> bool {
+        matches!(self.table.constructor(tag).role, Role::Base(_))
     }
 
     /// The value of a literal; any other word stands for itself.

@@ -34,10 +34,6 @@ pub(crate) fn mirrored(orderings: u8) -> u8 {
 }
 
 impl AbstractHeap {
-    pub(crate) fn is_base(&self, tag: Tag) -> bool {
-        matches!(self.table.constructor(tag).role, Role::Base(_))
-    }
-
     /// Whether a word of an analysis is a term that a Rust function can be given.
     fn is_exact(&self, word: Word) -> bool {
         let constructor = self.table.constructor(word.tag());
