@@ -28,6 +28,7 @@ impl Execution {
         }
         if matches!(self.tier, Tier::Waiting(steps) if self.steps >= steps) {
             let native = (self.limits.memory >= LEAST_MEMORY).then(|| Native::new(self.runner.heap.table)).flatten();
+            native.iter().for_each(|_| self.runner.heap.keep_bits());
             self.tier = native.map_or(Tier::Interpreted, |native| Tier::Native(Box::new(native)));
         }
         let Tier::Native(native) = &mut self.tier else { return Some(fuel) };

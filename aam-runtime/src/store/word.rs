@@ -25,6 +25,8 @@ pub(crate) const SMALL_SHIFT: u32 = 18;
 const LIBRARY: usize = 3;
 /// The same, with one more bit, for code that a run has read.
 const LOADED: usize = 7;
+/// In the spare bits of a value of a base sort.
+const BITS: usize = 11;
 
 impl Word {
     pub const UNSET: Word = Word::immediate(tag::UNSET);
@@ -136,6 +138,19 @@ impl Word {
 
     pub(crate) const fn boxed(tag: Tag, index: usize) -> Word {
         Word::new(tag, index).with_spare(1)
+    }
+
+    /// A value of a base sort that a run keeps [as its bits](super::heap::Heap::bits). To all that does not ask for that, it is
+    /// [`Payload::Any`], which no other word of a run is.
+    #[inline(always)]
+    pub(crate) const fn with_bits_at(tag: Tag, index: usize) -> Word {
+        Word::new(tag, index).with_spare(BITS)
+    }
+
+    /// For a word of a base sort.
+    #[inline(always)]
+    pub(crate) const fn bits_index(self) -> Option<usize> {
+        if self.spare() == BITS { Some(self.index()) } else { None }
     }
 
     pub(crate) const fn any(tag: Tag) -> Word {

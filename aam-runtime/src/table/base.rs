@@ -49,6 +49,16 @@ pub trait Base: Clone + Eq + Hash + Debug + Display + 'static {
     fn unpack(_packed: i64) -> Option<Self> {
         None
     }
+
+    /// The value as 64 bits, as for a float. A long run keeps those in place of a value that is not packed, which is faster.
+    fn to_bits(&self) -> Option<u64> {
+        None
+    }
+
+    /// The inverse of [`to_bits`](Base::to_bits).
+    fn from_bits(_bits: u64) -> Option<Self> {
+        None
+    }
 }
 
 impl Base for bool {
@@ -83,12 +93,24 @@ impl Base for i64 {
         token.parse().ok()
     }
 
+    #[inline]
     fn pack(&self) -> Option<i64> {
         Some(*self)
     }
 
+    #[inline]
     fn unpack(packed: i64) -> Option<i64> {
         Some(packed)
+    }
+
+    #[inline]
+    fn to_bits(&self) -> Option<u64> {
+        Some(self.cast_unsigned())
+    }
+
+    #[inline]
+    fn from_bits(bits: u64) -> Option<i64> {
+        Some(bits.cast_signed())
     }
 }
 
@@ -220,6 +242,9 @@ pub struct BaseSort {
     pub(crate) from_text: fn(&str) -> Option<Boxed>,
     pub(crate) from_bytes: fn(&[u8]) -> Option<Boxed>,
     pub(crate) unpack: fn(i64) -> Option<Boxed>,
+    pub(crate) from_bits: fn(u64) -> Option<Boxed>,
+    #[cfg_attr(not(native), expect(dead_code))]
+    pub(crate) to_bits: fn(&Boxed) -> Option<u64>,
     pub(crate) contains: fn(&Boxed) -> bool,
     pub(crate) type_id: fn() -> TypeId,
 }
@@ -234,6 +259,8 @@ impl BaseSort {
             from_text: |text| T::from_text(text).map(Boxed::new),
             from_bytes: |token| T::from_bytes(token).map(Boxed::new),
             unpack: |packed| T::unpack(packed).map(Boxed::new),
+            from_bits: |bits| T::from_bits(bits).map(Boxed::new),
+            to_bits: |value| value.get::<T>()?.to_bits(),
             contains: |value| value.get::<T>().is_some(),
             type_id: TypeId::of::<T>,
         }

@@ -248,7 +248,8 @@ impl<'a> View<'a> for Term<'a> {
 impl<'a, T: Base> View<'a> for T {
     fn view(term: Term<'a>) -> Option<T> {
         let word = term.heap.unwrap_literal(term.word);
-        term.heap.boxed(word)?.get().cloned()
+        let is_own = (term.heap.table.base_sort(word.tag())?.type_id)() == std::any::TypeId::of::<T>();
+        is_own.then(|| term.heap.try_base(word))?
     }
 }
 

@@ -51,6 +51,14 @@ impl Base for Float {
     fn unpack(packed: i64) -> Option<Float> {
         Some(Float(f64::from_bits((packed << DROPPED_BITS) as u64)))
     }
+
+    fn to_bits(&self) -> Option<u64> {
+        Some(self.0.to_bits())
+    }
+
+    fn from_bits(bits: u64) -> Option<Float> {
+        Some(Float(f64::from_bits(bits)))
+    }
 }
 
 impl Float {
@@ -95,13 +103,29 @@ impl Number {
     }
 }
 
+pub trait Numeric: Copy + Into<Number> {}
+impl<T: Copy + Into<Number>> Numeric for T {}
+
+impl From<i64> for Number {
+    fn from(integer: i64) -> Number {
+        Number::Integer(integer)
+    }
+}
+
+impl From<Float> for Number {
+    fn from(float: Float) -> Number {
+        Number::Float(float.0)
+    }
+}
+
 /// By their exact values.
-fn order(left: &Term<'_>, right: &Term<'_>) -> Option<Ordering> {
+#[inline]
+fn order(left: &impl Numeric, right: &impl Numeric) -> Option<Ordering> {
     let mixed = |integer: i64, float: f64| match (integer as f64).partial_cmp(&float)? {
         Ordering::Equal => Some(i128::from(integer).cmp(&(float as i128))),
         order => Some(order),
     };
-    match (Number::of(*left)?, Number::of(*right)?) {
+    match ((*left).into(), (*right).into()) {
         (Number::Float(left), Number::Float(right)) => left.partial_cmp(&right),
         (Number::Integer(left), Number::Integer(right)) => Some(left.cmp(&right)),
         (Number::Integer(left), Number::Float(right)) => mixed(left, right),
@@ -109,15 +133,15 @@ fn order(left: &Term<'_>, right: &Term<'_>) -> Option<Ordering> {
     }
 }
 
-pub fn is_less(left: &Term<'_>, right: &Term<'_>) -> bool {
+pub fn is_less(left: &impl Numeric, right: &impl Numeric) -> bool {
     order(left, right).is_some_and(Ordering::is_lt)
 }
 
-pub fn is_at_most(left: &Term<'_>, right: &Term<'_>) -> bool {
+pub fn is_at_most(left: &impl Numeric, right: &impl Numeric) -> bool {
     order(left, right).is_some_and(Ordering::is_le)
 }
 
-pub fn is_equal(left: &Term<'_>, right: &Term<'_>) -> bool {
+pub fn is_equal(left: &impl Numeric, right: &impl Numeric) -> bool {
     order(left, right).is_some_and(Ordering::is_eq)
 }
 

@@ -1,6 +1,6 @@
 //! Lua's grammar, and the order in which its statements and expressions do their work (the manual's 3.3 and 3.4).
 
-use super::{Bytes, Float, report, tokens, validate};
+use super::{Bytes, Float, number, report, tokens, validate};
 
 aam_runtime::machine! {
     /// The states `get`, `set`, `infix`, `prefix` and `ap` are left to the next layer.
@@ -341,9 +341,15 @@ aam_runtime::machine! {
     fn successor(n, n) -> N;
     successor(i0, i1) -> i | overflow = |count: &i64, step: &i64| count.checked_add(*step);
     successor(n0, n1) = float_sum(float(n0), float(n1));
-    fn is_less(n, n) -> b;       is_less(i0, i1) -> b = i64::lt;       is_less(n0, n1) -> b = super::number::is_less;
-    fn is_at_most(n, n) -> b;    is_at_most(i0, i1) -> b = i64::le;    is_at_most(n0, n1) -> b = super::number::is_at_most;
-    fn is_equal(n, n) -> b;      is_equal(i0, i1) = i0 == i1;          is_equal(n0, n1) -> b = super::number::is_equal;
+    fn is_less(n, n) -> b;
+    is_less(i0, i1) -> b = i64::lt;    is_less(r0, r1) -> b = number::is_less;
+    is_less(i, r) -> b = number::is_less;    is_less(r, i) -> b = number::is_less;
+    fn is_at_most(n, n) -> b;
+    is_at_most(i0, i1) -> b = i64::le;    is_at_most(r0, r1) -> b = number::is_at_most;
+    is_at_most(i, r) -> b = number::is_at_most;    is_at_most(r, i) -> b = number::is_at_most;
+    fn is_equal(n, n) -> b;
+    is_equal(i0, i1) = i0 == i1;    is_equal(r0, r1) -> b = number::is_equal;
+    is_equal(i, r) -> b = number::is_equal;    is_equal(r, i) -> b = number::is_equal;
     fn sum(i, i) -> i = i64::wrapping_add;
     fn float_sum(r, r) -> r = |left, right| Float(left.0 + right.0);
     fn converted(i) -> r = |integer| Float(integer as f64);

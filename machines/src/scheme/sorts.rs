@@ -116,6 +116,16 @@ impl Base for Real {
     fn unpack(packed: i64) -> Option<Self> {
         Some(Real(Number::Small(packed)))
     }
+
+    #[inline(always)]
+    fn to_bits(&self) -> Option<u64> {
+        if let Number::Float(x) = self.0 { Some(x.to_bits()) } else { None }
+    }
+
+    #[inline(always)]
+    fn from_bits(bits: u64) -> Option<Self> {
+        Some(Real(Number::Float(f64::from_bits(bits))))
+    }
 }
 
 impl Base for Char {

@@ -9,7 +9,7 @@ use super::knowledge::{Fact, Facts, SlotId, SlotSupply, State, Subject, Term, Te
 use super::specializer::{Exit, Flow, Specializer};
 use super::x64::Register::{Rax, Rdx};
 use super::x64::{Arithmetic, Condition, Offset, Operand};
-use crate::store::heap::Heap;
+use crate::store::heap::RunHeap;
 use crate::store::heap::env::VALUES;
 use crate::store::word::{Tag, Word, Words, tag};
 use crate::table::{Control, Holds};
@@ -34,11 +34,11 @@ const LARGEST_SHAPE: usize = 160;
 pub struct Key(Tag, Words);
 
 impl Key {
-    pub fn of(heap: &Heap, form: Tag, known: impl Iterator<Item = Option<Word>>) -> Key {
+    pub fn of(heap: &RunHeap, form: Tag, known: impl Iterator<Item = Option<Word>>) -> Key {
         let fields = heap.table.constructor(form).fields.iter();
         let syntax = fields
             .zip(known)
-            .map(|(field, word)| word.filter(|word| field.holds == Holds::Syntax && heap.is_static(*word)));
+            .map(|(field, word)| word.filter(|word| field.holds == Holds::Syntax && heap.is_settled_code(*word)));
         Key(form, syntax.map(|word| word.unwrap_or(Word::UNSET)).collect())
     }
 

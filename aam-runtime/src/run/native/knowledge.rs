@@ -17,7 +17,7 @@ pub struct TermId(pub u32);
 
 #[derive(Clone)]
 pub enum Value {
-    /// A word that the collector never moves.
+    /// A word that stays as it is for as long as the code does.
     Known(Word),
     InSlot(SlotId),
     Virtual(Rc<Term>),

@@ -292,7 +292,7 @@ impl Specializer<'_> {
     /// A key as a map keeps it, if that is known.
     fn key(&mut self, key: &Value) -> Value {
         match self.real(key) {
-            Value::Known(word) => Value::Known(self.heap.unwrap_literal(word)),
+            Value::Known(word) => Value::Known(self.heap.as_key(self.heap.unwrap_literal(word))),
             other => other,
         }
     }

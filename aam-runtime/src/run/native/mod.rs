@@ -66,6 +66,7 @@ pub struct Native {
     /// From Rust to an address in the code, and back with the number of an exit.
     entrance: Offset,
     way_out: Offset,
+    first_version: Offset,
     /// Each with the jump that leads to it, and whether that has a condition. One that has been compiled is gone.
     exits: Vec<Option<(Exit, Jump, bool)>>,
     anchors: Anchors,
@@ -74,6 +75,8 @@ pub struct Native {
     /// For each set of tags that the code tests for, a word for each tag.
     tag_tables: FxHashMap<Box<[Tag]>, Box<[u64]>>,
     has_warnings: bool,
+    /// The code has words of syntax that the run has read, which a full collection moves.
+    knows_loaded_code: bool,
     /// The depths that the table's rules ask about.
     depths: Vec<u32>,
     /// How many terms, memos and operations there have been.
@@ -100,6 +103,7 @@ impl Native {
         [(on_board!(top), TOP), (on_board!(fuel), FUEL)].into_iter().for_each(|(to, from)| code.store(to, from));
         code.end_function();
         Some(Native {
+            first_version: code.here(),
             code,
             board: Board::new(),
             entrance,
@@ -115,6 +119,7 @@ impl Native {
                 .iter()
                 .filter_map(|op| if let Op::DeeperThan { depth, .. } = op { Some(*depth) } else { None })
                 .collect(),
+            knows_loaded_code: false,
             terms: 0,
             memos: 0,
             work: 0,
@@ -151,6 +156,9 @@ impl Native {
         let allowance = |native: &Native, left: u64| {
             (FREE_WORK + (steps + fuel - left) / STEPS_FOR_AN_OPERATION) as i64 - native.work as i64
         };
+        if self.knows_loaded_code && runner.heap.last_full_collection() > self.collections {
+            self.forget_code();
+        }
         self.forget_moved(runner);
         let Some(mut start) = self.enter(runner, allowance(self, fuel)) else { return Progress::Paused(fuel) };
         let heap = &runner.heap;
@@ -196,6 +204,15 @@ impl Native {
         exit
     }
 
+    fn forget_code(&mut self) {
+        self.code.rewind(self.first_version);
+        (self.exits, self.anchors.versions) = Default::default();
+        self.board.memos[..std::mem::take(&mut self.memos)]
+            .iter_mut()
+            .for_each(|memo| memo.question = Word::from_bits(0));
+        self.knows_loaded_code = false;
+    }
+
     /// The memos of environments hold words, which a collection makes wrong.
     fn forget_moved(&mut self, runner: &Runner) {
         let (board, now) = (&mut *self.board, runner.heap.collections());
@@ -227,6 +244,8 @@ impl Native {
             return None;
         }
         self.board.slots[..words.len()].copy_from_slice(&words);
+        self.knows_loaded_code |=
+            shape.iter().any(|part| matches!(part, Part::Known(word) if !runner.heap.is_static(*word)));
         let state = Rc::new(State {
             form: runner.form,
             registers: Default::default(),

@@ -369,7 +369,11 @@ impl Specializer<'_> {
             Some(direct) => {
                 self.native.code.load(Rdi, on_board!(heap));
                 self.native.code.load(Rsi, on_board!(console));
-                operands.iter().zip(&ARGUMENTS[2..]).for_each(|(operand, register)| self.load(*register, operand));
+                for (operand, register) in operands.iter().zip(&ARGUMENTS[2..]) {
+                    let unboxed =
+                        if let Value::Known(word) = operand { Some(self.heap.unboxed_literal(*word)) } else { None };
+                    self.load(*register, unboxed.map(Value::Known).as_ref().unwrap_or(operand));
+                }
                 self.native.code.call(direct as *const ());
                 self.compare(Operand::In(Rax), Word::UNSET);
                 self.leave_if(Condition::Equal, self.stopping(Some(Fault::Memory)));
@@ -388,7 +392,7 @@ impl Specializer<'_> {
 
     /// What a pure function gives for constants, unless it or they have boxes, which may be changed.
     fn folded(&mut self, function: usize, operands: &[Value]) -> Option<Word> {
-        let is_boxed = |word: &Word| matches!(word.payload(), Payload::Boxed(_));
+        let is_boxed = |word: &Word| !matches!(word.payload(), Payload::Small(_));
         let word = |operand: &Value| {
             if let Value::Known(word) = operand { Some(*word).filter(|word| !is_boxed(word)) } else { None }
         };

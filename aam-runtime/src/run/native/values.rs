@@ -218,9 +218,10 @@ impl Specializer<'_> {
         match self.native.knowledge.sharpest(value) {
             Value::InSlot(slot)
                 if let Some(word) = self.hint(slot)
-                    && self.heap.is_static(word)
+                    && self.heap.is_settled_code(word)
                     && self.context.misses < MOST_GUESSES =>
             {
+                self.native.knows_loaded_code |= !self.heap.is_static(word);
                 self.guard_word(slot, word)
             }
             other => other,

@@ -99,6 +99,11 @@ impl Code {
         self.end > HOT_BYTES / 2 || self.other_end > HOT_BYTES.midpoint(BYTES)
     }
 
+    /// Drops the usual paths from a place on, and all others.
+    pub fn rewind(&mut self, to: Offset) {
+        (self.end, self.other_end) = (to.0 as usize, HOT_BYTES);
+    }
+
     pub fn here(&self) -> Offset {
         Offset(self.end as u32)
     }

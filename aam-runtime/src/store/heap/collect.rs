@@ -11,7 +11,7 @@ use crate::store::tree::Tree;
 use crate::store::word::{Payload, Tag, Word, tag};
 use crate::table::Role;
 
-const NURSERY_WORDS: usize = 1 << 14;
+const NURSERY_WORDS: usize = 1 << 16;
 const NURSERY_BOXES: usize = 1 << 12;
 pub(super) const NURSERY_BOX_BYTES: usize = 1 << 24;
 const SMALLEST_OLD_GENERATION: usize = 1 << 17;
@@ -34,6 +34,7 @@ pub struct Collector {
     /// Where the young words and boxes start.
     young: usize,
     young_boxes: usize,
+    young_bits: usize,
     old_box_bytes: usize,
     pub(super) largest_old_box: usize,
     /// The bytes by which boxed values have grown in place since the last collection. It is not known which boxes
@@ -72,6 +73,7 @@ impl Collector {
             sizes: sizes.collect(),
             young: tree.words.len(),
             young_boxes: tree.boxes.len(),
+            young_bits: tree.boxes.len(),
             old_box_bytes: 0,
             largest_old_box: 0,
             growth: 0,
@@ -109,6 +111,10 @@ struct Copier<'a> {
     /// The new place of each young box, plus one; and the old place of each surviving one.
     moved_boxes: Vec<u32>,
     surviving_boxes: Vec<usize>,
+    bits: &'a [u64],
+    young_bits: usize,
+    /// Each word that points to bits gets a copy of its own.
+    surviving_bits: Vec<u64>,
     /// The bindings that are still needed, when that is known.
     live: Option<Bits>,
 }
@@ -155,6 +161,10 @@ impl Copier<'_> {
     }
 
     fn copy_box(&mut self, word: Word) -> Word {
+        if let Some(index) = word.bits_index().filter(|index| *index >= self.young_bits) {
+            self.surviving_bits.push(self.bits[index]);
+            return word.with_index(self.young_bits + self.surviving_bits.len() - 1);
+        }
         let Payload::Boxed(index) = word.payload() else { return word };
         let Some(moved) = index.checked_sub(self.young_boxes).map(|young| &mut self.moved_boxes[young]) else {
             return word;
@@ -181,12 +191,29 @@ impl RunHeap {
     pub(crate) fn remember(&mut self, offset: usize, value: Word) {
         let may_be_young = match self.collector.sizes[usize::from(value.tag())] {
             Size::Immediate => false,
+            Size::Base if let Some(index) = value.bits_index() => index >= self.collector.young_bits,
             Size::Base => matches!(value.payload(), Payload::Boxed(index) if index >= self.collector.young_boxes),
             _ => value.index() >= self.collector.young,
         };
         if may_be_young && self.collector.remembered.last() != Some(&offset) {
             self.collector.remembered.push(offset);
         }
+    }
+
+    /// From now on, values that have bits are kept as those.
+    #[cfg(native)]
+    pub(crate) fn keep_bits(&mut self) {
+        (self.terms.bits, self.terms.keeps_bits) = (vec![0; self.terms.tree.boxes.len()], true);
+    }
+
+    /// The same value as one of the program's boxes, in the form that is quickest to read.
+    #[cfg(native)]
+    pub(crate) fn unboxed_literal(&mut self, word: Word) -> Word {
+        let Payload::Boxed(index) = word.payload() else { return word };
+        let value = self.terms.tree.boxes.get(index).zip(self.table.base_sort(word.tag()));
+        let Some(bits) = value.and_then(|(value, sort)| (sort.to_bits)(value)) else { return word };
+        self.terms.bits[index] = bits;
+        Word::with_bits_at(word.tag(), index)
     }
 
     #[cfg(native)]
@@ -197,6 +224,13 @@ impl RunHeap {
     #[cfg(native)]
     pub(crate) fn is_young(&self, word: Word) -> bool {
         word.index() >= self.collector.young
+    }
+
+    /// Whether a word is syntax that no collection moves, or only a full one.
+    #[cfg(native)]
+    pub(crate) fn is_settled_code(&self, word: Word) -> bool {
+        let node = if word.tag() == tag::CONS { self.field(word, 0) } else { word };
+        self.is_static(word) || self.is_node(node) && node.is_loaded() && !self.is_young(word)
     }
 
     /// With so many words, it wants a collection.
@@ -224,6 +258,7 @@ impl RunHeap {
     pub(crate) fn wants_collection(&self) -> bool {
         let collector = &self.collector;
         self.terms.words.len() - collector.young + collector.remembered.len() > NURSERY_WORDS
+            || self.terms.bits.len() > collector.young_bits + NURSERY_WORDS
             || self.terms.boxes.len() - collector.young_boxes > NURSERY_BOXES
             || self.terms.box_bytes - collector.old_box_bytes > NURSERY_BOX_BYTES
     }
@@ -240,6 +275,7 @@ impl RunHeap {
             (self.collector.young, self.collector.young_boxes) =
                 (self.terms.tree.words.len(), self.terms.tree.boxes.len());
             (self.collector.old_box_bytes, self.collector.largest_old_box) = (0, 0);
+            self.collector.young_bits = self.terms.tree.boxes.len();
             // There is room for every word to survive. A vector that had to grow would need its old buffer and its
             // new one at once.
             self.collector.survivors = Vec::with_capacity(self.terms.words.len() - self.terms.tree.words.len());
@@ -260,8 +296,17 @@ impl RunHeap {
     fn copy_young(&mut self, roots: &mut [Word], live: Option<Bits>) {
         self.terms.spine.forget_from(self.collector.young);
         self.collector.collections += 1;
-        let Collector { sizes, young, young_boxes, old_box_bytes, largest_old_box, remembered, survivors, .. } =
-            &mut self.collector;
+        let Collector {
+            sizes,
+            young,
+            young_boxes,
+            young_bits,
+            old_box_bytes,
+            largest_old_box,
+            remembered,
+            survivors,
+            ..
+        } = &mut self.collector;
         let moved_boxes = vec![0; self.terms.boxes.len() - *young_boxes];
         let mut copier = Copier {
             words: &mut self.terms.words,
@@ -271,6 +316,9 @@ impl RunHeap {
             young_boxes: *young_boxes,
             moved_boxes,
             surviving_boxes: Vec::new(),
+            bits: &self.terms.bits,
+            young_bits: *young_bits,
+            surviving_bits: Vec::new(),
             live,
         };
         for root in roots {
@@ -288,6 +336,10 @@ impl RunHeap {
             scanned += 1;
         }
         let boxes: Vec<_> = copier.surviving_boxes.iter().map(|index| self.terms.boxes[*index].clone()).collect();
+        let mut bits = copier.surviving_bits;
+        self.terms.bits.truncate(*young_bits);
+        *young_bits += bits.len();
+        self.terms.bits.append(&mut bits);
         for bytes in boxes.iter().map(|value| value.0.owned_bytes()) {
             (*old_box_bytes, *largest_old_box) = (*old_box_bytes + bytes, bytes.max(*largest_old_box));
         }

@@ -135,8 +135,14 @@ impl Heap {
         match key.payload() {
             _ if !self.is_base(key.tag()) => matches!(key.tag(), tag::ADDRESS | tag::ARRAY),
             Payload::Boxed(index) => index < self.tree.boxes.len(),
-            _ => true,
+            payload => payload != Payload::Any,
         }
+    }
+
+    /// The word that a map keeps for a key.
+    pub(crate) fn as_key(&self, key: Word) -> Word {
+        let is_made = self.is_base(key.tag()) && !self.is_canonical(key);
+        is_made.then(|| self.as_literal(key)).flatten().unwrap_or(key)
     }
 
     fn digest_parts(&self, key: Word) -> Digest {
@@ -148,6 +154,7 @@ impl Heap {
             word.tag().hash(&mut hasher);
             match (&constructor.role, word.payload()) {
                 (Role::Base(_), Payload::Boxed(index)) => self.boxes[index].hash(&mut hasher),
+                (Role::Base(_), Payload::Any) => self.boxed(word).iter().for_each(|value| value.hash(&mut hasher)),
                 (Role::Base(_), _) => word.hash(&mut hasher),
                 _ if word.tag() == tag::VAR => self.field(word, 0).hash(&mut hasher),
                 _ if word.tag() == tag::CONS => pending.extend(self.pair(word).into_iter().rev()),
@@ -355,8 +362,7 @@ impl RunHeap {
     }
 
     fn add_entry(&mut self, map: Word, key: Word, value: Word) {
-        let is_made = self.is_base(key.tag()) && !self.is_canonical(key);
-        let key = is_made.then(|| self.as_literal(key)).flatten().unwrap_or(key);
+        let key = self.as_key(key);
         if 2 * self.count(map, Field::EntriesEnd) == self.part(map, Field::Entries).len() {
             self.close_gaps(map);
         }

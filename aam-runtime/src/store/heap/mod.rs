@@ -45,6 +45,9 @@ pub enum Fault {
 pub struct Heap {
     pub(crate) words: Vec<Word>,
     pub(crate) boxes: Vec<Boxed>,
+    /// If a run keeps any values [as their bits](Base::to_bits), those. The first are for the program's boxes.
+    pub(crate) bits: Vec<u64>,
+    pub(crate) keeps_bits: bool,
     /// The bytes that the boxes own.
     pub(crate) box_bytes: usize,
     /// The bytes of the largest box that was made lately.
@@ -70,6 +73,8 @@ impl Heap {
         Heap {
             words,
             boxes: tree.boxes.clone(),
+            bits: Vec::new(),
+            keeps_bits: false,
             box_bytes: 0,
             largest_box: 0,
             tree: tree.clone(),
@@ -169,7 +174,7 @@ impl Heap {
     /// Whether a word is a node of the program. This uses `get` and not an index so that it cannot panic, which lets
     /// the compiler drop a call whose answer is not used.
     #[inline(always)]
-    fn is_node(&self, word: Word) -> bool {
+    pub(super) fn is_node(&self, word: Word) -> bool {
         self.layouts.get(usize::from(word.tag())).is_some_and(|layout| layout.is_node)
     }
 
@@ -218,9 +223,11 @@ impl Heap {
                 _ if left == right => true,
                 _ if left.tag() != right.tag() => false,
                 _ if left.tag() == tag::VAR => self.field(left, 0) == self.field(right, 0),
-                Role::Base(_) => {
-                    matches!((left.payload(), right.payload()), (Payload::Boxed(left), Payload::Boxed(right)) if self.boxes[left] == self.boxes[right])
-                }
+                Role::Base(_) => match (left.payload(), right.payload()) {
+                    (Payload::Boxed(left), Payload::Boxed(right)) => self.boxes[left] == self.boxes[right],
+                    (Payload::Small(_), _) | (_, Payload::Small(_)) => false,
+                    _ => self.keeps_bits && self.boxed(left) == self.boxed(right),
+                },
                 Role::Syntax { .. } => constructor.fields.is_empty(),
                 Role::Builtin if left.tag() != tag::CONS => false,
                 _ => {
@@ -242,12 +249,32 @@ impl Heap {
             _ if word.tag() <= tag::TRUE => T::unpack(i64::from(word == Word::TRUE)),
             Payload::Small(packed) => T::unpack(packed),
             Payload::Boxed(index) => self.boxes[index].get().cloned(),
-            Payload::Any => None,
+            Payload::Any => T::from_bits(self.bits_of(word)?),
         }
     }
 
     #[inline(always)]
+    fn bits_of(&self, word: Word) -> Option<u64> {
+        self.bits.get(word.bits_index()?).copied()
+    }
+
+    /// The word must be of that sort.
+    #[inline(always)]
     pub fn base<T: Base>(&self, word: Word) -> T {
+        match word.payload() {
+            _ if word.tag() <= tag::TRUE
+                && let Some(value) = T::unpack(i64::from(word == Word::TRUE)) =>
+            {
+                value
+            }
+            Payload::Small(packed) if let Some(value) = T::unpack(packed) => value,
+            _ if let Some(value) = self.bits_of(word).and_then(T::from_bits) => value,
+            _ => self.boxed_base(word),
+        }
+    }
+
+    #[inline(never)]
+    fn boxed_base<T: Base>(&self, word: Word) -> T {
         self.try_base(word).expect("`Base::unpack` must undo `Base::pack`")
     }
 
@@ -257,7 +284,19 @@ impl Heap {
 
     #[inline(always)]
     pub fn add_base<T: Base>(&mut self, tag: Tag, value: T) -> Word {
-        value.pack().and_then(|packed| unboxed(tag, packed)).unwrap_or_else(|| self.add_boxed(tag, Boxed::new(value)))
+        if let Some(word) = value.pack().and_then(|packed| unboxed(tag, packed)) {
+            word
+        } else if let Some(bits) = value.to_bits().filter(|_| self.keeps_bits) {
+            self.bits.push(bits);
+            Word::with_bits_at(tag, self.bits.len() - 1)
+        } else {
+            self.add_unpacked(tag, value)
+        }
+    }
+
+    #[inline(never)]
+    fn add_unpacked<T: Base>(&mut self, tag: Tag, value: T) -> Word {
+        self.add_boxed(tag, Boxed::new(value))
     }
 
     #[inline(always)]
@@ -292,7 +331,7 @@ impl Heap {
             _ if word.tag() <= tag::TRUE => Some(Boxed::new(word == Word::TRUE)),
             Payload::Small(packed) => (sort.unpack)(packed),
             Payload::Boxed(index) => Some(self.boxes[index].clone()),
-            Payload::Any => None,
+            Payload::Any => (sort.from_bits)(self.bits_of(word)?),
         }
     }
 
@@ -301,12 +340,15 @@ impl Heap {
         match word.payload() {
             _ if word.tag() <= tag::TRUE => Some(word),
             Payload::Boxed(index) => self.tree.boxed_literals.get(&(word.tag(), self.boxes[index].clone())).copied(),
+            _ if self.bits_of(word).is_some() => {
+                self.tree.boxed_literals.get(&(word.tag(), self.boxed(word)?)).copied()
+            }
             _ => self.tree.literals.contains(&word).then_some(word),
         }
     }
 
     pub(crate) fn bytes(&self) -> usize {
         const BOX_BYTES: usize = 64;
-        self.words.len() * size_of::<Word>() + self.boxes.len() * BOX_BYTES + self.box_bytes
+        (self.words.len() + self.bits.len()) * size_of::<Word>() + self.boxes.len() * BOX_BYTES + self.box_bytes
     }
 }
