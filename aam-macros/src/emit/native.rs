@@ -40,7 +40,7 @@ impl Emitter<'_> {
         let (runtime, wrapper, all) = (self.runtime, wrapper_name(index), registers(DIRECT_OPERANDS));
         let used = &all[..lifted.parameters.len()];
         quote!({
-            extern "C" fn __direct(__heap: &mut __aam::Heap, __console: &mut #runtime::Console, #(#all: __aam::Word),*) -> __aam::Word {
+            extern "C-unwind" fn __direct(__heap: &mut __aam::Heap, __console: &mut #runtime::Console, #(#all: __aam::Word),*) -> __aam::Word {
                 #wrapper(__heap, __console, &[#(#used),*])
             }
             __aam::Some(__direct as __aam::Direct)

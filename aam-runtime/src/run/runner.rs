@@ -51,6 +51,9 @@ pub struct Runner {
 
 #[doc(hidden)]
 impl Runner {
+    /// In place of the last rule, after steps in native code.
+    pub(crate) const UNNOTED_RULE: u16 = u16::MAX;
+
     #[inline]
     pub fn registers<const N: usize>(&self) -> [Word; N] {
         std::array::from_fn(|index| self.registers.get(index).copied().unwrap_or(Word::UNSET))

@@ -1,7 +1,7 @@
 //! When a run goes on in native code, and when in the generated interpreter.
 
-use super::Execution;
 use super::native::{LONGEST_PATH, Native, Progress};
+use super::{Execution, Runner};
 
 /// A run that ends sooner is not worth compiling.
 pub const WARM_UP: u64 = 100_000;
@@ -31,14 +31,24 @@ impl Execution {
             native.iter().for_each(|_| self.runner.heap.keep_bits());
             self.tier = native.map_or(Tier::Interpreted, |native| Tier::Native(Box::new(native)));
         }
-        let Tier::Native(native) = &mut self.tier else { return Some(fuel) };
+        // After a panic the code's knowledge may be wrong, so it is put back only if there was none.
+        let mut native = match std::mem::replace(&mut self.tier, Tier::Interpreted) {
+            Tier::Native(native) => native,
+            other => {
+                self.tier = other;
+                return Some(fuel);
+            }
+        };
         self.runner.horizon = self.steps + fuel;
         let progress = native.advance(&mut self.runner, self.steps, fuel);
-        if native.is_full() {
-            self.tier = Tier::Interpreted;
+        if !native.is_full() {
+            self.tier = Tier::Native(native);
         }
         let (Progress::Paused(left) | Progress::NeedsStep(left)) = progress;
         self.steps += fuel - left;
+        if left < fuel {
+            self.runner.rule = Runner::UNNOTED_RULE;
+        }
         match progress {
             Progress::NeedsStep(_) => Some(left.min(1)),
             Progress::Paused(_) => (left == fuel && !self.runner.has_stopped()).then_some(fuel),

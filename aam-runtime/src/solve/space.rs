@@ -421,7 +421,7 @@ impl Space {
             } else if self.states.len() >= self.next_survey {
                 (self.next_survey, self.to_share) = (2 * self.states.len(), super::sharing::culprits(self));
                 self.limit = self.to_share.is_some().then_some(Limit::States);
-            } else if self.work > self.patience && self.heap.has_maps {
+            } else if self.work > self.patience && (self.heap.has_maps || super::refined::planted::is_tangled()) {
                 (self.limit, self.has_given_up) = (Some(Limit::States), true);
             } else {
                 self.limit = self.limits.look(self.started, self.states.len() as u64);

@@ -106,7 +106,7 @@ mod tests {
     use crate::store::word::Word;
     use crate::syntax::{Source, Tree};
     use crate::table::{Compiled, Table};
-    use crate::{Analyzer, Context, Machine, Verdict, machine};
+    use crate::{Analyzer, Context, Limits, Machine, Verdict, machine};
 
     machine! {
         machine Halving;
@@ -132,7 +132,8 @@ mod tests {
     fn reason(interpreter: Interpreter) -> Option<String> {
         let table = Table { run: Compiled(Box::leak(Box::new(interpreter))), ..*Halving::table() };
         let tree = Tree::read(Box::leak(Box::new(table)), &mut Source::new("", "(half (half 12))")).unwrap();
-        match Analyzer::new(Context::Zero).check_tree(&tree, 0) {
+        // With so little memory there is no native code, which would take the interpreter's place.
+        match Analyzer::new(Context::Zero).limits(Limits::default().memory(64 << 20)).check_tree(&tree, 0) {
             Verdict::Missed { reason, .. } => Some(reason),
             Verdict::Covered(_) => None,
             other => panic!("{other:?}"),

@@ -1,7 +1,7 @@
 //! A refined stage is the machine as written, once its addresses are followed.
 
-use crate::run::Execution;
 use crate::run::runner::Stop;
+use crate::run::{Execution, Runner};
 use crate::store::heap::RunHeap;
 use crate::store::word::{Word, tag};
 use crate::table::{Role, RuleKind};
@@ -16,7 +16,8 @@ pub fn compare(written: &mut Execution, refined: &mut Execution, subject: &str) 
     };
     let agree = match (&left.stop, &right.stop) {
         (None, None) => {
-            (left.form, left.rule) == (right.form, right.rule) && all_same(&left.registers, &right.registers)
+            let is_same_rule = left.rule == right.rule || right.rule == Runner::UNNOTED_RULE;
+            is_same_rule && left.form == right.form && all_same(&left.registers, &right.registers)
         }
         (Some((Stop::Rule(ours, our_values), _)), Some((Stop::Rule(theirs, their_values), _))) => {
             ours == theirs && all_same(our_values, their_values)

@@ -253,7 +253,7 @@ fn input_may_be_any_datum() {
     let kinds = |text| {
         Scheme::analyze(&parse(text), Context::Zero).results().iter().map(|value| value.kind).collect::<Vec<_>>()
     };
-    let data = ["boolean", "boolean", "char", "null", "number", "pair", "string", "symbol", "vector"];
+    let data = ["boolean", "boolean", "bytevector", "char", "null", "number", "pair", "string", "symbol", "vector"];
     assert_eq!(kinds("(cadr (read))"), data);
     assert!(kinds("(read)").contains(&"eof"));
 }

@@ -108,7 +108,7 @@ impl Board {
 }
 
 /// Does the operation at this position of the table's code. It gives `UNSET` if that has stopped the run.
-pub extern "C" fn perform(board: &mut Board, position: usize, label: Word, fuel: u64) -> Word {
+pub extern "C-unwind" fn perform(board: &mut Board, position: usize, label: Word, fuel: u64) -> Word {
     let runner = board.take_back();
     let result = performed(runner, &runner.heap.table.code[position], &board.operands, label, fuel);
     board.note_heap();
@@ -166,16 +166,16 @@ fn performed(runner: &mut Runner, op: &Op, operands: &[Word], label: Word, fuel:
     })
 }
 
-pub extern "C" fn equal(board: &mut Board, left: Word, right: Word) -> Word {
+pub extern "C-unwind" fn equal(board: &mut Board, left: Word, right: Word) -> Word {
     Word::boolean(board.take_back().heap.equal(left, right))
 }
 
-pub extern "C" fn get(board: &mut Board, map: Word, key: Word) -> Word {
+pub extern "C-unwind" fn get(board: &mut Board, map: Word, key: Word) -> Word {
     board.take_back().heap.get(map, key)
 }
 
 /// The same for a constant key, which the memo is then quicker to find.
-pub extern "C" fn get_noting(board: &mut Board, map: Word, key: Word, memo: usize) -> Word {
+pub extern "C-unwind" fn get_noting(board: &mut Board, map: Word, key: Word, memo: usize) -> Word {
     let (value, place) = board.take_back().heap.get_constant(map, key);
     if let Some(place) = place {
         board.memos[memo].answer = Word::from_bits(place as u64);
@@ -184,7 +184,7 @@ pub extern "C" fn get_noting(board: &mut Board, map: Word, key: Word, memo: usiz
 }
 
 /// If there is such a memo, it notes where the key was.
-pub extern "C" fn put(board: &mut Board, map: Word, key: Word, value: Word, memo: usize) {
+pub extern "C-unwind" fn put(board: &mut Board, map: Word, key: Word, value: Word, memo: usize) {
     let heap = &mut board.take_back().heap;
     if let Some(memo) = board.memos.get_mut(memo)
         && let (_, Some(entry)) = heap.get_constant(map, key)
@@ -195,12 +195,12 @@ pub extern "C" fn put(board: &mut Board, map: Word, key: Word, value: Word, memo
     board.note_heap();
 }
 
-pub extern "C" fn remember(board: &mut Board, offset: usize, value: Word) {
+pub extern "C-unwind" fn remember(board: &mut Board, offset: usize, value: Word) {
     board.take_back().heap.remember(offset, value);
 }
 
 /// The address of a variable, which the memo then has for this environment; or `UNSET`.
-pub extern "C" fn locate(board: &mut Board, env: Word, variable: Word, memo: usize) -> Word {
+pub extern "C-unwind" fn locate(board: &mut Board, env: Word, variable: Word, memo: usize) -> Word {
     let Ok(location) = board.take_back().heap.locate(env, variable) else { return Word::UNSET };
     let old = std::mem::replace(&mut board.memos[memo], Memo { question: env, answer: location });
     if env.index() >= board.young && old.question.index() < board.young {
@@ -210,6 +210,6 @@ pub extern "C" fn locate(board: &mut Board, env: Word, variable: Word, memo: usi
     location
 }
 
-pub extern "C" fn turn_to(_: &mut Board, label: Word, expression: Word) -> Word {
+pub extern "C-unwind" fn turn_to(_: &mut Board, label: Word, expression: Word) -> Word {
     label.turned_to(expression)
 }

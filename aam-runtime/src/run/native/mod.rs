@@ -12,6 +12,7 @@ mod board;
 mod knowledge;
 mod memory;
 mod specializer;
+mod unwinding;
 mod values;
 mod x64;
 
@@ -39,7 +40,7 @@ const STEPS_FOR_AN_OPERATION: u64 = 32;
 const MOST_EXITS: usize = 200_000;
 
 /// A Rust function on base values alone, which never looks at the heap's words. It ignores the operands that it lacks.
-pub type Direct = extern "C" fn(&mut Heap, &mut Console, Word, Word, Word, Word) -> Word;
+pub type Direct = extern "C-unwind" fn(&mut Heap, &mut Console, Word, Word, Word, Word) -> Word;
 
 /// The parts of the generated interpreter that native code calls.
 #[derive(Clone, Copy)]
@@ -196,7 +197,7 @@ impl Native {
         self.board.lend(runner);
         // SAFETY: `new` wrote such a function there, and the board has what the code at `start` expects.
         let exit = unsafe {
-            let entrance: extern "C" fn(&mut Board, *const u8) -> usize =
+            let entrance: extern "C-unwind" fn(&mut Board, *const u8) -> usize =
                 std::mem::transmute(self.code.address(self.entrance));
             entrance(&mut self.board, self.code.address(start))
         };

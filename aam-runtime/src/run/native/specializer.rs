@@ -121,9 +121,8 @@ impl Specializer<'_> {
             Op::Switch { on, arms } => {
                 let value = self.get(on);
                 let may_open = |slot| {
-                    self.hint(slot).is_some_and(|word| {
-                        word.tag() != tag::CONS && table.constructor(word.tag()).fields.first().is_some()
-                    })
+                    self.hint(slot)
+                        .is_some_and(|word| word.tag() != tag::CONS && !table.constructor(word.tag()).fields.is_empty())
                 };
                 let value =
                     if matches!(value, Value::InSlot(slot) if may_open(slot)) { self.promote(&value) } else { value };
@@ -383,6 +382,10 @@ impl Specializer<'_> {
         };
         if let (Value::InSlot(slot), crate::table::Gives::Values) = (&result, &lifted.gives) {
             let mut tags: Vec<Tag> = lifted.results.iter().copied().chain(lifted.none).collect();
+            // A signature may name one truth value, and its function give the other.
+            if tags.iter().any(|own| *own <= tag::TRUE) {
+                tags.extend([tag::FALSE, tag::TRUE]);
+            }
             tags.sort_unstable();
             tags.dedup();
             self.native.knowledge.learn(Subject::Tags(*slot), Fact::Among(tags.into()));

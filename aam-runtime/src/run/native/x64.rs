@@ -1,5 +1,6 @@
 //! The few instructions of x86-64 that the specializer uses, written to pages that can be run.
 
+use super::unwinding::Registration;
 use rustix::fs::{MemfdFlags, ftruncate, memfd_create};
 use rustix::mm::{MapFlags, ProtFlags, mmap, munmap};
 use std::ptr::null_mut;
@@ -77,6 +78,7 @@ pub struct Code {
     /// Where the next instruction goes, and where that of the other part would.
     end: usize,
     other_end: usize,
+    registration: Option<Registration>,
 }
 
 impl Code {
@@ -89,8 +91,9 @@ impl Code {
         // SAFETY: without `FIXED`, the system picks memory that is not in use.
         let map = |at: *mut u8, access| unsafe { mmap(at.cast(), BYTES, access, MapFlags::SHARED, &file, 0) }.ok();
         let written = map(null_mut(), ProtFlags::READ | ProtFlags::WRITE)?.cast();
-        let mut code = Code { written, run: null_mut(), end: 0, other_end: HOT_BYTES };
+        let mut code = Code { written, run: null_mut(), end: 0, other_end: HOT_BYTES, registration: None };
         code.run = map(near, ProtFlags::READ | ProtFlags::EXEC)?.cast();
+        code.registration = Some(Registration::of(code.run, BYTES));
         Some(code)
     }
 
@@ -262,6 +265,7 @@ impl Code {
 
 impl Drop for Code {
     fn drop(&mut self) {
+        self.registration = None;
         for pages in [self.written, self.run].into_iter().filter(|pages| !pages.is_null()) {
             // SAFETY: no code in them is running, since that would borrow this.
             let _ = unsafe { munmap(pages.cast(), BYTES) };

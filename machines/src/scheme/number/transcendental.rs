@@ -117,12 +117,17 @@ pub fn sqrt(n: &Number) -> Number {
     }
     if is_exact(n)
         && let Some(q) = n.ratio()
-        && let Some(Some(root)) = Cost::divisor(words(n), 0).pay(move || {
+    {
+        let exact_root = move || {
             let root = BigRational::new(q.numer().sqrt(), q.denom().sqrt());
             (&root * &root == q).then_some(root)
-        })
-    {
-        return root.into();
+        };
+        match Cost::divisor(words(n), 0).pay(exact_root) {
+            Some(Some(root)) => return root.into(),
+            Some(None) => {}
+            // A limit has stopped the run.
+            None => return Small(1),
+        }
     }
     if !n.is_beyond_floats() {
         return analytic(n, f64::sqrt, complex::sqrt);
