@@ -108,7 +108,6 @@ impl Execution {
         #[cfg(native)]
         let Some(fuel) = self.advance_natively(fuel) else { return };
         let (fuel, runner) = (fuel.min(BURST), &mut self.runner);
-
         runner.horizon = self.steps + fuel;
         let left = match &mut self.refinement {
             Some(refinement) => refinement.run(runner, fuel),

@@ -53,6 +53,6 @@ fn a_page_shares_the_tails_of_environments_and_sequences() {
 #[test]
 fn one_set_that_goes_everywhere_meets_the_memory_limit() {
     let calls: String = (0..DEPTH).map(|n| format!("(define x{n} (f {n}))")).collect();
-    let output = aam("analyze -m scheme --max-memory 100 -", format!("(define (f x) x) {calls}"));
+    let output = aam("analyze -m scheme --max-memory 120 -", format!("(define (f x) x) {calls}"));
     assert!(output.status == 3 && output.stdout.contains("--max-memory"), "{}", output.stdout);
 }

@@ -11,7 +11,6 @@ use crate::Limit;
 use crate::solve::global::Global;
 use crate::step::clock::{Clock, ORIGIN};
 use crate::store::heap::Fault;
-
 use crate::table::Op;
 use std::rc::Rc;
 
