@@ -47,3 +47,15 @@ fn a_literal_require_is_followed() {
     assert!(report["findings"][0]["at"].as_str().unwrap().ends_with("init.lua:1:45"), "{}", report["findings"]);
     assert_eq!(report["notes"].as_array().unwrap().len(), 0);
 }
+
+#[test]
+fn a_module_is_sought_on_the_search_path() {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("lua-search-path");
+    std::fs::create_dir_all(folder.join("vendor")).unwrap();
+    std::fs::write(folder.join("vendor/answer.lua"), "return 42").unwrap();
+    std::fs::write(folder.join("main.lua"), "print((require 'answer'))").unwrap();
+    let (main, vendor) = (folder.join("main.lua"), folder.join("vendor"));
+    assert_eq!(aam(&format!("run {}", main.display()), "").status, 1);
+    let ran = aam(&format!("run --path {} {}", vendor.display(), main.display()), "");
+    assert_eq!((ran.stdout.as_str(), ran.status), ("42\n", 0));
+}
