@@ -1,6 +1,7 @@
 //! The `machine!` macro. Use it through `aam-runtime`, which the generated code needs.
 
 mod check;
+mod compiler;
 mod derive;
 mod diagnostics;
 mod emit;

@@ -1,6 +1,6 @@
 //! The queries, which need no feature. Each expected answer is worked out from the table.
 
-use aam_runtime::query::{AbstractValue, Fate, Note, QueryError, Severity, StepKind, Topic};
+use aam_runtime::query::{AbstractValue, Fate, FindingKind, Note, QueryError, StepKind, Topic};
 use aam_runtime::{Analysis, Analyzer, Context, Engine, Limit, Limits, Run, Span, Stage, machine};
 
 machine! {
@@ -180,10 +180,10 @@ fn a_false_flow_has_a_path_and_a_context_that_removes_it() {
 
 #[test]
 fn findings_have_severities_and_results_have_notes() {
-    let severities = |text| analyze(text).findings().iter().map(|found| found.severity()).collect::<Vec<_>>();
-    assert_eq!(severities("(car 1)"), [Severity::Definite]);
-    assert_eq!(severities("((lambda (f) (cons (f (cons 1 2)) (f 3))) (lambda (p) (car p)))"), [Severity::Possible]);
-    assert_eq!(severities("(fail 1)"), [Severity::Raised]);
+    let severities = |text| analyze(text).findings().iter().map(|found| found.kind()).collect::<Vec<_>>();
+    assert_eq!(severities("(car 1)"), [FindingKind::Definite]);
+    assert_eq!(severities("((lambda (f) (cons (f (cons 1 2)) (f 3))) (lambda (p) (car p)))"), [FindingKind::Possible]);
+    assert_eq!(severities("(fail 1)"), [FindingKind::Raised]);
 
     assert_eq!(analyze("1").notes(), []);
     assert_eq!(texts(analyze("(cons 1 (guess 7))").notes()), ["assumed at 1:9: 7"]);

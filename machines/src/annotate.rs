@@ -37,7 +37,7 @@ fn names(sequence: Ref<'_, Sequence<Ref<'_, Name>>>) -> Option<Vec<Name>> {
 impl<'a> Annotator<'a> {
     fn expression(&mut self, expression: Ref<'a, Exp<'a>>) -> Option<Datum> {
         let span = expression.term().span()?;
-        let (keyword, parts) = stacker::maybe_grow(128 << 10, 4 << 20, || {
+        let (keyword, parts) = crate::deep(|| {
             Some(match expression.get()? {
                 Exp::Var(variable) => (None, vec![self.variable(variable)?]),
                 Exp::Fail => (None, vec![self.data.token("fail", span)]),

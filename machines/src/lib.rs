@@ -53,3 +53,8 @@ pub use lua::Lua;
 
 mod stream;
 mod waiting;
+
+/// Runs one level of a recursion that is as deep as its input, on a stack that grows.
+fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

@@ -28,8 +28,3 @@ pub use primitives::{Lua, lua as views};
 
 /// The result of a primitive that can fail, with the reason.
 type Fallible<T> = Result<T, String>;
-
-/// Runs one level of a recursion that is as deep as its input, on a stack that grows.
-fn deep<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
-}

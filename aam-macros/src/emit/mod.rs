@@ -90,10 +90,12 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) ->
     let module_doc = format!(" The syntax, domains and states of `{name}`, as types to match on.");
     let (views, lifted) = (emitter.views(own.non_exhaustive), emitter.lifted());
     let (lattices, export) = (emitter.lattices(), export(own, &extend::answer(ancestors), runtime));
-    // These have no Rust of the author's, and an editor takes minutes over those of a large table.
-    let (table, run, fast) = match crate::parse::spacing::is_from_editor(name.span()) {
-        true => (quote!(::core::unreachable!()), quote!(), quote!()),
-        false => (emitter.table(), emitter.run(), emitter.fast()),
+    // These have no Rust of the author's, and checking them takes far longer than all the rest.
+    let (derived, table) = if crate::compiler::only_checks(name.span()) {
+        (quote!(), quote!(::core::unreachable!()))
+    } else {
+        let (table, run, fast) = (emitter.table(), emitter.run(), emitter.fast());
+        (quote!(#run #fast static __TABLE: __aam::Table = #table;), quote!(&__TABLE))
     };
     quote! {
         #(#[doc = #docs])*
@@ -120,7 +122,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) ->
                 #runtime::Run::new(program, #runtime::Stage::Written).finish()
             }
 
-            /// Analyzes a program with the fast engine.
+            /// Analyzes a program with the default engine, which is the refined one.
             #[must_use]
             pub fn analyze(program: &#runtime::Program<Self>, context: #runtime::Context) -> #runtime::Analysis {
                 #runtime::Analyzer::new(context).analyze(program)
@@ -132,13 +134,11 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) ->
             use #runtime::generated as __aam;
             #lifted
             #lattices
-            #run
-            #fast
-            static __TABLE: __aam::Table = #table;
+            #derived
             impl #runtime::Machine for #name {
                 type Syntax<'a> = #module::Program<'a>;
                 type State<'a> = #module::State<'a>;
-                fn table() -> &'static __aam::Table { &__TABLE }
+                fn table() -> &'static __aam::Table { #table }
             }
         };
         #export

@@ -3,6 +3,7 @@
 use super::Failure;
 use super::hints::with_examples;
 
+use crate::query::FindingKind;
 use crate::report::Section;
 use crate::report::table::ShownStage;
 use crate::syntax::Interface;
@@ -318,13 +319,13 @@ impl Settings {
 }
 
 /// Each word of `--deny`, with the kinds of findings that it covers.
-const DENIED: [(&str, &[&str]); 6] = [
-    ("definite", &["definite"]),
-    ("likely", &["definite", "likely"]),
-    ("possible", &["definite", "likely", "possible"]),
-    ("raised", &["raised"]),
-    ("dormant", &["dormant"]),
-    ("needless", &["needless"]),
+const DENIED: [(&str, &[FindingKind]); 6] = [
+    ("definite", &[FindingKind::Definite]),
+    ("likely", &[FindingKind::Definite, FindingKind::Likely]),
+    ("possible", &[FindingKind::Definite, FindingKind::Likely, FindingKind::Possible]),
+    ("raised", &[FindingKind::Raised]),
+    ("dormant", &[FindingKind::Dormant]),
+    ("needless", &[FindingKind::Needless]),
 ];
 
 /// Reads one of some words, for a type of the library's that must not depend on clap.
@@ -362,7 +363,7 @@ pub struct AnalyzeOptions {
     /// Exit with status 1 on findings of these kinds. `possible`, the default, includes `likely`, and that `definite`
     #[arg(long, value_parser = one_of(&DENIED), value_name = "KINDS", value_delimiter = ',')]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "possible")]
-    pub deny: Vec<&'static [&'static str]>,
+    pub deny: Vec<&'static [FindingKind]>,
     /// Report no findings of these rules
     #[arg(long, value_name = "RULES", value_delimiter = ',')]
     pub allow: Vec<String>,
@@ -375,6 +376,20 @@ pub struct AnalyzeOptions {
     /// Print where the work went: firings of each rule, cells, edges and the largest sets
     #[arg(long)]
     pub stats: bool,
+    /// Analyze this many files at once; by default, one for each core
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<std::num::NonZeroUsize>,
+}
+
+impl AnalyzeOptions {
+    /// It keeps from the start what the report will need, which saves analyzing again.
+    pub(crate) fn analyzer(&self) -> Result<Analyzer, Failure> {
+        let (mut analyzer, is_page) = (self.settings.analyzer(None)?, self.format == AnalyzeFormat::Html);
+        analyzer.keeps_graph = is_page || self.format == AnalyzeFormat::Dot && self.graph == GraphKind::States;
+        analyzer.keeps_provenance = is_page && analyzer.effective_engine() == Engine::Fast;
+        analyzer.keeps_reads = is_page;
+        Ok(analyzer)
+    }
 }
 
 #[derive(Args)]

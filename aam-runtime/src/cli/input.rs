@@ -2,6 +2,7 @@
 
 use super::arguments::{Input, SearchPath};
 use super::{Cli, Failure, output, terminal, watchdog};
+use crate::Limits;
 use crate::syntax::{Interface, MAX_SOURCE_BYTES, Source, Tree};
 use crate::table::Table;
 use std::io::{self, Read};
@@ -26,10 +27,20 @@ impl Cli {
         path: &SearchPath,
         interface: Interface,
     ) -> Result<Rc<Tree>, Failure> {
+        self.load_within(next_file(file), machine, file, path, interface)
+    }
+
+    pub(crate) fn load_within(
+        &self,
+        limits: Limits,
+        machine: Option<&str>,
+        file: &Path,
+        path: &SearchPath,
+        interface: Interface,
+    ) -> Result<Rc<Tree>, Failure> {
         let by_extension = self.by_extension(file);
         let table = self.table(machine.or(by_extension.map(|table| table.name)))?;
-        let limits = watchdog::next_file();
-        output::next_file(file);
+
         let mut source = read(file)?;
         source.set_interface(interface);
         source.set_search_path(path.folders.clone());
@@ -37,6 +48,12 @@ impl Cli {
         let note = is_guess.then(|| format!("it was read as `{}`; pick a machine with `-m`", table.name));
         limits.within(|| parse(table, source, note)).map_err(Failure::Limit)?
     }
+}
+
+/// Turns the watchdog and the output to another file, and gives the limits on the work on that.
+pub(crate) fn next_file(file: &Path) -> Limits {
+    output::next_file(file);
+    watchdog::next_file()
 }
 
 /// `note` goes with any error.

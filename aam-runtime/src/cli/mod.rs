@@ -6,6 +6,7 @@
 //! # }
 //! ```
 
+mod ahead;
 mod analyze;
 mod arguments;
 mod check;
@@ -86,7 +87,7 @@ impl Failure {
                 Status::BadInput
             }
             Failure::Limit(limit) => {
-                stopped::complain("the program was not read to its end", limit);
+                terminal::complain(&stopped::unread_message(limit));
                 Status::Limit
             }
         }

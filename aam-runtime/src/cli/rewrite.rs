@@ -9,7 +9,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-type Rewrite = dyn Fn(Rc<Tree>, &[&str]) -> String;
+type Rewrite = dyn Fn(Rc<Tree>, &[&str]) -> String + Sync;
 
 pub(crate) struct Rewriter {
     pub command: clap::Command,

@@ -16,14 +16,15 @@ pub fn last_words(command: Option<&Command>, limit: Limit) -> Status {
         return Failure::Output(error).report();
     }
     let is_unwritten = output::take_over();
-    complain(if is_unwritten { "the work was stopped" } else { "the output is cut short" }, limit);
+    let title = if is_unwritten { "the work was stopped" } else { "the output is cut short" };
+    terminal::complain(&terminal::plain_error(title, &hints::limit_reached(limit)));
     let mut out = io::BufWriter::new(io::stdout());
     let written = command.filter(|_| is_unwritten).map_or(Ok(()), |command| document(command, limit, &mut out));
     written.and_then(|()| out.flush()).map_or_else(|error| Failure::Output(error).report(), |()| Status::Limit)
 }
 
-pub fn complain(title: &str, limit: Limit) {
-    terminal::complain(&terminal::plain_error(title, &hints::limit_reached(limit)));
+pub fn unread_message(limit: Limit) -> String {
+    terminal::plain_error("the program was not read to its end", &hints::limit_reached(limit))
 }
 
 /// A script that asked for JSON or SARIF gets it, with nothing found.

@@ -1,6 +1,7 @@
 //! Progress on a terminal.
 
 pub use super::watchdog::ALARM;
+use crate::Alarm;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
@@ -32,13 +33,17 @@ fn draw(text: &str, next: Line) {
 
 /// Does work that reports to [`ALARM`], and shows how far it has come.
 pub fn watched<R>(doing: &str, units: &str, work: impl FnOnce() -> R) -> R {
+    watched_by(&ALARM, doing, units, work)
+}
+
+pub fn watched_by<R>(alarm: &Alarm, doing: &str, units: &str, work: impl FnOnce() -> R) -> R {
     std::thread::scope(|scope| {
         let (working, done) = mpsc::channel::<()>();
         if io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
             scope.spawn(move || {
                 let (started, mut wait) = (Instant::now(), FIRST_REPORT);
                 while done.recv_timeout(wait) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    let (count, seconds) = (ALARM.progress(), started.elapsed().as_secs());
+                    let (count, seconds) = (alarm.progress(), started.elapsed().as_secs());
                     draw(&format!("{doing}: {count} {units}, {seconds} s (Ctrl-C to stop)"), Line::ShowsProgress);
                     wait = NEXT_REPORT;
                 }

@@ -24,6 +24,8 @@ const PATIENCE: Duration = Duration::from_millis(500);
 const STATUS_OF_INTERRUPT: i32 = 130;
 
 pub static ALARM: Alarm = Alarm::new();
+/// For the files that are [done at once](super::ahead).
+pub static ALARM_AHEAD: Alarm = Alarm::new();
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static JOB: Mutex<Option<Job>> = Mutex::new(None);
 
@@ -52,8 +54,13 @@ impl Job {
 
     /// Rings the alarm if it is due. Gives a limit if the process must end.
     fn tick(&mut self) -> Option<Limit> {
-        let excess = resident().saturating_sub(self.resident).saturating_sub(self.limits.memory);
+        let taken = resident().saturating_sub(self.resident);
+        let excess = taken.saturating_sub(self.limits.memory);
+        if taken > self.limits.memory / 2 {
+            ALARM_AHEAD.ring(Limit::Memory);
+        }
         if is_interrupted() {
+            ALARM_AHEAD.ring(Limit::Interrupt);
             ALARM.ring(Limit::Interrupt);
         } else if excess > MEMORY_SLACK {
             ALARM.ring(Limit::Memory);
@@ -99,6 +106,13 @@ pub fn next_file() -> Limits {
         *job = Job::new(job.limits);
     }
     job.limits
+}
+
+/// Grants only the time anew, for a file that shares the memory with others.
+pub fn await_file() {
+    if let Some(job) = job().as_mut().filter(|_| !is_interrupted()) {
+        *job = Job { resident: job.resident, ..Job::new(job.limits) };
+    }
 }
 
 pub fn is_interrupted() -> bool {

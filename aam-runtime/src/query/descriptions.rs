@@ -6,6 +6,9 @@ use crate::view::Value;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+/// So few are described anew each time, which takes no memory and about as long.
+const FEW_WORDS: usize = 8;
+
 #[derive(Default)]
 pub struct Descriptions {
     of_words: FxHashMap<Word, SmallVec<[u32; 2]>>,
@@ -16,8 +19,11 @@ pub struct Descriptions {
 }
 
 impl Descriptions {
-    /// The values that these words read as, each once.
-    pub fn of(&mut self, words: impl Iterator<Item = Word>, describe: impl Fn(Word) -> Vec<Value>) -> Vec<Value> {
+    /// The values that these words read as. If they are many, each is there once.
+    pub fn of(&mut self, words: Vec<Word>, describe: impl Fn(Word) -> Vec<Value>) -> Vec<Value> {
+        if words.len() <= FEW_WORDS {
+            return words.into_iter().flat_map(describe).collect();
+        }
         let Descriptions { of_words, values, last_rounds, round } = self;
         *round += 1;
         let mut found = Vec::new();

@@ -12,7 +12,7 @@ use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Label, Node, Position, Source, Span};
 use crate::table::{Control, ErrorRole, Role, Rule, Sort, Table, ValueRole};
 use crate::view::Value;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -41,9 +41,9 @@ pub struct Finding {
     pub is_warning: bool,
     pub(crate) role: ErrorRole,
     /// Those of its values that do more than name the operation.
-    pub(crate) at_fault: Vec<Value>,
+    pub(crate) at_fault: std::sync::Arc<[Value]>,
     /// Its kind, if it is about nothing that a run can do.
-    pub(crate) apart: Option<Severity>,
+    pub(crate) apart: Option<FindingKind>,
 }
 
 /// How sure a [`Finding`] is. It displays as `definite` or `possible`.
@@ -62,29 +62,31 @@ impl fmt::Display for Certainty {
     }
 }
 
-/// How grave a [`Finding`] is, the gravest first. It displays as its name in lower case.
+/// What reports list a [`Finding`] under, in their order. It displays as its name in lower case.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 #[non_exhaustive]
-pub enum Severity {
+pub enum FindingKind {
     /// A mistake that is [certain](Certainty::Definite).
     Definite,
-    /// A mistake that the analysis cannot rule out.
-    Possible,
-    /// An error that the program raises on purpose, however certain.
-    Raised,
+    /// A mistake for which there is [good evidence](Finding::is_likely).
+    Likely,
     /// A mistake in [code that no run reaches](Analysis::dormant_findings).
     Dormant,
     /// A comment that allows a finding which is not there. Only reports have these.
     Needless,
+    /// A mistake that the analysis cannot rule out.
+    Possible,
+    /// An error that the program raises on purpose, however certain.
+    Raised,
 }
 
-impl Severity {
+impl FindingKind {
     pub(crate) fn name(self) -> &'static str {
-        ["definite", "possible", "raised", "dormant", "needless"][self as usize]
+        ["definite", "likely", "dormant", "needless", "possible", "raised"][self as usize]
     }
 }
 
-impl fmt::Display for Severity {
+impl fmt::Display for FindingKind {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.name())
     }
@@ -118,16 +120,17 @@ impl Finding {
 
     /// Whether it is a likely mistake that a run may reach.
     pub(crate) fn is_likely_mistake(&self) -> bool {
-        self.is_likely && self.severity() <= Severity::Possible
+        self.kind() <= FindingKind::Likely
     }
 
     /// The kind that reports list it under.
-    pub fn severity(&self) -> Severity {
+    pub fn kind(&self) -> FindingKind {
         match self.certainty {
             _ if let Some(kind) = self.apart => kind,
-            _ if self.role == ErrorRole::Raised => Severity::Raised,
-            Certainty::Definite => Severity::Definite,
-            Certainty::Possible => Severity::Possible,
+            _ if self.role == ErrorRole::Raised => FindingKind::Raised,
+            Certainty::Definite => FindingKind::Definite,
+            Certainty::Possible if self.is_likely => FindingKind::Likely,
+            Certainty::Possible => FindingKind::Possible,
         }
     }
 }
@@ -193,15 +196,32 @@ impl Analysis {
     /// The largest expressions that no run evaluates, apart from values, which take no step. If the
     /// analysis is incomplete, there are none.
     pub fn unreached(&self) -> Vec<Span> {
+        self.unreached_spans().to_vec()
+    }
+
+    /// In order.
+    pub(crate) fn unreached_spans(&self) -> &[Span] {
+        self.unreached.get_or_init(|| self.find_unreached())
+    }
+
+    pub(crate) fn is_unreached(&self, span: Span) -> bool {
+        let all = self.unreached_spans();
+        let before = &all[..all.partition_point(|own| own.start <= span.start)];
+        before.last().is_some_and(|own| own.holds(span))
+    }
+
+    fn find_unreached(&self) -> Vec<Span> {
         let (heap, facts) = (&self.space().heap, self.noted());
         let (tree, table) = (&heap.tree, heap.table);
-        let mut reached: Vec<Span> = facts.fired.iter().map(|(label, _)| tree.node(*label).span).collect();
+        let mut reached: Vec<Span> = facts.fired.iter().map(|(label, _)| tree.node(label).span).collect();
         reached.retain(|span| !span.is_empty());
+        reached.dedup();
         reached.sort_unstable();
         let is_evaluated = evaluated_sorts(table);
         // A macro or sugar may use one text both as an operand and as an expression that is not reached.
-        let operands = facts.fired.iter().flat_map(|(label, _)| operands(heap, &is_evaluated, *label));
-        let operands: FxHashSet<Span> = operands.map(|own| tree.node(own).span).collect();
+        let operands = facts.fired.iter().flat_map(|(label, _)| operands(heap, &is_evaluated, label));
+        let mut operands: Vec<Span> = operands.map(|own| tree.node(own).span).collect();
+        operands.sort_unstable();
         // Spans nest, so one that starts inside another lies inside it.
         let holds_reached = |span: Span| {
             let inside = &reached[reached.partition_point(|other| other.start < span.start)..];
@@ -222,7 +242,7 @@ impl Analysis {
                 && !implied
                 && !span.is_empty()
                 && !holds_reached(span)
-                && !operands.contains(&span)
+                && operands.binary_search(&span).is_err()
             {
                 dead.push(span);
             } else {

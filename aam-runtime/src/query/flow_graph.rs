@@ -160,7 +160,7 @@ impl<'a> FlowGraph<'a> {
     /// whether any do.
     fn narrow(&mut self, inflow: &mut Inflow, target: Target, node: usize) -> bool {
         let Some(overlay) = &mut self.overlay else { return true };
-        if inflow.at.is_some_and(|at| overlay.is_unreached(at)) {
+        if inflow.at.is_some_and(|at| overlay.analysis.is_unreached(at)) {
             return false;
         }
         let purpose = |cell: CellId| self.analysis.space().clock.cells[cell.index()].purpose;

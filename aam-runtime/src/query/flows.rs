@@ -95,7 +95,7 @@ impl Flows<'_> {
     pub fn values(&self, expression: Span) -> Result<Vec<AbstractValue<'_>>, QueryError> {
         self.analysis.expect_expression(expression)?;
         let (heap, tree) = (&self.analysis.space().heap, self.analysis.tree());
-        if self.overlay.is_unreached(expression) {
+        if self.overlay.analysis.is_unreached(expression) {
             return Ok(Vec::new());
         }
         let mut words = Vec::new();

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// A message lists so many values in one place, or so many kinds.
 const SHOWN: usize = 3;
@@ -21,17 +22,22 @@ const SHOWN: usize = 3;
 /// A keyword, and a number of operands.
 type Primitive = (Tag, usize);
 
-/// Remembers what each primitive takes.
+/// What many messages have in common.
 #[derive(Default)]
-pub struct Expectations(RefCell<FxHashMap<Primitive, Option<Rc<Operands>>>>);
+pub struct Memo {
+    /// What each primitive takes.
+    operands: RefCell<FxHashMap<Primitive, Option<Rc<Operands>>>>,
+    /// How some terms read, if they are many.
+    values: RefCell<FxHashMap<Vec<Word>, Arc<[Value]>>>,
+}
 
 /// Words the messages about the terms of one heap.
 pub struct Messages<'a> {
     pub heap: &'a AbstractHeap,
     pub cells: &'a dyn Cells,
     /// How some terms read together.
-    pub values: &'a dyn Fn(Vec<Word>) -> Vec<Value>,
-    pub expectations: &'a Expectations,
+    pub values: &'a dyn Fn(Vec<Word>) -> Arc<[Value]>,
+    pub memo: &'a Memo,
 }
 
 pub struct Told {
@@ -39,13 +45,13 @@ pub struct Told {
     /// All that it quotes…
     pub values: Vec<Value>,
     /// …and those that do more than name the operation.
-    pub at_fault: Vec<Value>,
+    pub at_fault: Arc<[Value]>,
 }
 
 impl Told {
     /// A message that quotes no value.
     pub fn plain(message: String) -> Told {
-        Told { message, values: Vec::new(), at_fault: Vec::new() }
+        Told { message, values: Vec::new(), at_fault: Arc::default() }
     }
 }
 
@@ -70,12 +76,18 @@ impl Messages<'_> {
         let mut message: String = pieces.map(|(piece, said)| phrase(piece).0.to_owned() + &said).collect();
         message.extend(quotations.iter().filter_map(|own| Some(format!("; it takes {}", own.expected.as_ref()?))));
         let values = |is_wanted: fn(&&Quotation) -> bool| {
-            let mut values =
+            let values =
                 (self.values)(quotations.iter().filter(is_wanted).flat_map(|own| own.columns.concat()).collect());
-            values.retain(|value| !value.is_message());
-            values
+            match values.iter().any(Value::is_message) {
+                true => values.iter().filter(|value| !value.is_message()).cloned().collect(),
+                false => values,
+            }
         };
-        Told { message, values: values(|own| own.style != Style::Count), at_fault: values(|own| own.is_at_fault) }
+        Told {
+            message,
+            values: values(|own| own.style != Style::Count).to_vec(),
+            at_fault: values(|own| own.is_at_fault),
+        }
     }
 
     fn spread(&self, words: impl Iterator<Item = Word>) -> Vec<Word> {
@@ -127,7 +139,7 @@ impl Messages<'_> {
     fn keep_misfits(&self, operands: &mut Quotation, keywords: &BTreeSet<Tag>, most_kinds: usize) -> Option<()> {
         let (heap, count) = (self.heap, operands.columns.len());
         let taken = |keyword: &Tag| {
-            let mut known = self.expectations.0.borrow_mut();
+            let mut known = self.memo.operands.borrow_mut();
             known
                 .entry((*keyword, count))
                 .or_insert_with(|| heap.table.operands_of(*keyword, count).map(Rc::new))
@@ -169,7 +181,7 @@ impl Messages<'_> {
             };
             others.retain(|word| text(*word).map(|text| worded.push(text)).is_none());
             worded.sort_unstable();
-            if words.is_empty() { "a value".to_owned() } else { either(worded, (self.values)(others)) }
+            if words.is_empty() { "a value".to_owned() } else { either(worded, &(self.values)(others)) }
         };
         let mut columns: Vec<String> = quotation.columns.iter().map(column).collect();
         columns.extend(quotation.is_open.then(|| "…".to_owned()));
@@ -182,7 +194,7 @@ impl Messages<'_> {
 }
 
 /// Many values are told by their kinds, so that the odd one is not hidden.
-fn either(worded: Vec<String>, values: Vec<Value>) -> String {
+fn either(worded: Vec<String>, values: &[Value]) -> String {
     let has_room = worded.len() + values.len() <= SHOWN;
     let of_kind = |alike: &[Value]| match alike {
         [first, _, ..] if !has_room && !first.is_message() => vec![first.kind.to_owned()],
@@ -205,13 +217,14 @@ fn either(worded: Vec<String>, values: Vec<Value>) -> String {
 
 impl Analysis {
     fn with_messages<R>(&self, work: impl FnOnce(Messages) -> R) -> R {
-        let values = |words| self.values(words);
-        work(Messages {
-            heap: &self.space().heap,
-            cells: self.store(),
-            values: &values,
-            expectations: &self.expectations,
-        })
+        let values = |words: Vec<Word>| {
+            if words.len() <= SHOWN {
+                return self.values(words).into();
+            }
+            let mut known = self.memo.values.borrow_mut();
+            known.entry(words).or_insert_with_key(|words| self.values(words.iter().copied()).into()).clone()
+        };
+        work(Messages { heap: &self.space().heap, cells: self.store(), values: &values, memo: &self.memo })
     }
 
     fn quoted(&self, rule: u16, labels: &[Label]) -> Vec<Vec<Word>> {

@@ -2,7 +2,7 @@
 //!
 //! | to find | ask |
 //! | --- | --- |
-//! | what may go wrong, how grave it is, and what a reader must know besides | [`Analysis::findings`], [`Finding::severity`], [`Analysis::notes`] |
+//! | what may go wrong, how grave it is, and what a reader must know besides | [`Analysis::findings`], [`Finding::kind`], [`Analysis::notes`] |
 //! | what is wrong in code that no run reaches | [`Analysis::dormant_findings`] |
 //! | the kinds that each procedure takes and returns | [`Analysis::signatures`] |
 //! | the expression at a position | [`Analysis::expression_at`] |
@@ -49,11 +49,11 @@ mod why;
 pub(crate) mod wording;
 
 pub use error::QueryError;
-pub use findings::Severity;
+pub use findings::FindingKind;
 pub use flows::{AbstractValue, Field, Flows};
 pub use graphs::{Edge, Graph, Vertex};
 pub use notes::Note;
-pub use operands::Operand;
+pub use operands::Ingredient;
 pub use paths::{Step, StepKind};
 pub use signatures::Signature;
 pub use stuck::{NearestRule, Stuck};

@@ -126,7 +126,7 @@ impl Analysis {
         }
         // Those forms of the model at which a rule fires, and which hold nothing of the program.
         let is_model = |label: u32| tree.nodes[label as usize].span.is_empty();
-        let fired = self.noted().fired.iter().map(|(label, _)| tree.node(*label).first_descendant..=label.0);
+        let fired = self.noted().fired.iter().map(|(label, _)| tree.node(label).first_descendant..=label.0);
         let fired: Vec<_> = fired.filter(|labels| labels.clone().rev().all(is_model)).collect();
         let uses = |name: &str| {
             let binders = tree.binders.iter().filter(|binder| *binder.name == *name);

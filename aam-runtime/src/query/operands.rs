@@ -14,7 +14,7 @@ const MOST_OPERANDS: usize = 12;
 /// A value that a Rust function was given, and how it got there.
 #[derive(Clone, PartialEq, Eq, Debug)]
 #[non_exhaustive]
-pub struct Operand {
+pub struct Ingredient {
     /// Where the expression is that called the function.
     pub at: Position,
     /// That expression.
@@ -32,7 +32,7 @@ type Computation = (Span, bool);
 #[derive(Default)]
 pub struct Operands {
     logged: Option<FxHashMap<Computation, Vec<(Target, Word)>>>,
-    traced: FxHashMap<Computation, Vec<Operand>>,
+    traced: FxHashMap<Computation, Vec<Ingredient>>,
 }
 
 /// Where a value with this path is computed, unless it is a piece of the program.
@@ -43,7 +43,7 @@ fn computation(value: &Value, path: &[Step]) -> Option<Computation> {
 
 impl Operands {
     /// Those from which a value with this path was computed, and theirs in turn.
-    pub fn behind(&mut self, graph: &mut FlowGraph, value: &Value, path: &[Step]) -> Result<Vec<Operand>, Limit> {
+    pub fn behind(&mut self, graph: &mut FlowGraph, value: &Value, path: &[Step]) -> Result<Vec<Ingredient>, Limit> {
         let (mut all, mut seen, mut next) = (Vec::new(), Vec::from_iter(computation(value, path)), 0);
         while let Some(own) = seen.get(next).copied().filter(|_| all.len() < MOST_OPERANDS) {
             next += 1;
@@ -60,7 +60,7 @@ impl Operands {
         let mut seen = Vec::new();
         while let Some(own) = computation(value, &path).filter(|own| !seen.contains(own)) {
             seen.push(own);
-            let is_earlier = |operand: &&Operand| {
+            let is_earlier = |operand: &&Ingredient| {
                 operand.value.kind == value.kind && seen.iter().all(|(span, _)| *span != operand.path[0].span)
             };
             if let Some(operand) = self.of(graph, own)?.iter().find(is_earlier) {
@@ -70,7 +70,7 @@ impl Operands {
         Ok(path)
     }
 
-    fn of(&mut self, graph: &mut FlowGraph, computation @ (span, _): Computation) -> Result<&[Operand], Limit> {
+    fn of(&mut self, graph: &mut FlowGraph, computation @ (span, _): Computation) -> Result<&[Ingredient], Limit> {
         let analysis = graph.analysis;
         let logged = self.logged.get_or_insert_with(|| {
             let mut all: FxHashMap<Computation, Vec<_>> = FxHashMap::default();
@@ -98,7 +98,7 @@ impl Operands {
             let has_come = |(value, path): &(Value, Vec<Step>)| {
                 path.len() > 1 && (value.text.is_none() || path.iter().any(|step| !span.holds(step.span)))
             };
-            let operand = |(value, path)| Operand { at: analysis.source().position(span), span, value, path };
+            let operand = |(value, path)| Ingredient { at: analysis.source().position(span), span, value, path };
             self.traced.insert(computation, paths.into_iter().filter(has_come).map(operand).collect());
         }
         Ok(self.traced.get(&computation).map_or(&[], Vec::as_slice))

@@ -3,7 +3,7 @@
 use super::QueryError;
 use super::calls::Calls;
 use super::descriptions::Descriptions;
-use super::messages::Expectations;
+use super::messages::Memo;
 use super::solution::{Gathered, Solution};
 use super::wording::quote;
 use crate::solve::refined;
@@ -37,7 +37,8 @@ pub struct Analysis {
     with_reads: OnceCell<Box<Analysis>>,
     pub(super) call_index: OnceCell<Calls>,
     spans: OnceCell<FxHashSet<Span>>,
-    pub(super) expectations: Expectations,
+    pub(super) unreached: OnceCell<Vec<Span>>,
+    pub(super) memo: Memo,
 }
 
 /// An expression, with something found about it.
@@ -88,7 +89,8 @@ impl Analysis {
             with_reads: OnceCell::new(),
             call_index: OnceCell::new(),
             spans: OnceCell::new(),
-            expectations: Expectations::default(),
+            unreached: OnceCell::new(),
+            memo: Memo::default(),
         }
     }
 
@@ -101,7 +103,7 @@ impl Analysis {
             let mut tracer = self.analyzer.tracer();
             // Where the fast engine may lose its way, it goes only where the refined one has been.
             if let Some(narrowed) = self.narrowed().filter(|_| self.space().heap.has_maps) {
-                tracer.guide = Some(Rc::new(narrowed.facts.fired.iter().copied().collect()));
+                tracer.guide = Some(Rc::new(narrowed.facts.fired.iter().collect()));
                 tracer.patience = refined::patience().saturating_mul(TRACING_PATIENCE);
             }
             Box::new(tracer.analyze_tree(self.tree()))
@@ -148,7 +150,7 @@ impl Analysis {
             in_lattices.extend(has_lattice.then_some(*word));
             !has_lattice
         });
-        let mut values = self.described.borrow_mut().of(words, |word| self.describe(word));
+        let mut values = self.described.borrow_mut().of(words.collect(), |word| self.describe(word));
         values.extend(heap.joined_values(in_lattices));
         // "Any number" says all that the other numbers would.
         let vague: Vec<&str> = values.iter().filter(|value| value.is_vague()).map(|value| value.kind).collect();
@@ -299,9 +301,13 @@ impl Analysis {
 
     /// For each expression that is reached, the names of the rules that may fire there.
     pub fn rules(&self) -> Vec<Site<&'static str>> {
+        self.each_rule_site().collect()
+    }
+
+    pub(crate) fn each_rule_site(&self) -> impl Iterator<Item = Site<&'static str>> {
         let (heap, facts) = (&self.space().heap, self.noted());
         let written = facts.fired.iter().filter(|(label, _)| !heap.tree.node(*label).span.is_empty());
-        let names = |mut rules: Vec<u16>| {
+        let names = move |mut rules: Vec<u16>| {
             rules.sort_unstable();
             rules.dedup();
             // Several rules may end with one outcome, and the cases of a function share its name.
@@ -311,7 +317,7 @@ impl Analysis {
             }
             names
         };
-        self.sites(written.copied(), names).collect()
+        self.sites(written, names)
     }
 
     /// For each variable that gets a value, the values that it may have.

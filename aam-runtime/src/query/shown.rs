@@ -24,10 +24,10 @@ pub struct Shown {
 }
 
 pub struct Overlay<'a> {
-    analysis: &'a Analysis,
+    pub analysis: &'a Analysis,
     /// The uses of variables in each piece of text, if the analysis knows the values of each use.
     uses: FxHashMap<Span, Vec<Label>>,
-    unreached: Vec<Span>,
+
     /// By a set of the flow graph, and the addresses of the sieves that pick from it.
     known: FxHashMap<(usize, Vec<usize>), Shown>,
 }
@@ -51,20 +51,15 @@ impl<'a> Overlay<'a> {
                 uses.entry(tree.node(label).span).or_default().push(label);
             }
         }
-        let unreached = if analysis.is_complete() { analysis.unreached() } else { Vec::new() };
-        Overlay { analysis, uses, unreached, known: FxHashMap::default() }
-    }
 
-    pub fn is_unreached(&self, span: Span) -> bool {
-        let before = &self.unreached[..self.unreached.partition_point(|dead| dead.start <= span.start)];
-        before.last().is_some_and(|dead| dead.holds(span))
+        Overlay { analysis, uses, known: FxHashMap::default() }
     }
 
     /// What the analysis calls the values of a topic, if it has its own.
     pub fn subjects(&self, span: Span, topic: Topic, targets: &[Target]) -> Option<Vec<Subject>> {
         let fact = |target: &Target| if let Target::Fact(subject) = target { Some(*subject) } else { None };
         let of_use = matches!(topic, Topic::Binding | Topic::Returned).then(|| self.uses_at(span)).flatten();
-        let is_dead = || topic == Topic::Returned && self.is_unreached(span);
+        let is_dead = || topic == Topic::Returned && self.analysis.is_unreached(span);
         of_use.or_else(|| targets.iter().map(fact).collect()).or_else(|| is_dead().then(Vec::new))
     }
 

@@ -16,8 +16,7 @@ use crate::store::word::{Tag, Word, tag};
 use crate::syntax::{Span, Tree};
 use crate::view::Cells;
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
-use std::collections::BTreeMap;
+
 use std::rc::Rc;
 
 pub(crate) enum Solution {
@@ -34,8 +33,11 @@ impl Solution {
     }
 }
 
-/// The terms and cells of each subject that has a value.
-pub(super) type Gathered = BTreeMap<Subject, SmallVec<[Word; 1]>>;
+/// Each term or cell that a subject has, in order, beside that subject.
+pub(super) struct Gathered {
+    subjects: Vec<Subject>,
+    words: Vec<Word>,
+}
 
 impl Analysis {
     pub(crate) fn space(&self) -> &Space {
@@ -104,8 +106,8 @@ impl Analysis {
         }
         found.sort_unstable();
         found.dedup();
-        let subjects = found.chunk_by(|left, right| left.0 == right.0);
-        subjects.map(|values| (values[0].0, values.iter().map(|(_, word)| *word).collect())).collect()
+        let (subjects, words) = found.into_iter().unzip();
+        Gathered { subjects, words }
     }
 
     /// About how much memory it holds.
@@ -161,12 +163,14 @@ impl Analysis {
 
     /// All that has a value.
     pub(crate) fn subjects(&self) -> impl Iterator<Item = Subject> {
-        self.gathered.get_or_init(|| self.gather()).keys().copied()
+        self.gathered.get_or_init(|| self.gather()).subjects.chunk_by(Subject::eq).map(|same| same[0])
     }
 
     /// The terms that a subject may be, where a cell stands for all its members.
     pub(super) fn held(&self, subject: Subject) -> &[Word] {
-        self.gathered.get_or_init(|| self.gather()).get(&subject).map_or(&[], |words| words)
+        let Gathered { subjects, words } = self.gathered.get_or_init(|| self.gather());
+        let first = subjects.partition_point(|own| *own < subject);
+        &words[first..][..subjects[first..].iter().take_while(|own| **own == subject).count()]
     }
 
     /// The terms that a subject may be. Those of all subjects together may not fit in memory.

@@ -1,7 +1,7 @@
 //! How each value gets to an expression, and whether a finer context keeps it away.
 
 use super::flow_graph::FlowGraph;
-use super::operands::{Operand, Operands};
+use super::operands::{Ingredient, Operands};
 use super::shown::{Overlay, overlaps};
 use super::topics::{Topic, held, topics};
 use super::{Analysis, Finding, QueryError, Step, StepKind};
@@ -48,7 +48,7 @@ pub struct Reason {
     pub path: Vec<Step>,
     /// If Rust functions computed it: what they were given, and what that was computed from in turn. These are the
     /// nearest twelve, as the plain analysis has them.
-    pub operands: Vec<Operand>,
+    pub operands: Vec<Ingredient>,
     /// What became of it in each [finer context](Explanation::try_finer_contexts) that was tried.
     pub finer: Vec<(Context, Fate)>,
 }

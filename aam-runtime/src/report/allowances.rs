@@ -1,7 +1,7 @@
 //! Comments of the form `aam: allow(rule)`, which drop a finding from the reports.
 
 use crate::Finding;
-use crate::query::Severity;
+use crate::query::FindingKind;
 use crate::query::messages::Told;
 use crate::store::text::quoted;
 use crate::syntax::{Span, Tree};
@@ -83,7 +83,7 @@ pub fn apply(tree: &Tree, findings: &mut Vec<Finding>) -> Vec<Finding> {
         };
         Finding {
             rule: NEEDLESS,
-            apart: Some(Severity::Needless),
+            apart: Some(FindingKind::Needless),
             ..Finding::new(source, *span, None, Told::plain(message))
         }
     };

@@ -39,7 +39,11 @@ impl<'a> AnalysisReport<'a> {
     /// findings too, and none that a comment `aam: allow(rule)` is for.
     pub fn new(analysis: &'a Analysis) -> Self {
         let allowance = analysis.allowance();
-        let (mut findings, refusal) = allowance.spend(|| [analysis.findings(), analysis.dormant_findings()].concat());
+        let (mut findings, refusal) = allowance.spend(|| {
+            let mut findings = analysis.findings();
+            findings.extend(analysis.dormant_findings());
+            findings
+        });
         let found = findings.len();
         let needless = allowances::apply(analysis.tree(), &mut findings);
         let allowed = found - findings.len();
@@ -60,7 +64,7 @@ impl<'a> AnalysisReport<'a> {
         }
     }
 
-    /// The text has these sections in full, and no others.
+    /// The text has these sections in full, and no others. With [`Section::Signatures`], JSON has those too.
     pub fn sections(self, sections: &[Section]) -> Self {
         AnalysisReport { sections: sections.to_vec(), ..self }
     }
@@ -76,6 +80,11 @@ impl<'a> AnalysisReport<'a> {
         let found = self.findings.len();
         baseline.drop_known(self.analysis.tree(), &mut self.findings);
         AnalysisReport { known: self.known + found - self.findings.len(), ..self }
+    }
+
+    /// The findings that it has, of every kind, in the order of the program's text.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
     }
 
     /// Writes a line `file:line:column: kind[rule]: message` for each finding, the gravest first.

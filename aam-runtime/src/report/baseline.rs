@@ -101,8 +101,11 @@ impl Baseline {
 
     /// Adds a report's findings. The name of its [source](crate::syntax::Source) is taken for a path.
     pub fn add(&mut self, report: &AnalysisReport) {
-        // Two programs may load one file. It has each finding as often as the one that has it most.
-        let mut added = entries(report.analysis.tree(), &report.findings);
+        self.merge(Baseline { entries: entries(report.analysis.tree(), &report.findings) });
+    }
+
+    /// Two programs may load one file. It has each finding as often as the one that has it most.
+    pub(crate) fn merge(&mut self, Baseline { entries: mut added }: Baseline) {
         added.sort_unstable();
         let held = |entry: &Entry| {
             self.entries.partition_point(|own| own <= entry) - self.entries.partition_point(|own| own < entry)

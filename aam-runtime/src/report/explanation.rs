@@ -54,7 +54,7 @@ impl<'a> ExplanationReport<'a> {
             )?;
         }
         if reasons.is_empty() && unexplained.is_empty() {
-            let is_dead = analysis.unreached().iter().any(|dead| dead.holds(span));
+            let is_dead = analysis.is_unreached(span);
             return writeln!(out, "{subject} {}", if is_dead { "is never reached" } else { "has no flow to explain" });
         }
         // What the form itself spells out needs no path, and would hide the answer.

@@ -4,7 +4,7 @@ use super::message::Message;
 use super::{AnalysisReport, Out};
 use crate::Finding;
 use crate::query::wording::{harmless, position, quote};
-use crate::query::{Origin, Severity};
+use crate::query::{FindingKind, Origin};
 use crate::store::text::shortened;
 use crate::syntax::{Source, Span};
 use annotate_snippets::Level;
@@ -15,18 +15,6 @@ const LISTED: usize = 6;
 const VALUE_WIDTH: usize = 100;
 
 impl Finding {
-    /// Its place among the kinds that reports tell apart, the gravest first, and the name of that kind.
-    pub(crate) fn rank(&self) -> (u8, &'static str) {
-        match self.severity() {
-            Severity::Definite => (0, "definite"),
-            Severity::Possible if self.is_likely => (1, "likely"),
-            Severity::Dormant => (2, "dormant"),
-            Severity::Needless => (3, "needless"),
-            Severity::Possible => (4, "possible"),
-            Severity::Raised => (5, "raised"),
-        }
-    }
-
     /// Its message on one line. That of a program's own error may be empty.
     pub(crate) fn sentence(&self) -> String {
         match harmless(&self.message).replace('\n', " ") {
@@ -39,13 +27,13 @@ impl Finding {
 /// The findings of some kinds, the gravest first.
 pub fn ranked<'r>(report: &'r AnalysisReport, is_wanted: impl Fn(&Finding) -> bool) -> Vec<&'r Finding> {
     let mut findings: Vec<&Finding> = report.findings.iter().filter(|finding| is_wanted(finding)).collect();
-    findings.sort_by_key(|finding| finding.rank());
+    findings.sort_by_key(|finding| finding.kind());
     findings
 }
 
 pub fn line(source: &Source, finding: &Finding) -> String {
     let (file, at) = (harmless(source.file_name(finding.span)), &finding.at);
-    format!("{file}:{}:{}: {}[{}]: {}", at.line, at.column, finding.rank().1, finding.rule, finding.sentence())
+    format!("{file}:{}:{}: {}[{}]: {}", at.line, at.column, finding.kind(), finding.rule, finding.sentence())
 }
 
 pub fn write_short(report: &AnalysisReport, out: &mut Out) -> io::Result<()> {
@@ -100,17 +88,17 @@ impl Group<'_> {
         let others =
             self.others.iter().map(|other| format!("from the same origin, at {}: {}", other.at, other.message));
         let message = Message {
-            level: if finding.severity() == Severity::Definite && !finding.is_warning {
+            level: if finding.kind() == FindingKind::Definite && !finding.is_warning {
                 Level::ERROR
             } else {
                 Level::WARNING
             },
             id: Some(finding.rule),
-            label: match (finding.severity(), finding.is_warning) {
-                (Severity::Definite, false) => "definite: fails whenever it is reached",
-                (Severity::Definite, true) => "definite: happens whenever it is reached",
-                (Severity::Dormant, _) => "dormant: never reached, and would fail",
-                (Severity::Needless, _) => "needless",
+            label: match (finding.kind(), finding.is_warning) {
+                (FindingKind::Definite, false) => "definite: fails whenever it is reached",
+                (FindingKind::Definite, true) => "definite: happens whenever it is reached",
+                (FindingKind::Dormant, _) => "dormant: never reached, and would fail",
+                (FindingKind::Needless, _) => "needless",
                 (_, false) if finding.is_likely => "likely: may fail",
                 (_, true) if finding.is_likely => "likely: may happen",
                 (_, false) => "possible: may fail",

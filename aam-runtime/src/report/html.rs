@@ -25,7 +25,7 @@ const SCRIPTS: &[&str] = &[
 
 pub fn write(report: &AnalysisReport, out: &mut Out) -> io::Result<()> {
     let (analysis, mut page) = (report.analysis, Page::new(report.analysis.tree()));
-    let row = |finding: &Finding| (page.span(finding.span), finding.rank().1, finding.rule, finding.sentence());
+    let row = |finding: &Finding| (page.span(finding.span), finding.kind(), finding.rule, finding.sentence());
     let findings: Vec<_> = report.findings.iter().map(row).collect();
     page.packed("findings", &findings)?;
     let (unreached, notes) = report.bounded(|| (analysis.unreached(), analysis.notes()));

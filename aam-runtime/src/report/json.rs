@@ -3,7 +3,7 @@
 use super::{AnalysisReport, buffered};
 use crate::query::{AbstractValue, Field, Signature, Topic, Vertex};
 use crate::query::{
-    Edge, Explanation, Fate, Graph, NearestRule, Note, Operand, Reason, Severity, Step, StepKind, Stuck,
+    Edge, Explanation, Fate, FindingKind, Graph, Ingredient, NearestRule, Note, Reason, Step, StepKind, Stuck,
 };
 use crate::table::CALLS;
 use crate::{Analysis, Binding, Certainty, Context, Finding, Finished, Limit, Outcome, Position, RunError};
@@ -90,7 +90,7 @@ macro_rules! as_text {
     )*};
 }
 
-as_text!(Position, Limit, Context, Certainty, Severity, StepKind, Note);
+as_text!(Position, Limit, Context, Certainty, FindingKind, StepKind, Note);
 
 objects! {
     [] own: Span { start: own.start, end: own.end }
@@ -101,9 +101,10 @@ objects! {
         at: own.at,
         rule: own.rule,
         message: own.message,
+        kind: own.kind(),
         certainty: own.certainty,
         likely: own.is_likely,
-call?: own.call_at,
+        call?: own.call_at,
         warning?: own.is_warning.then_some(true),
         values: own.values,
     }
@@ -132,7 +133,7 @@ call?: own.call_at,
         removed_by: own.removed_by(),
         operands?: (!own.operands.is_empty()).then_some(&own.operands),
     }
-    [] own: Operand { at: own.at, value: own.value, path: list(own.path.iter().map(|step| &step.at)) }
+    [] own: Ingredient { at: own.at, value: own.value, path: list(own.path.iter().map(|step| &step.at)) }
     /// As `aam why --format json` has it.
     [] own: Explanation<'_> {
         complete: own.limit.is_none(),
@@ -207,13 +208,13 @@ impl Serialize for AnalysisReport<'_> {
                 single_target: single,
                 bindings: object(bindings),
                 findings: list(self.findings.iter().filter(|finding| finding.apart.is_none())),
-dormant: list(self.findings.iter().filter(|finding| finding.apart == Some(Severity::Dormant))),
-needless: list(self.findings.iter().filter(|finding| finding.apart == Some(Severity::Needless))),
-allowed: self.allowed,
-in_baseline: self.known,
-signatures?: self.sections.contains(&super::Section::Signatures).then(|| analysis.signatures()),
+                dormant: list(self.findings.iter().filter(|finding| finding.apart == Some(FindingKind::Dormant))),
+                needless: list(self.findings.iter().filter(|finding| finding.apart == Some(FindingKind::Needless))),
+                allowed: self.allowed,
+                in_baseline: self.known,
+                signatures?: self.sections.contains(&super::Section::Signatures).then(|| analysis.signatures()),
                 unreached: list(analysis.unreached().into_iter().map(|span| analysis.source().position(span))),
-                rules: by_position(analysis.rules()),
+                rules: by_position(analysis.each_rule_site()),
                 facts: object(facts.map(|(fact, name)| (name, by_position(analysis.recorded(fact))))),
                 seconds: analysis.duration().as_secs_f64(),
             );

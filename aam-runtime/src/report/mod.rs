@@ -41,7 +41,20 @@ pub use text::Section;
 pub use verdict::VerdictReport;
 
 use crate::Limit;
+use std::fmt;
 use std::io::{self, BufWriter, Write};
+
+macro_rules! opaque {
+    ($($name:ident $(<$life:lifetime>)?),*) => {$(
+        impl fmt::Debug for $name$(<$life>)? {
+            fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                out.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+opaque!(AnalysisReport<'_>, ExplanationReport<'_>, RandomReport<'_>, RunReport<'_>, TableReport, VerdictReport<'_>);
 
 /// Says what stopped some work. The command also names the flag that moves the limit.
 pub(crate) type Advice<'a> = &'a dyn Fn(Limit) -> String;

@@ -4,7 +4,7 @@ use super::allowances::NEEDLESS;
 use super::baseline::{entries, normalized};
 use super::{AnalysisReport, buffered};
 use crate::query::wording::harmless;
-use crate::query::{Origin, Severity};
+use crate::query::{FindingKind, Origin};
 use crate::syntax::{Source, Span};
 use crate::table::Table;
 use serde_json::{Value, json};
@@ -100,6 +100,13 @@ impl Sarif {
         self.has_failed |= level == "error";
     }
 
+    pub(crate) fn append(&mut self, later: Sarif) {
+        later.rules.into_iter().for_each(|(name, rule)| _ = self.rules.entry(name).or_insert(rule));
+        self.results.extend(later.results);
+        self.notifications.extend(later.notifications);
+        self.has_failed |= later.has_failed;
+    }
+
     pub(crate) fn add_failure(&mut self, file: &Path) {
         self.notify("error", &file.to_string_lossy(), "this file could not be read as a program");
     }
@@ -122,10 +129,10 @@ impl Sarif {
         for ((finding, origins), entry) in findings.iter().zip(origins).zip(entries(analysis.tree(), &report.findings))
         {
             self.rules.entry(finding.rule).or_insert_with(|| descriptor(analysis.tree().table, finding.rule));
-            let level = match finding.severity() {
-                Severity::Definite => "error",
-                Severity::Possible | Severity::Dormant => "warning",
-                Severity::Raised | Severity::Needless => "note",
+            let level = match finding.kind() {
+                FindingKind::Definite => "error",
+                FindingKind::Likely | FindingKind::Possible | FindingKind::Dormant => "warning",
+                FindingKind::Raised | FindingKind::Needless => "note",
             };
             let made = origins.iter().map(|Origin { value, span, .. }| (*span, made_here(value)));
             let related: Vec<(Span, String)> =
@@ -158,7 +165,7 @@ impl Sarif {
                 "locations": [{ "physicalLocation": location(source, finding.span) }],
                 "relatedLocations": related.collect::<Vec<_>>(),
                 "partialFingerprints": { "primaryLocationLineHash": format!("{hash:016x}:{occurrence}") },
-                "properties": { "certainty": finding.certainty, "likely": finding.is_likely, "kind": finding.rank().1 },
+                "properties": { "certainty": finding.certainty, "likely": finding.is_likely, "kind": finding.kind() },
             });
             if !origins.is_empty() {
                 result["codeFlows"] = origins.iter().map(flow).collect();

@@ -2,7 +2,7 @@
 
 use super::findings::{groups, line, ranked};
 use super::{AnalysisReport as Report, Out};
-use crate::query::Severity;
+use crate::query::FindingKind;
 use crate::query::wording::{self, count, harmless};
 use crate::store::text::quoted;
 use crate::syntax::Span;
@@ -113,7 +113,7 @@ pub fn write(report: &Report, out: &mut Out) -> io::Result<()> {
     screen.all_findings()?;
     let results = analysis.results();
     screen.list(Section::Results, "results", results.iter().map(|value| wording::value(&tree.source, value)))?;
-    let raised = report.findings.iter().filter(|finding| finding.severity() == Severity::Raised);
+    let raised = report.findings.iter().filter(|finding| finding.kind() == FindingKind::Raised);
     screen.list(Section::Raised, "errors that the program raises itself", raised.map(|finding| form(finding.span)))?;
     for (fact, name) in
         (0..).zip(tree.table.facts).filter(|(fact, _)| *fact != CALLS && Some(*fact) != tree.table.assumptions)
@@ -160,25 +160,25 @@ fn unreached_lines(report: &Report, unreached: &[Span]) -> String {
 }
 
 fn summary(report: &Report, calls: usize, single: usize, unreached: &[Span]) -> String {
-    let number = |wanted| report.findings.iter().filter(|finding| finding.severity() == wanted).count();
-    let mut findings = match (number(Severity::Definite), number(Severity::Possible)) {
+    let number = |wanted| report.findings.iter().filter(|finding| finding.kind() == wanted).count();
+    let likely = number(FindingKind::Likely);
+    let mut findings = match (number(FindingKind::Definite), likely + number(FindingKind::Possible)) {
         (0, 0) => "no findings".to_owned(),
         (definite, possible) => format!("{}, {possible} possible", count(definite, "definite finding")),
     };
-    let likely =
-        report.findings.iter().filter(|finding| finding.is_likely && finding.severity() == Severity::Possible).count();
+
     findings.extend((likely > 0).then(|| format!(" ({likely} likely)")));
-    if let dormant @ 1.. = number(Severity::Dormant) {
+    if let dormant @ 1.. = number(FindingKind::Dormant) {
         findings = format!(
             "{}; {dormant} dormant",
             findings.replace("no findings", "no findings in the code that is reached")
         );
     }
-    let needless = number(Severity::Needless);
+    let needless = number(FindingKind::Needless);
     findings.extend((needless > 0).then(|| format!("; {}", count(needless, "needless allowance"))));
     findings.extend((report.allowed > 0).then(|| format!("; {} allowed", report.allowed)));
     findings.extend((report.known > 0).then(|| format!("; {} in the baseline", report.known)));
-    if let raised @ 1.. = number(Severity::Raised) {
+    if let raised @ 1.. = number(FindingKind::Raised) {
         findings += &format!("; {} raised by the program", count(raised, "error"));
     }
     if !report.analysis.is_complete() || report.limit().is_some() {
@@ -207,12 +207,12 @@ fn choices(report: &Report) -> Vec<(Span, String)> {
     let (tree, table) = (report.analysis.tree(), report.analysis.tree().table);
     let mut candidates = BTreeMap::new();
     let mut forms: BTreeMap<Span, (BTreeSet<u16>, BTreeSet<u16>)> = BTreeMap::new();
-    for (label, rule) in &report.analysis.noted().fired {
-        let node = tree.node(*label);
+    for (label, rule) in report.analysis.noted().fired.iter() {
+        let node = tree.node(label);
         let rules = candidates.entry(node.word.tag()).or_insert_with(|| table.steps_for(node.word.tag()));
-        if rules.len() > 1 && rules.contains(rule) && !node.span.is_empty() {
+        if rules.len() > 1 && rules.contains(&rule) && !node.span.is_empty() {
             let (fired, possible) = forms.entry(node.span).or_default();
-            fired.insert(*rule);
+            fired.insert(rule);
             possible.extend(rules.iter());
         }
     }
@@ -287,21 +287,21 @@ impl Screen<'_> {
     /// The findings, the gravest first. Of those that do not fit, the ones to act on get a line each, and the others a count.
     fn all_findings(&mut self) -> io::Result<()> {
         let report = self.report;
-        let of = |kind: Severity| ranked(report, |finding| finding.severity() == kind);
+        let of = |kind: FindingKind| ranked(report, |finding| finding.kind() == kind);
         let asks = |section| report.sections.contains(&section);
         let urgent =
             report.findings.iter().filter(|finding| finding.is_likely_mistake() || finding.apart.is_some()).count();
         let kept = if urgent * (FINDING_LINES + 2) > self.room { urgent.min(PRESSING_LINES) + RESULT_LINES } else { 0 };
-        let (mut pressing, mut rest) = (Vec::new(), of(Severity::Possible));
+        let (mut pressing, mut rest) = (Vec::new(), of(FindingKind::Possible));
         if report.sections.is_empty() || asks(Section::Likely) || asks(Section::All) {
             let section = if asks(Section::All) { Section::All } else { Section::Likely };
             pressing = self.findings(section, ranked(report, Finding::is_likely_mistake), kept)?;
-            rest.retain(|finding| !finding.is_likely);
         } else {
-            self.findings(Section::Definite, of(Severity::Definite), 0)?;
+            self.findings(Section::Definite, of(FindingKind::Definite), 0)?;
+            rest.splice(..0, of(FindingKind::Likely));
         }
-        pressing.extend(self.findings(Section::Dormant, of(Severity::Dormant), kept)?);
-        pressing.extend(self.findings(Section::Needless, of(Severity::Needless), kept)?);
+        pressing.extend(self.findings(Section::Dormant, of(FindingKind::Dormant), kept)?);
+        pressing.extend(self.findings(Section::Needless, of(FindingKind::Needless), kept)?);
         let listed = pressing.len().min(self.room.saturating_sub(RESULT_LINES + 1));
         if report.sections.is_empty() && listed > 0 {
             let lines = pressing.iter().take(listed).map(|finding| line(report.analysis.source(), finding));
@@ -313,9 +313,9 @@ impl Screen<'_> {
             return Ok(());
         }
         let mut counts: BTreeMap<_, usize> = BTreeMap::new();
-        rest.iter().for_each(|finding| *counts.entry((finding.rank(), finding.rule)).or_default() += 1);
+        rest.iter().for_each(|finding| *counts.entry((finding.kind(), finding.rule)).or_default() += 1);
         let counts: Vec<String> =
-            counts.iter().map(|(((_, kind), rule), number)| format!("{number} {kind} {rule}")).collect();
+            counts.iter().map(|((kind, rule), number)| format!("{number} {kind} {rule}")).collect();
         self.print(&format!("\nnot shown: {}", counts.join(", ")))
     }
 
@@ -333,7 +333,7 @@ impl Screen<'_> {
             finding.role == ErrorRole::Ordinary && !finding.at_fault.is_empty() && finding.apart.is_none()
         };
         let first = self.report.findings.iter().filter(has_flow);
-        first.min_by_key(|finding| finding.rank()).map_or(Ok(()), |finding| {
+        first.min_by_key(|finding| finding.kind()).map_or(Ok(()), |finding| {
             writeln!(self.out, "to see how a value gets there: {}", harmless(&why_command(finding)))
         })
     }

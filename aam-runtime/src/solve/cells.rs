@@ -125,6 +125,12 @@ impl Cells {
         }
     }
 
+    #[inline(always)]
+    pub fn block_count(&self, cell: CellId) -> usize {
+        let cell = self.get(cell);
+        if cell.index == SPILLED { self.spilled[cell.members as usize - 1].len() } else { 1 }
+    }
+
     /// Whether `to` has the same several blocks as `from`, and all its members. Where sets are large,
     /// most new edges are of this kind.
     #[inline]

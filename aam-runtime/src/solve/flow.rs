@@ -7,12 +7,16 @@ use super::lists::Lists;
 use super::numbering::Numbering;
 use super::provenance::Target;
 use super::readers::ReaderId;
+use super::repeats::Repeats;
 use super::schedule::Schedule;
 use super::space::Space;
 use crate::Limit;
 use crate::step::clock::CellId;
 use crate::store::tree::Tree;
 use crate::store::word::{Word, tag};
+
+/// A set with more blocks than this is large.
+const LARGE: usize = 12;
 
 /// Who hears of a cell's new members: the cell at the end of an edge, or a reader.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,6 +55,7 @@ pub struct Flow {
     /// Readers, each with a block of members to run on.
     jobs: Vec<(ReaderId, u32, u64)>,
     moving: Moving,
+    repeats: Repeats,
     /// `None` if every cell keeps every member.
     crowds: Option<Crowds>,
 }
@@ -65,6 +70,7 @@ impl Flow {
             changed: Schedule::default(),
             jobs: Vec::new(),
             moving: Moving::default(),
+            repeats: Repeats::default(),
             crowds: None,
         }
     }
@@ -80,7 +86,7 @@ impl Flow {
     #[inline(always)]
     fn notice(&mut self, cell: CellId, change: Change) {
         if change != Change::Quiet {
-            self.changed.add(cell, change == Change::FirstMember);
+            self.changed.add(cell, change == Change::FirstMember, self.cells.block_count(cell) > LARGE);
         }
     }
 
@@ -220,9 +226,11 @@ impl Flow {
         let Some(cell) = self.changed.next() else { return false };
         self.cells.take_news(cell, &mut self.moving);
         let (mut rest, mut work) = (self.cells.listeners(cell), 0);
+        let news = self.changed.is_ranked().then(|| self.repeats.number(&self.moving));
         while let Some(listener) = self.listeners.pop(&mut rest) {
             work += 1;
             match listener.cell_or_reader() {
+                Ok(to) if news.is_some_and(|news| self.repeats.has_had(to, news)) => {}
                 Ok(to) => self.deliver(space, to),
                 Err(reader) => {
                     self.moving.iter().for_each(|moved| self.jobs.push((reader, moved.index, moved.members)))
@@ -271,6 +279,7 @@ impl Flow {
         self.crowds.as_ref().map_or(0, Crowds::bytes)
             + self.cells.bytes()
             + self.numbering.bytes()
+            + self.repeats.bytes()
             + self.listeners.bytes()
             + size_of_val(self.jobs.as_slice())
     }

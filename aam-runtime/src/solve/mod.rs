@@ -5,6 +5,7 @@ mod crowds;
 pub(crate) mod exits;
 #[doc(hidden)]
 pub(crate) mod fast;
+pub(crate) mod fired;
 pub(crate) mod flow;
 pub(crate) mod global;
 mod hazards;
@@ -16,6 +17,7 @@ pub(crate) mod planted;
 pub(crate) mod provenance;
 mod readers;
 pub(crate) mod refined;
+mod repeats;
 mod schedule;
 pub(crate) mod sharing;
 pub(crate) mod solver;

@@ -1,8 +1,9 @@
 //! The order in which cells pass on their news.
 //!
 //! A first member makes more code reachable, so it goes ahead of all else. Other news waits, grows,
-//! and travels in bulk. Once that has cost several times the size of the graph, the cells are ranked
-//! so that edges lead forwards, and news crosses the graph in sweeps.
+//! and travels in bulk. Whenever that has cost as much as the size of the graph, the cells are ranked
+//! so that edges lead forwards, and news crosses the graph in sweeps. Large sets are the costly ones, so their news
+//! waits until no small set has any.
 //!
 //! A loop over a long list may find one new member in each short sweep. If each of those went at once to
 //! a thousand listeners, the work would be quadratic. So a *wide* cell, one with many listeners, rests after
@@ -13,21 +14,31 @@ use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-/// How many times the size of the graph may be spent before it is ranked, again or at all.
-const PATIENCE: usize = 4;
 /// A cell with so many listeners is wide.
 const WIDE: usize = 256;
 
 #[derive(Default)]
-pub struct Schedule {
-    /// The cells that have got their first member.
-    urgent: Vec<CellId>,
+struct Sweeps {
     /// The rest of this sweep, lowest rank first.
     sweep: BinaryHeap<Reverse<(u32, CellId)>>,
     /// The rank that the sweep has come to.
     reached: u32,
     /// The cells for the next sweep or, before the first ranking, all that wait.
     later: VecDeque<CellId>,
+}
+
+impl Sweeps {
+    fn is_empty(&self) -> bool {
+        self.sweep.is_empty() && self.later.is_empty()
+    }
+}
+
+#[derive(Default)]
+pub struct Schedule {
+    /// The cells that have got their first member.
+    urgent: Vec<CellId>,
+    /// The cells with few members, and those with many.
+    levels: [Sweeps; 2],
     ranks: Vec<u32>,
     /// How many edges have been followed since the last ranking.
     work: usize,
@@ -39,28 +50,29 @@ pub struct Schedule {
     resting: BinaryHeap<Reverse<(usize, CellId)>>,
 }
 
-impl Schedule {
-    /// A cell that is newer than the ranking comes after all the ranked ones.
-    #[inline]
-    fn rank(&self, cell: CellId) -> u32 {
-        self.ranks.get(cell.index()).copied().unwrap_or(cell.index() as u32)
-    }
+/// A cell that is newer than the ranking comes after all the ranked ones.
+#[inline]
+fn rank(ranks: &[u32], cell: CellId) -> u32 {
+    ranks.get(cell.index()).copied().unwrap_or(cell.index() as u32)
+}
 
+impl Schedule {
     #[inline]
-    pub fn add(&mut self, cell: CellId, is_first_member: bool) {
+    pub fn add(&mut self, cell: CellId, is_first_member: bool, is_large: bool) {
         if is_first_member {
             self.urgent.push(cell);
         } else {
-            self.enqueue(cell);
+            self.enqueue(cell, is_large);
         }
     }
 
     #[inline]
-    fn enqueue(&mut self, cell: CellId) {
-        if !self.ranks.is_empty() && self.rank(cell) > self.reached {
-            self.sweep.push(Reverse((self.rank(cell), cell)));
+    fn enqueue(&mut self, cell: CellId, is_large: bool) {
+        let (rank, level) = (rank(&self.ranks, cell), &mut self.levels[usize::from(is_large)]);
+        if !self.ranks.is_empty() && rank > level.reached {
+            level.sweep.push(Reverse((rank, cell)));
         } else {
-            self.later.push_back(cell);
+            level.later.push_back(cell);
         }
     }
 
@@ -83,28 +95,27 @@ impl Schedule {
 
     /// Ends the rests that are over, or all of them if no other cell has news.
     fn wake(&mut self) {
-        let is_idle = self.sweep.is_empty() && self.later.is_empty();
+        let is_idle = self.levels.iter().all(Sweeps::is_empty);
         while let Some(&Reverse((end, cell))) = self.resting.peek()
             && (is_idle || end <= self.narrow_work)
         {
             self.resting.pop();
             self.rests.remove(&cell);
-            self.enqueue(cell);
+            self.enqueue(cell, true);
         }
     }
 
     #[inline]
     fn next_in_order(&mut self) -> Option<CellId> {
+        let level = self.levels.iter_mut().find(|level| !level.is_empty())?;
         if self.ranks.is_empty() {
-            return self.later.pop_front();
+            return level.later.pop_front();
         }
-        if self.sweep.is_empty() {
-            while let Some(cell) = self.later.pop_front() {
-                self.sweep.push(Reverse((self.rank(cell), cell)));
-            }
+        if level.sweep.is_empty() {
+            level.sweep.extend(level.later.drain(..).map(|cell| Reverse((rank(&self.ranks, cell), cell))));
         }
-        let Reverse((rank, cell)) = self.sweep.pop()?;
-        self.reached = rank;
+        let Reverse((rank, cell)) = level.sweep.pop()?;
+        level.reached = rank;
         Some(cell)
     }
 
@@ -119,10 +130,16 @@ impl Schedule {
         }
     }
 
+    /// Whether passing news on has been costly.
+    #[inline]
+    pub fn is_ranked(&self) -> bool {
+        !self.ranks.is_empty()
+    }
+
     /// Whether it is time to rank a graph of this many cells and edges.
     #[inline]
     pub fn wants_ranks(&self, size: usize) -> bool {
-        self.work > PATIENCE * size
+        self.work > size
     }
 
     /// Ranks the cells in reverse post-order.
@@ -147,7 +164,9 @@ impl Schedule {
                 }
             }
         }
-        self.later.extend(self.sweep.drain().map(|Reverse((_, cell))| cell));
+        for level in &mut self.levels {
+            level.later.extend(level.sweep.drain().map(|Reverse((_, cell))| cell));
+        }
         self.work = 0;
     }
 }
@@ -160,14 +179,14 @@ mod tests {
     fn work(turns: usize, wide_cells: usize) -> usize {
         let (mut schedule, mut has_news) = (Schedule::default(), vec![false; 1 + wide_cells]);
         let (mut turns_left, mut work) = (turns, 0);
-        schedule.add(CellId::new(0), true);
+        schedule.add(CellId::new(0), true, false);
         while let Some(cell) = schedule.next() {
             has_news[cell.index()] = false;
             let listeners = if cell.index() == 0 { 1 + wide_cells } else { turns };
             if cell.index() == 0 && turns_left > 0 {
                 turns_left -= 1;
                 for next in (0..=wide_cells).filter(|next| !std::mem::replace(&mut has_news[*next], true)) {
-                    schedule.add(CellId::new(next), false);
+                    schedule.add(CellId::new(next), false, false);
                 }
             }
             schedule.note_passed(cell, listeners);

@@ -1,6 +1,7 @@
 //! What every engine keeps: interned terms and states, and the facts found so far.
 
 use super::exits::Exits;
+use super::fired::Fired;
 use super::hazards::Hazards;
 use super::provenance::{Provenance, Target};
 use crate::step::clock::{CellId, Clock, ORIGIN, Purpose, stamp};
@@ -121,7 +122,7 @@ impl Subject {
 pub struct Facts {
     /// A value may be a cell of the global store, which stands for its final members.
     pub values: Vec<(Subject, Word)>,
-    pub fired: Vec<(Label, u16)>,
+    pub fired: Fired,
     /// The final, error and warning rules reached.
     pub stops: FxHashSet<(u16, Label)>,
     pub faults: FxHashSet<(Fault, Label)>,
@@ -147,7 +148,7 @@ pub struct Space {
     pub calls: Vec<u64>,
     pub limit: Option<Limit>,
     /// After so many units of work the engine gives up, as if at the limit on states. Without maps it is always quick
-    /// enough, so until it has made one it goes on.
+    /// enough, so until it has made one it goes on, unless this is 0.
     pub patience: u32,
     pub has_given_up: bool,
     /// At so many states, it asks whether the calls of a library [should share more](super::sharing).
@@ -156,9 +157,7 @@ pub struct Space {
     pub to_share: Option<Vec<(Purpose, Label)>>,
     /// If there is one, no other rules fire.
     pub guide: Option<Rc<FxHashSet<(Label, u16)>>>,
-    /// What has fired at each label: a bit for each of the table's first 16 rules, and the last of the other
-    /// rules. Those go in `facts.fired`, and knowing the last keeps most repeats out of it.
-    fired: Vec<(u16, u16)>,
+
     /// For each label, the first term whose first field is that expression, or `UNSET`. Most expressions
     /// have only one such term, such as their closure, which is then found without hashing.
     first_terms: Vec<Word>,
@@ -184,7 +183,7 @@ impl Space {
             endings: FxHashSet::default(),
             provenance: None,
             exits: Exits::new(tree),
-            facts: Facts { values: Vec::with_capacity(size / 2), ..Facts::default() },
+            facts: Facts { values: Vec::with_capacity(size / 2), fired: Fired::new(size), ..Facts::default() },
             hazards: Hazards::default(),
             firings: vec![0; tree.table.rules.len()],
             calls: vec![0; tree.table.constructors.len()],
@@ -194,7 +193,7 @@ impl Space {
             next_survey: usize::MAX,
             to_share: None,
             guide: None,
-            fired: vec![(0, 0); tree.nodes.len()],
+
             first_terms: vec![Word::UNSET; tree.nodes.len()],
             passed: 0,
             limits,
@@ -363,12 +362,7 @@ impl Space {
     #[inline(always)]
     pub fn note_fired(&mut self, at: &Moment) {
         self.firings[usize::from(at.rule)] += 1;
-        let (first_rules, last_rule) = &mut self.fired[at.label.0 as usize];
-        if u32::from(at.rule) < u16::BITS {
-            *first_rules |= 1 << at.rule;
-        } else if std::mem::replace(last_rule, at.rule) != at.rule {
-            self.facts.fired.push((at.label, at.rule));
-        }
+        self.facts.fired.note(at.label, at.rule);
     }
 
     /// Completes the facts.
@@ -376,13 +370,6 @@ impl Space {
         #[cfg(test)]
         super::planted::before_finish(self);
         self.list_hazards();
-        self.facts.fired.reserve_exact(self.fired.iter().map(|(rules, _)| rules.count_ones() as usize).sum());
-        for ((mut rules, _), label) in std::mem::take(&mut self.fired).into_iter().zip(0..) {
-            while rules != 0 {
-                self.facts.fired.push((Label(label), rules.trailing_zeros() as u16));
-                rules &= rules - 1;
-            }
-        }
     }
 
     /// Notes a final, error or warning rule, and says what each of its values is a fact about.
@@ -413,7 +400,7 @@ impl Space {
                 + self.clock.bytes()
                 + self.terms.bytes()
                 + self.facts.values.len() * 24
-                + self.facts.fired.len() * 8
+                + self.facts.fired.bytes()
                 + self.provenance.as_deref().map_or(0, Provenance::bytes)
                 + graph;
             if own + bytes() > self.room() || self.heap.words.len() > u32::MAX as usize / 2 {
@@ -421,7 +408,7 @@ impl Space {
             } else if self.states.len() >= self.next_survey {
                 (self.next_survey, self.to_share) = (2 * self.states.len(), super::sharing::culprits(self));
                 self.limit = self.to_share.is_some().then_some(Limit::States);
-            } else if self.work > self.patience && (self.heap.has_maps || super::refined::planted::is_tangled()) {
+            } else if self.work > self.patience && (self.heap.has_maps || self.patience == 0) {
                 (self.limit, self.has_given_up) = (Some(Limit::States), true);
             } else {
                 self.limit = self.limits.look(self.started, self.states.len() as u64);

@@ -11,7 +11,7 @@ pub struct Interface {
     /// The names of unknown procedures, or of unknown libraries in a language that has those.
     pub externs: Vec<String>,
     /// If no entry is named and the program is a library, what it exports are the entries. Only a machine's own
-    /// reader can tell, and it [says so](super::source::Source::take_entries).
+    /// reader can tell, and it [says so](super::source::Source::set_entries).
     pub takes_exports: bool,
 }
 

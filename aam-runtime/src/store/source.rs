@@ -172,7 +172,7 @@ impl Source {
     }
 
     /// For a reader that has [taken a library's exports](Interface::takes_exports) for entries, which makes the program open.
-    pub fn take_entries(&mut self, entries: Vec<String>) {
+    pub fn set_entries(&mut self, entries: Vec<String>) {
         self.interface.entries = entries;
     }
 
@@ -308,7 +308,7 @@ impl Source {
     ///
     /// # Errors
     /// If the reader must stop.
-    pub fn room_for(&self, span: Span, bytes: usize) -> Result<(), SyntaxError> {
+    pub(crate) fn room_for(&self, span: Span, bytes: usize) -> Result<(), SyntaxError> {
         crate::Limits::room_for(bytes)
             .map_err(|limit| self.error(span, format!("reading stopped at the limit on {limit}")))
     }

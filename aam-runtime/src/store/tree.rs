@@ -116,6 +116,14 @@ impl Tree {
         if self.table.dynamic_scope { &self.spellings[key] } else { binder() }
     }
 
+    /// Where the text has a binder's name for it: at the binder and at its uses, without those that a reader has made.
+    #[cfg(feature = "reports")]
+    pub fn written_mentions(&self, binder: &Binder) -> impl Iterator<Item = Span> {
+        let name = self.source.slice(self.node(binder.label).span);
+        let spans = binder.mentions.iter().map(|label| self.node(Label(*label)).span);
+        spans.filter(move |span| !span.is_empty() && self.source.slice(*span) == name)
+    }
+
     /// Whether a binder or any use of it lies among the labels `first..=last`.
     pub fn is_mentioned(&self, binder: usize, (first, last): (u32, u32)) -> bool {
         let Some(Binder { mentions, .. }) = self.binders.get(binder) else { return false };

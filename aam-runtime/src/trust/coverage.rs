@@ -88,7 +88,7 @@ impl Coverage {
             successors.entry((*from, *rule)).or_default().push(*to);
         }
         Coverage {
-            fired: analysis.noted().fired.iter().copied().collect(),
+            fired: analysis.noted().fired.iter().collect(),
             values: FxHashMap::default(),
             successors,
             candidates: vec![NOBODY],

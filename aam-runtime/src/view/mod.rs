@@ -268,9 +268,7 @@ impl<'a> Variable<'a> {
         let (tree, label) = self.0.heap.home(self.0.word)?;
         tree.binder_of(tree.node(label).word).map(|binder| tree.position(binder.label))
     }
-}
 
-impl Variable<'_> {
     /// Whether a form with one of these constructors lies between it and its binder, as a function does for a
     /// variable that it captures.
     pub fn is_bound_outside(self, constructors: &[&str]) -> bool {

@@ -5,8 +5,9 @@
 
 use aam_runtime::Limits;
 
+use super::Bytes;
 use super::found::{Found, Item};
-use super::{Bytes, deep};
+use crate::deep;
 
 const MOST_CAPTURES: usize = 32;
 /// The limits are looked at once in so many attempts.

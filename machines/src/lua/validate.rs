@@ -5,7 +5,7 @@ use aam_runtime::view::{Ref, Sequence, Variable};
 use aam_runtime::{Name, Position, Term};
 use rustc_hash::FxHashSet;
 
-use super::deep;
+use crate::deep;
 
 type Checked<'a, T = ()> = Result<T, (Term<'a>, String)>;
 

@@ -3,9 +3,9 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::deep;
 use super::number::Number;
 use super::text::{Char, Symbol, Text};
+use crate::deep;
 
 /// The bytes of the source that a form stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

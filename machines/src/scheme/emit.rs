@@ -4,12 +4,12 @@ use aam_runtime::syntax::{self, Data, Datum, Span};
 use rustc_hash::FxHashMap;
 
 use super::datum::{Atom, Origin, Parsed};
-use super::deep;
 use super::expand::{CONTINUATION, Host};
 use super::limits::Pace;
 use super::number::is_real;
 use super::sorts::{Complex, Real, Title};
 use super::tree::{Core, Exp, Tree, Var};
+use crate::deep;
 
 struct Emitter<'a> {
     tree: &'a Tree,

@@ -35,10 +35,10 @@ use self::library::Library;
 pub use self::reflect::evaluated;
 use self::scope::{Meaning, Scopes, UnitId};
 use super::datum::{self, Atom, Datum, Origin, Parsed, Shape, refuse};
-use super::deep;
 use super::limits::Pace;
 use super::text::Symbol;
 use super::tree::{Core, Exp, Tree, Var};
+use crate::deep;
 
 /// The work that macros may do in any program, and for each byte of it. Copying a datum costs 1.
 const BASE_FUEL: usize = 20_000_000;
@@ -58,7 +58,7 @@ pub trait Host {
     /// Where libraries are sought, after the program's own folder.
     fn search_path(&self) -> &[PathBuf];
     /// The program is a library, with these exports for its entries.
-    fn take_entries(&mut self, entries: Vec<String>);
+    fn set_entries(&mut self, entries: Vec<String>);
 
     fn primitives(&self) -> Vec<&'static str>;
     /// Whether this is a primitive that an extension of the table adds.

@@ -83,8 +83,8 @@ impl Host for Language<'_> {
         self.source.search_path()
     }
 
-    fn take_entries(&mut self, entries: Vec<String>) {
-        self.source.take_entries(entries);
+    fn set_entries(&mut self, entries: Vec<String>) {
+        self.source.set_entries(entries);
     }
 
     fn primitives(&self) -> Vec<&'static str> {

@@ -12,8 +12,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Fallible;
 use super::datum::{Atom, Datum, Shape};
-use super::{Fallible, deep};
+use crate::deep;
 
 #[derive(Clone)]
 pub enum Part {

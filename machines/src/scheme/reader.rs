@@ -8,7 +8,8 @@ use aam_runtime::syntax::Source;
 use super::datum::{self, Atom, Datum, Origin, Parsed, Shape, refuse};
 use super::limits::{LEVEL_BYTES, Pace};
 use super::text::{CHAR_NAMES, Char};
-use super::{deep, number, unicode};
+use super::{number, unicode};
+use crate::deep;
 
 /// How deep data may nest.
 const MAX_DEPTH: usize = 1_000_000;

@@ -59,13 +59,14 @@ fn reports() -> Vec<(String, Report)> {
         ("check", Box::new(move |out| VerdictReport::new(&verdict()).text(out))),
         ("check --format json", Box::new(move |out| VerdictReport::new(&verdict()).json(out))),
     ];
-    let others: [(&str, Report); 8] = [
+    let others: [(&str, Report); 9] = [
         ("run -m scheme -", of_run(|report, out| report.text(out))),
         ("run --format json -m scheme -", of_run(|report, out| report.json(out))),
         ("run --format html -m scheme -", of_run(|report, out| report.html(out))),
         ("check -m cek --random 3", Box::new(move |out| RandomReport::new(&random()).text(out))),
         ("check -m cek --random 3 --format json", Box::new(move |out| RandomReport::new(&random()).json(out))),
         ("show cek", Box::new(move |out| table().text(out))),
+        ("show cek --stage abstract", Box::new(|out| TableReport::abstracted::<Cek>().text(out))),
         ("show cek --format json", Box::new(move |out| table().json(out))),
         ("show cek --format latex", Box::new(move |out| table().latex(out))),
     ];
@@ -111,6 +112,32 @@ fn a_writer_that_fails_makes_every_report_fail() {
             assert_eq!(error.kind(), io::ErrorKind::WriteZero, "{command}");
         }
     }
+}
+
+#[test]
+fn a_text_has_colour_only_on_request() {
+    let (analysis, program) = (analysis(), program("(car 1)"));
+    let explanation = analysis.why(analysis.expression_at("1:37").unwrap()).unwrap();
+    let (report, why) = (|| AnalysisReport::new(&analysis), || ExplanationReport::new(&explanation));
+    let run = || Run::new(&program, Stage::Written);
+    let texts = [
+        [written(|out| report().text(out)), written(|out| report().coloured().text(out))],
+        [written(|out| why().text(out)), written(|out| why().coloured().text(out))],
+        [
+            written(|out| RunReport::new(&mut run()).text(out).map(drop)),
+            written(|out| RunReport::new(&mut run()).coloured().text(out).map(drop)),
+        ],
+    ];
+    assert_eq!(texts.map(|both| both.map(|text| text.contains('\x1b'))), [[false, true]; 3]);
+}
+
+#[test]
+fn a_report_has_the_findings_that_are_not_allowed() {
+    let analysis = Scheme::analyze(&program("(define (unused) (cdr 2))\n(car 1)"), Context::Auto);
+    let kinds = |report: AnalysisReport| report.findings().iter().map(|own| own.kind().to_string()).collect::<Vec<_>>();
+    assert_eq!(kinds(AnalysisReport::new(&analysis)), ["dormant", "definite"]);
+    assert_eq!(kinds(AnalysisReport::new(&analysis).allowing("wrong_type")), [""; 0]);
+    assert_eq!(json!(analysis.findings())[0]["kind"], "definite");
 }
 
 #[test]

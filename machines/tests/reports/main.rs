@@ -13,6 +13,7 @@ mod open;
 #[path = "../../../tests/support/rounds.rs"]
 mod rounds;
 mod server;
+mod several;
 mod sizes;
 #[path = "../support/mod.rs"]
 mod support;

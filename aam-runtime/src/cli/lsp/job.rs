@@ -6,13 +6,13 @@
 use super::super::arguments::LspOptions;
 use super::super::{Cli, Done, Status, hints};
 use super::places::{Places, path_of};
-use crate::query::Severity;
+use crate::query::FindingKind;
 use crate::query::dormant::unbound_names;
 use crate::query::procedures::Procedures;
 use crate::query::wording::{harmless, position, quote, value};
 use crate::report::{AnalysisReport, allowances};
 use crate::solve::space::Subject;
-use crate::syntax::{Interface, Label, Source, Span, SyntaxError, Tree};
+use crate::syntax::{Interface, Source, Span, SyntaxError, Tree};
 use crate::{Analysis, Analyzer, Context, Finding};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ use std::io::{self, Write};
 
 /// The protocol's severities, and its tag for text that an editor dims.
 const ERROR: u8 = 1;
-const WARNING: u8 = 2;
+pub const WARNING: u8 = 2;
 const INFORMATION: u8 = 3;
 const HINT: u8 = 4;
 const UNNECESSARY: u8 = 1;
@@ -80,7 +80,7 @@ pub fn perform(cli: &Cli, options: &LspOptions, out: &mut dyn Write) -> Done {
     Ok(Status::Done)
 }
 
-fn diagnostic(range: &Value, severity: u8, code: &str, message: &str) -> Value {
+pub fn diagnostic(range: &Value, severity: u8, code: &str, message: &str) -> Value {
     json!({ "range": range, "severity": severity, "code": code, "source": "aam", "message": message })
 }
 
@@ -96,10 +96,10 @@ fn unreadable(places: &Places, error: &SyntaxError) -> Value {
 
 fn diagnostics(places: &Places, findings: &[Finding]) -> Vec<Value> {
     let of_finding = |finding: &Finding| {
-        let severity = match finding.severity() {
-            Severity::Raised => return None,
-            Severity::Definite => ERROR,
-            Severity::Possible if !finding.is_likely => INFORMATION,
+        let severity = match finding.kind() {
+            FindingKind::Raised => return None,
+            FindingKind::Definite => ERROR,
+            FindingKind::Possible => INFORMATION,
             _ => WARNING,
         };
         // A finding in another file belongs here if a call from here leads to it.
@@ -123,9 +123,7 @@ fn variables(places: &Places, tree: &Tree) -> Vec<Value> {
         if bound.implied || bound.span.is_empty() {
             continue;
         }
-        let mentions = binder.mentions.iter().map(|label| tree.node(Label(*label)).span);
-        let is_use = |span: &Span| *span != bound.span && tree.source.slice(*span) == tree.source.slice(bound.span);
-        uses.entry(bound.span).or_default().extend(mentions.filter(is_use));
+        uses.entry(bound.span).or_default().extend(tree.written_mentions(binder).filter(|span| *span != bound.span));
     }
     let variable = |(bound, mut uses): (Span, Vec<Span>)| {
         uses.sort_unstable();
@@ -156,9 +154,7 @@ fn knowledge(places: &Places, analysis: &Analysis) -> Value {
     let overlay = crate::query::shown::Overlay::new(analysis);
     let mut held: BTreeMap<Span, Vec<Subject>> = BTreeMap::new();
     for (binder, number) in tree.binders.iter().zip(0..).filter(|(binder, _)| !tree.node(binder.label).implied) {
-        let name = source.slice(tree.node(binder.label).span);
-        let spans = binder.mentions.iter().map(|label| tree.node(Label(*label)).span);
-        for span in spans.filter(|span| !span.is_empty() && places.is_own(*span) && source.slice(*span) == name) {
+        for span in tree.written_mentions(binder).filter(|span| places.is_own(*span)) {
             let uses = overlay.uses_at(span).filter(|_| span != tree.node(binder.label).span);
             held.entry(span).or_default().extend(uses.unwrap_or_else(|| vec![Subject::Binding(number)]));
         }

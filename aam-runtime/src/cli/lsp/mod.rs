@@ -262,7 +262,7 @@ impl Document {
     fn end(&mut self, uri: &str, trouble: Option<&str>) -> io::Result<()> {
         if let Some(message) = trouble {
             let start = json!({ "line": 0, "character": 0 });
-            let note = json!({ "range": { "start": start, "end": start }, "severity": 2, "code": "incomplete", "source": "aam", "message": message });
+            let note = job::diagnostic(&json!({ "start": start, "end": start }), job::WARNING, "incomplete", message);
             let known = self.knowledge.facts.get("diagnostics").and_then(Value::as_array).into_iter().flatten();
             publish(uri, &self.version, &known.cloned().chain([note]).collect())?;
         }

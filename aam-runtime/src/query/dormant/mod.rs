@@ -6,10 +6,10 @@
 mod known;
 mod probe;
 
-use super::messages::{Expectations, Messages};
+use super::messages::{Memo, Messages};
 use super::misspellings::Misspellings;
 use super::returns::outermost;
-use super::{Analysis, Severity};
+use super::{Analysis, FindingKind};
 use crate::store::word::Word;
 use crate::syntax::{Label, Span, Tree};
 use crate::table::ErrorRole;
@@ -25,18 +25,15 @@ impl Analysis {
     /// What is wrong in the [unreached](Self::unreached) code whatever its variables hold: an unbound name, a wrong
     /// number of arguments, an operand that can never do. This finds only some such mistakes, so an empty list is no guarantee.
     pub fn dormant_findings(&self) -> Vec<Finding> {
-        let (tree, dead) = (self.tree(), self.unreached());
-        if dead.is_empty() {
+        let tree = self.tree();
+        if self.unreached_spans().is_empty() {
             return Vec::new();
         }
-        let is_dead = |span: Span| {
-            let before = &dead[..dead.partition_point(|own| own.start <= span.start)];
-            !span.is_empty() && before.last().is_some_and(|own| own.holds(span))
-        };
-        let labels: Vec<Label> = labels(tree).filter(|label| is_dead(tree.node(*label).span)).collect();
+        let is_dormant = |span: Span| !span.is_empty() && self.is_unreached(span);
+        let labels: Vec<Label> = labels(tree).filter(|label| is_dormant(tree.node(*label).span)).collect();
         let known = (!self.is_alone()).then(|| Known::new(self, &labels));
         let mut findings = findings(tree, &labels, known, &Misspellings::new(self));
-        findings.retain(|finding| is_dead(finding.span));
+        findings.retain(|finding| is_dormant(finding.span));
         findings
     }
 }
@@ -56,7 +53,7 @@ fn labels(tree: &Tree) -> impl Iterator<Item = Label> {
 }
 
 fn findings(tree: &Rc<Tree>, labels: &[Label], known: Option<Known>, misspellings: &Misspellings) -> Vec<Finding> {
-    let (mut probe, expectations) = (Probe::new(tree, known), Expectations::default());
+    let (mut probe, memo) = (Probe::new(tree, known), Memo::default());
     let outermost: FxHashSet<Label> = outermost(tree).into_iter().collect();
     let (mut found, mut sound) = (BTreeMap::<Span, Finding>::new(), FxHashSet::default());
     for label in labels.iter().take_while(|_| Limits::poll().is_ok()) {
@@ -79,10 +76,9 @@ fn findings(tree: &Rc<Tree>, labels: &[Label], known: Option<Known>, misspelling
                 words.iter().flat_map(|word| Term::new(heap, Some(&probe), *word).values()).collect();
             values.sort_unstable();
             values.dedup();
-            values
+            values.into()
         };
-        let mut told =
-            Messages { heap, cells: &probe, values: &values, expectations: &expectations }.tell(rule, quoted, at);
+        let mut told = Messages { heap, cells: &probe, values: &values, memo: &memo }.tell(rule, quoted, at);
         match rule.error_role {
             ErrorRole::Unbound => told.message.extend(misspellings.of_name(span)),
             // An error that blames no value is about the surroundings, which a caller may change.
@@ -90,7 +86,7 @@ fn findings(tree: &Rc<Tree>, labels: &[Label], known: Option<Known>, misspelling
             _ => told.message.extend(missing_key.and_then(|key| misspellings.of_key(heap, key))),
         }
         let finding = Finding::new(&tree.source, span, Some(rule), told);
-        let apart = Some(Severity::Dormant);
+        let apart = Some(FindingKind::Dormant);
         found.insert(span, Finding { certainty: Certainty::Definite, is_likely: true, apart, ..finding });
     }
     found.into_values().filter(|finding| !finding.span.is_empty() && !sound.contains(&finding.span)).collect()

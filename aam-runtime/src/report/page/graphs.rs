@@ -8,7 +8,7 @@ use crate::solve::space::StateId;
 use crate::step::clock::CellId;
 use crate::store::numbering::Numbering;
 use crate::store::word::{Word, tag};
-use crate::syntax::{Label, Span};
+use crate::syntax::Span;
 use crate::table::{Rule, RuleKind};
 use crate::{Analysis, Limits, Term};
 use std::collections::{BTreeMap, BTreeSet};
@@ -62,14 +62,7 @@ pub fn add_states(graph: &Graph, page: &mut Page) -> io::Result<()> {
     let omits = tree.table.lexical && !analysis.engine.has_paper_states();
     for (number, binder) in tree.binders.iter().enumerate().filter(|(_, own)| omits && !tree.node(own.label).implied) {
         let (bound, cell) = (tree.node(binder.label).span, add(CellId::new(number).word(), 0, page)?);
-        let mentions = binder.mentions.iter().map(|label| tree.node(Label(*label)).span);
-        uses.extend(
-            mentions
-                .filter(|span| {
-                    !span.is_empty() && *span != bound && tree.source.slice(*span) == tree.source.slice(bound)
-                })
-                .map(|span| (span, bound, cell)),
-        );
+        uses.extend(tree.written_mentions(binder).filter(|span| *span != bound).map(|span| (span, bound, cell)));
     }
     let uses = Rows::of(3, uses.into_iter().map(|(span, bound, cell)| [page.span(span), page.span(bound), cell]));
     let mut endings: Vec<(usize, &str)> = space

@@ -90,6 +90,7 @@ struct Shared {
     steps: Vec<Option<i64>>,
     /// For each tag, whether it is that of a metafunction which may call itself.
     is_recursive: Vec<bool>,
+    rooms: Vec<walk::Room>,
     nesting: u32,
     walks: u32,
     next_look: u64,
@@ -118,6 +119,7 @@ impl Shared {
             orders: functions.clone().map(|function| heap.order_of(function)).collect(),
             steps: functions.map(|function| heap.step_of(function)).collect(),
             is_recursive: recursive_functions(heap.table),
+            rooms: Vec::new(),
             nesting: 0,
             walks: 0,
             next_look: 0,

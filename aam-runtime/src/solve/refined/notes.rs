@@ -15,6 +15,8 @@ pub type Place = (Label, Label);
 pub struct Notes {
     /// Each rule that the plain pass fired, and whether this one has.
     pub fired: FxHashMap<(Label, u16), bool>,
+    /// Some that this one has fired, which then need no search.
+    lately_fired: Box<[(Label, u16); 1 << 13]>,
     pub stops: FxHashSet<(u16, Label)>,
     pub faults: FxHashSet<(Fault, Label)>,
     pub exits: Option<Exits>,
@@ -34,9 +36,10 @@ pub struct Notes {
 impl Notes {
     pub fn new(tree: &Tree, plain: Option<&Facts>, keeps_reads: bool) -> Notes {
         let (stops, faults, values, sequences, keys, pooled) = Default::default();
-        let fired = plain.iter().flat_map(|plain| &plain.fired).map(|fired| (*fired, false)).collect();
+        let fired = plain.iter().flat_map(|plain| plain.fired.iter()).map(|fired| (fired, false)).collect();
         Notes {
             fired,
+            lately_fired: Box::new([(Label(u32::MAX), 0); _]),
             stops,
             faults,
             exits: Exits::new(tree),
@@ -50,12 +53,17 @@ impl Notes {
     }
 
     /// Says whether the rule may fire here. If the plain pass never saw it do so, no run does.
+    #[inline]
     pub fn fire(&mut self, at: Label, rule: u16) -> bool {
-        if self.is_alone {
-            self.fired.insert((at, rule), true);
-            return true;
+        let line = (at.0 as usize).wrapping_mul(37).wrapping_add(rule.into()) % self.lately_fired.len();
+        self.lately_fired[line] == (at, rule) || {
+            let may_fire = self.is_alone || self.fired.contains_key(&(at, rule));
+            if may_fire {
+                self.fired.insert((at, rule), true);
+                self.lately_fired[line] = (at, rule);
+            }
+            may_fire
         }
-        self.fired.get_mut(&(at, rule)).map(|has_fired| *has_fired = true).is_some()
     }
 
     /// A step that `stays` returns to a frame of its own expression.

@@ -159,7 +159,7 @@ impl Found {
         values.extend(subjects.into_iter().map(|(subject, sieve)| (*subject, cell_of(sieve, space))));
         let mut fired: Vec<(Label, u16)> = notes.fired.into_keys().collect();
         fired.sort_unstable();
-        let facts = Facts { values, fired, stops: notes.stops, faults: notes.faults };
+        let facts = Facts { values, fired: fired.into_iter().collect(), stops: notes.stops, faults: notes.faults };
         let narrowed = Narrowed {
             facts,
             exits: notes.exits,
@@ -178,7 +178,7 @@ impl Found {
         let refuted = refuted_stops(plain, &sieves, &sequences);
         let mut facts = Facts {
             values: own.values.iter().copied().filter(|(subject, _)| sieves.contains_key(subject)).collect(),
-            fired: own.fired.iter().copied().filter(|fired| notes.fired[fired]).collect(),
+            fired: own.fired.iter().filter(|fired| notes.fired[fired]).collect(),
             stops: own.stops.intersection(&notes.stops).copied().filter(|stop| !refuted.contains(stop)).collect(),
             faults: own.faults.intersection(&notes.faults).copied().collect(),
         };

@@ -27,8 +27,8 @@ const LEAST_FULL_WORK_FOR_A_NODE: u64 = 1000;
 const WORK_WITHOUT_ERRORS: u64 = 2_000_000;
 /// After this much, a pass rounds a cell as soon as it grows.
 const PATIENT_WORK: u64 = 8_000_000;
-/// About half a second.
-const PLAIN_WORK: u32 = 1_500_000;
+/// About a quarter of a second.
+const PLAIN_WORK: u32 = 1_000_000;
 const MOST_BYTES: usize = 400 << 20;
 
 struct Passes {

@@ -44,6 +44,8 @@ pub enum Flaw {
     RemovedKeys,
     /// A map is taken to have the keys with which the first of its site was published.
     FirstKeys,
+    /// What is put in a crowd of maps does not reach each of them.
+    PutThroughCrowd,
 }
 
 #[cfg(test)]
@@ -57,7 +59,7 @@ thread_local! {
 
 impl Flaw {
     #[cfg(test)]
-    pub const ALL: [Flaw; 25] = [
+    pub const ALL: [Flaw; 26] = [
         Flaw::Aliases,
         Flaw::OtherIndices,
         Flaw::CalleeWrites,
@@ -83,6 +85,7 @@ impl Flaw {
         Flaw::SharedBeforeStretch,
         Flaw::RemovedKeys,
         Flaw::FirstKeys,
+        Flaw::PutThroughCrowd,
     ];
 
     #[cfg(test)]

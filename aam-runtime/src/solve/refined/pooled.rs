@@ -12,6 +12,18 @@ use std::rc::Rc;
 
 type Sieves = FxHashMap<Subject, Rc<Sieve>>;
 
+/// Most places have the same sieves, so each union is made once. It keeps its parts alive, so that no others get
+/// their addresses.
+#[derive(Default)]
+struct Unions(FxHashMap<[*const Sieve; 2], [Rc<Sieve>; 3]>);
+
+impl Unions {
+    fn of(&mut self, own: &Rc<Sieve>, other: &Rc<Sieve>) -> Rc<Sieve> {
+        let union = || [Sieve::both(own, other), own.clone(), other.clone()];
+        self.0.entry([own, other].map(Rc::as_ptr)).or_insert_with(union)[0].clone()
+    }
+}
+
 /// What is found at one pool.
 struct Yield {
     pool: Label,
@@ -47,13 +59,20 @@ impl Yield {
         }
     }
 
-    fn give(&self, to @ (at, blamed): Place, notes: &mut Notes, sieves: &mut Sieves, table: &Table) {
+    fn give(
+        &self,
+        to @ (at, blamed): Place,
+        notes: &mut Notes,
+        sieves: &mut Sieves,
+        unions: &mut Unions,
+        table: &Table,
+    ) {
         notes.fired.extend(self.rules.iter().map(|rule| ((at, *rule), true)));
         notes.stops.extend(self.stops.iter().map(|rule| (*rule, blamed)));
         notes.faults.extend(self.faults.iter().map(|fault| (*fault, blamed)));
         for (subject, sieve) in &self.values {
             let Some(subject) = moved(*subject, self.pool, to, table) else { continue };
-            sieves.entry(subject).and_modify(|own| *own = Sieve::both(own, sieve)).or_insert_with(|| sieve.clone());
+            sieves.entry(subject).and_modify(|own| *own = unions.of(own, sieve)).or_insert_with(|| sieve.clone());
         }
     }
 }
@@ -61,6 +80,7 @@ impl Yield {
 pub fn share(notes: &mut Notes, sieves: &mut Sieves, table: &Table) {
     let mut served: BTreeMap<Label, Vec<Place>> = BTreeMap::new();
     notes.pooled.drain().for_each(|(pool, place)| served.entry(pool).or_default().push(place));
+    let mut unions = Unions::default();
     // Pools work for each other, and what one finds may have to cross all the rest.
     let is_pool = |(_, blamed): &Place| served.contains_key(blamed);
     for round in (0..=served.len()).rev() {
@@ -69,7 +89,7 @@ pub fn share(notes: &mut Notes, sieves: &mut Sieves, table: &Table) {
             places
                 .iter()
                 .filter(|place| round == 0 || is_pool(place))
-                .for_each(|place| found.give(*place, notes, sieves, table));
+                .for_each(|place| found.give(*place, notes, sieves, &mut unions, table));
         }
     }
 }

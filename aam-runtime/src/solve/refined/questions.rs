@@ -55,7 +55,7 @@ fn outcomes(summary: &mut Summary, question: Question, operands: &[SetId]) -> Ve
     let alone =
         |set: &SetId| summary.list(*set).into_iter().map(|own| Candidate(own, [own].into_iter().collect())).collect();
     let mut candidates: Vec<Vec<Candidate>> = operands.iter().map(alone).collect();
-    let most = if matches!(question, Question::Rust(_)) { MOST_TRIES } else { MOST_COMPARISONS };
+    let most = if matches!(question, Question::Rust(_)) || summary.is_coarse { MOST_TRIES } else { MOST_COMPARISONS };
     let tries = |all: &[Vec<Candidate>]| all.iter().fold(1, |tries: usize, own| tries.saturating_mul(own.len()));
     let mut largest_first: Vec<usize> = (0..operands.len()).collect();
     largest_first.sort_by_key(|index| std::cmp::Reverse(candidates[*index].len()));

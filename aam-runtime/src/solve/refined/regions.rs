@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// A region waits until the others have done this many times the work of its last walk.
-const PATIENCE: u64 = 8;
+const PATIENCE: u64 = 3;
+/// In a coarse summary, the walk of a costly region makes very many others stale.
+const COARSE_PATIENCE: u64 = 12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -154,6 +156,11 @@ impl Regions {
         self.all[id.0 as usize].walks
     }
 
+    /// About the work of all its walks so far.
+    pub fn spent_on(&self, id: RegionId) -> u64 {
+        self.all[id.0 as usize].cost * u64::from(self.walks(id))
+    }
+
     /// Abandons the regions that only earlier walks have entered.
     fn sweep(&mut self) {
         let mut pending: Vec<RegionId> =
@@ -184,7 +191,8 @@ impl Regions {
                 self.sweep();
             }
             summary.stale.retain(|id| !self.all[id.0 as usize].is_abandoned);
-            let due = |id: &RegionId| self.all[id.0 as usize].ended + PATIENCE * self.all[id.0 as usize].cost;
+            let patience = if summary.is_coarse { COARSE_PATIENCE } else { PATIENCE };
+            let due = |id: &RegionId| self.all[id.0 as usize].ended + patience * self.all[id.0 as usize].cost;
             if summary.is_coarse {
                 // Returns to the program's frames are by far the most. They wait until all that may reach them has been found.
                 let is_of_program = |frame: MemberId| {

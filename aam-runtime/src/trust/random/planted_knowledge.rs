@@ -30,6 +30,8 @@ machine! {
             | (main "(x y z) 0 1 (set x (table))" call entry0 entry1 entry2 look) as Keys
             | (main "(x y z) 0 2 (set y 0)" (count "y 2" (do "(set x (table))"
                 (less "y 1" (do entry0 call0 look0) (do entry1 call1 look1))))) as MapsOfOneSite
+            | (main "(x y z) 0" h "(set x (table)) (set y (table)) (put x 1 5)" (less "z 0 (do (set z x))" "(do (set z y))")
+                (each "f (z)" (do through)) look) as CrowdOfMaps
             // Tests that are made again.
             | (main "(x y z)" h0 h1 t0 t1) as Tests
             | (main "(x y z)" h0 h1 t0 (test (do t1) (do t2))) as NestedTests
@@ -46,6 +48,7 @@ machine! {
 
         entry: Entry ::= "(put x 0 5)" as Put | "(put x z 6)" as PutAny | "(drop x 0)" as Drop | "(drop x y)" as DropAny
             | "(each f (0) (do (drop x 0)))" as DropInCallee;
+        through: Through ::= "(put f 0 6)" as PutThrough | "(drop f 1) (see x 1)" as DropThrough | "(see f 1)" as SeeThrough;
         look: Look ::= "(see x 0)" as Here | "(each f (0) (do (see x 0)))" as There;
 
         w: Write ::= "(flip y)" as Read | "(set y 5)" as SetFirst | "(set y 6)" as SetOther;
@@ -115,7 +118,9 @@ fn a_plain_grammar_finds_the_faults_that_need_little() {
 fn random_programs_find_each_fault() {
     for flaw in Flaw::ALL {
         PLANTED.set(Some(flaw));
-        IS_CRAMPED.set(flaw == Flaw::SharedBeforeStretch);
-        assert!(missed_shape(5000, Context::Zero).is_some(), "{flaw:?}");
+        let is_tangled = flaw == Flaw::PutThroughCrowd;
+        IS_TANGLED.set(is_tangled);
+        IS_CRAMPED.set(is_tangled || flaw == Flaw::SharedBeforeStretch);
+        assert!(missed_shape(5000, if is_tangled { Context::Auto } else { Context::Zero }).is_some(), "{flaw:?}");
     }
 }

@@ -6,8 +6,8 @@ use super::Expander;
 use super::files::LOAD;
 use super::keyword::Keyword as K;
 use super::scope::{Meaning, UnitId};
+use crate::deep;
 use crate::scheme::datum::{Atom, Datum, Identifier, Origin, Parsed, refuse};
-use crate::scheme::deep;
 use crate::scheme::tree::{Core, Exp, Var};
 
 enum Item {

@@ -4,8 +4,8 @@ use std::env::consts::{ARCH, FAMILY, OS};
 
 use super::keyword::Keyword;
 use super::{Expander, imports};
+use crate::deep;
 use crate::scheme::datum::{Datum, Parsed, refuse};
-use crate::scheme::deep;
 
 const OWN: [&str; 7] = ["r7rs", "aam", "exact-closed", "exact-complex", "ieee-float", "full-unicode", "ratios"];
 

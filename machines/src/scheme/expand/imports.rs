@@ -7,8 +7,8 @@ use super::body::Body;
 use super::libraries::{Found, Name};
 use super::library::Given;
 use super::scope::{Meaning, UnitId};
+use crate::deep;
 use crate::scheme::datum::{Datum, Parsed, refuse};
-use crate::scheme::deep;
 use crate::scheme::reader::Reader;
 use crate::scheme::text::Symbol;
 

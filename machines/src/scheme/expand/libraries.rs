@@ -10,8 +10,8 @@ use super::body::Body;
 use super::keyword::Keyword;
 use super::scope::{Meaning, UnitId};
 use super::{Expander, FUEL_PER_FORM, imports};
+use crate::deep;
 use crate::scheme::datum::{Atom, Datum, Origin, Parsed, refuse};
-use crate::scheme::deep;
 use crate::scheme::reader::Reader;
 use crate::scheme::text::Symbol;
 

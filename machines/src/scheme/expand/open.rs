@@ -64,7 +64,7 @@ impl Expander<'_> {
             entries = self.reachable_through(exports().map(|export| export.inner.clone()).collect());
             // Even a library with no exports has the model in it.
             let names: Vec<String> = exports().map(|export| export.name.name().to_owned()).collect();
-            self.host.take_entries(if names.is_empty() { vec![String::new()] } else { names });
+            self.host.set_entries(if names.is_empty() { vec![String::new()] } else { names });
         }
         let form =
             |head: &str, parts: &[Datum]| Datum::list([&[Datum::library_name(head, at)], parts].concat(), None, at);

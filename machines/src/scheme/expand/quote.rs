@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::keyword::Keyword;
 use super::scope::Meaning;
 use super::{Expander, FUEL_PER_FORM};
+use crate::deep;
 use crate::scheme::datum::{Atom, Datum, Origin, Parsed, Shape, refuse};
-use crate::scheme::deep;
 use crate::scheme::number::Number;
 use crate::scheme::tree::{Core, Exp, Var};
 

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Expander;
 use super::keyword::Keyword;
 use super::scope::{LIBRARY, Meaning};
+use crate::deep;
 use crate::scheme::datum::{Datum, Identifier, Origin, Parsed, Shape, refuse};
-use crate::scheme::deep;
 use crate::scheme::text::Symbol;
 
 const FUEL_PER_USE: usize = 64;

@@ -121,10 +121,15 @@ pub struct Reader {
 impl Summary<'_> {
     pub fn cell(&mut self, member: MemberId, selector: Selector) -> CellId {
         let Cells { all, ids, .. } = &mut self.cells;
-        *ids.entry((member, selector)).or_insert_with(|| {
+        let next = CellId(all.len() as u32);
+        let cell = *ids.entry((member, selector)).or_insert_with(|| {
             all.push(Cell { set: SetId::EMPTY, growths: 0, selector, loads: SmallVec::new(), links: Vec::new() });
-            CellId(all.len() as u32 - 1)
-        })
+            next
+        });
+        if cell == next && self.is_coarse {
+            self.link_map_cell(member, selector, cell);
+        }
+        cell
     }
 
     /// What a cell holds now, for a reader that is right whatever else it gets.
@@ -137,8 +142,8 @@ impl Summary<'_> {
         self.work += 1;
         if self.cells.all[cell.0 as usize].set != set {
             self.postpone(cell, set);
-            self.settle(thresholds);
         }
+        self.settle(thresholds);
     }
 
     /// A map is published, and surely has these constant keys, which are sorted.
@@ -188,7 +193,14 @@ impl Summary<'_> {
         }
     }
 
+    #[inline]
     pub fn settle(&mut self, thresholds: &[Word]) {
+        if !self.cells.postponed.is_empty() {
+            self.make_writes(thresholds);
+        }
+    }
+
+    fn make_writes(&mut self, thresholds: &[Word]) {
         while let Some((id, new)) = self.cells.postponed.pop() {
             self.work += 1;
             let Cell { set: old, growths, selector, .. } = self.cells.all[id.0 as usize];

@@ -4,6 +4,7 @@ use super::members::{Held, Member, MemberId};
 use super::sets::{MOST_TERMS, SetId};
 use super::{Reader, Selector, Summary};
 use crate::solve::refined::planted::threshold;
+use crate::store::heap::AbstractHeap;
 use crate::store::word::{Tag, Word, tag};
 use crate::table::{Holds, Role};
 
@@ -70,12 +71,17 @@ impl Summary<'_> {
         !self.heap.is_base(word.tag()) || self.heap.as_literal(word) == Some(word)
     }
 
+    #[inline]
+    pub(super) fn may_crowd(&self, tag: Tag) -> bool {
+        self.crowding[usize::from(tag)]
+    }
+
     /// Code decides what runs, so terms that hold any are told apart unless sets are coarse.
-    pub(super) fn may_crowd(&self, own: Tag) -> bool {
-        let constructor = self.heap.table.constructor(own);
+    pub(super) fn forms_crowds(heap: &AbstractHeap, is_coarse: bool, own: Tag) -> bool {
+        let constructor = heap.table.constructor(own);
         let is_data = matches!(constructor.role, Role::Data | Role::Tuple) && !constructor.fields.is_empty();
-        match self.is_coarse {
-            true => is_data || own == tag::CONS || self.heap.layout(own).is_frame,
+        match is_coarse {
+            true => is_data || own == tag::CONS || heap.layout(own).is_frame,
             false => is_data && constructor.fields.iter().all(|field| field.holds == Holds::Other),
         }
     }
@@ -163,7 +169,10 @@ impl Summary<'_> {
 
     /// What stands for an address in a field of a crowd. Variables stay apart, since reports list their values.
     fn crowd_address(&mut self, address: MemberId, tag: Tag, index: u16) -> Option<MemberId> {
-        use super::members::AddressKind::{Array, Scalar};
+        use super::members::AddressKind::{Array, Map, Scalar};
+        if self.is_coarse && matches!(self.members.get(address), Member::Address { kind: Map, .. }) {
+            return Some(self.crowd_map(address));
+        }
         let Member::Address { kind: Scalar | Array, .. } = self.members.get(address) else { return None };
         let crowd = self.members.intern(Member::CrowdAddress(tag, index));
         let outward = [Selector::Content, Selector::Length, Selector::Overwritten].map(|selector| (selector, selector));

@@ -5,6 +5,7 @@
 
 mod cells;
 mod growth;
+mod maps;
 mod members;
 mod sets;
 
@@ -39,8 +40,11 @@ pub struct Summary<'h> {
     /// Small sets become crowds, also those of closures and of sequences, so that sets soon stop changing. No address
     /// is single, and a region may write anywhere.
     pub is_coarse: bool,
+    /// For each tag, whether its terms may form a crowd.
+    crowding: Vec<bool>,
     /// The members of each crowd that holds code.
     crowds: FxHashMap<Tag, Vec<MemberId>>,
+    crowded_maps: maps::CrowdedMaps,
     /// If no run looks up a key that is not bound: a member with a cell for all the bindings of each key.
     pub every_env: Option<MemberId>,
 }
@@ -52,7 +56,9 @@ impl<'h> Summary<'h> {
         units.sort_unstable();
         let (mut members, sets, cells, stale): (members::Members, _, _, _) = Default::default();
         let every_env = (is_closed && heap.table.lexical).then(|| members.intern(Member::Crowd(tag::RIB)));
+        let tags = 0..heap.table.constructors.len() as Tag;
         Summary {
+            crowding: tags.map(|tag| Summary::forms_crowds(heap, is_coarse, tag)).collect(),
             heap,
             members,
             sets,
@@ -63,6 +69,7 @@ impl<'h> Summary<'h> {
             work: 0,
             is_hasty: false,
             crowds: FxHashMap::default(),
+            crowded_maps: Default::default(),
             is_coarse,
             every_env,
         }

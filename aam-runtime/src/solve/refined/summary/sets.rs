@@ -169,7 +169,8 @@ impl Summary<'_> {
 
     /// A set for all that these members stand for, in which none stands for another.
     pub fn tidy_set(&mut self, mut members: Vec<MemberId>) -> SetId {
-        members.sort_unstable();
+        // They are mostly a few sorted runs, which the stable sort only merges.
+        members.sort();
         members.dedup();
         self.work += members.len() as u64 / 2;
         if members.len() <= MOST_IN_LATTICE && !members.iter().any(|member| self.members.traits(*member).is_vague) {
@@ -188,14 +189,20 @@ impl Summary<'_> {
         })
     }
 
-    /// Lets `change` rewrite the members of each tag.
+    /// Lets `change` rewrite the members of each base sort, and of each constructor that may form a crowd.
     pub(super) fn regroup(
         &mut self,
         mut members: Vec<MemberId>,
         mut change: impl FnMut(&mut Self, Tag, &mut Vec<MemberId>),
     ) -> SetId {
-        members.sort_by_key(|member| self.members.traits(*member).tag);
         let (mut changed, mut group) = (Vec::with_capacity(members.len()), Vec::new());
+        members.retain(|member| {
+            let tag = self.members.traits(*member).tag;
+            let may_change = self.may_crowd(tag) || self.heap.is_base(tag);
+            changed.extend((!may_change).then_some(*member));
+            may_change
+        });
+        members.sort_by_key(|member| self.members.traits(*member).tag);
         for (index, member) in members.iter().enumerate() {
             let tag = self.members.traits(*member).tag;
             group.push(*member);
@@ -204,7 +211,7 @@ impl Summary<'_> {
                 changed.append(&mut group);
             }
         }
-        changed.sort_unstable();
+        changed.sort();
         changed.dedup();
         self.intern_set(&changed)
     }

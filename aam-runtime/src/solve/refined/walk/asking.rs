@@ -2,9 +2,9 @@
 //! operands must be, and that the same question will get the same answer.
 
 use super::Walk;
-use super::names::{Value, Values};
 use super::path::{Answer, Path};
 use super::rule::{Results, Thread};
+use super::value::{Seen, Value, Values};
 use crate::solve::refined::planted::Flaw;
 use crate::solve::refined::questions::{Operands, Outcome, Question};
 use crate::solve::refined::summary::SetId;
@@ -28,7 +28,7 @@ impl Walk<'_, '_> {
     pub fn ask(&mut self, this: &mut Thread, question: Question, operands: &[Value]) -> Option<Value> {
         let operands: Values = operands.iter().map(|value| self.resolved(&this.path, *value)).collect::<Option<_>>()?;
         if question == Question::Equal && operands[0] == operands[1] {
-            return Some(Value::Known(Word::TRUE));
+            return Some(Value::known(Word::TRUE));
         }
         let (order, is_effect) = match question {
             Question::Rust(function) => {
@@ -47,21 +47,22 @@ impl Walk<'_, '_> {
         }
         if order.is_some() {
             for operand in &operands {
-                match *operand {
-                    Value::Known(constant) if self.summary.heap.lattice(constant.tag()).is_some() => {
+                match operand.seen() {
+                    Seen::Known(constant) if self.summary.heap.lattice(constant.tag()).is_some() => {
                         note_latest(&mut self.thresholds, constant, THRESHOLDS);
                     }
-                    Value::Named(name) if self.is_integer(&this.path, *operand) => {
+                    Seen::Named(name) if self.is_integer(&this.path, *operand) => {
                         note_latest(&mut self.compared, name, COMPARED);
                     }
-                    Value::Known(_) | Value::Named(_) => {}
+                    Seen::Known(_) | Seen::Named(_) => {}
                 }
             }
         }
         let outcomes = self.outcomes(&this.path, question, &operands);
         let known = this.path.answers.iter().find(|answer| answer.is_of(question, &operands)).map(|answer| answer.tag);
         let order = order.filter(|_| outcomes.len() > 1 && self.are_named_integers(&this.path, &operands));
-        let possible: Vec<&Outcome> = outcomes.iter().filter(|own| known.is_none_or(|tag| tag == own.tag)).collect();
+        let possible: smallvec::SmallVec<[&Outcome; 4]> =
+            outcomes.iter().filter(|own| known.is_none_or(|tag| tag == own.tag)).collect();
         let (mut results, path) = (Results::new(), std::mem::take(&mut this.path));
         for (outcome, mut path) in possible.iter().zip(std::iter::repeat_n(path, possible.len())) {
             let mut learns = || {
@@ -125,7 +126,7 @@ impl Walk<'_, '_> {
     /// An answer is worth keeping if the operands' sets cannot say it.
     fn learn_answer(&mut self, path: &mut Path, question: Question, operands: &[Value], outcome: &Outcome) {
         let (&[first] | &[first, _]) = operands else { return };
-        let named = operands.iter().filter(|operand| matches!(operand, Value::Named(_))).count();
+        let named = operands.iter().filter(|operand| matches!(operand.seen(), Seen::Named(_))).count();
         if named < 2 && !outcome.operands.iter().any(|set| self.summary.has_vague(*set)) {
             return;
         }

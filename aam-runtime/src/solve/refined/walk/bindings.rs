@@ -1,15 +1,16 @@
 //! Environments. A variable that is never assigned is bound to its value's name, and any other to an address.
 
 use super::Walk;
-use super::names::{Value, Values};
 use super::path::Path;
 use super::rule::{Results, Thread};
 use super::sequences::Link;
+use super::value::{Seen, Value, Values};
 use crate::solve::refined::summary::{AddressKind, Selector, Site, UNBOUND};
 use crate::solve::space::Subject;
 use crate::store::heap::Fault;
-use crate::store::word::Word;
+use crate::store::word::{Word, Words};
 use crate::table::Slot;
+use smallvec::SmallVec;
 
 impl Walk<'_, '_> {
     fn key(&self, variable: Word) -> u32 {
@@ -28,9 +29,9 @@ impl Walk<'_, '_> {
             (env, ribs) = (if (least..end).contains(&key) { rib.outer } else { rib.skip.to }, ribs + 1);
         }
         self.summary.work += ribs / 8;
-        match env {
-            Value::Known(_) => Some(Value::Known(UNBOUND)),
-            Value::Named(name) => self.part(path, name, Selector::Variable(key)),
+        match env.seen() {
+            Seen::Known(_) => Some(Value::known(UNBOUND)),
+            Seen::Named(name) => self.part(path, name, Selector::Variable(key)),
         }
     }
 
@@ -70,7 +71,7 @@ impl Walk<'_, '_> {
         let binding = self.binding(&this.path, this.get(env), self.key(variable))?;
         let paths = self.cases(&this.path, binding, UNBOUND);
         let answers = [Word::FALSE, Word::TRUE].into_iter().zip(paths);
-        let results: Results = answers.filter_map(|(answer, path)| Some((Value::Known(answer), path?))).collect();
+        let results: Results = answers.filter_map(|(answer, path)| Some((Value::known(answer), path?))).collect();
         self.each(this, results)
     }
 
@@ -83,21 +84,25 @@ impl Walk<'_, '_> {
         many: bool,
     ) -> Option<Value> {
         let (names, values) = (self.chosen(this, names)?, values.map(|slot| this.get(slot)));
-        let (names, rest) =
-            if many { self.elements(&this.path, names)? } else { (vec![names], Value::Known(Word::NIL)) };
-        let known = |name: &Value| if let Value::Known(variable) = name { Some(*variable) } else { None };
-        let variables = names.iter().map(known).collect::<Option<Vec<Word>>>();
-        let Some(variables) = variables.filter(|_| rest == Value::Known(Word::NIL)) else { return self.give_up() };
+        let (names, rest) = if many {
+            self.elements(&this.path, names)?
+        } else {
+            (Values::from_slice(&[names]), Value::known(Word::NIL))
+        };
+        let known = |name: &Value| if let Seen::Known(variable) = name.seen() { Some(variable) } else { None };
+        let variables = names.iter().map(known).collect::<Option<Words>>();
+        let Some(variables) = variables.filter(|_| rest == Value::known(Word::NIL)) else { return self.give_up() };
         let values = match values {
             Some(values) if many => Some(self.exactly(this, values, variables.len())?),
             value => value.map(|value| Values::from_slice(&[value])),
         };
-        let mut bindings = Vec::with_capacity(variables.len());
+        let mut bindings = SmallVec::<[_; 4]>::new();
         for (index, variable) in variables.into_iter().enumerate() {
             bindings.push((variable, self.bind(this, variable, values.as_ref().map(|values| values[index]))));
         }
         let mut env = this.get(env);
-        let ribs: Vec<_> = bindings.chunk_by(|(left, _), (right, _)| self.key(*left) + 1 == self.key(*right)).collect();
+        let ribs: SmallVec<[_; 2]> =
+            bindings.chunk_by(|(left, _), (right, _)| self.key(*left) + 1 == self.key(*right)).collect();
         for rib in ribs {
             let (site, first_key) = (self.binding_site(this, rib[0].0), self.key(rib[0].0));
             let values = rib.iter().map(|(_, value)| *value).collect();
@@ -132,7 +137,7 @@ impl Walk<'_, '_> {
             _ if self.shared.variables.gets_address(self.key(variable), value.is_some()) => {
                 self.variable_address(this, variable, value)
             }
-            value => value.unwrap_or(Value::Known(Word::UNSET)),
+            value => value.unwrap_or(Value::known(Word::UNSET)),
         }
     }
 

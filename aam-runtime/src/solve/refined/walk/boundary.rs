@@ -4,9 +4,10 @@
 //! only where it was made. They are published only if the region looks at them or puts them in a value.
 
 use super::Walk;
-use super::names::{Definition, Value, Values};
+use super::names::Definition;
 use super::path::Path;
 use super::states::State;
+use super::value::{Value, Values};
 use crate::solve::refined::regions::Kind;
 use crate::solve::refined::summary::{Held, Member, MemberId, Selector, SetId, Site};
 use crate::store::word::Tag;
@@ -59,7 +60,9 @@ impl Walk<'_, '_> {
                     .publish_fields(path, entry, &state.registers, |holds| (holds == Holds::Frames) == are_frames);
             }
             for (index, value) in state.registers.iter().enumerate() {
-                if (walk.holds(state.form, index) == Holds::Frames) == are_frames {
+                if (walk.holds(state.form, index) == Holds::Frames) == are_frames
+                    && !walk.hands_on(path, *value, entry, index)
+                {
                     let set = walk.publish(path, *value);
                     walk.summary.write_later(entry, Selector::Field(index as u16), set);
                 }
@@ -132,8 +135,31 @@ impl Walk<'_, '_> {
         if self.holds(self.summary.members.traits(self.entry).tag, usize::from(register)) == Holds::Frames {
             self.summary.mark(self.entry, Selector::ReadsFrames);
         }
+        self.load(SetId::of(self.owner_of(register)), Selector::Field(register))
+    }
+
+    /// The member that has the cell of a register.
+    pub fn owner_of(&self, register: u16) -> MemberId {
         let is_own = matches!(self.region.kind, Kind::Part(part) if part.register == register);
-        self.load(SetId::of(if is_own { self.region.entry } else { self.entry }), Selector::Field(register))
+        if is_own { self.region.entry } else { self.entry }
+    }
+
+    /// In a coarse summary, the register of the region's first state that a value is, if the path has learnt nothing of it.
+    pub fn untouched_register(&self, path: &Path, value: Value) -> Option<u16> {
+        let name = self.names.opaque(value).filter(|name| self.narrowings.get(path.narrowed, *name).is_none())?;
+        let Definition::Entry(register) = *self.names.get(name) else { return None };
+        let form = self.summary.members.traits(self.entry).tag;
+        (self.holds(form, register.into()) != Holds::Frames && self.summary.is_coarse).then_some(register)
+    }
+
+    /// Links the cell of such a register to a field, so that news of it needs no new walk. Says whether the value is one.
+    pub fn hands_on(&mut self, path: &Path, value: Value, owner: MemberId, field: usize) -> bool {
+        let Some(register) = self.untouched_register(path, value) else { return false };
+        let from = self.summary.cell(self.owner_of(register), Selector::Field(register));
+        let to = self.summary.cell(owner, Selector::Field(field as u16));
+        self.summary.link(from, to);
+        self.summary.settle(&[]);
+        true
     }
 
     /// The state at which the region starts.
@@ -143,7 +169,7 @@ impl Walk<'_, '_> {
         };
         let register = |(held, index)| match held {
             Held::Inline(member) => self.one_of(SetId::of(member)),
-            Held::Cell | Held::Passed(_) => Some(Value::Named(self.names.add(Definition::Entry(index)))),
+            Held::Cell | Held::Passed(_) => Some(Value::named(self.names.add(Definition::Entry(index)))),
         };
         let registers = fields.into_iter().zip(0..).map(register).collect::<Option<Values>>()?;
         let shared = self.region.shared_at_entry.clone();

@@ -1,8 +1,9 @@
 //! Orders between named integers, such as that of an index and a length.
 
 use super::Walk;
-use super::names::{Definition, NameId, Value};
+use super::names::Definition;
 use super::path::{Bound, Path};
+use super::value::{NameId, Seen, Value};
 use crate::solve::refined::questions::Question;
 use crate::solve::refined::summary::SetId;
 use crate::store::lattice::exact::{ANY_ORDER, EQUAL, GREATER, LESS, UNORDERED, ordering_bit};
@@ -24,15 +25,16 @@ impl Walk<'_, '_> {
     }
 
     pub fn are_named_integers(&mut self, path: &Path, values: &[Value]) -> bool {
-        values.iter().all(|value| matches!(value, Value::Named(_)) && self.is_integer(path, *value))
+        values.iter().all(|value| matches!(value.seen(), Seen::Named(_)) && self.is_integer(path, *value))
     }
 
     /// A name for a result that is a named integer plus a constant.
     pub fn sum(&mut self, path: &Path, question: Question, operands: &[Value], set: SetId) -> Option<Value> {
         let Question::Rust(function) = question else { return None };
-        let (sign, name, constant) = match (self.shared.steps[function as usize]?, operands) {
-            (sign, &[Value::Named(name), Value::Known(constant)]) => (sign, name, constant),
-            (1, &[Value::Known(constant), Value::Named(name)]) => (1, name, constant),
+        let &[left, right] = operands else { return None };
+        let (sign, name, constant) = match (self.shared.steps[function as usize]?, left.seen(), right.seen()) {
+            (sign, Seen::Named(name), Seen::Known(constant)) => (sign, name, constant),
+            (1, Seen::Known(constant), Seen::Named(name)) => (1, name, constant),
             _ => return None,
         };
         let (base, offset) = self.with_offset(name);
@@ -40,8 +42,8 @@ impl Walk<'_, '_> {
         let is_number = self.summary.heap.is_base(self.summary.members.traits(self.summary.first(set)?).tag);
         let is_sum = is_number
             && (-LARGEST_OFFSET..LARGEST_OFFSET).contains(&offset)
-            && self.is_integer(path, Value::Named(name));
-        is_sum.then(|| Value::Named(self.names.add(Definition::Sum { set, base, offset })))
+            && self.is_integer(path, Value::named(name));
+        is_sum.then(|| Value::named(self.names.add(Definition::Sum { set, base, offset })))
     }
 
     pub fn with_offset(&self, name: NameId) -> (NameId, i64) {
@@ -52,13 +54,13 @@ impl Walk<'_, '_> {
     pub fn sign(&mut self, path: &Path, value: Value) -> u8 {
         let set = self.set_of(path, value);
         let zero = self.summary.first(set).and_then(|member| Word::small(self.summary.members.traits(member).tag, 0));
-        zero.map_or(ANY_ORDER, |zero| self.order_of_sets(path, value, Value::Known(zero)))
+        zero.map_or(ANY_ORDER, |zero| self.order_of_sets(path, value, Value::known(zero)))
     }
 
     /// How two values may compare.
     pub fn relation(&mut self, path: &Path, left: Value, right: Value) -> u8 {
         let mut possible = self.order_of_sets(path, left, right);
-        if let (Value::Named(own), Value::Named(other)) = (left, right)
+        if let (Seen::Named(own), Seen::Named(other)) = (left.seen(), right.seen())
             && self.are_named_integers(path, &[left, right])
         {
             for (own, other, above) in [(own, other, GREATER), (other, own, LESS)] {
@@ -115,13 +117,13 @@ impl Walk<'_, '_> {
 
     /// Whether a bound holds on a path.
     pub fn implies(&mut self, path: &Path, left: Value, right: Value, most: i64) -> bool {
-        matches!((left, right), (Value::Named(left), Value::Named(right)) if self.chained(path, left, right).is_some_and(|own| own <= most))
+        matches!((left.seen(), right.seen()), (Seen::Named(left), Seen::Named(right)) if self.chained(path, left, right).is_some_and(|own| own <= most))
             || self.most_difference(path, left, right).is_some_and(|own| own <= most)
     }
 
     /// Two named integers compare in one of these ways. It gives nothing if they cannot.
     pub fn learn_order(&mut self, path: &mut Path, left: Value, right: Value, orderings: u8) -> Option<()> {
-        let (Value::Named(own), Value::Named(other)) = (left, right) else { return Some(()) };
+        let (Seen::Named(own), Seen::Named(other)) = (left.seen(), right.seen()) else { return Some(()) };
         let possible = self.relation(path, left, right) & orderings & !UNORDERED;
         (possible != 0).then_some(())?;
         for (own, other, above) in [(own, other, GREATER), (other, own, LESS)] {

@@ -2,10 +2,11 @@
 //! learns there holds afterwards. Any other body is a region of its own.
 
 use super::Walk;
-use super::names::{NameId, Rib, Value, Values};
+use super::names::Rib;
 use super::path::Path;
 use super::rule::Moment;
 use super::states::State;
+use super::value::{NameId, Seen, Value, Values};
 use crate::solve::refined::contexts::{Body, Callee};
 use crate::solve::refined::regions::Kind;
 use crate::solve::refined::summary::SetId;
@@ -101,7 +102,7 @@ impl Walk<'_, '_> {
         let mut state = State { form, registers, label, time, trail: at.trail, path };
         if at.is_call {
             self.has_called = true;
-            if let Some(closure) = at.closure.and_then(|closure| self.names.opaque(closure)) {
+            if let Some(closure) = at.closure().and_then(|closure| self.names.opaque(closure)) {
                 let closures = self.set_of_name(&state.path, closure);
                 self.learn_from_birth(&mut state.path, closures);
             }
@@ -140,12 +141,12 @@ impl Walk<'_, '_> {
         let heap = &self.summary.heap;
         let is_call = match heap.layout(state.form).control {
             Control::Returns(_) => false,
-            Control::Evaluates(_) => at.is_call || at.closure.is_some_and(|own| self.names.opaque(own).is_some()),
+            Control::Evaluates(_) => at.is_call || at.closure().is_some_and(|own| self.names.opaque(own).is_some()),
             Control::Carries => at.is_call,
         };
         is_call.then_some(())?;
         let syntax = (0..state.registers.len()).find(|index| self.holds(state.form, *index) == Holds::Syntax)?;
-        let Value::Known(syntax) = state.registers[syntax] else { return None };
+        let Seen::Known(syntax) = state.registers[syntax].seen() else { return None };
         heap.extent(syntax)?.first().copied()
     }
 
@@ -175,7 +176,7 @@ impl Walk<'_, '_> {
             self.move_to(&mut state, at.before);
             return self.arrive(state);
         }
-        let is_local = at.closure.is_some_and(|closure| self.names.built(closure).is_some());
+        let is_local = at.closure().is_some_and(|closure| self.names.built(closure).is_some());
         if self.shared.contexts.follows(&callee, depth, at.ways, is_local) {
             self.move_to(&mut state, if callee.sites <= 1 { at.before } else { at.time });
             return self.go_into(state, body, at);
@@ -210,8 +211,8 @@ impl Walk<'_, '_> {
             return self.call_region(state, callee.body);
         }
         // The body runs in the context in which its closure was made.
-        let Some(name) = at.closure.and_then(|closure| self.names.opaque(closure)) else {
-            let made = at.closure.and_then(|closure| self.names.built(closure)).map(|closure| closure.site.context);
+        let Some(name) = at.closure().and_then(|closure| self.names.opaque(closure)) else {
+            let made = at.closure().and_then(|closure| self.names.built(closure)).map(|closure| closure.site.context);
             self.move_to(&mut state, made.unwrap_or(ORIGIN));
             return self.call_region(state, callee.body);
         };
@@ -220,7 +221,7 @@ impl Walk<'_, '_> {
         for (context, group) in groups {
             let mut state = state.clone();
             self.move_to(&mut state, context.unwrap_or(ORIGIN));
-            if group == closures || self.narrow(&mut state.path, Value::Named(name), group).is_some() {
+            if group == closures || self.narrow(&mut state.path, Value::named(name), group).is_some() {
                 self.call_region(state, callee.body);
             }
         }
@@ -228,8 +229,8 @@ impl Walk<'_, '_> {
 
     /// The ribs that a call has just made, the outermost first.
     pub(super) fn new_ribs(&self, state: &State) -> Vec<(NameId, Rc<Rib>)> {
-        let new_rib = |env: Value| match env {
-            Value::Named(name) if name >= self.first_of_rule => Some((name, self.names.rib(env)?.clone())),
+        let new_rib = |env: Value| match env.seen() {
+            Seen::Named(name) if name >= self.first_of_rule => Some((name, self.names.rib(env)?.clone())),
             _ => None,
         };
         let innermost = state.registers.iter().find_map(|register| new_rib(*register));
@@ -246,7 +247,7 @@ impl Walk<'_, '_> {
     /// Whether a call passes a constant name.
     fn has_message(&self, state: &State) -> bool {
         self.arguments(state).into_iter().any(|argument| {
-            let Value::Known(word) = argument else { return false };
+            let Seen::Known(word) = argument.seen() else { return false };
             let word = self.summary.heap.unwrap_literal(word);
             word.tag() > tag::TRUE
                 && self.summary.heap.table.base_sort(word.tag()).is_some_and(|sort| sort.kind == Name::KIND)

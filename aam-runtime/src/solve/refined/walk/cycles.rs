@@ -8,6 +8,8 @@ use super::merge::{Generalized, Merge};
 use super::states::{Key, State};
 use crate::solve::refined::planted::Flaw;
 use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
+use std::num::NonZeroU32;
 
 /// A loop whose rounds are short and make no choice is followed this far as it runs.
 const MOST_EXACT_ROUNDS: u8 = 40;
@@ -21,7 +23,13 @@ const LONG_WALK: u64 = 150_000;
 const FEW_ENTRIES: u32 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct RoundId(u32);
+pub struct RoundId(NonZeroU32);
+
+impl RoundId {
+    fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
 
 #[derive(Clone, Copy)]
 struct CycleId(u32);
@@ -67,8 +75,15 @@ pub struct Cycles {
 impl Cycles {
     /// The rounds that a path has started, latest first.
     fn rounds(&self, last: Option<RoundId>) -> impl Iterator<Item = (RoundId, Round, &Cycle)> {
-        let ids = std::iter::successors(last, |id| self.rounds[id.0 as usize].outer);
-        ids.map(|id| (id, self.rounds[id.0 as usize])).map(|(id, round)| (id, round, &self.all[round.cycle.0 as usize]))
+        let ids = std::iter::successors(last, |id| self.rounds[id.index()].outer);
+        ids.map(|id| (id, self.rounds[id.index()])).map(|(id, round)| (id, round, &self.all[round.cycle.0 as usize]))
+    }
+
+    pub fn clear(&mut self) {
+        super::room::empty(&mut self.visits);
+        self.all.clear();
+        self.rounds.clear();
+        self.count = 0;
     }
 
     pub fn bytes(&self) -> usize {
@@ -77,17 +92,24 @@ impl Cycles {
 }
 
 impl Walk<'_, '_> {
+    /// Notes the visit, if it is the first.
+    #[inline]
+    pub fn is_first_visit(&mut self, key: Key) -> bool {
+        let Entry::Vacant(entry) = self.cycles.visits.entry(key) else { return false };
+        self.cycles.count += 1;
+        entry.insert(Visit { last: self.cycles.count, ..Visit::default() });
+        true
+    }
+
     /// The state to run in place of this one; nothing, if one that covers it has been run.
-    pub fn visit(&mut self, key: Key, mut state: State) -> Option<State> {
+    pub fn visit_again(&mut self, key: Key, mut state: State) -> Option<State> {
         let most_entries = if self.own_work() > LONG_WALK { FEW_ENTRIES } else { MOST_ENTRIES };
         let cycles = &mut self.cycles;
         cycles.count += 1;
         let (now, entry) = (cycles.count, cycles.visits.entry(key).or_default());
         let visit = *entry;
         entry.last = now;
-        if visit.last == 0 {
-            return Some(state);
-        }
+
         let Some(last_cycle) = visit.cycle else {
             let is_around = |(_, round, cycle): (_, Round, &Cycle)| (cycle.since..round.started).contains(&visit.last);
             if cycles.rounds(state.path.round).any(is_around) {
@@ -136,7 +158,7 @@ impl Walk<'_, '_> {
     fn start_round(&mut self, cycle: CycleId, outer: Option<RoundId>, mut state: State) -> State {
         // The state stands for later rounds too, which may have written anything.
         state.path.writes = self.new_stamp();
-        state.path.round = Some(RoundId(self.cycles.rounds.len() as u32));
+        state.path.round = NonZeroU32::new(self.cycles.rounds.len() as u32 + 1).map(RoundId);
         self.cycles.rounds.push(Round { cycle, started: self.cycles.count, forks: self.fork_count, outer });
         self.cycles.all[cycle.0 as usize].state = state.clone();
         state

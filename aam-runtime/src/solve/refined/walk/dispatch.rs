@@ -4,8 +4,8 @@
 //! caller with all the others.
 
 use super::Walk;
-use super::names::Value;
 use super::states::State;
+use super::value::Value;
 use crate::solve::refined::planted::threshold;
 use crate::solve::refined::regions::{Kind, Part};
 use crate::solve::refined::summary::{Held, Member, Selector};

@@ -3,9 +3,9 @@
 
 use super::Walk;
 use super::calls::TrailId;
-use super::names::Values;
 use super::rule::Moment;
 use super::states::State;
+use super::value::Values;
 use crate::solve::refined::regions::Kind;
 use crate::step::clock::TimeId;
 use crate::store::tree::Label;
@@ -26,7 +26,21 @@ type Place = (Label, TrailId);
 #[derive(Default)]
 pub struct Fates {
     failed: Vec<Place>,
-    done: FxHashSet<Place>,
+    /// It has repeats. Few walks fail anywhere, so it is seldom searched.
+    done: Vec<Place>,
+}
+
+impl Fates {
+    fn note_done(&mut self, place: Place) {
+        if self.done.last() != Some(&place) {
+            self.done.push(place);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.failed.clear();
+        self.done.clear();
+    }
 }
 
 impl Walk<'_, '_> {
@@ -39,13 +53,13 @@ impl Walk<'_, '_> {
     }
 
     pub fn note_done(&mut self, label: Label, time: TimeId, trail: TrailId) {
-        self.fates.done.insert(self.place_in_program(label, time, trail));
+        self.fates.note_done(self.place_in_program(label, time, trail));
     }
 
     /// The errors of a library's region are those of its entry.
     pub fn note_library_call(&mut self, state: &State, returns: bool) {
         let place = self.place_in_program(state.label, state.time, state.trail);
-        if returns { _ = self.fates.done.insert(place) } else { self.fates.failed.push(place) }
+        if returns { self.fates.note_done(place) } else { self.fates.failed.push(place) }
     }
 
     /// Notes whether a step leaves the expression of the program that answers for it. It says whether the step
@@ -73,7 +87,7 @@ impl Walk<'_, '_> {
             (Control::Carries, _) => finishes && at.label == place.0,
         };
         if is_done {
-            self.fates.done.insert(place);
+            self.fates.note_done(place);
         }
         stays
     }
@@ -84,10 +98,11 @@ impl Walk<'_, '_> {
             Kind::Body(body) => body.entry.is_none(),
             kind => kind == Kind::Outermost,
         };
-        let Fates { mut failed, done } = std::mem::take(&mut self.fates);
-        failed.retain(|place| is_whole && !done.contains(place));
-        failed.sort_unstable();
-        failed.dedup();
+        if !is_whole || self.fates.failed.is_empty() {
+            return Rc::default();
+        }
+        let mut failed: FxHashSet<Place> = self.fates.failed.iter().copied().collect();
+        self.fates.done.iter().for_each(|place| _ = failed.remove(place));
         let entered_by = self.shared.contexts.clock.times[self.region.time.index()].calls.first().copied().flatten();
         failed.into_iter().map(|(at, trail)| Doom { at, call: self.trails.site(trail).or(entered_by) }).collect()
     }

@@ -6,9 +6,9 @@
 //! surely been put in a single map.
 
 use super::Walk;
-use super::names::{NameId, Value};
 use super::path::{Custody, Path, Remembered, Source};
-use super::rule::Thread;
+use super::rule::{Results, Thread};
+use super::value::{NameId, Seen, Value};
 use crate::solve::refined::planted::Flaw;
 use crate::solve::refined::summary::{AddressKind, MemberId, Selector, SetId};
 use crate::store::word::{Word, tag};
@@ -20,18 +20,21 @@ pub type Entries = BTreeMap<Word, Value>;
 
 /// A larger map is published, since each write copies a private one.
 const MOST_PRIVATE_ENTRIES: usize = 64;
-const NOTHING: Value = Value::Known(Word::NOTHING);
+const NOTHING: Value = Value::known(Word::NOTHING);
 
 impl Walk<'_, '_> {
     pub fn constant_key(&self, key: Option<Value>) -> Option<Word> {
-        if let Some(Value::Known(word)) = key { self.summary.heap.constant_key(word) } else { None }
+        if let Some(Seen::Known(word)) = key.map(Value::seen) { self.summary.heap.constant_key(word) } else { None }
     }
 
     /// A key as a map keeps it.
     fn kept_key(&mut self, path: &Path, key: Value) -> Option<Value> {
-        Some(match self.resolved(path, key)? {
-            Value::Known(word) => Value::Known(self.summary.heap.unwrap_literal(word)),
-            named => named,
+        Some({
+            let key = self.resolved(path, key)?;
+            match key.seen() {
+                Seen::Known(word) => Value::known(self.summary.heap.unwrap_literal(word)),
+                Seen::Named(_) => key,
+            }
         })
     }
 
@@ -67,7 +70,7 @@ impl Walk<'_, '_> {
         let site = self.site(this);
         let (map, empty) =
             (self.allocate(this, site, AddressKind::Map, None, Some(NOTHING)), self.holding_entries(Entries::new()));
-        if let Value::Named(name) = map {
+        if let Seen::Named(name) = map.seen() {
             self.custodies.set(&mut this.path.custody, name, Some(empty));
         }
         map
@@ -79,7 +82,7 @@ impl Walk<'_, '_> {
     }
 
     pub fn query(&mut self, this: &mut Thread, query: MapQuery, map: Value, key: Value) -> Option<Value> {
-        let (Value::Named(map), path) = (map, &mut this.path) else { return None };
+        let (Seen::Named(map), path) = (map.seen(), &mut this.path) else { return None };
         match query {
             MapQuery::Get => self.get(path, map, key),
             MapQuery::NextKey => self.next_key(this, map),
@@ -102,7 +105,7 @@ impl Walk<'_, '_> {
             return self.resolved(path, entries.get(&key).copied().unwrap_or(NOTHING));
         }
         // What is found under a key with a name depends on what this path knows of that.
-        let source = if matches!(key, Value::Known(_)) { Source::Read } else { Source::Written };
+        let source = if matches!(key.seen(), Seen::Known(_)) { Source::Read } else { Source::Written };
         self.recall(path, map, Some(key), source, |walk, path, single| {
             let keys = walk.set_of(path, key);
             let keys = walk.unwrapped(keys);
@@ -144,9 +147,10 @@ impl Walk<'_, '_> {
 
     /// The path remembers that the key which it gives has a value.
     fn next_key(&mut self, this: &mut Thread, address: NameId) -> Option<Value> {
-        let addresses = self.publish(&mut this.path, Value::Named(address));
+        let addresses = self.publish(&mut this.path, Value::named(address));
         let keys = self.load(addresses, Selector::Keys);
-        let (mut results, values) = (vec![(NOTHING, this.path.clone())], self.values_under(&this.path, address, keys));
+        let (mut results, values) =
+            (Results::from_buf([(NOTHING, this.path.clone())]), self.values_under(&this.path, address, keys));
         let values = self.summary.filter_tags(values, |tag| tag != tag::NOTHING);
         if let Some((key, value)) = self.one_of(keys).zip(self.one_of(values)) {
             // Its name is not that of a part, so it is not a read that another path could take for its own.
@@ -161,16 +165,16 @@ impl Walk<'_, '_> {
     }
 
     fn size(&mut self, path: &Path, map: NameId, zero: Value) -> Option<Value> {
-        let Value::Known(zero) = zero else { return None };
+        let Seen::Known(zero) = zero.seen() else { return None };
         let values: Option<Vec<Value>> =
             self.private_entries(path, map).map(|entries| entries.values().copied().collect());
         let exact = values.filter(|values| values.iter().all(|value| !self.may_be_nothing(path, *value)));
         let size = exact.and_then(|values| Word::small(zero.tag(), values.len() as i64));
-        size.map(Value::Known).or_else(|| self.any_size(Value::Known(zero)))
+        size.map(Value::known).or_else(|| self.any_size(Value::known(zero)))
     }
 
     fn any_size(&mut self, zero: Value) -> Option<Value> {
-        let Value::Known(zero) = zero else { return None };
+        let Seen::Known(zero) = zero.seen() else { return None };
         let size = self.summary.heap.any_size(zero);
         let set = self.summary.set_of_word(size);
         self.one_of(set)
@@ -182,7 +186,7 @@ impl Walk<'_, '_> {
     }
 
     pub fn put(&mut self, this: &mut Thread, map: Value, key: Value, value: Value) -> Option<()> {
-        let (Value::Named(address), path) = (map, &mut this.path) else { return None };
+        let (Seen::Named(address), path) = (map.seen(), &mut this.path) else { return None };
         let key = self.kept_key(path, key)?;
         self.shared.notes.keys.extend(self.constant_key(Some(key)).map(|key| (key, true)));
         let private = self.private_entries(path, address).filter(|entries| entries.len() < MOST_PRIVATE_ENTRIES);
@@ -195,6 +199,7 @@ impl Walk<'_, '_> {
         let [addresses, keys, values] = [map, key, value].map(|value| self.publish(path, value));
         let (keys, single) = (self.unwrapped(keys), self.single(addresses));
         for member in self.summary.list(addresses) {
+            let member = self.summary.written_map(member);
             self.store_under(member, keys, values);
             if value == NOTHING {
                 self.store(member, Selector::Removed, keys);

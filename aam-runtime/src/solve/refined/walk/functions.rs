@@ -3,10 +3,10 @@
 
 use super::Walk;
 use super::merge::Merge;
-use super::names::{Value, Values};
 use super::path::Path;
 use super::rule::{Moment, Results, Thread};
 use super::states::State;
+use super::value::{Seen, Value, Values};
 use crate::solve::refined::regions::Kind;
 use crate::store::word::Tag;
 use std::rc::Rc;
@@ -14,16 +14,34 @@ use std::rc::Rc;
 /// How many levels of a recursion allocate apart.
 const DISTINCT_LEVELS: u32 = 16;
 
-#[derive(Clone)]
 struct ActiveCall {
     function: Tag,
     arguments: Values,
     level: u32,
+
+    outer: ActiveCalls,
 }
 
 /// The latest call of each recursive function that is under way.
 #[derive(Clone, Default)]
-pub struct ActiveCalls(Option<Rc<[ActiveCall]>>);
+pub struct ActiveCalls(Option<Rc<ActiveCall>>);
+
+impl ActiveCalls {
+    fn iter(&self) -> impl Iterator<Item = &ActiveCall> {
+        std::iter::successors(self.0.as_deref(), |call| call.outer.0.as_deref())
+    }
+
+    fn without(&self, function: Tag) -> ActiveCalls {
+        match self.0.as_deref() {
+            Some(call) if call.function == function => call.outer.clone(),
+            Some(call) if self.iter().any(|own| own.function == function) => {
+                let outer = call.outer.without(function);
+                ActiveCalls(Some(Rc::new(ActiveCall { arguments: call.arguments.clone(), outer, ..*call })))
+            }
+            _ => self.clone(),
+        }
+    }
+}
 
 impl Walk<'_, '_> {
     /// The calls under way, and the moment, with one more; nothing if it must not run in place.
@@ -32,8 +50,7 @@ impl Walk<'_, '_> {
         if !self.shared.is_recursive[usize::from(function)] {
             return Some((this.calls.clone(), at));
         }
-        let calls = this.calls.0.as_deref().unwrap_or_default();
-        let level = match calls.iter().find(|call| call.function == function) {
+        let level = match this.calls.iter().find(|call| call.function == function) {
             Some(call) => {
                 let shrinks = call.arguments.iter().zip(arguments).any(|(old, new)| self.is_smaller(*new, *old));
                 (shrinks && call.level as usize <= self.summary.heap.tree.nodes.len()).then_some(call.level + 1)?
@@ -41,19 +58,21 @@ impl Walk<'_, '_> {
             None => 0,
         };
         at.ordinal = at.ordinal.max(level.min(DISTINCT_LEVELS) as u8);
-        let others = calls.iter().filter(|call| call.function != function).cloned();
-        Some((
-            ActiveCalls(Some(others.chain([ActiveCall { function, arguments: arguments.clone(), level }]).collect())),
-            at,
-        ))
+        let call = ActiveCall {
+            function,
+            arguments: Values::from_slice(arguments),
+            level,
+            outer: this.calls.without(function),
+        };
+        Some((ActiveCalls(Some(Rc::new(call))), at))
     }
 
     fn is_smaller(&self, new: Value, old: Value) -> bool {
-        match (new, old) {
-            (Value::Known(_), Value::Known(whole)) => new != old && self.summary.heap.is_static(whole),
-            (Value::Known(_), Value::Named(_)) => self.names.built(old).is_some(),
-            (Value::Named(part), Value::Named(whole)) => part < whole && self.names.built(old).is_some(),
-            (Value::Named(_), Value::Known(_)) => false,
+        match (new.seen(), old.seen()) {
+            (Seen::Known(_), Seen::Known(whole)) => new != old && self.summary.heap.is_static(whole),
+            (Seen::Known(_), Seen::Named(_)) => self.names.built(old).is_some(),
+            (Seen::Named(part), Seen::Named(whole)) => part < whole && self.names.built(old).is_some(),
+            (Seen::Named(_), Seen::Known(_)) => false,
         }
     }
 

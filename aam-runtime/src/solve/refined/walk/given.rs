@@ -3,10 +3,10 @@
 
 use super::Walk;
 use super::boundary::Exit;
-use super::names::{Value, Values};
 use super::path::{Custody, Path};
 use super::rule::Moment;
 use super::states::State;
+use super::value::{Seen, Value, Values};
 use crate::solve::refined::contexts::Body;
 use crate::solve::refined::regions::Kind;
 use crate::solve::refined::summary::{MemberId, Members, SetId};
@@ -28,7 +28,7 @@ fn source(members: &Members, member: MemberId) -> Source {
 impl Walk<'_, '_> {
     pub fn call_in_given_context(&mut self, state: State, body: Body, at: &Moment) {
         let arguments = self.arguments(&state).into_iter().map(|argument| self.given_value(&state.path, argument));
-        let operands: Vec<Option<Value>> = [at.closure].into_iter().chain(arguments.map(Some)).collect();
+        let operands: Vec<Option<Value>> = [at.closure()].into_iter().chain(arguments.map(Some)).collect();
         let mut pending = vec![state];
         while let Some(mut state) = pending.pop().filter(|_| self.may_go_on()) {
             self.summary.work += operands.len() as u64;
@@ -72,8 +72,8 @@ impl Walk<'_, '_> {
 
     /// The value that a variable has just been given, though it is bound to an address if it is ever assigned.
     fn given_value(&self, path: &Path, binding: Value) -> Value {
-        match binding {
-            Value::Named(name) if let Some(Custody::Holds(value)) = self.custodies.get(path.custody, name) => value,
+        match binding.seen() {
+            Seen::Named(name) if let Some(Custody::Holds(value)) = self.custodies.get(path.custody, name) => value,
             _ => binding,
         }
     }

@@ -1,7 +1,7 @@
 //! Maps and sets that paths share. Forking a path copies nothing, and two paths are compared in time
 //! that depends on what they have learnt since they parted.
 
-use super::names::NameId;
+use super::value::NameId;
 use std::rc::Rc;
 
 /// One version of a map, in its [`Maps`].
@@ -74,7 +74,7 @@ impl<V: Copy + PartialEq> Maps<V> {
     }
 
     pub fn differences(&self, left: Map, right: Map) -> Vec<Difference<V>> {
-        let (mut found, mut pending) = (Vec::new(), vec![(left, right, 0)]);
+        let (mut found, mut pending) = (Vec::new(), smallvec::SmallVec::<[_; 32]>::from_slice(&[(left, right, 0)]));
         while let Some((left, right, depth)) = pending.pop() {
             match (self.0[left.0 as usize], self.0[right.0 as usize]) {
                 _ if left == right => {}
@@ -90,6 +90,10 @@ impl<V: Copy + PartialEq> Maps<V> {
             }
         }
         found
+    }
+
+    pub fn clear(&mut self) {
+        self.0.truncate(1);
     }
 
     pub fn bytes(&self) -> usize {

@@ -5,9 +5,10 @@
 //! may be the same one.
 
 use super::Walk;
-use super::names::{Definition, NameId, Value};
+use super::names::Definition;
 use super::path::{Custody, Path, Remembered, Source};
 use super::rule::Thread;
+use super::value::{NameId, Seen, Value};
 use crate::solve::refined::planted::Flaw;
 use crate::solve::refined::summary::{ANY_ADDRESS, AddressKind, Member, MemberId, Selector, SetId, Site};
 use crate::solve::space::Subject;
@@ -20,7 +21,7 @@ use crate::table::Holds;
 const DISTINCT_INDICES: i64 = 40;
 
 fn constant(index: Option<Value>) -> Option<i64> {
-    let Some(Value::Known(word)) = index else { return None };
+    let Some(Seen::Known(word)) = index.map(Value::seen) else { return None };
     if let Payload::Small(index) = word.payload() { Some(index) } else { None }
 }
 
@@ -41,13 +42,13 @@ impl Walk<'_, '_> {
         let is_hazard = value.is_none() && self.summary.heap.table.hazards.contains(&this.position());
         let member = self.summary.members.intern(Member::Address { site, kind, is_hazard });
         let name = self.names.add(Definition::Address { member, length });
-        let value = value.unwrap_or(Value::Known(Word::UNSET));
+        let value = value.unwrap_or(Value::known(Word::UNSET));
         let custody = match constant(length).filter(|length| (1..=DISTINCT_INDICES).contains(length)) {
             Some(length) => self.holding_each(vec![value; length as usize]),
             None => Custody::Holds(value),
         };
         self.custodies.set(&mut this.path.custody, name, Some(custody));
-        Value::Named(name)
+        Value::named(name)
     }
 
     pub fn holding_each(&mut self, elements: Vec<Value>) -> Custody {
@@ -115,7 +116,7 @@ impl Walk<'_, '_> {
     }
 
     pub fn read(&mut self, this: &mut Thread, address: Value, index: Option<Value>) -> Option<Value> {
-        let Value::Named(name) = address else { return None };
+        let Seen::Named(name) = address.seen() else { return None };
         let index = index.map_or(Some(None), |index| self.resolved(&this.path, index).map(Some))?;
         self.check_range(this, name, index)?;
         let value = match (self.custodies.get(this.path.custody, name), constant(index)) {
@@ -152,7 +153,7 @@ impl Walk<'_, '_> {
         source: Source,
         fetch: impl FnOnce(&mut Self, &mut Path, Option<MemberId>) -> Option<Value>,
     ) -> Option<Value> {
-        let addresses = self.publish(path, Value::Named(address));
+        let addresses = self.publish(path, Value::named(address));
         let single = self.single(addresses);
         let is_here = |known: &&Remembered| {
             known.index == index
@@ -179,7 +180,7 @@ impl Walk<'_, '_> {
 
     /// Reading a constant or one procedure again tells as much.
     fn is_worth_remembering(&mut self, path: &Path, value: Value) -> bool {
-        let Value::Named(name) = value else { return false };
+        let Seen::Named(name) = value.seen() else { return false };
         let Some(member) = self.set_of_name(path, name).only() else { return true };
         let fields = self.summary.heap.table.constructor(self.summary.members.traits(member).tag).fields;
         fields.iter().all(|field| field.holds != Holds::Syntax)
@@ -197,7 +198,7 @@ impl Walk<'_, '_> {
     }
 
     pub fn write(&mut self, this: &mut Thread, address: Value, index: Option<Value>, value: Value) -> Option<()> {
-        let Value::Named(name) = address else { return None };
+        let Seen::Named(name) = address.seen() else { return None };
         let index = index.map_or(Some(None), |index| self.resolved(&this.path, index).map(Some))?;
         if index.is_some() {
             self.check_range(this, name, index)?;
@@ -230,7 +231,7 @@ impl Walk<'_, '_> {
     }
 
     fn write_shared(&mut self, path: &mut Path, address: NameId, index: Option<Value>, value: Value) {
-        let [addresses, set] = [Value::Named(address), value].map(|value| self.publish(path, value));
+        let [addresses, set] = [Value::named(address), value].map(|value| self.publish(path, value));
         let single = self.single(addresses);
         for member in self.summary.list(addresses) {
             let is_crowd = self.summary.members.traits(member).is_vague;

@@ -4,8 +4,9 @@
 //! places on both paths still is.
 
 use super::Walk;
-use super::names::{Case, Definition, NameId, Value, Values};
+use super::names::{Case, Definition};
 use super::path::{Bound, Branch, Custody, Path, Remembered, Source};
+use super::value::{NameId, Seen, Value, Values};
 use crate::solve::refined::planted::Flaw;
 use crate::solve::refined::summary::{Pace, SetId};
 use crate::store::word::Word;
@@ -49,7 +50,7 @@ impl Merge {
     }
 
     fn is_generic(&self, value: Value) -> bool {
-        matches!((value, &self.cycle), (Value::Named(name), Some((last, _))) if last.names.contains(&name.0))
+        matches!((value.seen(), &self.cycle), (Seen::Named(name), Some((last, _))) if last.names.contains(&name.0))
     }
 
     /// What stands for two values, if the merge has met them together or they need no name.
@@ -96,8 +97,8 @@ impl Walk<'_, '_> {
             return value;
         }
         self.summary.work += 6;
-        merge.has_grown |= match both[0] {
-            Value::Named(name) if merge.is_generic(both[0]) => merge.partners.insert(name, both[1]).is_some(),
+        merge.has_grown |= match both[0].seen() {
+            Seen::Named(name) if merge.is_generic(both[0]) => merge.partners.insert(name, both[1]).is_some(),
             _ => true,
         };
         let pairwise = |walk: &mut Self, merge: &mut Merge, left: &[Value], right: &[Value]| -> Values {
@@ -139,7 +140,7 @@ impl Walk<'_, '_> {
         merge.has_grown |= set != sets[0] || self.names.opaque(both[0]).is_none();
         let name = self.names.add(Definition::OneOf(set));
         merge.joined.push((name, both, sets));
-        Value::Named(name)
+        Value::named(name)
     }
 
     fn merge_custody(&mut self, merge: &mut Merge, path: &mut Path) {
@@ -180,7 +181,7 @@ impl Walk<'_, '_> {
                 }
                 (Some(own), Some(_)) => {
                     merge.has_grown |= !matches!(own, Custody::Shared(_));
-                    merge.paths.iter_mut().for_each(|path| _ = self.publish(path, Value::Named(name)));
+                    merge.paths.iter_mut().for_each(|path| _ = self.publish(path, Value::named(name)));
                     continue;
                 }
             };
@@ -204,8 +205,8 @@ impl Walk<'_, '_> {
                     (None, None) => None,
                     (own, other) => Some(merge.known([own?, other?])?),
                 };
-                match merge.known([own.address, other.address].map(Value::Named)) {
-                    Some(Value::Named(address)) => Some((index, Some(address), element)),
+                match merge.known([own.address, other.address].map(Value::named)).map(Value::seen) {
+                    Some(Seen::Named(address)) => Some((index, Some(address), element)),
                     _ => (own.is_single && other.is_single && own.addresses == other.addresses)
                         .then_some((index, None, element)),
                 }
@@ -261,11 +262,11 @@ impl Walk<'_, '_> {
     fn merge_bounds(&mut self, merge: &mut Merge, path: &mut Path) {
         let [left, right] = &merge.paths;
         let is_generic =
-            |bound: &Bound| [bound.left, bound.right].iter().any(|name| merge.is_generic(Value::Named(*name)));
+            |bound: &Bound| [bound.left, bound.right].iter().any(|name| merge.is_generic(Value::named(*name)));
         let mut has_grown = false;
         for bound in left.bounds.iter() {
             let [own, other] =
-                [bound.left, bound.right].map(|name| merge.partners.get(&name).copied().unwrap_or(Value::Named(name)));
+                [bound.left, bound.right].map(|name| merge.partners.get(&name).copied().unwrap_or(Value::named(name)));
             let holds =
                 !is_generic(bound) && right.bounds.contains(bound) || self.implies(right, own, other, bound.most);
             has_grown |= !holds;
@@ -282,10 +283,10 @@ impl Walk<'_, '_> {
         let bounded = left.bounds.iter().flat_map(|bound| [bound.left, bound.right]);
         let limits = named.chain(self.compared.iter().copied()).chain(bounded).map(|name| self.with_offset(name).0);
         let mut limits: Vec<NameId> =
-            limits.filter(|name| !counters.is_empty() && !merge.is_generic(Value::Named(*name))).collect();
+            limits.filter(|name| !counters.is_empty() && !merge.is_generic(Value::named(*name))).collect();
         limits.sort_unstable();
         limits.dedup();
-        let limits = limits.into_iter().map(|name| (name, [Value::Named(name); 2]));
+        let limits = limits.into_iter().map(|name| (name, [Value::named(name); 2]));
         for (limit, limits) in counters.clone().into_iter().chain(limits) {
             for (counter, values) in counters.iter().filter(|(counter, _)| *counter != limit) {
                 for (names, [own, other]) in

@@ -19,14 +19,17 @@ mod names;
 mod path;
 mod pools;
 mod publish;
+mod room;
 mod rule;
 mod sequences;
 mod states;
 mod stretches;
 mod terms;
+mod value;
 
 pub use dooms::Doom;
 pub use maps::Bits;
+pub use room::Room;
 
 use super::regions::{Kind, Region};
 use super::summary::{MemberId, Reader, RegionId, Selector, SetId, Summary};
@@ -34,8 +37,8 @@ use super::{Shared, Trouble};
 use crate::Limits;
 use crate::store::tree::Label;
 use crate::store::word::{Tag, Word, tag};
-use names::{NameId, Value};
 use rustc_hash::FxHashMap;
+use value::{NameId, Value};
 
 /// How much work may pass between two looks at the limits.
 const WORK_BETWEEN_LOOKS: u64 = 1 << 16;
@@ -43,8 +46,15 @@ const WORK_BETWEEN_LOOKS: u64 = 1 << 16;
 const MOST_WALKS_AT_ONCE: usize = 24;
 /// How often a region is walked for the sake of the outermost one, which would else need a walk for each growth.
 const MOST_EAGER_WALKS: u32 = 24;
+/// A region that has taken more work than this waits for its round, where it takes in more news at once.
+const MOST_EAGER_WORK: u64 = 50_000;
+/// Likewise for one that has not returned yet, and perhaps never does.
+const MOST_WORK_FOR_AN_EXIT: u64 = 20_000;
 /// What a walk takes of the stack, counted in calls of metafunctions.
 const NESTING_OF_A_WALK: u32 = 2;
+
+/// For the shape of each frame that has been pushed, those of the stacks that it has made.
+type Pushed = FxHashMap<u64, smallvec::SmallVec<[u64; 2]>>;
 
 pub struct Walk<'s, 'h> {
     summary: &'s mut Summary<'h>,
@@ -63,7 +73,7 @@ pub struct Walk<'s, 'h> {
     trails: calls::Trails,
     waiting: states::Waiting,
     /// The form, label and registers of the state whose rules are running.
-    running: Option<(Tag, Label, names::Values)>,
+    running: Option<(Tag, Label, value::Values)>,
     /// The first name that those rules have made.
     first_of_rule: NameId,
     cycles: cycles::Cycles,
@@ -71,8 +81,7 @@ pub struct Walk<'s, 'h> {
     forks: Vec<rule::Thread>,
     fork_count: u32,
     spare_slots: Vec<Vec<Value>>,
-    /// For the shape of each frame that has been pushed, those of the stacks that it has made.
-    pushed: FxHashMap<u64, smallvec::SmallVec<[u64; 2]>>,
+    pushed: Pushed,
     jobs: Vec<publish::Job>,
     /// How many terms and addresses have been published.
     published: u32,
@@ -95,26 +104,28 @@ pub fn walk(summary: &mut Summary, shared: &mut Shared, id: RegionId) {
     summary.work += 32;
     shared.walks += 1;
     let (region, reader) = (shared.regions.start_walk(id), Reader { region: id, walk: shared.walks });
+    let Room { names, narrowings, custodies, cycles, waiting, spare_slots, pushed, fates } =
+        shared.rooms.pop().unwrap_or_default();
     let mut walk = Walk {
         entry: if let Kind::Part(part) = region.kind { part.entry } else { region.entry },
         summary,
         shared,
         reader,
         region,
-        names: Default::default(),
-        narrowings: Default::default(),
-        custodies: Default::default(),
+        names,
+        narrowings,
+        custodies,
         arrays: Vec::new(),
         entries: Vec::new(),
         trails: Default::default(),
-        waiting: Default::default(),
+        waiting,
         running: None,
         first_of_rule: NameId(0),
-        cycles: Default::default(),
+        cycles,
         forks: Vec::new(),
         fork_count: 0,
-        spare_slots: Vec::new(),
-        pushed: FxHashMap::default(),
+        spare_slots,
+        pushed,
         jobs: Vec::new(),
         published: 0,
         thresholds: Vec::new(),
@@ -123,12 +134,12 @@ pub fn walk(summary: &mut Summary, shared: &mut Shared, id: RegionId) {
         work_before: before,
         has_called: false,
         entered: Vec::new(),
-        fates: Default::default(),
+        fates,
     };
     if let Kind::Dispatch(register) = walk.region.kind {
         walk.hand_out(register);
     } else if let Some(state) = walk.first_state() {
-        let mut results = Vec::new();
+        let mut results = rule::Results::new();
         let kind = walk.region.kind;
         match kind {
             Kind::Pool if let Some(register) = walk.dispatched(&state) => walk.dispatch(state, register),
@@ -144,6 +155,7 @@ pub fn walk(summary: &mut Summary, shared: &mut Shared, id: RegionId) {
     }
     let (entered, dooms) = (std::mem::take(&mut walk.entered), walk.dooms());
     let body = if let Kind::Body(body) = walk.region.kind { Some(body) } else { None };
+    walk.vacate();
     summary.settle(&[]);
     let cost = summary.work - shared.regions.spent - before;
     shared.regions.end_walk(id, cost, entered, dooms);
@@ -179,11 +191,15 @@ impl Walk<'_, '_> {
     fn walk_now(&mut self, region: RegionId, entry: MemberId) {
         for _ in 0..MOST_WALKS_AT_ONCE {
             let regions = &self.shared.regions;
-            let is_part = matches!(self.region.kind, Kind::Dispatch(_));
-            let is_needed =
-                if is_part { regions.walks(region) == 0 } else { self.summary.peek(entry, Selector::Exits).is_empty() };
-            let is_eager =
-                !self.shared.contexts.pools() && regions.is_in_outermost() && regions.walks(region) < MOST_EAGER_WALKS;
+            let (walks, spent) = (regions.walks(region), regions.spent_on(region));
+            let is_needed = match self.region.kind {
+                Kind::Dispatch(_) => walks == 0,
+                _ => spent < MOST_WORK_FOR_AN_EXIT && self.summary.peek(entry, Selector::Exits).is_empty(),
+            };
+            let is_eager = !self.shared.contexts.pools()
+                && regions.is_in_outermost()
+                && walks < MOST_EAGER_WALKS
+                && spent < MOST_EAGER_WORK;
             if self.summary.stale.contains(&region)
                 && (is_eager || is_needed)
                 && self.shared.has_stack_room()
@@ -198,17 +214,22 @@ impl Walk<'_, '_> {
         }
     }
 
+    #[inline]
     fn may_go_on(&mut self) -> bool {
         if self.summary.work >= self.shared.next_look && self.shared.trouble.is_none() {
-            self.shared.next_look = self.summary.work + WORK_BETWEEN_LOOKS;
-            let own = self.names.bytes() + self.narrowings.bytes() + self.custodies.bytes() + self.cycles.bytes();
-            let bytes = own + self.summary.bytes() + self.shared.bytes();
-            self.shared.trouble = if self.summary.work > self.shared.budget.work || bytes > self.shared.budget.bytes {
-                Some(Trouble::Budget)
-            } else {
-                Limits::poll().err().map(Trouble::Limit)
-            };
+            self.look_at_limits();
         }
         self.shared.trouble.is_none()
+    }
+
+    #[cold]
+    fn look_at_limits(&mut self) {
+        self.shared.next_look = self.summary.work + WORK_BETWEEN_LOOKS;
+        let bytes = self.bytes() + self.summary.bytes() + self.shared.bytes();
+        self.shared.trouble = if self.summary.work > self.shared.budget.work || bytes > self.shared.budget.bytes {
+            Some(Trouble::Budget)
+        } else {
+            Limits::poll().err().map(Trouble::Limit)
+        };
     }
 }

@@ -5,26 +5,16 @@
 
 use super::Walk;
 use super::calls::TrailId;
+use super::maps::Map;
 use super::path::{Branch, Path};
+use super::room::empty;
+use super::value::{NameId, Seen, Value, Values};
 use crate::solve::refined::planted::Flaw;
 use crate::solve::refined::summary::{Member, MemberId, Selector, SetId, Site};
 use crate::step::clock::TimeId;
-use crate::store::word::{Tag, Word, tag};
+use crate::store::word::{Tag, tag};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use std::rc::Rc;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct NameId(pub u32);
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Value {
-    /// Syntax, a constructor without fields, a set of names, or an exact base value.
-    Known(Word),
-    Named(NameId),
-}
-
-pub type Values = SmallVec<[Value; 4]>;
 
 /// A term that the walk has built, and whose fields it therefore knows by name.
 pub struct Built {
@@ -100,6 +90,8 @@ pub enum Definition {
 #[derive(Default)]
 pub struct Names {
     definitions: Vec<Definition>,
+    /// For each name, the set that it was last found to have, and with which narrowings.
+    last_sets: Vec<Option<(Map, SetId)>>,
     /// The parts that cannot change, which therefore have one name.
     parts: FxHashMap<(NameId, Selector), NameId>,
     /// The variables that have been looked up in each environment from outside the region.
@@ -115,6 +107,7 @@ const LONGEST_INFERENCE: u8 = 24;
 impl Names {
     pub fn add(&mut self, definition: Definition) -> NameId {
         self.definitions.push(definition);
+        self.last_sets.push(None);
         NameId(self.definitions.len() as u32 - 1)
     }
 
@@ -126,7 +119,7 @@ impl Names {
             let keys = (skip.keys.0.min(near.keys.0).min(far.keys.0), skip.keys.1.max(near.keys.1).max(far.keys.1));
             skip = Skip { to: far.to, ribs: 1 + near.ribs + far.ribs, keys };
         }
-        Value::Named(self.add(Definition::Rib(Rc::new(Rib { site, first_key, values, outer, skip }))))
+        Value::named(self.add(Definition::Rib(Rc::new(Rib { site, first_key, values, outer, skip }))))
     }
 
     /// Gives a rib another context, which only says what it is called when it is next published.
@@ -152,7 +145,7 @@ impl Names {
 
     #[inline]
     pub fn definition(&self, value: Value) -> Option<&Definition> {
-        if let Value::Named(name) = value { Some(self.get(name)) } else { None }
+        if let Seen::Named(name) = value.seen() { Some(self.get(name)) } else { None }
     }
 
     #[inline]
@@ -168,9 +161,16 @@ impl Names {
     /// The name of a value that is known only by its set.
     #[inline]
     pub fn opaque(&self, value: Value) -> Option<NameId> {
-        let Value::Named(name) = value else { return None };
+        let Seen::Named(name) = value.seen() else { return None };
         (!matches!(self.get(name), Definition::Built(_) | Definition::Rib(_) | Definition::Address { .. }))
             .then_some(name)
+    }
+
+    pub fn clear(&mut self) {
+        self.definitions.clear();
+        self.last_sets.clear();
+        empty(&mut self.parts);
+        empty(&mut self.variables);
     }
 
     pub fn bytes(&self) -> usize {
@@ -182,15 +182,25 @@ impl Walk<'_, '_> {
     /// A new name for any member of a set; nothing if it has none.
     pub fn one_of(&mut self, set: SetId) -> Option<Value> {
         match self.summary.exact_word(set) {
-            Some(word) => Some(Value::Known(word)),
-            None => (!set.is_empty()).then(|| Value::Named(self.names.add(Definition::OneOf(set)))),
+            Some(word) => Some(Value::known(word)),
+            None => (!set.is_empty()).then(|| Value::named(self.names.add(Definition::OneOf(set)))),
         }
     }
 
     /// What a name may be on a path. Of a term or an environment that the walk has built, it gives only the tag.
+    #[inline]
     pub fn set_of_name(&mut self, path: &Path, name: NameId) -> SetId {
+        match self.names.last_sets[name.0 as usize] {
+            // If the summary has grown since, this region is stale and will be walked again.
+            Some((narrowed, set)) if narrowed == path.narrowed => set,
+            _ => self.find_set(path, name),
+        }
+    }
+
+    #[inline(never)]
+    fn find_set(&mut self, path: &Path, name: NameId) -> SetId {
         let narrowed = self.narrowings.get(path.narrowed, name);
-        match *self.names.get(name) {
+        let set = match *self.names.get(name) {
             Definition::OneOf(set) | Definition::Sum { set, .. } | Definition::Either { set, .. } => {
                 narrowed.unwrap_or(set)
             }
@@ -206,13 +216,15 @@ impl Walk<'_, '_> {
             Definition::Built(ref built) => SetId::of(self.summary.members.intern(Member::Crowd(built.tag))),
             Definition::Rib(_) => SetId::of(self.summary.members.intern(Member::Crowd(tag::RIB))),
             Definition::Address { member, .. } => SetId::of(member),
-        }
+        };
+        self.names.last_sets[name.0 as usize] = Some((path.narrowed, set));
+        set
     }
 
     pub fn set_of(&mut self, path: &Path, value: Value) -> SetId {
-        match value {
-            Value::Known(word) => self.summary.set_of_word(word),
-            Value::Named(name) => self.set_of_name(path, name),
+        match value.seen() {
+            Seen::Known(word) => self.summary.set_of_word(word),
+            Seen::Named(name) => self.set_of_name(path, name),
         }
     }
 
@@ -220,7 +232,7 @@ impl Walk<'_, '_> {
     pub fn resolved(&mut self, path: &Path, value: Value) -> Option<Value> {
         let Some(name) = self.names.opaque(value) else { return Some(value) };
         let set = self.set_of_name(path, name);
-        (!set.is_empty()).then(|| self.summary.exact_word(set).map_or(value, Value::Known))
+        (!set.is_empty()).then(|| self.summary.exact_word(set).map_or(value, Value::known))
     }
 
     /// A part that never changes: a field, a variable or a length.
@@ -233,7 +245,7 @@ impl Walk<'_, '_> {
             }
             name
         });
-        self.resolved(path, Value::Named(name))
+        self.resolved(path, Value::named(name))
     }
 
     /// A new name for what a selector gives now.
@@ -249,7 +261,7 @@ impl Walk<'_, '_> {
             let set = self.set_of_name(path, part);
             return self.one_of(set);
         }
-        self.resolved(path, Value::Named(part))
+        self.resolved(path, Value::named(part))
     }
 
     /// Whether a chain of parts is too long to go on with.

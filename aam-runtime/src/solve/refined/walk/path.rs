@@ -3,7 +3,7 @@
 
 use super::cycles::RoundId;
 use super::maps::{Bits, Map};
-use super::names::{NameId, Value};
+use super::value::{NameId, Value};
 use crate::solve::refined::questions::Question;
 use crate::solve::refined::summary::SetId;
 use crate::store::word::Tag;

@@ -3,12 +3,12 @@
 
 use super::Walk;
 use super::calls::TrailId;
-use super::names::{Value, Values};
 use super::path::Path;
 use super::states::State;
+use super::value::{Value, Values};
 
 use crate::solve::refined::regions::Kind;
-use crate::solve::refined::summary::Site;
+use crate::solve::refined::summary::{Selector, Site};
 use crate::step::clock::ORIGIN;
 use crate::store::tree::Label;
 use crate::store::word::tag;
@@ -27,6 +27,10 @@ impl Walk<'_, '_> {
     }
 
     fn is_many(&mut self, path: &Path, value: Value) -> bool {
+        if let Some(register) = self.untouched_register(path, value) {
+            // Either answer is sound, so this walk need not hear of more values.
+            return self.summary.has_crowd(self.summary.peek(self.owner_of(register), Selector::Field(register)));
+        }
         self.names.opaque(value).is_some_and(|name| {
             let set = self.set_of_name(path, name);
             self.summary.has_crowd(set)

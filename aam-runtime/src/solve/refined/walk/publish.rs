@@ -4,8 +4,9 @@
 //! value that was overwritten before that, or one that a test had ruled out.
 
 use super::Walk;
-use super::names::{Definition, NameId, Value};
+use super::names::Definition;
 use super::path::{Custody, Path, Remembered, Source};
+use super::value::{NameId, Seen, Value};
 use crate::solve::refined::planted::Flaw;
 use crate::solve::refined::summary::{AddressKind, Held, Member, MemberId, Selector, SetId, Site};
 use crate::store::heap::live::Labels;
@@ -36,12 +37,12 @@ impl Walk<'_, '_> {
         while let Some(job) = self.jobs.pop() {
             match job {
                 Job::Term(member, name) => {
-                    let Some(built) = self.names.built(Value::Named(name)).cloned() else { continue };
+                    let Some(built) = self.names.built(Value::named(name)).cloned() else { continue };
                     self.publish_fields(path, member, &built.fields, |_| true);
                     self.publish_lengths(member, built.tag, &built.fields);
                 }
                 Job::Rib(member, name) => {
-                    let Some(rib) = self.names.rib(Value::Named(name)).cloned() else { continue };
+                    let Some(rib) = self.names.rib(Value::named(name)).cloned() else { continue };
                     self.publish_bindings(path, member, (rib.first_key..).zip(rib.values.iter().copied()), rib.outer);
                 }
                 Job::Address(member, name, custody) => self.publish_contents(path, member, name, custody),
@@ -51,7 +52,9 @@ impl Walk<'_, '_> {
 
     /// The set of a value. It leaves jobs to fill the cells of what is new.
     pub fn abstraction(&mut self, path: &mut Path, value: Value) -> SetId {
-        let (Value::Named(name), None) = (value, self.names.opaque(value)) else { return self.set_of(path, value) };
+        let (Seen::Named(name), None) = (value.seen(), self.names.opaque(value)) else {
+            return self.set_of(path, value);
+        };
         let (member, job) = match (self.names.get(name).clone(), self.custodies.get(path.custody, name)) {
             (_, Some(Custody::Shared(set))) => return set,
             (Definition::Built(built), _) => {
@@ -82,8 +85,8 @@ impl Walk<'_, '_> {
     /// As much of a value as reports tell apart. It publishes nothing.
     pub fn outline(&mut self, path: &Path, value: Value) -> SetId {
         let Some(built) = self.names.built(value).cloned() else { return self.set_of(path, value) };
-        let fields = built.fields.iter().enumerate().map(|(index, field)| match field {
-            Value::Known(code) if self.holds(built.tag, index) == Holds::Syntax => self.held_word(*code),
+        let fields = built.fields.iter().enumerate().map(|(index, field)| match field.seen() {
+            Seen::Known(code) if self.holds(built.tag, index) == Holds::Syntax => self.held_word(code),
             _ => Held::Cell,
         });
         let member =
@@ -98,7 +101,7 @@ impl Walk<'_, '_> {
     /// Syntax and sets of names are part of a member. There are finitely many of each.
     pub fn held_syntax(&mut self, tag: Tag, index: usize, value: Value) -> Option<Held> {
         let field = self.summary.heap.table.constructor(tag).fields.get(index).filter(|_| tag != tag::CONS)?;
-        let Value::Known(word) = value else { return None };
+        let Seen::Known(word) = value.seen() else { return None };
         let is_fixed = field.class == Class::Inline || field.holds == Holds::Syntax;
         (is_fixed && !self.summary.heap.is_base(word.tag())).then(|| self.held_word(word))
     }
@@ -128,7 +131,10 @@ impl Walk<'_, '_> {
         let Member::Term { tag, fields, .. } = self.summary.members.get(owner).clone() else { return };
         for (index, value) in values.iter().enumerate() {
             let holds = self.holds(tag, index);
-            if fields[index] == Held::Cell && is_wanted(holds) {
+            if fields[index] == Held::Cell
+                && is_wanted(holds)
+                && !(holds == Holds::Other && self.hands_on(path, *value, owner, index))
+            {
                 let set = match (holds == Holds::Env).then(|| self.scope(tag, values)).flatten() {
                     Some(scope) => self.capture(path, owner, *value, &scope),
                     None => self.abstraction(path, *value),
@@ -165,8 +171,8 @@ impl Walk<'_, '_> {
         (heap.table.lexical && has_one_env && holding(Holds::Syntax).next().is_some()).then_some(())?;
         let mut scope = SmallVec::new();
         for (_, syntax) in holding(Holds::Syntax) {
-            let Value::Known(syntax) = syntax else { return None };
-            scope.extend(heap.extent(*syntax)?);
+            let Seen::Known(syntax) = syntax.seen() else { return None };
+            scope.extend(heap.extent(syntax)?);
         }
         Some(scope)
     }
@@ -185,7 +191,7 @@ impl Walk<'_, '_> {
         if let Some(variables) = self.names.opaque(env).and_then(|outer| self.names.variables.get(&outer)) {
             self.summary.work += variables.len() as u64 / 2;
             let narrowed = variables.iter().filter(|(_, name)| self.narrowings.get(path.narrowed, *name).is_some());
-            bindings.extend(narrowed.filter(|(key, _)| is_named(*key)).map(|(key, name)| (*key, Value::Named(*name))));
+            bindings.extend(narrowed.filter(|(key, _)| is_named(*key)).map(|(key, name)| (*key, Value::named(*name))));
         }
         if bindings.is_empty() {
             return self.abstraction(path, env);
@@ -219,7 +225,8 @@ impl Walk<'_, '_> {
     fn publish_contents(&mut self, path: &mut Path, member: MemberId, address: NameId, custody: Custody) {
         let Member::Address { kind, is_hazard, .. } = *self.summary.members.get(member) else { return };
         let is_single = self.count_as_shared(path, member);
-        if Flaw::Escapes.is_planted() && matches!(custody, Custody::Holds(Value::Known(_))) {
+        if Flaw::Escapes.is_planted() && matches!(custody, Custody::Holds(own) if matches!(own.seen(), Seen::Known(_)))
+        {
             self.custodies.set(&mut path.custody, address, Some(custody));
         }
         if let Definition::Address { length: Some(length), .. } = *self.names.get(address) {

@@ -4,8 +4,8 @@
 use super::Walk;
 use super::calls::TrailId;
 use super::functions::ActiveCalls;
-use super::names::{Value, Values};
 use super::path::Path;
+use super::value::{FEW_VALUES, NameId, Seen, Value, Values};
 use crate::solve::refined::Trouble;
 use crate::solve::refined::questions::Question;
 use crate::solve::refined::summary::{SetId, Site};
@@ -31,12 +31,16 @@ pub struct Moment {
     /// The rule is marked `#[call]`.
     pub is_call: bool,
     /// The last value out of which the rule has taken an environment.
-    pub closure: Option<Value>,
+    pub closure: Option<NameId>,
     /// Among how many pieces of code the rule has had to choose.
     pub ways: u32,
 }
 
 impl Moment {
+    pub fn closure(&self) -> Option<Value> {
+        self.closure.map(Value::named)
+    }
+
     pub fn new(label: Label, time: TimeId, trail: TrailId) -> Moment {
         Moment {
             label,
@@ -64,7 +68,7 @@ pub struct Thread {
 }
 
 /// Values, each with the path on which it is the result.
-pub type Results = Vec<(Value, Path)>;
+pub type Results = smallvec::SmallVec<[(Value, Path); 1]>;
 
 impl Thread {
     #[inline]
@@ -72,8 +76,14 @@ impl Thread {
         self.slots[usize::from(slot)]
     }
 
+    #[inline(always)]
     pub fn gather(&self, slots: &[Slot]) -> Values {
-        slots.iter().map(|slot| self.get(*slot)).collect()
+        let mut few = [Value::known(Word::UNSET); FEW_VALUES];
+        if slots.len() > FEW_VALUES {
+            return slots.iter().map(|slot| self.get(*slot)).collect();
+        }
+        few.iter_mut().zip(slots).for_each(|(value, slot)| *value = self.get(*slot));
+        Values::from_buf_and_len(few, slots.len())
     }
 
     /// The position of the operation that is running.
@@ -117,7 +127,7 @@ impl Walk<'_, '_> {
     pub fn each(&mut self, this: &mut Thread, mut results: Results) -> Option<Value> {
         let (last, path) = results.pop()?;
         this.path = path;
-        for (value, path) in results {
+        for (value, path) in results.drain(..) {
             self.fork(this, path, this.next).slots.push(value);
         }
         Some(last)
@@ -152,9 +162,9 @@ impl Walk<'_, '_> {
 
     /// Like `chosen`, for an operation that the analysis can follow only on a word.
     pub fn chosen_word(&mut self, this: &mut Thread, slot: Slot) -> Option<Word> {
-        match self.chosen(this, slot)? {
-            Value::Known(word) => Some(word),
-            Value::Named(_) => self.give_up(),
+        match self.chosen(this, slot)?.seen() {
+            Seen::Known(word) => Some(word),
+            Seen::Named(_) => self.give_up(),
         }
     }
 
@@ -239,8 +249,8 @@ impl Walk<'_, '_> {
                 self.stop::<()>(this, rule, values);
                 return Some(None);
             }
-            Op::Immediate { tag } => Value::Known(Word::immediate(tag)),
-            Op::Constant { index } => Value::Known(self.summary.heap.constant(index)),
+            Op::Immediate { tag } => Value::known(Word::immediate(tag)),
+            Op::Constant { index } => Value::known(self.summary.heap.constant(index)),
             Op::Field { of, index } => self.field(this, this.get(of), index)?,
             Op::Make { tag, fields, stamped } => self.make(this, tag, this.gather(fields), stamped),
             Op::With { of, index, value } => self.with(this, this.get(of), index, this.get(value))?,
@@ -265,12 +275,12 @@ impl Walk<'_, '_> {
             Op::Query { query, map, key } => {
                 if query == MapQuery::NextKey {
                     // That answer goes on along a path of its own.
-                    self.note_read(this, Subject::read(this.at.label, this.position()), Value::Known(Word::NOTHING));
+                    self.note_read(this, Subject::read(this.at.label, this.position()), Value::known(Word::NOTHING));
                 }
                 let answer = self.query(this, query, this.get(map), this.get(key))?;
                 self.note_read(this, Subject::read(this.at.label, this.position()), answer)
             }
-            Op::DeeperThan { .. } => Value::Known(Word::FALSE),
+            Op::DeeperThan { .. } => Value::known(Word::FALSE),
             Op::Sequence { parts, .. } => self.sequence(this, parts)?,
             Op::SameLength { left, right } => self.same_length(this, this.get(left), this.get(right))?,
             Op::Equal { left, right } => self.ask(this, Question::Equal, &this.gather(&[left, right]))?,
@@ -319,7 +329,7 @@ impl Walk<'_, '_> {
     }
 
     fn work_on(&mut self, this: &mut Thread, slot: Slot) -> Option<()> {
-        if let Value::Known(syntax) = self.chosen(this, slot)? {
+        if let Seen::Known(syntax) = self.chosen(this, slot)?.seen() {
             this.at.label = self.summary.heap.label(syntax).unwrap_or(this.at.label);
         }
         this.at.anchor = 0;
@@ -327,7 +337,7 @@ impl Walk<'_, '_> {
     }
 
     fn work_towards(&mut self, this: &mut Thread, slot: Slot) {
-        if let Value::Known(syntax) = this.get(slot)
+        if let Seen::Known(syntax) = this.get(slot).seen()
             && self.summary.heap.is_static(syntax)
         {
             this.at.anchor = syntax.index() as u32;
@@ -341,14 +351,14 @@ impl Walk<'_, '_> {
 
     fn set_operation(&mut self, this: &mut Thread, operation: SetOp, left: Slot, right: Slot) -> Option<Value> {
         let [left, right] = [self.chosen_word(this, left)?, self.chosen_word(this, right)?];
-        Some(Value::Known(self.summary.heap.set_operation(operation, left, right)))
+        Some(Value::known(self.summary.heap.set_operation(operation, left, right)))
     }
 
     fn stop<T>(&mut self, this: &Thread, rule: u16, values: &[Slot]) -> Option<T> {
         let subject = self.shared.notes.stop(self.summary.heap.table, rule, this.at.label, self.blamed(&this.at));
         for (index, value) in this.gather(values).into_iter().enumerate() {
             self.note(&this.path, subject(index), value);
-            if self.names.built(value).is_some_and(|built| built.tag == tag::CONS) || value == Value::Known(Word::NIL) {
+            if self.names.built(value).is_some_and(|built| built.tag == tag::CONS) || value == Value::known(Word::NIL) {
                 self.note_elements(&this.path, subject(index), value);
             } else {
                 self.shared.notes.lose_elements(subject(index));
@@ -375,7 +385,7 @@ impl Walk<'_, '_> {
 
     fn note_elements(&mut self, path: &Path, subject: Subject, sequence: Value) {
         match self.elements(path, sequence) {
-            Some((elements, Value::Known(Word::NIL))) => {
+            Some((elements, rest)) if rest == Value::known(Word::NIL) => {
                 let sets = elements.into_iter().map(|element| self.outline(path, element)).collect();
                 self.shared.notes.add_elements(subject, sets);
             }

@@ -1,9 +1,9 @@
 //! Sequences. They are terms like any other, with a member for each of their first few links.
 
 use super::Walk;
-use super::names::{Value, Values};
 use super::path::Path;
 use super::rule::{Results, Thread};
+use super::value::{Seen, Value, Values};
 use crate::solve::refined::summary::{Held, Member, Selector, SetId, Site};
 use crate::store::word::{Word, tag};
 use crate::table::Slot;
@@ -22,14 +22,14 @@ impl Walk<'_, '_> {
     /// Nothing, if the sequence has no value yet.
     pub fn link(&mut self, path: &Path, sequence: Value) -> Option<Link> {
         self.summary.work += 1;
-        Some(match (self.resolved(path, sequence)?, self.names.built(sequence)) {
-            (Value::Known(word), _) if word.tag() == tag::CONS => {
-                let [head, tail] = self.summary.heap.pair(word).map(Value::Known);
+        Some(match (self.resolved(path, sequence)?.seen(), self.names.built(sequence)) {
+            (Seen::Known(word), _) if word.tag() == tag::CONS => {
+                let [head, tail] = self.summary.heap.pair(word).map(Value::known);
                 Link::Next(head, tail)
             }
-            (Value::Known(_), _) => Link::End,
+            (Seen::Known(_), _) => Link::End,
             (_, Some(built)) => Link::Next(built.fields[0], built.fields[1]),
-            (Value::Named(name), None) => {
+            (Seen::Named(name), None) => {
                 let set = self.set_of_name(path, name);
                 if self.summary.filter_tags(set, |tag| tag == tag::CONS) != set {
                     return Some(Link::Unknown);
@@ -40,12 +40,12 @@ impl Walk<'_, '_> {
     }
 
     /// The elements that a sequence surely has, and the rest of it.
-    pub fn elements(&mut self, path: &Path, mut sequence: Value) -> Option<(Vec<Value>, Value)> {
-        let (mut elements, mut opaque) = (Vec::new(), 0);
+    pub fn elements(&mut self, path: &Path, mut sequence: Value) -> Option<(Values, Value)> {
+        let (mut elements, mut opaque) = (Values::new(), 0);
         while opaque < MOST_OPAQUE_LINKS {
             opaque += usize::from(self.names.opaque(sequence).is_some());
             match self.link(path, sequence)? {
-                Link::End => return Some((elements, Value::Known(Word::NIL))),
+                Link::End => return Some((elements, Value::known(Word::NIL))),
                 Link::Next(head, tail) => (_, sequence) = (elements.push(head), tail),
                 Link::Unknown => break,
             }
@@ -54,22 +54,22 @@ impl Walk<'_, '_> {
     }
 
     pub fn sequence(&mut self, this: &mut Thread, parts: &[(Slot, bool)]) -> Option<Value> {
-        let (mut site, mut rest) = (self.site(this), Value::Known(Word::NIL));
+        let (mut site, mut rest) = (self.site(this), Value::known(Word::NIL));
         for (part, is_spliced) in parts.iter().rev() {
             let part = this.get(*part);
             let elements = match is_spliced {
-                true if rest == Value::Known(Word::NIL) => {
+                true if rest == Value::known(Word::NIL) => {
                     rest = part;
                     continue;
                 }
                 true => {
                     let (elements, more) = self.elements(&this.path, part)?;
-                    if more != Value::Known(Word::NIL) {
+                    if more != Value::known(Word::NIL) {
                         rest = self.append_unknown(&mut this.path, site, more, rest)?;
                     }
                     elements
                 }
-                false => vec![part],
+                false => Values::from_slice(&[part]),
             };
             for element in elements.into_iter().rev() {
                 rest = self.build(tag::CONS, site, this.at.trail, Values::from_slice(&[element, rest]));
@@ -112,7 +112,7 @@ impl Walk<'_, '_> {
     }
 
     fn compare_lengths(&mut self, mut path: Path, mut both: [Value; 2], results: &mut Results) -> Option<()> {
-        let [yes, no] = [Word::TRUE, Word::FALSE].map(Value::Known);
+        let [yes, no] = [Word::TRUE, Word::FALSE].map(Value::known);
         let mut opaque = 0;
         loop {
             opaque += usize::from(both.iter().all(|side| self.names.opaque(*side).is_some()));

@@ -6,9 +6,10 @@
 use super::Walk;
 use super::calls::TrailId;
 use super::merge::Merge;
-use super::names::{Definition, Value, Values};
+use super::names::Definition;
 use super::path::Path;
 use super::rule::{Moment, Results, Thread};
+use super::value::{Seen, Value, Values};
 use crate::solve::refined::regions::Kind;
 use crate::step::clock::TimeId;
 use crate::store::tree::Label;
@@ -57,14 +58,58 @@ enum Phase {
 }
 
 #[derive(Default)]
-pub struct Waiting(BTreeMap<(Turn, Key), State>);
+pub struct Waiting {
+    /// A state that waits by itself, as most do. Then there are no others.
+    only: Option<((Turn, Key), State)>,
+    /// Each with its number in `states`.
+    others: BTreeMap<(Turn, Key), usize>,
+    states: Vec<Option<State>>,
+    vacant: Vec<usize>,
+}
+
+impl Waiting {
+    pub fn clear(&mut self) {
+        self.only = None;
+        self.others.clear();
+        self.states.clear();
+        self.vacant.clear();
+    }
+
+    fn is_empty(&self) -> bool {
+        self.only.is_none() && self.others.is_empty()
+    }
+
+    /// Where the state with this turn and key is, or else is to be put.
+    fn number(&mut self, place: (Turn, Key)) -> usize {
+        if let Some((own, state)) = self.only.take() {
+            let number = self.number(own);
+            self.states[number] = Some(state);
+        }
+        *self.others.entry(place).or_insert_with(|| {
+            self.vacant.pop().unwrap_or_else(|| {
+                self.states.push(None);
+                self.states.len() - 1
+            })
+        })
+    }
+
+    /// Takes the states of the first turn.
+    fn take_turn(&mut self, batch: &mut Vec<(Key, State)>) {
+        let turn = self.others.first_key_value().map(|((turn, _), _)| *turn);
+        while let Some(next) = self.others.first_entry().filter(|next| Some(next.key().0) == turn) {
+            let ((_, key), number) = next.remove_entry();
+            batch.extend(self.states[number].take().map(|state| (key, state)));
+            self.vacant.push(number);
+        }
+    }
+}
 
 impl Walk<'_, '_> {
     /// Equal for values that are to be merged, and that merging would not much blur.
     pub fn shape(&self, value: Value) -> u64 {
         let mut hasher = FxHasher::default();
-        match (value, self.names.definition(value)) {
-            (Value::Known(word), _) if self.summary.is_literal(word) => word.hash(&mut hasher),
+        match (value.seen(), self.names.definition(value)) {
+            (Seen::Known(word), _) if self.summary.is_literal(word) => word.hash(&mut hasher),
             (_, Some(Definition::Built(built))) => built.shape.hash(&mut hasher),
             _ => {}
         }
@@ -99,10 +144,11 @@ impl Walk<'_, '_> {
     }
 
     pub fn label_of(&self, syntax: Value) -> Option<Label> {
-        if let Value::Known(word) = syntax { self.summary.heap.label(word) } else { None }
+        if let Seen::Known(word) = syntax.seen() { self.summary.heap.label(word) } else { None }
     }
 
     /// A path has come to a state.
+    #[inline]
     pub fn arrive(&mut self, mut state: State) {
         if let Control::Returns(register) = self.summary.heap.layout(state.form).control {
             if let Some(Definition::Entry(_)) = self.names.definition(state.registers[register]) {
@@ -113,48 +159,56 @@ impl Walk<'_, '_> {
         }
         self.summary.work += 8;
         let place = self.place(&state);
-        if let Some(earlier) = self.waiting.0.remove(&place) {
+        if self.waiting.is_empty() {
+            return self.waiting.only = Some((place, state));
+        }
+        let number = self.waiting.number(place);
+        if let Some(earlier) = self.waiting.states[number].take() {
             let mut merge = Merge::new([earlier.path, state.path], None);
             (state.registers, state.path, _) = self.merge(&mut merge, [&earlier.registers, &state.registers]);
         }
-        self.waiting.0.insert(place, state);
+        self.waiting.states[number] = Some(state);
     }
 
     /// Runs states until none is left.
     pub fn run_waiting(&mut self) {
         let mut batch = Vec::new();
-        while let Some(((turn, key), state)) = self.waiting.0.pop_first() {
+        while !self.waiting.is_empty() && self.may_go_on() {
+            if let Some(((_, key), state)) = self.waiting.only.take() {
+                self.take_up_state(key, state, true);
+                continue;
+            }
             // Those of one turn all run before any state that they lead to.
-            batch.push((key, state));
-            while let Some(next) = self.waiting.0.first_entry().filter(|next| next.key().0 == turn) {
-                batch.push((next.key().1, next.remove()));
-            }
-            let is_alone = batch.len() == 1 && self.waiting.0.is_empty();
-            for (key, state) in batch.drain(..) {
-                if self.ends_stretch(&state, is_alone) {
-                    self.enter_stretch(state);
-                    continue;
-                }
-                let Some(state) = self.visit(key, state) else { continue };
-                self.charge_trail(state.trail);
-                let control = self.summary.heap.layout(state.form).control;
-                match control {
-                    Control::Returns(register) if self.names.opaque(state.registers[register]).is_some() => {
-                        self.resume_each(state, register);
-                    }
-                    _ if self.is_for_pool(&state) => self.pool(state),
-                    _ => match self.dispatched(&state) {
-                        Some(register) => self.dispatch(state, register),
-                        None => self.run(state, &mut Results::new()),
-                    },
-                }
-            }
-            if !self.may_go_on() {
-                return;
-            }
+            self.waiting.take_turn(&mut batch);
+            let is_alone = batch.len() == 1 && self.waiting.is_empty();
+            batch.drain(..).for_each(|(key, state)| self.take_up_state(key, state, is_alone));
         }
     }
 
+    #[inline(always)]
+    fn take_up_state(&mut self, key: Key, mut state: State, is_alone: bool) {
+        if self.ends_stretch(&state, is_alone) {
+            return self.enter_stretch(state);
+        }
+        if !self.is_first_visit(key) {
+            let Some(own) = self.visit_again(key, state) else { return };
+            state = own;
+        }
+        self.charge_trail(state.trail);
+        let control = self.summary.heap.layout(state.form).control;
+        match control {
+            Control::Returns(register) if self.names.opaque(state.registers[register]).is_some() => {
+                self.resume_each(state, register);
+            }
+            _ if self.is_for_pool(&state) => self.pool(state),
+            _ => match self.dispatched(&state) {
+                Some(register) => self.dispatch(state, register),
+                None => self.run(state, &mut Results::new()),
+            },
+        }
+    }
+
+    #[inline(always)]
     pub fn run(&mut self, state: State, results: &mut Results) {
         let (slots, next) = (self.new_slots(&state.registers), self.summary.heap.layout(state.form).entry);
         let ways = if matches!(self.region.kind, Kind::Part(_)) { u32::MAX } else { 1 };

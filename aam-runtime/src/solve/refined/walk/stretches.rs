@@ -4,8 +4,8 @@
 
 use super::Walk;
 use super::calls::TrailId;
-use super::names::Value;
 use super::states::State;
+use super::value::{Seen, Value};
 use crate::solve::refined::planted::threshold;
 use crate::solve::refined::summary::{Held, Member, Site};
 use crate::table::{Control, Holds};
@@ -20,7 +20,7 @@ impl Walk<'_, '_> {
     pub fn ends_stretch(&mut self, state: &State, is_alone: bool) -> bool {
         let Control::Evaluates(register) = self.summary.heap.layout(state.form).control else { return false };
         let is_fixed = |(index, register): (usize, &Value)| {
-            matches!(register, Value::Known(_))
+            matches!(register.seen(), Seen::Known(_))
                 || !matches!(self.holds(state.form, index), Holds::Frames | Holds::Syntax)
         };
         if !self.is_outermost() || state.trail != TrailId::NONE || !state.registers.iter().enumerate().all(is_fixed) {
@@ -41,8 +41,8 @@ impl Walk<'_, '_> {
     }
 
     pub fn enter_stretch(&mut self, mut state: State) {
-        let held = |(index, register): (usize, &Value)| match register {
-            Value::Known(word) if self.holds(state.form, index) == Holds::Frames => self.held_word(*word),
+        let held = |(index, register): (usize, &Value)| match register.seen() {
+            Seen::Known(word) if self.holds(state.form, index) == Holds::Frames => self.held_word(word),
             _ => self.held_syntax(state.form, index, *register).unwrap_or(Held::Cell),
         };
         let fields = state.registers.iter().enumerate().map(held).collect();

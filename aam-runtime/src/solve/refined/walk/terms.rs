@@ -3,9 +3,10 @@
 use super::Walk;
 use super::calls::TrailId;
 use super::dispatch::most_ways;
-use super::names::{Built, Definition, NameId, Value, Values};
+use super::names::{Built, Definition};
 use super::path::Path;
 use super::rule::Thread;
+use super::value::{NameId, Seen, Value, Values};
 use crate::solve::refined::summary::{Held, Member, MemberId, Selector, SetId, Site};
 use crate::store::word::{Tag, Word, tag};
 use crate::table::{Arm, Holds};
@@ -26,8 +27,8 @@ impl Walk<'_, '_> {
         (tag, site, trail).hash(&mut own);
         let is_frame = self.summary.heap.layout(tag).is_frame;
         for (index, field) in fields.iter().enumerate() {
-            match (self.holds(tag, index), field) {
-                (Holds::Syntax, Value::Known(syntax)) => syntax.hash(&mut own),
+            match (self.holds(tag, index), field.seen()) {
+                (Holds::Syntax, Seen::Known(syntax)) => syntax.hash(&mut own),
                 (Holds::Frames, _) if is_frame => {
                     self.stack_shape(*field).hash(&mut below);
                     height = height.max(self.height(*field));
@@ -39,13 +40,13 @@ impl Walk<'_, '_> {
         own_shape.hash(&mut below);
         let height = height + u32::from(is_frame);
         let built = Built { tag, site, trail, fields, own_shape, shape: below.finish(), height };
-        Value::Named(self.names.add(Definition::Built(Rc::new(built))))
+        Value::named(self.names.add(Definition::Built(Rc::new(built))))
     }
 
     /// Equal for two stacks that have the same frames, but for the values in them.
     pub fn stack_shape(&self, frames: Value) -> u64 {
-        match (frames, self.names.definition(frames)) {
-            (Value::Known(word), _) => u64::from(word.tag()) << 1,
+        match (frames.seen(), self.names.definition(frames)) {
+            (Seen::Known(word), _) => u64::from(word.tag()) << 1,
             (_, Some(Definition::Built(built))) => built.shape,
             (_, Some(Definition::Entry(register))) => u64::from(*register) << 1 | 1,
             _ => u64::MAX,
@@ -101,10 +102,10 @@ impl Walk<'_, '_> {
 
     pub fn field(&mut self, this: &mut Thread, of: Value, index: u16) -> Option<Value> {
         let position = usize::from(index);
-        let (tag, field) = match (of, self.names.built(of)) {
-            (Value::Known(word), _) => return Some(Value::Known(self.summary.heap.field(word, position))),
+        let (tag, field) = match (of.seen(), self.names.built(of)) {
+            (Seen::Known(word), _) => return Some(Value::known(self.summary.heap.field(word, position))),
             (_, Some(built)) => (built.tag, built.fields[position]),
-            (Value::Named(name), None) => {
+            (Seen::Named(name), None) => {
                 let whole = self.set_of_name(&this.path, name);
                 let tag = self.summary.members.traits(self.summary.first(whole)?).tag;
                 let is_code = tag != tag::CONS && self.holds(tag, position) == Holds::Syntax;
@@ -123,8 +124,11 @@ impl Walk<'_, '_> {
                 (tag, self.field_of_name(&this.path, name, index)?)
             }
         };
-        if self.holds(tag, position) == Holds::Env && !self.summary.heap.layout(tag).is_frame {
-            this.at.closure = Some(of);
+        if self.holds(tag, position) == Holds::Env
+            && !self.summary.heap.layout(tag).is_frame
+            && let Seen::Named(closure) = of.seen()
+        {
+            this.at.closure = Some(closure);
         }
         Some(field)
     }
@@ -170,16 +174,16 @@ impl Walk<'_, '_> {
 
     pub fn with(&mut self, this: &mut Thread, of: Value, index: u16, value: Value) -> Option<Value> {
         let own = self.site(this);
-        let (tag, site, trail, mut fields) = match (of, self.names.built(of)) {
+        let (tag, site, trail, mut fields) = match (of.seen(), self.names.built(of)) {
             (_, Some(built)) => (built.tag, built.site, built.trail, built.fields.clone()),
-            (Value::Named(name), None) => {
+            (Seen::Named(name), None) => {
                 let member = self.chosen_member(this, of)?;
                 let (tag, site) = (self.summary.members.traits(member).tag, self.summary.members.site(member));
                 let indices = 0..self.summary.heap.layout(tag).fields;
                 let fields = indices.map(|index| self.field_of_name(&this.path, name, index)).collect::<Option<_>>()?;
                 (tag, site.unwrap_or(own), TrailId::NONE, fields)
             }
-            (Value::Known(_), None) => return self.give_up(),
+            (Seen::Known(_), None) => return self.give_up(),
         };
         fields[usize::from(index)] = value;
         Some(self.build(tag, Site { position: own.position, anchor: own.label.0, ..site }, trail, fields))
@@ -187,8 +191,8 @@ impl Walk<'_, '_> {
 
     /// Takes up the label and the time at which a frame was pushed.
     pub fn resume(&mut self, this: &mut Thread, frame: Value) -> Option<()> {
-        let (tag, site, trail) = match (frame, self.names.built(frame)) {
-            (Value::Known(_), _) => return Some(()),
+        let (tag, site, trail) = match (frame.seen(), self.names.built(frame)) {
+            (Seen::Known(_), _) => return Some(()),
             (_, Some(built)) => (built.tag, Some(built.site), built.trail),
             (_, None) => {
                 let member = self.chosen_member(this, frame)?;
@@ -203,8 +207,8 @@ impl Walk<'_, '_> {
     }
 
     pub fn switch(&mut self, this: &mut Thread, on: Value, arms: &'static [Arm]) -> Option<()> {
-        let tag = match (on, self.names.definition(on)) {
-            (Value::Known(word), _) => word.tag(),
+        let tag = match (on.seen(), self.names.definition(on)) {
+            (Seen::Known(word), _) => word.tag(),
             (_, Some(Definition::Built(built))) => built.tag,
             _ => {
                 let set = self.set_of(&this.path, on);
@@ -252,7 +256,7 @@ impl Walk<'_, '_> {
     /// Takes a mark of absence out of a value. It gives what is left, and whether the mark was there.
     pub fn without(&mut self, path: &mut Path, value: Value, mark: Word) -> (Option<Value>, bool) {
         let Some(name) = self.names.opaque(value) else {
-            let is_mark = value == Value::Known(mark);
+            let is_mark = value == Value::known(mark);
             return ((!is_mark).then_some(value), is_mark);
         };
         let set = self.set_of_name(path, name);
