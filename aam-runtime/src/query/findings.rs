@@ -16,6 +16,9 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::fmt;
 
+/// A tangled program may have every finding at every place. Their messages and values would take gigabytes.
+pub(super) const MOST_TOLD: usize = 10_000;
+
 /// An error that the program may end with, or a warning that it may give.
 #[derive(Clone, PartialEq, Eq, Debug)]
 #[non_exhaustive]
@@ -172,15 +175,24 @@ impl Analysis {
             Finding { call, call_at: call.map(|call| tree.source.position(call)), ..finding }
         };
         let misspellings = Misspellings::new(self);
-        let named = named.into_iter().take_while(|_| Limits::poll().is_ok()).map(|((span, index), labels)| {
-            let (rule, mut told) = (&rules[usize::from(index)], self.tell(index, &labels));
-            told.message.extend(match rule.error_role {
-                ErrorRole::Raised => None,
-                ErrorRole::Unbound => misspellings.of_name(span),
-                ErrorRole::Ordinary => misspellings.within(heap, labels[0]),
-            });
-            finding(span, Some(rule), told)
-        });
+        let most_told = if self.has_brief_findings() { MOST_TOLD } else { usize::MAX };
+        let named = named.into_iter().zip(0..).take_while(|_| Limits::poll().is_ok()).map(
+            |(((span, index), labels), number)| {
+                let rule = &rules[usize::from(index)];
+                let brief =
+                    (number >= most_told).then(|| finding(span, Some(rule), Told::plain(rule.name.replace('_', " "))));
+                if let Some(brief) = brief.filter(|brief| !brief.is_likely) {
+                    return brief;
+                }
+                let mut told = self.tell(index, &labels);
+                told.message.extend(match rule.error_role {
+                    ErrorRole::Raised => None,
+                    ErrorRole::Unbound => misspellings.of_name(span),
+                    ErrorRole::Ordinary => misspellings.within(heap, labels[0]),
+                });
+                finding(span, Some(rule), told)
+            },
+        );
         let unnamed = facts.faults.iter().map(|(fault, label)| {
             let (span, mut message) = (tree.node(*label).span, fault.message(heap));
             message.extend(matches!(fault, Fault::Unbound(_)).then(|| misspellings.of_name(span)).flatten());
@@ -191,6 +203,10 @@ impl Analysis {
         findings.sort_by(|a, b| (a.span, a.rule, &a.message).cmp(&(b.span, b.rule, &b.message)));
         findings.dedup();
         findings
+    }
+
+    pub(super) fn has_brief_findings(&self) -> bool {
+        self.is_alone() && self.noted().stops.len() > MOST_TOLD
     }
 
     /// The largest expressions that no run evaluates, apart from values, which take no step. If the

@@ -1,6 +1,7 @@
 //! What a reader must know to trust the rest of a result.
 
 use super::Analysis;
+use super::findings::MOST_TOLD;
 use super::wording::{count, quote};
 use crate::solve::refined::Shortfall;
 use crate::store::heap::Fault;
@@ -45,6 +46,8 @@ pub enum Note {
     FewerContexts,
     /// Keeping all calls of the machine's library apart took too many states, so some of its variables are shared.
     SharedLibrary,
+    /// The program is so tangled that most of its findings have only their rule for a message, and no values.
+    BriefFindings,
     /// The refined engine could not narrow the result, which is the fast engine's.
     #[non_exhaustive]
     Unrefined {
@@ -79,7 +82,8 @@ impl fmt::Display for Note {
             Note::SharedLibrary => out.write_str(
                 "the closures that built-in procedures make, such as handlers, were too many to be told apart by their calls",
             ),
-            Note::Unrefined { is_for_budget: true } => {
+            Note::BriefFindings => write!(out, "after the first {MOST_TOLD} findings, those that are not likely have only their rule for a message, and no values"),
+Note::Unrefined { is_for_budget: true } => {
                 out.write_str("the budget of work cut refinement short, so this is the plain engine's result")
             }
             Note::Unrefined { is_for_budget: false } => {
@@ -116,6 +120,7 @@ impl Analysis {
             .chain(assumed)
             .chain(shared)
             .chain(cut)
+            .chain(self.has_brief_findings().then_some(Note::BriefFindings))
             .collect()
     }
 

@@ -2,6 +2,7 @@
 
 mod forms;
 mod modules;
+mod nesting;
 
 use super::data::{Data, Datum, Item, Symbol};
 use super::index::{GrammarIndex, usual_spelling};
@@ -13,8 +14,8 @@ use crate::store::heap::header::label_header;
 use crate::store::word::{Tag, Word, tag};
 use crate::table::base::Boxed;
 use crate::table::text::Text;
-use crate::table::{Constant, Constructor, Table};
-use forms::Form;
+use crate::table::{Constant, Table};
+
 use modules::Import;
 use smallvec::SmallVec;
 use std::any::TypeId;
@@ -258,36 +259,6 @@ impl Parser<'_> {
         read.min_by_key(|(.., value)| value.get::<crate::Name>().is_some())
     }
 
-    fn term(&mut self, datum: Datum, sort: usize) -> Parsed<Word> {
-        if self.definition.is_none()
-            && let Some(name) = self.data.definition(datum)
-        {
-            self.definition = Some(name.clone());
-            let code = self.term(datum, sort);
-            self.definition = None;
-            return code;
-        }
-        if self.tree.nodes.len() >= MAX_NODES - self.tree.table.constants.len() - super::MAX_NESTING {
-            return Err(self.error(datum, "the program has too many expressions"));
-        }
-        if self.tree.nodes.len() >= self.next_poll {
-            self.next_poll += POLL_INTERVAL;
-            let built = size_of_val(&self.tree.nodes[..]) + size_of_val(&self.tree.words[..]);
-            self.tree.source.room_for(self.data.span(datum), built + self.data.bytes())?;
-        }
-        let datum = if self.tree.table.sugar.is_empty() { datum } else { self.desugar(datum, sort)? };
-        if self.data.items(datum).is_none() {
-            return self.atom(datum, sort);
-        }
-        self.tree.table.imports.iter().for_each(|form| self.import_by(form, datum));
-        crate::with_stack(|| {
-            self.form(datum, sort).and_then(|mut form| {
-                form.holes.iter_mut().for_each(|statements| self.nest(statements));
-                self.build(datum, &form)
-            })
-        })
-    }
-
     /// A template may put statements after a declaration. They go in its scope, as they would in a program's text.
     fn nest(&mut self, statements: &mut SmallVec<[Datum; 2]>) {
         if self.declarations.is_empty() {
@@ -363,7 +334,7 @@ impl Parser<'_> {
                 let name = self.data.to_mut().text(&name, span);
                 let meant = self.rewriter.rewrite(meaning, self.data.to_mut(), name).expect("its pattern is one hole");
                 self.meet_symbols();
-                self.term(meant, sort)
+                crate::with_stack(|| self.term(meant, sort))
             }
             Some(symbol) if table.dynamic_scope => Ok(self.new_binder(datum, symbol, true)),
             Some(symbol) => Err(self.unbound(datum, &self.data.spellings[symbol.0 as usize], sort)),
@@ -441,68 +412,5 @@ impl Parser<'_> {
         let forms: Vec<String> = table.sorts[sort].tags.iter().filter_map(|tag| production(table, *tag)).collect();
         let error = self.error(datum, format!("this is not a form of `{}`", table.sorts[sort].name));
         if forms.is_empty() { error } else { error.with_help(format!("expected one of: {}", forms.join("  "))) }
-    }
-
-    fn build(&mut self, datum: Datum, &Form { tag, scopes, ref holes }: &Form) -> Parsed<Word> {
-        let table = self.tree.table;
-        let Constructor { fields, per_round, imports, .. } = *table.constructor(tag);
-        let first_descendant = self.tree.nodes.len();
-        let is_binder = |field: usize| scopes.iter().any(|(binder, _)| *binder == field);
-        let mut parsed: SmallVec<[SmallVec<[Word; 2]>; 3]> = fields.iter().map(|_| SmallVec::new()).collect();
-        let mut bound: SmallVec<[(usize, Symbol, u32); 2]> = SmallVec::new();
-        for field in (0..fields.len()).filter(|field| is_binder(*field)) {
-            let mut seen = rustc_hash::FxHashSet::default();
-            let share_a_scope =
-                holes[field].len() > 1 && scopes.iter().any(|scope| scope.0 == field && !per_round.contains(scope));
-            for item in &holes[field] {
-                let (symbol, word) = self.binder(*item)?;
-                if share_a_scope && !table.repeats_binders && !seen.insert(symbol) {
-                    return Err(
-                        self.error(*item, format!("`{}` is bound twice here", self.data.spellings[symbol.0 as usize]))
-                    );
-                }
-                bound.push((field, symbol, self.tree.binders.len() as u32 - 1));
-                parsed[field].push(word);
-            }
-        }
-        for field in (0..fields.len()).filter(|field| !is_binder(*field)) {
-            let is_shared = |binder: usize| scopes.contains(&(binder, field)) && !per_round.contains(&(binder, field));
-            let visible = || bound.iter().filter(|(binder, ..)| is_shared(*binder));
-            visible().for_each(|(_, symbol, binder)| self.scopes[symbol.0 as usize].push(*binder));
-            for (round, item) in holes[field].iter().enumerate() {
-                let own = per_round.iter().filter(|(_, body)| *body == field);
-                let own = own.map(|(binder, _)| bound[bound.partition_point(|(earlier, ..)| earlier < binder) + round]);
-                own.clone().for_each(|(_, symbol, binder)| self.scopes[symbol.0 as usize].push(binder));
-                parsed[field].push(self.term(*item, fields[field].sort)?);
-                own.for_each(|(_, symbol, _)| _ = self.scopes[symbol.0 as usize].pop());
-            }
-            for (_, symbol, _) in visible() {
-                self.scopes[symbol.0 as usize].pop();
-            }
-        }
-        if let Some(field) = imports {
-            holes[field].iter().for_each(|name| self.import(*name, fields[field].sort, true));
-        }
-        for (_, field) in table.assigned_fields.unwrap_or_default().iter().filter(|(form, _)| *form == tag) {
-            for variable in parsed[*field].iter().filter(|word| word.tag() == tag::VAR) {
-                self.tree.binders[self.tree.words[variable.index() + 1].index()].assigned = true;
-            }
-        }
-        let words = &mut self.tree.words;
-        let mut cons = |tail: Word, head: &Word| {
-            words.extend([*head, tail]);
-            Word::new(tag::CONS, words.len() - 2)
-        };
-        let fields = parsed.iter().enumerate().map(|(field, items)| {
-            if !fields[field].many {
-                return items[0];
-            }
-            // A sequence of binders that fits one rib carries its length, so that `Heap::bind_all` need not count.
-            let is_one_rib =
-                is_binder(field) && !table.dynamic_scope && items.len() <= crate::store::heap::env::MAX_RIB;
-            items.iter().rfold(Word::NIL, &mut cons).with_spare(if is_one_rib { items.len() } else { 0 })
-        });
-        let fields: SmallVec<[Word; 4]> = fields.collect();
-        Ok(self.node(tag, &fields, datum, first_descendant))
     }
 }

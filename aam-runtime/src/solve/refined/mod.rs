@@ -80,6 +80,8 @@ struct Shared {
     pools: FxHashMap<Tag, Label>,
     /// The forms whose pools look at their frames or keep them.
     pools_with_frames: FxHashSet<Tag>,
+    /// For each region that returns to a crowd, the frames that its last walk found there.
+    resumed: FxHashMap<summary::RegionId, SetId>,
     /// A set in groups: by the syntax in a field, and by the arms of a switch.
     by_syntax: FxHashMap<(SetId, u16), Rc<[SetId]>>,
     by_arm: FxHashMap<(SetId, u32), Arms>,
@@ -112,6 +114,7 @@ impl Shared {
             dispatched: Default::default(),
             pools: Default::default(),
             pools_with_frames: Default::default(),
+            resumed: Default::default(),
             by_syntax: Default::default(),
             by_arm: Default::default(),
             integers: Default::default(),

@@ -84,12 +84,10 @@ pub fn share(notes: &mut Notes, sieves: &mut Sieves, table: &Table) {
     // Pools work for each other, and what one finds may have to cross all the rest.
     let is_pool = |(_, blamed): &Place| served.contains_key(blamed);
     for round in (0..=served.len()).rev() {
-        for (pool, places) in &served {
-            let found = Yield::of(*pool, notes, sieves, table);
-            places
-                .iter()
-                .filter(|place| round == 0 || is_pool(place))
-                .for_each(|place| found.give(*place, notes, sieves, &mut unions, table));
+        let found: Vec<Yield> = served.keys().map(|pool| Yield::of(*pool, notes, sieves, table)).collect();
+        for (found, places) in found.iter().zip(served.values()) {
+            let places = places.iter().filter(|place| round == 0 || is_pool(place));
+            places.for_each(|place| found.give(*place, notes, sieves, &mut unions, table));
         }
     }
 }

@@ -103,6 +103,14 @@ impl Regions {
         id
     }
 
+    /// Enters all that the last walk of a region has entered, with nothing more known or unknown.
+    pub fn enter_again(&mut self, summary: &mut Summary, id: RegionId) -> Rc<[RegionId]> {
+        let entered = self.all[id.0 as usize].entered.clone();
+        summary.work += entered.len() as u64 / 4;
+        summary.stale.extend(entered.iter().filter(|own| std::mem::take(&mut self.all[own.0 as usize].is_abandoned)));
+        entered
+    }
+
     pub fn enter_outermost(
         &mut self,
         summary: &mut Summary,

@@ -134,6 +134,15 @@ impl Summary<'_> {
         if members.len() == before { set } else { self.intern_set(&members) }
     }
 
+    /// The members of one set that another does not list.
+    pub fn difference(&mut self, set: SetId, other: SetId) -> SetId {
+        let mut others = self.list(other).into_iter().peekable();
+        self.filter(set, |_, member| {
+            while others.next_if(|other| *other < member).is_some() {}
+            others.peek() != Some(&member)
+        })
+    }
+
     pub fn filter_tags(&mut self, set: SetId, keeps: impl Fn(Tag) -> bool) -> SetId {
         self.filter(set, |summary, member| keeps(summary.members.traits(member).tag))
     }

@@ -144,8 +144,7 @@ pub fn walk(summary: &mut Summary, shared: &mut Shared, id: RegionId) {
         match kind {
             Kind::Pool if let Some(register) = walk.dispatched(&state) => walk.dispatch(state, register),
             Kind::Return(register, frame) if walk.summary.has_crowd(SetId::of(frame)) => {
-                let frames = walk.summary.with_code_apart(SetId::of(frame), reader);
-                walk.resume_all(state, register.into(), frames);
+                walk.resume_crowd(state, register.into(), frame);
             }
             _ => walk.run(state, &mut results),
         }

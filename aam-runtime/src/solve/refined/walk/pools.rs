@@ -8,11 +8,11 @@ use super::states::State;
 use super::value::{Value, Values};
 
 use crate::solve::refined::regions::Kind;
-use crate::solve::refined::summary::{Selector, Site};
+use crate::solve::refined::summary::{MemberId, Selector, SetId, Site};
 use crate::step::clock::ORIGIN;
 use crate::store::tree::Label;
 use crate::store::word::tag;
-use crate::table::{Control, Holds};
+use crate::table::{Control, Field, Holds};
 
 impl Walk<'_, '_> {
     /// A state with an environment is part of its procedure, and so is never pooled.
@@ -61,6 +61,22 @@ impl Walk<'_, '_> {
             }
         }
         self.go_on_after(&state, exits);
+    }
+
+    /// The walk of the region that returns to a crowd of frames.
+    pub fn resume_crowd(&mut self, state: State, register: usize, crowd: MemberId) {
+        let mut frames = self.summary.with_code_apart(SetId::of(crowd), self.reader);
+        let heap = &self.summary.heap;
+        let has_frames = |field: &Field| heap.table.sorts[field.sort].tags.iter().any(|tag| heap.layout(*tag).is_frame);
+        let mut fields = heap.table.constructor(state.form).fields.iter().enumerate();
+        // Such registers are handed on by links, and lead nowhere that a region could leave for. So a return to a
+        // frame that an earlier walk has made holds as it is.
+        if fields.all(|(index, field)| index == register || field.holds == Holds::Other && !has_frames(field)) {
+            let earlier = self.shared.resumed.insert(self.reader.region, frames).unwrap_or(SetId::EMPTY);
+            frames = self.summary.difference(frames, earlier);
+            self.entered.extend(self.shared.regions.enter_again(self.summary, self.reader.region).iter());
+        }
+        self.resume_all(state, register, frames);
     }
 
     /// A sequence with links that are named after their positions alone, so that the pool has few.
