@@ -25,6 +25,13 @@ impl Emitter<'_> {
         quote!(<#outside #machine as #runtime::generated::HasBase<#key>>::Type)
     }
 
+    /// What the table as data would ask of the author's types.
+    pub(super) fn base_bounds(&self) -> TokenStream {
+        let sorts = (0..self.written.sorts.len()).filter(|sort| self.written.base(*sort).is_some());
+        let types = sorts.map(|sort| self.base_type(sort, &quote!()));
+        quote!(#(const _: __aam::BaseSort = __aam::BaseSort::of::<#types>();)*)
+    }
+
     pub(super) fn lifted(&self) -> TokenStream {
         let machine = &self.written.name;
         let bases = self.written.sorts.iter().enumerate().filter_map(|(id, sort)| {

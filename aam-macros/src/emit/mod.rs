@@ -92,7 +92,7 @@ pub fn emit(written: &Machine, ancestors: &[Ancestor], runtime: &TokenStream) ->
     let (lattices, export) = (emitter.lattices(), export(own, &extend::answer(ancestors), runtime));
     // These have no Rust of the author's, and checking them takes far longer than all the rest.
     let (derived, table) = if crate::compiler::only_checks(name.span()) {
-        (quote!(), quote!(::core::unreachable!()))
+        (emitter.base_bounds(), quote!(::core::unreachable!()))
     } else {
         let (table, run, fast) = (emitter.table(), emitter.run(), emitter.fast());
         (quote!(#run #fast static __TABLE: __aam::Table = #table;), quote!(&__TABLE))

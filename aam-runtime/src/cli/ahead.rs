@@ -15,6 +15,8 @@ use std::{io, thread};
 
 /// As much as a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
+/// With half of this, a job has room for all that it can take before the watchdog has stopped it.
+const BYTES_FOR_A_JOB: usize = 100 << 20;
 
 /// Standard input or a pipe could not be read a second time.
 fn is_stream(file: &Path) -> bool {
@@ -32,8 +34,9 @@ pub fn in_order<R: Send>(
     if files.len() == 1 || files.iter().any(|file| is_stream(file)) {
         return Ok(());
     }
-    let jobs = jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from).min(files.len());
-    if jobs == 1 {
+    let jobs = jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
+    let jobs = jobs.min(files.len()).min(limits.memory / BYTES_FOR_A_JOB);
+    if jobs <= 1 {
         return Ok(());
     }
     ALARM_AHEAD.reset();
@@ -55,7 +58,7 @@ pub fn in_order<R: Send>(
         let mut ready = BTreeMap::new();
         let mut awaited = |(index, file): (usize, &PathBuf)| {
             output::next_file(file);
-            watchdog::await_file();
+            watchdog::await_file(jobs);
             watch::watched_by(&ALARM_AHEAD, "analyzing", "states", || {
                 while !ready.contains_key(&index) {
                     ready.extend([results.recv().ok()?]);

@@ -35,6 +35,8 @@ struct Job {
     started: Instant,
     /// The bytes that the process held before.
     resident: usize,
+    /// How many files are under way.
+    files: usize,
     ticks_since_alarm: u32,
 }
 
@@ -49,13 +51,13 @@ fn resident() -> usize {
 impl Job {
     fn new(limits: Limits) -> Job {
         ALARM.reset();
-        Job { limits, started: Instant::now(), resident: resident(), ticks_since_alarm: 0 }
+        Job { limits, started: Instant::now(), resident: resident(), files: 1, ticks_since_alarm: 0 }
     }
 
     /// Rings the alarm if it is due. Gives a limit if the process must end.
     fn tick(&mut self) -> Option<Limit> {
         let taken = resident().saturating_sub(self.resident);
-        let excess = taken.saturating_sub(self.limits.memory);
+        let excess = taken.saturating_sub(self.limits.memory.saturating_mul(self.files));
         if taken > self.limits.memory / 2 {
             ALARM_AHEAD.ring(Limit::Memory);
         }
@@ -108,10 +110,10 @@ pub fn next_file() -> Limits {
     job.limits
 }
 
-/// Grants only the time anew, for a file that shares the memory with others.
-pub fn await_file() {
+/// Grants only the time anew, for one of so many files that are under way.
+pub fn await_file(files: usize) {
     if let Some(job) = job().as_mut().filter(|_| !is_interrupted()) {
-        *job = Job { resident: job.resident, ..Job::new(job.limits) };
+        *job = Job { resident: job.resident, files, ..Job::new(job.limits) };
     }
 }
 

@@ -117,7 +117,6 @@ impl Tree {
     }
 
     /// Where the text has a binder's name for it: at the binder and at its uses, without those that a reader has made.
-    #[cfg(feature = "reports")]
     pub fn written_mentions(&self, binder: &Binder) -> impl Iterator<Item = Span> {
         let name = self.source.slice(self.node(binder.label).span);
         let spans = binder.mentions.iter().map(|label| self.node(Label(*label)).span);
