@@ -126,8 +126,9 @@ impl Coverage {
         word: Word,
         what: impl FnOnce() -> String,
     ) -> Result<(), String> {
+        let is_admitted = self.is_admitted_in_brief(subject, heap, word);
         let (own, found) = (&self.analysis.space().heap, self.values.entry(subject).or_default());
-        if found.covers(own, heap, word) {
+        if is_admitted || found.covers(own, heap, word) {
             return Ok(());
         }
         found.searches += 1;
@@ -137,6 +138,14 @@ impl Coverage {
             return Ok(());
         }
         Err(format!("the analysis misses {} as {}", heap.term(word).brief(), what()))
+    }
+
+    /// Whether a subject lists only the kinds of its values, and has that of this one.
+    fn is_admitted_in_brief(&self, subject: Subject, heap: &RunHeap, word: Word) -> bool {
+        let sieve = self.analysis.narrowed().filter(|own| own.is_alone).and_then(|own| own.sieves.get(&subject));
+        sieve.is_some_and(|sieve| {
+            sieve.is_abridged && sieve.admits(&self.analysis.space().heap, heap, heap.follow(word))
+        })
     }
 
     fn deed(&mut self, deed: Deed, timed: &Execution) -> Result<(), String> {

@@ -1,5 +1,6 @@
 //! Sieves: what a pass has found for one subject, in a form that picks among the plain engine's terms.
 
+use super::planted::threshold;
 use super::summary::{Held, Member, SetId, Summary};
 use crate::solve::space::Space;
 use crate::step::clock::{ORIGIN, stamp};
@@ -20,6 +21,8 @@ pub(crate) struct Sieve {
     terms: Vec<(Tag, Word)>,
     /// Sorted.
     bases: Vec<Word>,
+    /// It is [abridged](Self::abridge), so a term that is made for it stands for all of its constructor.
+    pub is_abridged: bool,
 }
 
 impl Sieve {
@@ -66,8 +69,12 @@ impl Sieve {
             return other.clone();
         }
         Rc::new(
-            Sieve { terms: [&own.terms[..], &other.terms].concat(), bases: [&own.bases[..], &other.bases].concat() }
-                .tidied(),
+            Sieve {
+                terms: [&own.terms[..], &other.terms].concat(),
+                bases: [&own.bases[..], &other.bases].concat(),
+                is_abridged: false,
+            }
+            .tidied(),
         )
     }
 
@@ -78,7 +85,7 @@ impl Sieve {
         let mut sizes = sieves.iter().map(|sieve| sieve.len());
         let Some(too_many) = sizes.find(|size| {
             total += size;
-            total > MOST_VALUES && *size > FEW_VALUES
+            total > threshold(MOST_VALUES, 8) && *size > threshold(FEW_VALUES, 2)
         }) else {
             return;
         };
@@ -89,7 +96,7 @@ impl Sieve {
                 let terms = sieve.terms.iter().map(|(tag, _)| (*tag, Word::UNSET)).collect();
                 let bases =
                     sieve.bases.iter().map(|word| if word.tag() > tag::TRUE { Word::any(word.tag()) } else { *word });
-                [Rc::new(Sieve { terms, bases: bases.collect() }.tidied()), sieve.clone()]
+                [Rc::new(Sieve { terms, bases: bases.collect(), is_abridged: true }.tidied()), sieve.clone()]
             };
             *sieve = known.entry(Rc::as_ptr(sieve)).or_insert_with(vague)[0].clone();
         }
