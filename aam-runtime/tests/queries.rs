@@ -179,11 +179,11 @@ fn a_false_flow_has_a_path_and_a_context_that_removes_it() {
 }
 
 #[test]
-fn findings_have_severities_and_results_have_notes() {
-    let severities = |text| analyze(text).findings().iter().map(|found| found.kind()).collect::<Vec<_>>();
-    assert_eq!(severities("(car 1)"), [FindingKind::Definite]);
-    assert_eq!(severities("((lambda (f) (cons (f (cons 1 2)) (f 3))) (lambda (p) (car p)))"), [FindingKind::Possible]);
-    assert_eq!(severities("(fail 1)"), [FindingKind::Raised]);
+fn findings_have_kinds_and_results_have_notes() {
+    let kinds = |text| analyze(text).findings().iter().map(|found| found.kind()).collect::<Vec<_>>();
+    assert_eq!(kinds("(car 1)"), [FindingKind::Definite]);
+    assert_eq!(kinds("((lambda (f) (cons (f (cons 1 2)) (f 3))) (lambda (p) (car p)))"), [FindingKind::Possible]);
+    assert_eq!(kinds("(fail 1)"), [FindingKind::Raised]);
 
     assert_eq!(analyze("1").notes(), []);
     assert_eq!(texts(analyze("(cons 1 (guess 7))").notes()), ["assumed at 1:9: 7"]);

@@ -40,7 +40,6 @@ impl Cli {
     ) -> Result<Rc<Tree>, Failure> {
         let by_extension = self.by_extension(file);
         let table = self.table(machine.or(by_extension.map(|table| table.name)))?;
-
         let mut source = read(file)?;
         source.set_interface(interface);
         source.set_search_path(path.folders.clone());

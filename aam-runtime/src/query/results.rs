@@ -22,7 +22,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// Paths are worth so many times the work of a plain pass.
-const TRACING_PATIENCE: u32 = 10;
+const TRACING_PATIENCE: u32 = 15;
 
 /// All that a program may do. Every list is in a fixed order, with no repeats.
 pub struct Analysis {

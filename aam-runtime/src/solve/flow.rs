@@ -226,7 +226,7 @@ impl Flow {
         let Some(cell) = self.changed.next() else { return false };
         self.cells.take_news(cell, &mut self.moving);
         let (mut rest, mut work) = (self.cells.listeners(cell), 0);
-        let news = self.changed.is_ranked().then(|| self.repeats.number(&self.moving));
+        let news = if self.changed.is_ranked() { self.repeats.number(&self.moving) } else { None };
         while let Some(listener) = self.listeners.pop(&mut rest) {
             work += 1;
             match listener.cell_or_reader() {

@@ -8,6 +8,8 @@ use std::hash::{Hash, Hasher};
 
 /// How many different pieces of news are remembered.
 const LINES: usize = 1 << 12;
+/// Longer news gets no number, so that they take at most a few megabytes.
+const MOST_BLOCKS: usize = 64;
 
 /// Two with one number have the same members. No news has the number 0.
 #[derive(Clone, Copy, PartialEq, Default)]
@@ -21,7 +23,10 @@ pub struct Repeats {
 }
 
 impl Repeats {
-    pub fn number(&mut self, news: &[Moved]) -> NewsId {
+    pub fn number(&mut self, news: &[Moved]) -> Option<NewsId> {
+        if news.len() > MOST_BLOCKS {
+            return None;
+        }
         if self.lately.is_empty() || self.count == u32::MAX {
             *self = Repeats { lately: vec![Default::default(); LINES], ..Repeats::default() };
         }
@@ -34,7 +39,7 @@ impl Repeats {
             known.clear();
             known.extend(blocks);
         }
-        *id
+        Some(*id)
     }
 
     /// Notes that a cell gets some news, and says whether it is known to have got that before.
@@ -75,7 +80,7 @@ mod tests {
             let (mut source, cell) = (Cells::default(), CellId::new(random.usize(..4)));
             members.iter().for_each(|member| _ = source.add_member(cell, *member));
             source.copy_members(cell, &mut news);
-            let number = repeats.number(&news);
+            let number = repeats.number(&news).unwrap();
             let (has_had, is_new) = (repeats.has_had(cell, number), given.insert((cell, members)));
             assert!(!(has_had && is_new), "round {round}");
             repeated += usize::from(has_had);

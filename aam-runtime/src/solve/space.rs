@@ -157,7 +157,6 @@ pub struct Space {
     pub to_share: Option<Vec<(Purpose, Label)>>,
     /// If there is one, no other rules fire.
     pub guide: Option<Rc<FxHashSet<(Label, u16)>>>,
-
     /// For each label, the first term whose first field is that expression, or `UNSET`. Most expressions
     /// have only one such term, such as their closure, which is then found without hashing.
     first_terms: Vec<Word>,

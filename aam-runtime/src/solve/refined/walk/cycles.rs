@@ -109,7 +109,6 @@ impl Walk<'_, '_> {
         let (now, entry) = (cycles.count, cycles.visits.entry(key).or_default());
         let visit = *entry;
         entry.last = now;
-
         let Some(last_cycle) = visit.cycle else {
             let is_around = |(_, round, cycle): (_, Round, &Cycle)| (cycle.since..round.started).contains(&visit.last);
             if cycles.rounds(state.path.round).any(is_around) {

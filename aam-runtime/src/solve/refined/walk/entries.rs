@@ -29,12 +29,10 @@ impl Walk<'_, '_> {
 
     /// A key as a map keeps it.
     fn kept_key(&mut self, path: &Path, key: Value) -> Option<Value> {
-        Some({
-            let key = self.resolved(path, key)?;
-            match key.seen() {
-                Seen::Known(word) => Value::known(self.summary.heap.unwrap_literal(word)),
-                Seen::Named(_) => key,
-            }
+        let key = self.resolved(path, key)?;
+        Some(match key.seen() {
+            Seen::Known(word) => Value::known(self.summary.heap.unwrap_literal(word)),
+            Seen::Named(_) => key,
         })
     }
 

@@ -18,7 +18,6 @@ struct ActiveCall {
     function: Tag,
     arguments: Values,
     level: u32,
-
     outer: ActiveCalls,
 }
 
