@@ -82,8 +82,11 @@ impl fmt::Display for Note {
             Note::SharedLibrary => out.write_str(
                 "the closures that built-in procedures make, such as handlers, were too many to be told apart by their calls",
             ),
-            Note::BriefFindings => write!(out, "after the first {MOST_TOLD} findings, those that are not likely have only their rule for a message, and no values"),
-Note::Unrefined { is_for_budget: true } => {
+            Note::BriefFindings => write!(
+                out,
+                "after the first {MOST_TOLD} findings, those that are not likely have only their rule for a message, and no values"
+            ),
+            Note::Unrefined { is_for_budget: true } => {
                 out.write_str("the budget of work cut refinement short, so this is the plain engine's result")
             }
             Note::Unrefined { is_for_budget: false } => {

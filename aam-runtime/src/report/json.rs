@@ -213,7 +213,7 @@ impl Serialize for AnalysisReport<'_> {
                 allowed: self.allowed,
                 in_baseline: self.known,
                 signatures?: self.sections.contains(&super::Section::Signatures).then(|| analysis.signatures()),
-                unreached: list(analysis.unreached().into_iter().map(|span| analysis.source().position(span))),
+                unreached: list(analysis.unreached_spans().iter().map(|span| analysis.source().position(*span))),
                 rules: by_position(analysis.each_rule_site()),
                 facts: object(facts.map(|(fact, name)| (name, by_position(analysis.recorded(fact))))),
                 seconds: analysis.duration().as_secs_f64(),

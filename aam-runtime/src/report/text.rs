@@ -166,7 +166,6 @@ fn summary(report: &Report, calls: usize, single: usize, unreached: &[Span]) -> 
         (0, 0) => "no findings".to_owned(),
         (definite, possible) => format!("{}, {possible} possible", count(definite, "definite finding")),
     };
-
     findings.extend((likely > 0).then(|| format!(" ({likely} likely)")));
     if let dormant @ 1.. = number(FindingKind::Dormant) {
         findings = format!(

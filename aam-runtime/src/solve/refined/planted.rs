@@ -55,6 +55,8 @@ thread_local! {
     pub static IS_CRAMPED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
     /// Takes every program for one that only the last pass can end on.
     pub static IS_TANGLED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    /// Takes the result of such a program for one that is too large to list its values.
+    pub static IS_ABRIDGED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 impl Flaw {
@@ -117,5 +119,15 @@ pub fn is_tangled() -> bool {
 
 #[cfg(not(test))]
 pub fn is_tangled() -> bool {
+    false
+}
+
+#[cfg(test)]
+pub fn is_abridged() -> bool {
+    IS_ABRIDGED.get()
+}
+
+#[cfg(not(test))]
+pub fn is_abridged() -> bool {
     false
 }

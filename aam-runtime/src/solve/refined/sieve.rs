@@ -1,6 +1,6 @@
 //! Sieves: what a pass has found for one subject, in a form that picks among the plain engine's terms.
 
-use super::planted::threshold;
+use super::planted::is_abridged;
 use super::summary::{Held, Member, SetId, Summary};
 use crate::solve::space::Space;
 use crate::step::clock::{ORIGIN, stamp};
@@ -85,7 +85,7 @@ impl Sieve {
         let mut sizes = sieves.iter().map(|sieve| sieve.len());
         let Some(too_many) = sizes.find(|size| {
             total += size;
-            total > threshold(MOST_VALUES, 8) && *size > threshold(FEW_VALUES, 2)
+            total > MOST_VALUES && *size > FEW_VALUES || is_abridged() && *size > 2
         }) else {
             return;
         };

@@ -19,6 +19,12 @@ pub struct Form {
     pub holes: SmallVec<[SmallVec<[Datum; 2]>; 3]>,
 }
 
+impl Form {
+    pub fn is_binder(&self, field: usize) -> bool {
+        self.scopes.iter().any(|(binder, _)| *binder == field)
+    }
+}
+
 /// Whether a datum may be of a sort.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
 enum Fit {
@@ -88,7 +94,7 @@ impl Parser<'_> {
         let mut keywords = items.iter().filter(|item| matches!(item, Shape::Keyword(_))).count();
         let (mut first, mut worst) = (Fit::Yes, Fit::Yes);
         for (field, parts) in form.holes.iter().enumerate() {
-            let (sort, is_binder) = (fields[field].sort, form.scopes.iter().any(|(binder, _)| *binder == field));
+            let (sort, is_binder) = (fields[field].sort, form.is_binder(field));
             for part in parts {
                 let fit = Some(self.fit(*part, sort)).filter(|fit| !is_binder || *fit == Fit::No).unwrap_or(Fit::Yes);
                 first = if matches!(items[0], Shape::Hole(own) if own == field) { fit } else { first };

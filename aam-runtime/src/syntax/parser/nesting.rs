@@ -26,12 +26,6 @@ struct Open {
     ends_definition: bool,
 }
 
-impl Open {
-    fn is_binder(&self, field: usize) -> bool {
-        self.form.scopes.iter().any(|(binder, _)| *binder == field)
-    }
-}
-
 impl Parser<'_> {
     pub(super) fn term(&mut self, datum: Datum, sort: usize) -> Parsed<Word> {
         let (mut open, mut part) = (Vec::<Open>::new(), Some((datum, sort)));
@@ -82,7 +76,7 @@ impl Parser<'_> {
         let (table, scopes) = (self.tree.table, open.form.scopes);
         let per_round = table.constructor(open.form.tag).per_round;
         for (field, items) in open.form.holes.iter().enumerate() {
-            if !scopes.iter().any(|(binder, _)| *binder == field) {
+            if !open.form.is_binder(field) {
                 continue;
             }
             let mut seen = rustc_hash::FxHashSet::default();
@@ -152,7 +146,7 @@ impl Parser<'_> {
                 return items[0];
             }
             // A sequence of binders that fits one rib carries its length, so that `Heap::bind_all` need not count.
-            let is_one_rib = open.is_binder(field) && !table.dynamic_scope && items.len() <= MAX_RIB;
+            let is_one_rib = form.is_binder(field) && !table.dynamic_scope && items.len() <= MAX_RIB;
             items.iter().rfold(Word::NIL, &mut cons).with_spare(if is_one_rib { items.len() } else { 0 })
         });
         let fields: SmallVec<[Word; 4]> = fields.collect();

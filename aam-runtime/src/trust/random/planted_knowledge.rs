@@ -2,7 +2,7 @@
 
 use super::boxes::Boxes;
 use super::generate::Generator;
-use crate::solve::refined::planted::{Flaw, IS_CRAMPED, IS_TANGLED, PLANTED};
+use crate::solve::refined::planted::{Flaw, IS_ABRIDGED, IS_CRAMPED, IS_TANGLED, PLANTED};
 use crate::{Analyzer, Context, Limits, Machine, Random, Verdict, machine};
 
 machine! {
@@ -102,6 +102,9 @@ fn with_pools_and_no_plain_result_every_run_is_covered() {
     IS_CRAMPED.set(true);
     let analysis = Boxes::analyze(&Boxes::parse("(main (x y z) 0 1 (flip x) (flip y))").unwrap(), Context::Auto);
     assert!(analysis.is_alone());
+    assert_eq!(missed_shape(600, Context::Auto), None);
+    assert_eq!(missed_program(400, Context::Auto), None);
+    IS_ABRIDGED.set(true);
     assert_eq!(missed_shape(600, Context::Auto), None);
     assert_eq!(missed_program(400, Context::Auto), None);
 }
